@@ -38,16 +38,17 @@ impl Motion {
 
     /// Lowers each entry speed to what can be reached and stopped from, and returns the speed at the end.
     pub fn settle(self, legs: &mut [Leg], exit: f64) -> f64 {
+        // In squares, so that no leg waits for the root of the last.
         let mut reachable = f64::INFINITY;
         for leg in legs.iter_mut() {
-            leg.entry = leg.entry.min(leg.top).min(reachable);
-            reachable = self.speed_after(leg.entry, leg.length).min(leg.top);
+            leg.entry = leg.entry.min(leg.top).powi(2).min(reachable);
+            reachable = (leg.entry + 2.0 * self.acceleration * leg.length).min(leg.top * leg.top);
         }
-        let exit = exit.min(reachable);
-        let mut next = exit;
+        let exit = exit.min(reachable.sqrt());
+        let mut next = exit * exit;
         for leg in legs.iter_mut().rev() {
-            leg.entry = leg.entry.min(self.speed_after(next, leg.length));
-            next = leg.entry;
+            next = leg.entry.min(next + 2.0 * self.acceleration * leg.length);
+            leg.entry = next.sqrt();
         }
         exit
     }

@@ -16,9 +16,13 @@ impl Contact {
 
     /// A straight cut that engages `angle` radians from the right-hand side.
     pub fn straight(angle: f64) -> Self {
-        let mut contact = Self::AIR;
-        contact.push(-1.0, -angle.cos());
-        contact
+        Self::from_side(-angle.cos())
+    }
+
+    /// One span, from the right-hand side to `left`.
+    pub fn from_side(left: f64) -> Self {
+        let left = left as f32;
+        if left > -1.0 { Self { spans: [[-1.0, left], [0.0; 2], [0.0; 2]], count: 1 } } else { Self::AIR }
     }
 
     /// Adds a span to the left of the others.

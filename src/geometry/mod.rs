@@ -5,12 +5,15 @@
 mod angle;
 mod biarc;
 mod boundary;
+mod crossing;
+mod distance;
 mod grid;
 mod medial_axis;
 mod notches;
 pub(crate) mod region;
 mod segment;
 mod segment_grid;
+mod shelf;
 mod smooth;
 mod thin;
 mod validity;

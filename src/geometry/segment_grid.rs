@@ -1,7 +1,13 @@
 //! Finds the segments near a point, in a set that keeps changing.
 
+use super::shelf::{Disc, Shelf};
 use super::{Grid, Segment};
 use kurbo::{Point, Rect};
+
+/// The side of a cell, in lengths of the longest segment. The usual search then opens no more than four.
+const CELL: f64 = 2.8;
+/// Covers the rounding of a [`Disc`], as a share of the grid's size.
+const ROUNDING: f64 = 1e-6;
 
 /// A short segment, filed under its middle so that it is found once.
 #[derive(Clone, Copy, PartialEq)]
@@ -11,27 +17,25 @@ pub(crate) struct Placed<T> {
     pub tag: T,
 }
 
-impl<T> Placed<T> {
-    fn may_come_within(&self, centre: Point, radius: f64) -> bool {
-        self.middle.distance_squared(centre) <= (radius + self.segment.length / 2.0).powi(2)
-    }
-}
-
 #[derive(Clone)]
 pub(crate) struct SegmentGrid<T> {
-    cells: Grid<Vec<Placed<T>>>,
+    cells: Grid<Shelf<Placed<T>>>,
+    origin: Point,
     longest: f64,
+    rounding: f64,
 }
 
 impl<T: Copy> SegmentGrid<T> {
     /// A grid for segments no longer than `longest`.
     pub fn new(bounds: Rect, longest: f64) -> Self {
-        Self { cells: Grid::new(bounds, 1.4 * longest), longest }
+        let rounding = ROUNDING * (bounds.size().max_side() + longest);
+        Self { cells: Grid::new(bounds, CELL * longest), origin: bounds.center(), longest, rounding }
     }
 
     pub fn insert(&mut self, segment: Segment, tag: T) {
         let middle = segment.middle().at;
-        self.cells.get_mut(self.cells.locate(middle)).push(Placed { middle, segment, tag });
+        let disc = Disc::new(middle - self.origin, segment.length / 2.0 + self.rounding);
+        self.cells.get_mut(self.cells.locate(middle)).push(disc, Placed { middle, segment, tag });
     }
 
     fn window(&self, centre: Point, radius: f64) -> Rect {
@@ -50,13 +54,12 @@ impl<T: Copy> SegmentGrid<T> {
     /// Whether `test` holds for any of the segments that [`Self::visit`] would see.
     #[inline]
     pub fn any<'a>(&'a self, centre: Point, radius: f64, mut test: impl FnMut(&'a Placed<T>) -> bool) -> bool {
-        let (columns, rows) = self.cells.cover(self.window(centre, radius));
+        let ((columns, rows), disc) =
+            (self.cells.cover(self.window(centre, radius)), Disc::new(centre - self.origin, radius));
         for row in rows {
             for column in columns.clone() {
-                for placed in self.cells.get((column, row)).map_or(&[][..], Vec::as_slice) {
-                    if placed.may_come_within(centre, radius) && test(placed) {
-                        return true;
-                    }
+                if self.cells.get((column, row)).is_some_and(|shelf| shelf.any(disc, &mut test)) {
+                    return true;
                 }
             }
         }
@@ -65,12 +68,11 @@ impl<T: Copy> SegmentGrid<T> {
 
     /// Drops those of the segments that [`Self::visit`] would see for which `keep` fails.
     pub fn retain(&mut self, centre: Point, radius: f64, mut keep: impl FnMut(&Placed<T>) -> bool) {
-        let (columns, rows) = self.cells.cover(self.window(centre, radius));
+        let ((columns, rows), disc) =
+            (self.cells.cover(self.window(centre, radius)), Disc::new(centre - self.origin, radius));
         for row in rows {
             for column in columns.clone() {
-                if self.cells.get((column, row)).is_some_and(|cell| !cell.is_empty()) {
-                    self.cells.get_mut((column, row)).retain(|one| !one.may_come_within(centre, radius) || keep(one));
-                }
+                self.cells.get_mut((column, row)).retain(disc, &mut keep);
             }
         }
     }
@@ -82,13 +84,18 @@ impl<T: Copy> SegmentGrid<T> {
     {
         let mut odd = [Vec::new(), Vec::new()];
         self.cells.merge(other.cells, |mine, theirs| {
-            odd[0].extend(mine.extract_if(.., |placed| !theirs.contains(placed)));
-            odd[1].extend(theirs.into_iter().filter(|placed| !mine.contains(placed)));
+            odd[1].extend(theirs.iter().filter(|&(disc, placed)| !mine.holds(disc, placed)).map(|entry| *entry.1));
+            mine.retain_all(|disc, placed| {
+                theirs.holds(disc, placed) || {
+                    odd[0].push(*placed);
+                    false
+                }
+            });
         });
         odd
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Placed<T>> {
-        self.cells.values().flatten()
+        self.cells.values().flat_map(|shelf| shelf.iter().map(|entry| entry.1))
     }
 }

@@ -54,13 +54,18 @@ fn meetings(rings: &[&LineString]) -> BTreeMap<(usize, usize), Vec<Point>> {
     for run in &runs {
         for other in tree.locate_in_envelope_intersecting(run.envelope()).filter(|other| other.data >= run.data) {
             let (ring, other_ring) = (run.data.0, other.data.0);
-            for (index, other_index) in members(run.data).flat_map(|a| members(other.data).map(move |b| (a, b))) {
-                let apart =
-                    ring != other_ring || (index + 1 < other_index && other_index - index + 1 < edges[ring].len());
-                let pair = [edges[ring][index], edges[other_ring][other_index]];
-                if apart && extent(pair[0]).overlaps(extent(pair[1])) {
-                    let [edge, other_edge] = pair.map(|[from, to]| Segment::line(from, to));
-                    if let Some(at) = edge.crossings(&other_edge, 1e-9).next() {
+            let (low, high) = (other.geom().lower(), other.geom().upper());
+            let area = Rect::new(low[0], low[1], high[0], high[1]);
+            for index in members(run.data).filter(|&index| extent(edges[ring][index]).overlaps(area)) {
+                // Each pair of one ring comes once, and neighbours not at all.
+                let apart = if ring == other_ring { index + 2..index + edges[ring].len() - 1 } else { 0..usize::MAX };
+                let (edge, others) = (edges[ring][index], members(other.data));
+                for &other_edge in
+                    edges[other_ring].get(others.start.max(apart.start)..others.end.min(apart.end)).unwrap_or_default()
+                {
+                    if let Some(at) =
+                        extent(edge).overlaps(extent(other_edge)).then(|| meeting(edge, other_edge)).flatten()
+                    {
                         meetings.entry((ring, other_ring)).or_default().push(at);
                         found += 1;
                     }
@@ -74,6 +79,10 @@ fn meetings(rings: &[&LineString]) -> BTreeMap<(usize, usize), Vec<Point>> {
     meetings
 }
 
+fn meeting(edge: [Point; 2], other: [Point; 2]) -> Option<Point> {
+    Segment::line(edge[0], edge[1]).crossings(&Segment::line(other[0], other[1]), 1e-9).next()
+}
+
 /// Whether three different winding numbers surround `at`, as they do where a ring crosses itself.
 fn winds_wrongly(ring: &LineString, at: Point, depth: f64) -> bool {
     let radius = 10.0 * depth;
@@ -82,7 +91,7 @@ fn winds_wrongly(ring: &LineString, at: Point, depth: f64) -> bool {
     let mut steps: Vec<(f64, i32)> = Vec::new();
     for edge in near.filter(|edge| edge.distance_squared(at) <= radius * radius) {
         let outward = |on: Point| if (on - at).dot(edge.start.heading) > 0.0 { 1 } else { -1 };
-        steps.extend(edge.circle_crossings(at, radius, 0.0).map(|on| ((on - at).atan2(), outward(on))));
+        steps.extend(edge.circle_passages(at, radius, 0.0).points().map(|on| ((on - at).atan2(), outward(on))));
     }
     steps.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (mut winding, mut low, mut high) = (0, 0, 0);

@@ -51,7 +51,7 @@ impl Course for Step<'_, '_> {
         let pose = Pose::new(self.from.at + velocity * (self.length * share), self.from.heading);
         let in_wake = |point: Point, reach: f64| {
             self.nodes.iter().any(|node| node.at.distance_squared(point) < reach * reach)
-                || self.pass.held().iter().any(|cut| cut.path.distance_squared(point) < reach * reach)
+                || self.pass.held().iter().any(|cut| cut.path.is_within(point, reach))
         };
         view.lead(pose, self.cursor, &style.target, in_wake).map(|to_contact| style.rule.heading(to_contact))
     }
@@ -141,7 +141,7 @@ impl Pass<'_> {
         let fits = |arc: &Segment, index: usize| {
             let pose = poses[index];
             // On a tight turn the material wraps round the tool, and a small offset changes the contact more.
-            let offset = arc.side_of(pose.at) * (1.0 + arc.curvature.max(0.0) * style.radius) / settling;
+            let offset = arc.rough_side_of(pose.at) * (1.0 + arc.curvature.max(0.0) * style.radius) / settling;
             arc.heading_at(pose.at).cross(pose.heading).abs() + offset.abs() <= FIT_SHARE * style.slack
         };
         let mut arcs = Vec::new();

@@ -5,7 +5,7 @@ use super::stock::{Edge, GRAZE, Kind};
 use super::target::Target;
 use super::view::View;
 use crate::engagement::Contact;
-use crate::geometry::{Pose, Segment};
+use crate::geometry::Segment;
 use kurbo::Point;
 use smallvec::SmallVec;
 
@@ -56,12 +56,9 @@ impl View<'_> {
         edges.clear();
         landmarks.clear();
         let mut mark = |point: Point| {
-            for centre in real.circle_crossings(point, rim, BESIDE_LANDMARK * radius) {
-                let local = Pose::new(centre, real.heading_at(centre)).local(point) / radius;
-                if local.x > 0.0 {
-                    landmarks
-                        .push((from + real.distance_along(centre), if self.mirrored { -local.y } else { local.y }));
-                }
+            if let Some(centre) = real.circle_passages(point, rim, BESIDE_LANDMARK * radius).enters {
+                let left = real.heading_at(centre).cross(point - centre) / radius;
+                landmarks.push((from + real.distance_along(centre), if self.mirrored { -left } else { left }));
             }
         };
         self.stock.visit_swept(&real, |edge, [start, middle, end]| {
@@ -76,7 +73,7 @@ impl View<'_> {
                 mark(segment.end.at);
             }
             // An edge on the left can be grazed between its ends, so its nearest point counts too.
-            if edge.tag == Kind::Cut && real.side_of(edge.middle) > 0.0 {
+            if edge.tag == Kind::Cut && real.rough_side_of(edge.middle) > 0.0 {
                 mark((0..3).fold(edge.middle, |point, _| segment.nearest_point(real.nearest_point(point))));
             } else if middle < rim {
                 mark(edge.middle);
@@ -101,7 +98,7 @@ impl View<'_> {
             let pose = if distance < path.length { path.pose_at(distance) } else { path.end };
             let in_wake = |point: Point, reach: f64| {
                 let own = Segment { end: pose, length: distance, ..*path };
-                wake.iter().map(|cut| &cut.path).chain([&own]).any(|path| path.distance_squared(point) < reach * reach)
+                wake.iter().map(|cut| &cut.path).chain([&own]).any(|path| path.is_within(point, reach))
             };
             Sample { distance, contact: self.contact(pose, &window.edges, target, in_wake) }
         };

@@ -23,7 +23,7 @@ impl Stock {
             self.end_cut();
             // A start that is only a hair into the material trims the edges behind it, and must replace them.
             bites_behind = self.edges.any(path.start.at, reach, |edge| {
-                edge.tag == Kind::Cut && edge.segment.distance_squared(path.start.at) < reach * reach
+                edge.tag == Kind::Cut && edge.segment.is_within(path.start.at, reach)
             });
         }
         // The outer side is longer than the path, and is what must fit the grid.
@@ -60,7 +60,7 @@ impl Stock {
                 || (start.max(middle).max(end) + segment.length / 4.0 > reach
                     && !subtract(segment, chunk, reach, |part| parts.push((part, edge.tag))))
         });
-        let on_right = |point: Point| right.is_none_or(|right| right.distance_squared(point) < near * near);
+        let on_right = |point: Point| right.is_none_or(|right| right.is_within(point, near));
         let crossed = parts.iter().any(|(part, _)| on_right(part.start.at) || on_right(part.end.at));
         for (part, kind) in parts.drain(..) {
             if beside_wall { self.add_edge(part, kind) } else { self.keep(part, kind) }
@@ -164,8 +164,7 @@ impl Stock {
     fn is_on_wall(&self, edge: &Segment) -> bool {
         let near = ON_WALL * self.radius;
         let on_wall = |point: Point| {
-            self.edges
-                .any(point, near, |wall| wall.tag == Kind::Wall && wall.segment.distance_squared(point) < near * near)
+            self.edges.any(point, near, |wall| wall.tag == Kind::Wall && wall.segment.is_within(point, near))
         };
         on_wall(edge.end.at) && on_wall(edge.start.at) && on_wall(edge.middle().at)
     }

@@ -127,8 +127,7 @@ impl Stock {
     /// Whether the tool at `centre` is in material by no more than `depth`.
     pub fn is_clear(&self, centre: Point, depth: f64) -> bool {
         let reach = self.radius * (1.0 - 3.0 * GRAZE) - depth;
-        !self.is_material(centre)
-            && !self.edges.any(centre, reach, |edge| edge.segment.distance_squared(centre) < reach * reach)
+        !self.edges.any(centre, reach, |edge| edge.segment.is_within(centre, reach)) && !self.is_material(centre)
     }
 
     /// Whether a tool that starts in the clear goes no more than `depth` into material along `path`.

@@ -46,17 +46,15 @@ impl<'a> Rim<'a> {
     }
 
     fn cross(&mut self, Edge { segment, tag, .. }: &'a Edge) {
-        for point in segment.circle_crossings(self.pose.at, self.radius, SHORTEST_EDGE * self.radius) {
+        let passages = segment.circle_passages(self.pose.at, self.radius, SHORTEST_EDGE * self.radius);
+        // An edge has the material on its right, so the rim leaves that where the edge leaves the tool.
+        for (point, passage) in [(passages.enters, Passage::Enters), (passages.leaves, Passage::Leaves(segment))] {
+            let Some(point) = point else { continue };
             let local = self.pose.local(point);
-            if local.x <= 0.0 {
-                continue;
+            if local.x > 0.0 {
+                let sure = *tag == Kind::Cut && segment.spans(point, 0.0);
+                self.insert((local.y / self.radius).clamp(-1.0, 1.0), if sure { passage } else { Passage::Unsure });
             }
-            let passage = match segment.heading_at(point).dot(point - self.pose.at) > 0.0 {
-                _ if *tag == Kind::Wall || !segment.spans(point, 0.0) => Passage::Unsure,
-                true => Passage::Leaves(segment),
-                false => Passage::Enters,
-            };
-            self.insert((local.y / self.radius).clamp(-1.0, 1.0), passage);
         }
     }
 
@@ -80,8 +78,11 @@ impl<'a> Rim<'a> {
     /// The contact by the edges alone, where the rim enters and leaves the material in turn and ends in air.
     /// With it comes the edge that the leading point is on.
     pub fn plain(&self) -> Option<(Contact, Option<&'a Segment>)> {
-        let mut touch = (Contact::AIR, None);
         let crossings = self.crossings.get(..self.count).filter(|all| !all.is_empty() && !self.crowded)?;
+        if let [(left, Passage::Leaves(edge))] = *crossings {
+            return Some((Contact::from_side(left), Some(edge)));
+        }
+        let mut touch = (Contact::AIR, None);
         for pair in crossings.rchunks(2).rev() {
             let (right, left, edge) = match *pair {
                 [(left, Passage::Leaves(edge))] => (-1.0, left, edge),

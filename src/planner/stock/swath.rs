@@ -25,11 +25,11 @@ impl<'a> Swath<'a> {
         if path.start.local(edge.middle).x.max(path.end.local(edge.middle).x) < -half {
             return None;
         }
-        let middle = Some(path.distance(edge.middle)).filter(|&middle| middle < self.reach + half)?;
-        let [start, end] = [path.distance(segment.start.at), path.distance(segment.end.at)];
+        let [start, middle, end] = path.distances([segment.start.at, edge.middle, segment.end.at]);
         // The most that the edge can dip towards the path between those points, times the reach.
         let dip = half * half / 8.0 * (1.0 + segment.curvature.abs() * self.reach);
-        ((start.min(middle).min(end) - self.reach) * self.reach < dip).then_some([start, middle, end])
+        ((middle < self.reach + half) & ((start.min(middle).min(end) - self.reach) * self.reach < dip))
+            .then_some([start, middle, end])
     }
 
     /// Whether a tool that starts in the clear runs into `edge`.
@@ -37,7 +37,7 @@ impl<'a> Swath<'a> {
         self.distances(edge).is_some_and(|distances| {
             let mut sides = [self.reach, -self.reach].into_iter().filter_map(|distance| self.path.offset(distance));
             distances.iter().any(|&distance| distance < self.reach)
-                || edge.segment.distance(self.path.end.at) < self.reach
+                || edge.segment.is_within(self.path.end.at, self.reach)
                 || sides.any(|side| edge.segment.crossings(&side, 0.0).next().is_some())
         })
     }
@@ -51,15 +51,23 @@ pub(super) fn subtract(edge: &Segment, path: &Segment, reach: f64, mut keep: imp
         cuts[count] = edge.distance_along(point).clamp(0.0, edge.length);
         count += 1;
     };
-    for side in [reach, -reach].into_iter().filter_map(|distance| path.offset(distance)) {
+    // The edge lies within `half` of its middle, which rules out most of the sweep's outline.
+    let (middle, half) = (edge.middle().at, edge.length / 2.0 + 1e-6 * reach);
+    let left = path.side_of(middle);
+    for side in
+        [reach, -reach].into_iter().filter(|side| (left - side).abs() <= half).filter_map(|side| path.offset(side))
+    {
         edge.crossings(&side, 1e-9).for_each(&mut cut);
     }
-    for end in [path.start.reversed(), path.end] {
-        edge.circle_crossings(end.at, reach, 1e-9).filter(|&point| end.local(point).x >= 0.0).for_each(&mut cut);
+    for end in [path.start.reversed(), path.end].into_iter().filter(|end| end.local(middle).x >= -half) {
+        edge.circle_passages(end.at, reach, 1e-9)
+            .points()
+            .filter(|&point| end.local(point).x >= 0.0)
+            .for_each(&mut cut);
     }
-    let covered = |point: Point| path.distance_squared(point) < reach * reach;
+    let covered = |point: Point| path.is_within(point, reach);
     if count == 1 {
-        return covered(edge.middle().at);
+        return covered(middle);
     }
     cuts[count] = edge.length;
     cuts[..count].sort_unstable_by(f64::total_cmp);

@@ -35,6 +35,22 @@ struct Cell {
     sealed: bool,
 }
 
+impl Cell {
+    /// Adds `new` to the last run, if that stays under the radius `widest`.
+    fn add(&mut self, new: Entry, widest: f32) {
+        let last = self.sweeps.last_mut().filter(|last| last.paths.end == new.paths.start && new.radius < widest);
+        match last.map(|last| (last.distance_squared(new.centre).sqrt() + new.radius, last)) {
+            Some((wider, last)) if wider < widest => {
+                (last.radius, last.paths.end) = (last.radius.max(wider), new.paths.end)
+            }
+            _ => {
+                self.sweeps.reserve(if self.sweeps.is_empty() && !self.sealed { FIRST_ROOM } else { 1 });
+                self.sweeps.push(new);
+            }
+        }
+    }
+}
+
 #[derive(Clone)]
 pub(super) struct Sweeps {
     radius: f64,
@@ -53,30 +69,21 @@ impl Sweeps {
         let (middle, radius) = (path.middle().at, (1.0001 * self.radius + path.length / 2.0) as f32);
         let widest = (1.0 + RUN) * self.radius as f32;
         let half_diagonal = 1.001 * FRAC_1_SQRT_2 * CELL * self.radius;
-        let (covers, touches) = ((self.radius - half_diagonal).powi(2), (self.radius + half_diagonal).powi(2));
+        let (covers, touches) = (self.radius - half_diagonal, self.radius + half_diagonal);
         let reach = self.radius + path.turn().abs() * path.length / 8.0;
         let (columns, rows) = self.cells.cover(Rect::from_points(path.start.at, path.end.at).inflate(reach, reach));
-        for index in rows.flat_map(|row| columns.clone().map(move |column| (column, row))) {
-            let centre = self.cells.centre(index);
-            let cell = self.cells.get_mut(index);
-            if cell.sealed {
-                continue;
-            }
-            let squared = path.distance_squared(centre);
-            if squared < covers {
-                cell.sweeps.clear();
-                cell.sealed = true;
-            }
-            if squared < touches {
-                cell.sweeps.reserve(if cell.sealed { 0 } else { FIRST_ROOM.saturating_sub(cell.sweeps.len()) });
-                let centre = narrow(middle - centre);
-                let last = cell.sweeps.last_mut().filter(|last| last.paths.end == id && radius < widest);
-                match last.map(|last| (last.distance_squared(centre).sqrt() + radius, last)) {
-                    Some((wider, last)) if wider < widest => {
-                        (last.radius, last.paths.end) = (last.radius.max(wider), id + 1)
-                    }
-                    _ => cell.sweeps.push(Entry { centre, radius, paths: id..id + 1 }),
+        for row in rows {
+            for column in columns.clone() {
+                let centre = self.cells.centre((column, row));
+                let cell = self.cells.get_mut((column, row));
+                if cell.sealed || !path.is_within(centre, touches) {
+                    continue;
                 }
+                if path.is_within(centre, covers) {
+                    cell.sweeps.clear();
+                    cell.sealed = true;
+                }
+                cell.add(Entry { centre: narrow(middle - centre), radius, paths: id..id + 1 }, widest);
             }
         }
     }
@@ -117,7 +124,7 @@ impl Sweeps {
         let runs = self.cells.get(index)?.sweeps.iter().rev();
         runs.filter(|run| run.distance_squared(local) < run.radius * run.radius).find_map(|run| {
             let paths = &self.paths[run.paths.start as usize..run.paths.end as usize];
-            paths.iter().rfind(|path| path.distance_squared(point) < reach * reach)
+            paths.iter().rfind(|path| path.is_within(point, reach))
         })
     }
 }
