@@ -62,23 +62,21 @@ fn number(text: &[u8]) -> Option<f64> {
 ///
 /// With `point`, a whole number keeps its point: Fanuc reads `X1` as one least increment.
 pub(crate) fn push_number(text: &mut String, count: i64, decimals: u32, point: bool) {
-    let (mut left, mut decimals) = (count.unsigned_abs(), decimals as usize);
-    while decimals > 0 && left.is_multiple_of(10) {
-        (left, decimals) = (left / 10, decimals - 1);
+    const POINT: usize = 20;
+    let (mut bytes, mut left) = ([b'0'; POINT + 10], count.unsigned_abs());
+    let (mut start, mut end) = (POINT, POINT + usize::from(point));
+    bytes[POINT] = b'.';
+    for place in (POINT + 1..=POINT + decimals as usize).rev() {
+        bytes[place] += (left % 10) as u8;
+        end = end.max(if left % 10 > 0 { place + 1 } else { 0 });
+        left /= 10;
     }
-    let (mut digits, mut length) = ([0; 20], 0);
-    while left > 0 || length <= decimals {
-        (digits[length], left, length) = ((left % 10) as u8, left / 10, length + 1);
+    while left > 0 || start == POINT {
+        start -= 1;
+        (bytes[start], left) = (b'0' + (left % 10) as u8, left / 10);
     }
-    if count < 0 {
-        text.push('-');
-    }
-    for (place, digit) in digits[..length].iter().enumerate().rev() {
-        text.push(char::from(b'0' | digit & 0xf));
-        if place == decimals && (point || decimals > 0) {
-            text.push('.');
-        }
-    }
+    bytes[start - 1] = b'-';
+    text.extend(bytes[start - usize::from(count < 0)..end].iter().map(|&byte| char::from(byte & 0x7f)));
 }
 
 #[cfg(test)]

@@ -53,7 +53,13 @@ impl MedialAxis {
     }
 
     pub(crate) fn build(region: &MultiPolygon, boundary: &Boundary, spacing: f64) -> Self {
-        let Ok(mesh) = DelaunayTriangulation::<Point2<f64>>::bulk_load(boundary_points(region, spacing)) else {
+        Self::of_points(boundary_points(region, spacing), boundary, spacing)
+    }
+
+    /// The axis of `points` along the `boundary`. Their gaps are within `spacing`, or under half the clearance there.
+    pub(crate) fn of_points(points: impl IntoIterator<Item = Point>, boundary: &Boundary, spacing: f64) -> Self {
+        let points = points.into_iter().map(|at| spade::mitigate_underflow(Point2::new(at.x, at.y))).collect();
+        let Ok(mesh) = DelaunayTriangulation::<Point2<f64>>::bulk_load(points) else {
             return Self { nodes: Vec::new(), edges: Vec::new() };
         };
         let (mut nodes, mut node_of_face) = (Vec::new(), vec![None; mesh.num_all_faces()]);
@@ -107,7 +113,7 @@ impl Circle {
 }
 
 /// Evenly spaced points on each ring.
-fn boundary_points(region: &MultiPolygon, spacing: f64) -> Vec<Point2<f64>> {
+fn boundary_points(region: &MultiPolygon, spacing: f64) -> Vec<Point> {
     let mut points = Vec::new();
     for ring in region::rings(region) {
         let edges = || ring.lines().map(|line| (point(line.start), point(line.end)));
@@ -117,8 +123,7 @@ fn boundary_points(region: &MultiPolygon, spacing: f64) -> Vec<Point2<f64>> {
         for (from, to) in edges() {
             let length = from.distance(to);
             while next < length {
-                let at = from.lerp(to, next / length);
-                points.push(spade::mitigate_underflow(Point2::new(at.x, at.y)));
+                points.push(from.lerp(to, next / length));
                 next += step;
             }
             next -= length;

@@ -4,14 +4,16 @@ use super::link::{FIRST_CHOICE, Link, Linker};
 use super::roadmap::Roadmap;
 use super::stock::Stock;
 use super::style::Style;
-use super::walls::Walls;
+use super::walls::{WallPoint, Walls};
 use crate::geometry::{Boundary, MedialAxis, MultiPolygon, Polygon, Pose, region};
 use geo::Area;
 use std::sync::OnceLock;
 
 /// Spacing of the medial axis's boundary points, in tool radii. It must be under the narrowest channel's width.
 const AXIS_SPACING: f64 = 0.17;
-/// The spacing for finding the widest place alone, as a share of the region's area over its perimeter.
+/// The most spacing on an axis that links follow, in tool radii.
+const COARSEST_SPACING: f64 = 0.7;
+/// The spacing that will do in a wide place, as a share of half its width.
 const ROUGH_SPACING: f64 = 0.4;
 
 pub(super) struct Site<'a> {
@@ -47,6 +49,20 @@ impl<'a> Site<'a> {
         MedialAxis::build(&self.centres, &self.boundary, spacing.max(AXIS_SPACING * self.style.radius))
     }
 
+    /// An axis that runs through every channel, with few nodes in the wide ones.
+    fn graded_axis(&self) -> MedialAxis {
+        let (walls, [finest, coarsest]) = (&self.walls, [AXIS_SPACING, COARSEST_SPACING].map(|radii| radii * self.style.radius));
+        let round = |wall: usize| {
+            let longest = coarsest.min(walls.length(wall) / 8.0);
+            let next = move |point: &WallPoint| {
+                let step = (ROUGH_SPACING * walls.room(*point, coarsest / ROUGH_SPACING)).max(finest).min(longest);
+                Some(point.advanced(step)).filter(|next| next.along + step / 2.0 < walls.length(wall))
+            };
+            std::iter::successors(Some(WallPoint { wall, along: 0.0 }), next).map(|point| walls.pose(point).at)
+        };
+        MedialAxis::of_points((0..walls.count()).flat_map(round), &self.boundary, finest)
+    }
+
     pub fn linker<'b>(&'b self, stock: &'b Stock) -> Linker<'b> {
         Linker {
             stock,
@@ -59,7 +75,7 @@ impl<'a> Site<'a> {
 
     /// A tool-down link round whatever is in the way, if there is one within `budget` seconds.
     pub fn detour(&self, stock: &Stock, from: Pose, to: Pose, budget: f64) -> Option<Link> {
-        let build = || Roadmap::new(self.axis(), region::bounds(&self.centres), self.style.radius);
+        let build = || Roadmap::new(&self.graded_axis(), region::bounds(&self.centres), self.style.radius);
         self.roadmap.get_or_init(build).link(&self.linker(stock), from, to, budget)
     }
 

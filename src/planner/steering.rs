@@ -114,10 +114,11 @@ impl Pass<'_> {
             nodes.push(next);
             clear -= length;
             if clear <= 0.0 {
-                if self.walls.hit(&Segment::line(inside, next.at)).is_some() {
+                // The tool cannot have crossed a wall that is further off than the place where it was.
+                let nearest = self.walls.distance(next.at, style.radius);
+                if nearest.powi(2) <= inside.distance_squared(next.at) && self.walls.hit(&Segment::line(inside, next.at)).is_some() {
                     break;
                 }
-                let nearest = self.walls.nearest(next.at, style.radius).map_or(style.radius, |nearest| nearest.1);
                 (inside, clear) = (next.at, nearest.max(OVERRUN * style.radius));
             }
             (last, turned, travelled) = (Some((from.heading, length)), turned + turn.abs(), travelled + length);

@@ -142,6 +142,13 @@ impl Walls {
         best.map(|(piece, start)| (WallPoint { along: start.along + piece.nearest(point), ..start }, least.sqrt()))
     }
 
+    /// How far `point` is from the nearest wall, up to `most`.
+    pub fn distance(&self, point: Point, most: f64) -> f64 {
+        let mut least = most * most;
+        self.visit(point, most, |piece, _| least = least.min(piece.distance_squared(point)));
+        least.sqrt()
+    }
+
     /// The nearest place on one wall.
     pub fn nearest_on(&self, wall: usize, point: Point) -> WallPoint {
         let pieces = self.walls[wall].pieces.iter().zip(&self.walls[wall].starts);
