@@ -89,8 +89,10 @@ impl Block {
         ([point.x, point.y, self.from[2] + self.rise() * share], heading)
     }
 
-    fn tangent(&self, share: f64) -> Xyz {
-        let heading = self.at(share).1 * self.flat_length();
+    /// The direction of travel at one `end`, of any length.
+    fn tangent(&self, end: Xyz) -> Xyz {
+        let round = |bend: Bend| (flat(end) - bend.centre).turn_90() * bend.sweep;
+        let heading = self.bend.map_or(flat(self.to) - flat(self.from), round);
         [heading.x, heading.y, self.rise()]
     }
 
@@ -117,7 +119,7 @@ pub(crate) fn shape_legs(blocks: &[Block], motion: Motion) -> Vec<Leg> {
     let mut legs: Vec<Leg> = blocks.iter().map(leg).collect();
     for index in 1..blocks.len() {
         let (before, after) = (&blocks[index - 1], &blocks[index]);
-        let corner = cosine(before.tangent(1.0), after.tangent(0.0));
+        let corner = cosine(before.tangent(before.to), after.tangent(after.from));
         legs[index].entry = motion.corner_speed(corner);
         if corner < 1.0 - 1e-5 {
             let reach = |indices: &mut dyn Iterator<Item = usize>, backwards: bool| {

@@ -34,10 +34,10 @@ pub(super) enum Timed<'a> {
 
 /// Schedules `route` for the levels of `band`.
 pub(super) fn schedule<'a>(route: &'a Route, recipe: &Recipe, band: &Band) -> Vec<Timed<'a>> {
-    let count = route.iter().map(|step| if let Step::Cut(cut, _) = step { cut.samples.len() } else { 1 }).sum();
+    let count = route.steps().map(|step| if let Step::Cut(cut, _) = step { cut.samples.len() } else { 1 }).sum();
     let (mut spans, mut ends) = (Vec::with_capacity(count), Vec::with_capacity(route.len()));
     let mut heading: Option<Vec2> = None;
-    for step in route {
+    for step in route.steps() {
         let first = spans.len();
         if let Step::Link(path) | Step::Cut(Cut { path, .. }, _) = step {
             let top = 60.0 * recipe.motion.turning_speed(path.curvature);
@@ -57,7 +57,7 @@ pub(super) fn schedule<'a>(route: &'a Route, recipe: &Recipe, band: &Band) -> Ve
     usable_speeds(&mut spans, recipe.motion);
 
     let (mut timed, mut first) = (Vec::with_capacity(2 * route.len()), 0);
-    for (step, end) in route.iter().zip(ends) {
+    for (step, end) in route.steps().zip(ends) {
         let own = &spans[std::mem::replace(&mut first, end)..end];
         let (path, role) = match step {
             Step::Link(path) => (path, Role::Link),

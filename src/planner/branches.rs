@@ -83,11 +83,11 @@ impl Adaptive<'_> {
         next: (Start, Link),
         progress: &Progress,
     ) -> Result<(), Error> {
-        let (whole, mut stock, shared) = (self.branch.clone(), self.stock.clone(), self.stock.sweep_count());
+        let (whole, mut stock) = (self.branch.clone(), self.stock.clone());
         let mut rest = Adaptive {
             stock: &mut stock,
             fronts: self.fronts.clone(),
-            route: Route::new(),
+            route: Route::default(),
             loose: Vec::new(),
             attempts: self.attempts.clone(),
             branch: whole.without(&[own]),
@@ -105,11 +105,11 @@ impl Adaptive<'_> {
         self.branch = whole;
         if let Some((_, link)) = first.and(second)?.and_then(|opening| self.link_to(opening)) {
             self.route.extend(link.into_steps(self.stock, self.site.style));
-            self.route.append(&mut rest.route);
+            self.route.append(rest.route);
             self.tool = rest.tool;
             self.fronts.merge(&rest.fronts, others);
             self.attempts.append(&mut rest.attempts);
-            self.stock.merge(stock, shared);
+            self.stock.merge(stock);
         }
         Ok(())
     }

@@ -2,7 +2,7 @@
 
 use super::adaptive::{self, Entries};
 use super::regions::Group;
-use super::route::{self, Route};
+use super::route::Route;
 use super::site::Site;
 use super::stock::Stock;
 use super::style::Style;
@@ -31,7 +31,7 @@ pub(super) fn plan(group: &Group, air: &MultiPolygon, recipe: &Recipe, progress:
     let outline = group.outline.clone().and_then(|outline| region::mirrored(&outline.into()).0.pop());
     let image = Group { rough: region::mirrored(&group.rough), outline };
     let mut route = climb(&image, &region::mirrored(air), &starts, recipe, progress)?;
-    route::mirror(&mut route);
+    route.mirror();
     Ok(route)
 }
 
@@ -46,9 +46,9 @@ fn climb(
     let style = Style::new(recipe, recipe.aim);
     let returns = recipe.return_engagement.map(|engagement| Style::new(recipe, engagement));
     let stock = &mut Stock::new(region::bounds(&group.centres()), recipe.radius, air);
-    let mut route = Route::new();
+    let mut route = Route::default();
     for centres in &group.rough {
-        let (site, mut part) = (&Site::new(centres, &style), Route::new());
+        let (site, mut part) = (&Site::new(centres, &style), Route::default());
         let mut tracer = Tracer { site, stock, route: &mut part, helix_radius, progress };
         match (operation.strategy, operation.slot.filter(|slot| slot.pattern != SlotPattern::Constant)) {
             (Strategy::Contour, _) => classic::contour(&mut tracer, recipe.stepover)?,
@@ -60,7 +60,7 @@ fn climb(
             }
         }
         stock.end_cut();
-        route.append(&mut part);
+        route.append(part);
     }
     if let Some(outline) = &group.outline {
         let site = &Site::new(outline, &style);

@@ -5,6 +5,9 @@ use crate::geometry::{Pose, Segment};
 use crate::toolpath::Role;
 use kurbo::Point;
 
+/// Steps to a page of a [`Route`].
+const PAGE: usize = 32;
+
 /// The contact at one place on a [`Cut`].
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Sample {
@@ -61,24 +64,60 @@ pub(crate) enum Step {
 }
 
 /// The steps that clear one pocket. The first is a plunge or a ramp.
-pub(crate) type Route = Vec<Step>;
-
-pub(super) fn mirror(route: &mut Route) {
-    for step in route {
-        match step {
-            Step::Plunge(point) => point.y = -point.y,
-            Step::Ramp(track) => track.iter_mut().for_each(|piece| *piece = piece.mirrored()),
-            Step::Link(path) => *path = path.mirrored(),
-            Step::Cut(cut, _) => cut.mirror(),
-        }
-    }
+///
+/// They are kept in pages, so that growing and joining routes copies none: fresh memory is slow.
+#[derive(Default)]
+pub(crate) struct Route {
+    /// None is empty.
+    pages: Vec<Vec<Step>>,
 }
 
-/// Where the route leaves the tool, unless it is empty or has only just plunged.
-pub(super) fn end_pose(route: &Route) -> Option<Pose> {
-    match route.last()? {
-        Step::Plunge(_) => None,
-        Step::Ramp(track) => track.last().map(|piece| piece.end),
-        Step::Link(path) | Step::Cut(Cut { path, .. }, _) => Some(path.end),
+impl Route {
+    pub fn steps(&self) -> impl Iterator<Item = &Step> {
+        self.pages.iter().flatten()
+    }
+
+    pub fn len(&self) -> usize {
+        self.pages.iter().map(Vec::len).sum()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.pages.is_empty()
+    }
+
+    pub(super) fn push(&mut self, step: Step) {
+        if self.pages.last().is_none_or(|page| page.len() == PAGE) {
+            self.pages.push(Vec::with_capacity(PAGE));
+        }
+        let last = self.pages.len() - 1;
+        self.pages[last].push(step);
+    }
+
+    pub(super) fn extend(&mut self, steps: impl IntoIterator<Item = Step>) {
+        steps.into_iter().for_each(|step| self.push(step));
+    }
+
+    pub(super) fn append(&mut self, other: Self) {
+        self.pages.extend(other.pages);
+    }
+
+    pub(super) fn mirror(&mut self) {
+        for step in self.pages.iter_mut().flatten() {
+            match step {
+                Step::Plunge(point) => point.y = -point.y,
+                Step::Ramp(track) => track.iter_mut().for_each(|piece| *piece = piece.mirrored()),
+                Step::Link(path) => *path = path.mirrored(),
+                Step::Cut(cut, _) => cut.mirror(),
+            }
+        }
+    }
+
+    /// Where the route leaves the tool, unless it is empty or has only just plunged.
+    pub(super) fn end_pose(&self) -> Option<Pose> {
+        match self.pages.last()?.last()? {
+            Step::Plunge(_) => None,
+            Step::Ramp(track) => track.last().map(|piece| piece.end),
+            Step::Link(path) | Step::Cut(Cut { path, .. }, _) => Some(path.end),
+        }
     }
 }

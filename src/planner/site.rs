@@ -51,7 +51,8 @@ impl<'a> Site<'a> {
 
     /// An axis that runs through every channel, with few nodes in the wide ones.
     fn graded_axis(&self) -> MedialAxis {
-        let (walls, [finest, coarsest]) = (&self.walls, [AXIS_SPACING, COARSEST_SPACING].map(|radii| radii * self.style.radius));
+        let (walls, [finest, coarsest]) =
+            (&self.walls, [AXIS_SPACING, COARSEST_SPACING].map(|radii| radii * self.style.radius));
         let round = |wall: usize| {
             let longest = coarsest.min(walls.length(wall) / 8.0);
             let next = move |point: &WallPoint| {

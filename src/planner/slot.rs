@@ -92,7 +92,7 @@ impl Pattern {
     fn peak(&self, step: f64, site: &Site, recipe: &Recipe) -> Result<f64, Error> {
         let air = region::capsule(Point::ZERO, Point::ZERO, self.circle + recipe.radius, recipe.tolerance / 40.0);
         let bounds = region::bounds(&air).inflate(TRIAL_LOOPS as f64 * step, 0.0);
-        let (mut stock, mut route) = (Stock::new(bounds, recipe.radius, &air.into()), Vec::new());
+        let (mut stock, mut route) = (Stock::new(bounds, recipe.radius, &air.into()), Route::default());
         let monitor = crate::Monitor::new();
         let progress = &monitor.begin(crate::Stage::Planning, 1.0);
         let mut tracer = Tracer { site, stock: &mut stock, route: &mut route, helix_radius: 0.0, progress };
@@ -102,6 +102,6 @@ impl Pattern {
             Step::Cut(cut, _) => cut.samples.iter().map(|sample| sample.contact.angle()).fold(0.0, f64::max),
             _ => 0.0,
         };
-        Ok(route.iter().map(peak).fold(0.0, f64::max))
+        Ok(route.steps().map(peak).fold(0.0, f64::max))
     }
 }

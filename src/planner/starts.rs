@@ -3,7 +3,6 @@
 use super::adaptive::Adaptive;
 use super::exit::SHARE_OF_ROOM;
 use super::link::{Link, Linker};
-use super::route::end_pose;
 use super::site::Site;
 use super::style::Style;
 use super::walls::WallPoint;
@@ -105,7 +104,7 @@ impl Adaptive<'_> {
     }
 
     pub fn next_start(&mut self) -> Option<(Start, Link)> {
-        let starts = self.starts(end_pose(&self.route).map_or(Point::ZERO, |from| from.at));
+        let starts = self.starts(self.route.end_pose().map_or(Point::ZERO, |from| from.at));
         let linker = self.linker();
         let best = self.quickest(&linker, &starts, |start| self.rolled_in(start).unwrap_or(start));
         self.tool.last_link = linker.last_choice.get();
@@ -123,7 +122,7 @@ impl Adaptive<'_> {
 
     /// The quickest of `starts` to reach, once it is `adjusted`, and the way there.
     fn quickest(&self, linker: &Linker, starts: &[Start], adjusted: impl Fn(Start) -> Start) -> Option<(Start, Link)> {
-        let (from, nearest) = (end_pose(&self.route), *starts.first()?);
+        let (from, nearest) = (self.route.end_pose(), *starts.first()?);
         let Some(from) = from else { return Some((nearest, linker.retract(None, nearest.pose))) };
         let (mut best, mut least) = (None, linker.retract_seconds(from.at.distance(nearest.pose.at)));
         // No link beats a straight run that starts and ends at the usual speeds.

@@ -116,7 +116,9 @@ impl Pass<'_> {
             if clear <= 0.0 {
                 // The tool cannot have crossed a wall that is further off than the place where it was.
                 let nearest = self.walls.distance(next.at, style.radius);
-                if nearest.powi(2) <= inside.distance_squared(next.at) && self.walls.hit(&Segment::line(inside, next.at)).is_some() {
+                if nearest.powi(2) <= inside.distance_squared(next.at)
+                    && self.walls.hit(&Segment::line(inside, next.at)).is_some()
+                {
                     break;
                 }
                 (inside, clear) = (next.at, nearest.max(OVERRUN * style.radius));
@@ -145,7 +147,7 @@ impl Pass<'_> {
             let offset = arc.rough_side_of(pose.at) * (1.0 + arc.curvature.max(0.0) * style.radius) / settling;
             arc.heading_at(pose.at).cross(pose.heading).abs() + offset.abs() <= FIT_SHARE * style.slack
         };
-        let mut arcs = Vec::new();
+        let mut arcs = Vec::with_capacity(12);
         fit_arcs(&poses, UNFELT_KINK, fits, &mut arcs);
         arcs
     }

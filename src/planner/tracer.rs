@@ -2,7 +2,7 @@
 
 use super::entry;
 use super::fronts::{Fronts, Stretch};
-use super::route::{Cut, Route, Sample, Step, end_pose};
+use super::route::{Cut, Route, Sample, Step};
 use super::site::Site;
 use super::stock::Stock;
 use super::view::View;
@@ -32,7 +32,7 @@ pub(super) struct Tracer<'a> {
 
 impl Tracer<'_> {
     pub fn position(&self) -> Option<Point> {
-        end_pose(self.route).map(|pose| pose.at)
+        self.route.end_pose().map(|pose| pose.at)
     }
 
     /// Cuts along `path`, from whose start the tool must be.
@@ -69,9 +69,9 @@ impl Tracer<'_> {
     /// Links or retracts to `to`, where the tool must be in the clear, and cuts along `lead`.
     pub fn travel(&mut self, to: Pose, lead: Option<Segment>, role: Role) -> Result<(), Error> {
         self.stock.end_cut();
-        let link = self.site.travel(self.stock, end_pose(self.route), to);
+        let link = self.site.travel(self.stock, self.route.end_pose(), to);
         self.route.extend(link.into_steps(self.stock, self.site.style));
-        if end_pose(self.route).is_none() {
+        if self.route.end_pose().is_none() {
             // A plunge has no heading, so give the route a step that has.
             self.route.push(Step::Link(Segment::new(to, 0.0, 0.0)));
         }

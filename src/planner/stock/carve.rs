@@ -83,15 +83,10 @@ impl Stock {
         self.edges.any(side.end.at, SHORTEST_EDGE * self.radius, |edge| edge.segment.end == side.end)
     }
 
-    /// What [`Self::merge`] needs to know of the time when a copy is made.
-    pub fn sweep_count(&self) -> usize {
-        self.sweeps.count()
-    }
-
     /// Removes what has been cut from a copy too. Neither may have a cut in progress.
-    pub fn merge(&mut self, copy: Self, shared_sweeps: usize) {
-        let cut_by_other = [&copy.sweeps, &self.sweeps].map(|sweeps| sweeps.bounds_from(shared_sweeps));
-        self.sweeps.merge(copy.sweeps, shared_sweeps);
+    pub fn merge(&mut self, copy: Self) {
+        let cut_by_other = [copy.sweeps.bounds_beyond(&self.sweeps), self.sweeps.bounds_beyond(&copy.sweeps)];
+        self.sweeps.merge(copy.sweeps);
         for (edges, cut) in self.edges.keep_common(copy.edges).into_iter().zip(cut_by_other) {
             for Edge { segment, middle, tag } in edges {
                 let is_cut_into = |point: Point| self.sweeps.covering(point, self.radius * (1.0 - ON_WALL)).is_some();

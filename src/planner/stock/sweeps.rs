@@ -4,6 +4,7 @@ use crate::geometry::{Grid, Segment};
 use kurbo::{Point, Rect, Vec2};
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
+use std::sync::Arc;
 
 /// Cell size in tool radii. Smaller cells hold shorter lists, but each sweep visits more of them.
 const CELL: f64 = 1.0;
@@ -12,6 +13,8 @@ const CELL: f64 = 1.0;
 const RUN: f32 = 0.15;
 /// Few cells end with fewer entries than this.
 const FIRST_ROOM: usize = 16;
+/// Paths to a page.
+const PAGE: usize = 32;
 
 /// A run of sweeps with a circle that holds it, measured from the cell's centre. Where loops are tight a
 /// cell lists hundreds, and the circle dismisses most of them without a look at the paths.
@@ -19,7 +22,8 @@ const FIRST_ROOM: usize = 16;
 struct Entry {
     centre: [f32; 2],
     radius: f32,
-    paths: Range<u32>,
+    page: u32,
+    paths: Range<u8>,
 }
 
 impl Entry {
@@ -38,7 +42,10 @@ struct Cell {
 impl Cell {
     /// Adds `new` to the last run, if that stays under the radius `widest`.
     fn add(&mut self, new: Entry, widest: f32) {
-        let last = self.sweeps.last_mut().filter(|last| last.paths.end == new.paths.start && new.radius < widest);
+        let last = self
+            .sweeps
+            .last_mut()
+            .filter(|last| (last.page, last.paths.end) == (new.page, new.paths.start) && new.radius < widest);
         match last.map(|last| (last.distance_squared(new.centre).sqrt() + new.radius, last)) {
             Some((wider, last)) if wider < widest => {
                 (last.radius, last.paths.end) = (last.radius.max(wider), new.paths.end)
@@ -54,20 +61,20 @@ impl Cell {
 #[derive(Clone)]
 pub(super) struct Sweeps {
     radius: f64,
-    paths: Vec<Segment>,
+    /// The paths in order. A copy shares the pages so far, and neither adds to those.
+    pages: Vec<Arc<Vec<Segment>>>,
     cells: Grid<Cell>,
 }
 
 impl Sweeps {
     pub fn new(bounds: Rect, radius: f64) -> Self {
-        Self { radius, paths: Vec::new(), cells: Grid::new(bounds, CELL * radius) }
+        Self { radius, pages: Vec::new(), cells: Grid::new(bounds, CELL * radius) }
     }
 
     pub fn insert(&mut self, path: Segment) {
-        let id = self.paths.len() as u32;
-        self.paths.push(path);
-        let (middle, radius) = (path.middle().at, (1.0001 * self.radius + path.length / 2.0) as f32);
-        let widest = (1.0 + RUN) * self.radius as f32;
+        let (page, place) = self.record(path);
+        let (middle, half) = (path.middle().at, path.length / 2.0);
+        let (radius, widest) = ((1.0001 * self.radius + half) as f32, (1.0 + RUN) * self.radius as f32);
         let half_diagonal = 1.001 * FRAC_1_SQRT_2 * CELL * self.radius;
         let (covers, touches) = (self.radius - half_diagonal, self.radius + half_diagonal);
         let reach = self.radius + path.turn().abs() * path.length / 8.0;
@@ -75,44 +82,60 @@ impl Sweeps {
         for row in rows {
             for column in columns.clone() {
                 let centre = self.cells.centre((column, row));
+                let may_be_within = |reach: f64| centre.distance_squared(middle) < (reach + half).powi(2);
                 let cell = self.cells.get_mut((column, row));
-                if cell.sealed || !path.is_within(centre, touches) {
+                if cell.sealed || !may_be_within(touches) {
                     continue;
                 }
-                if path.is_within(centre, covers) {
+                if may_be_within(covers) && path.is_within(centre, covers) {
                     cell.sweeps.clear();
                     cell.sealed = true;
                 }
-                cell.add(Entry { centre: narrow(middle - centre), radius, paths: id..id + 1 }, widest);
+                cell.add(Entry { centre: narrow(middle - centre), radius, page, paths: place..place + 1 }, widest);
             }
         }
     }
 
-    pub fn count(&self) -> usize {
-        self.paths.len()
+    /// Stores `path`, and returns its page and its place there.
+    fn record(&mut self, path: Segment) -> (u32, u8) {
+        match self.pages.last_mut().and_then(Arc::get_mut).filter(|page| page.len() < PAGE) {
+            Some(page) => page.push(path),
+            None => {
+                let mut page = Vec::with_capacity(PAGE);
+                page.push(path);
+                self.pages.push(Arc::new(page));
+            }
+        }
+        let page = self.pages.len() - 1;
+        (page as u32, self.pages[page].len() as u8 - 1)
     }
 
-    /// A box round the sweeps from number `first` on.
-    pub fn bounds_from(&self, first: usize) -> Rect {
+    /// How many pages this has in common with a `copy`.
+    fn shared_pages(&self, copy: &Self) -> usize {
+        self.pages.iter().zip(&copy.pages).take_while(|(mine, theirs)| Arc::ptr_eq(mine, theirs)).count()
+    }
+
+    /// A box round the sweeps that a `copy` lacks.
+    pub fn bounds_beyond(&self, copy: &Self) -> Rect {
         let bounds = |path: &Segment| {
             Rect::from_points(path.start.at, path.end.at).inflate(self.radius + path.length, self.radius + path.length)
         };
-        self.paths[first..].iter().map(bounds).reduce(|all, more| all.union(more)).unwrap_or_default()
+        let paths = self.pages[self.shared_pages(copy)..].iter().flat_map(|page| page.iter());
+        paths.map(bounds).reduce(|all, more| all.union(more)).unwrap_or_default()
     }
 
-    /// Adds the sweeps of a copy that was made when there were `shared` of them.
-    pub fn merge(&mut self, copy: Self, shared: usize) {
-        let shift = (self.paths.len() - shared) as u32;
-        self.paths.extend_from_slice(&copy.paths[shared..]);
-        let shared = shared as u32;
+    /// Adds the sweeps that a `copy` has gained.
+    pub fn merge(&mut self, copy: Self) {
+        let shared = self.shared_pages(&copy);
+        let shift = (self.pages.len() - shared) as u32;
+        self.pages.extend(copy.pages.into_iter().skip(shared));
         self.cells.merge(copy.cells, |mine, theirs| {
             if !mine.sealed {
                 if theirs.sealed {
                     *mine = Cell { sweeps: Vec::new(), sealed: true };
                 }
-                let new = theirs.sweeps.into_iter().filter(|entry| entry.paths.end > shared);
-                let moved = |paths: &Range<u32>| paths.start.max(shared) + shift..paths.end + shift;
-                mine.sweeps.extend(new.map(|entry| Entry { paths: moved(&entry.paths), ..entry }));
+                let new = theirs.sweeps.into_iter().filter(|entry| entry.page as usize >= shared);
+                mine.sweeps.extend(new.map(|entry| Entry { page: entry.page + shift, ..entry }));
             }
         });
     }
@@ -123,7 +146,7 @@ impl Sweeps {
         let local = narrow(point - self.cells.centre(index));
         let runs = self.cells.get(index)?.sweeps.iter().rev();
         runs.filter(|run| run.distance_squared(local) < run.radius * run.radius).find_map(|run| {
-            let paths = &self.paths[run.paths.start as usize..run.paths.end as usize];
+            let paths = &self.pages[run.page as usize][run.paths.start.into()..run.paths.end.into()];
             paths.iter().rfind(|path| path.is_within(point, reach))
         })
     }
