@@ -19,7 +19,14 @@ fn join(from: Pose, to: Pose, kink: f64) -> (Segment, Option<Segment>) {
 
 /// Appends few tangent arcs that run from the first pose to the last, such that `fits` holds for
 /// the index of each pose between and the arc beside it. Neighbouring poses are joined whatever `fits` says.
-pub(crate) fn fit_arcs(poses: &[Pose], kink: f64, fits: impl Fn(&Segment, usize) -> bool, arcs: &mut Vec<Segment>) {
+///
+/// Returns where in `arcs` the last join starts, which more poses might have made longer.
+pub(crate) fn fit_arcs(
+    poses: &[Pose],
+    kink: f64,
+    fits: impl Fn(&Segment, usize) -> bool,
+    arcs: &mut Vec<Segment>,
+) -> usize {
     let attempt = |from: usize, to: usize| {
         let (first, second) = join(poses[from], poses[to], kink);
         let sweep = first.turn().abs() + second.map_or(0.0, |arc| arc.turn().abs());
@@ -33,7 +40,7 @@ pub(crate) fn fit_arcs(poses: &[Pose], kink: f64, fits: impl Fn(&Segment, usize)
         (sweep < MAX_SWEEP && (to - from < 8 || likeliest.all(good)) && (from + 1..to).all(good))
             .then_some((first, second))
     };
-    let (mut from, mut stride) = (0, 8);
+    let (mut from, mut stride, mut last_join) = (0, 8, arcs.len());
     while from + 1 < poses.len() {
         // Gallop from the last stride to a failure, then bisect, but not to the last pose: that buys little.
         let (mut good, mut bad, mut best) = (from + 1, poses.len(), None);
@@ -50,6 +57,7 @@ pub(crate) fn fit_arcs(poses: &[Pose], kink: f64, fits: impl Fn(&Segment, usize)
             };
         }
         let (first, second) = best.unwrap_or_else(|| join(poses[from], poses[good], kink));
+        last_join = arcs.len();
         for arc in [Some(first), second].into_iter().flatten().filter(|arc| arc.length > 1e-10) {
             if arc.turn().abs() <= MAX_SWEEP {
                 arcs.push(arc);
@@ -59,6 +67,7 @@ pub(crate) fn fit_arcs(poses: &[Pose], kink: f64, fits: impl Fn(&Segment, usize)
         }
         (from, stride) = (good, (good - from).max(2));
     }
+    last_join
 }
 
 #[cfg(test)]

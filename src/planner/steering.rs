@@ -16,6 +16,8 @@ const SHORTEST_PLAIN_STEP: f64 = 0.015;
 const MOST_TURN: f64 = 0.2;
 /// The most that a step's chord may lean off the mean of its tangents, as a share of the slack in engagement.
 const MOST_LEAN: f64 = 0.15;
+/// The same for a stretch's first step, whose lean holds half of the error in the heading that it starts with.
+const FIRST_LEAN: f64 = 0.5;
 /// The share of the slack that fitting arcs may use. The rest is for the error of the steps.
 const FIT_SHARE: f64 = 0.8;
 /// A step this short, in tool radii, that still turns right too tightly means the material has fallen away.
@@ -26,10 +28,22 @@ const JUMP: f64 = 0.05;
 const STRETCH_TURN: f64 = 2.0;
 /// Or after this many tool radii.
 const STRETCH_LENGTH: f64 = 60.0;
+/// The arcs that such an end cuts short are left to the next stretch, if they are under this share of the length.
+const LONGEST_STUB: f64 = 0.3;
 /// A stretch may run this many tool radii past a wall unawares. Its arcs are stopped at the wall all the same.
 const OVERRUN: f64 = 0.1;
 /// One arc replaces two if it ends this near the right heading, in radians.
 const UNFELT_KINK: f64 = 5e-4;
+
+/// Why a stretch ends.
+#[derive(Clone, Copy, PartialEq)]
+enum Ending {
+    /// It is long enough, and the next will go on from it.
+    Pause,
+    Wall,
+    /// The rule has no answer.
+    Stuck,
+}
 
 struct Step<'a, 'b> {
     pass: &'b Pass<'b>,
@@ -60,9 +74,9 @@ impl Course for Step<'_, '_> {
 impl Pass<'_> {
     /// Cuts one stretch at the target engagement.
     pub fn steer(&mut self) -> Mode {
-        let (nodes, stuck) = self.integrate();
+        let (nodes, ending) = self.integrate();
         let start = self.pose;
-        for arc in self.fit(&nodes) {
+        for arc in self.fit(&nodes, ending) {
             let (cut, stop) = self.try_move(&arc, self.contact, &self.style.target.steered());
             self.push(cut);
             match stop {
@@ -74,11 +88,11 @@ impl Pass<'_> {
                 Stop::AtLimit => return Mode::Seek,
             }
         }
-        if stuck { Mode::Seek } else { Mode::Steer }
+        if ending == Ending::Stuck { Mode::Seek } else { Mode::Steer }
     }
 
-    /// The poses of one stretch, and whether it ended because the rule had no answer.
-    fn integrate(&self) -> (Vec<Pose>, bool) {
+    /// The poses of one stretch.
+    fn integrate(&self) -> (Vec<Pose>, Ending) {
         let style = self.style;
         let shortest = if style.integrator.order() > 1 { SHORTEST_STEP } else { SHORTEST_PLAIN_STEP * style.slack };
         let (shortest, longest) = (shortest * style.radius, LONGEST_STEP * style.radius * style.rule.sine());
@@ -102,7 +116,7 @@ impl Pass<'_> {
             // The first step also takes up the error in the heading that the stretch starts with.
             let excused = if last.is_none() { 5.0 * style.slack } else { 0.0 };
             let too_tight = turn < -(length / style.min_radius + excused + style.slack / 4.0);
-            let spare = MOST_LEAN * style.slack / lean;
+            let spare = if last.is_none() { FIRST_LEAN } else { MOST_LEAN } * style.slack / lean;
             let scale = (if style.integrator.order() > 1 { spare.sqrt() } else { spare }).min(MOST_TURN / turn.abs());
             let too_far = scale < 1.0 && (last.is_some() || turn.abs() > excused || length > 4.0 * shortest);
             if (too_tight && length > DECISIVE_STEP * style.radius) || (too_far && !too_tight && length > shortest) {
@@ -110,7 +124,7 @@ impl Pass<'_> {
                 continue;
             }
             let jumps = too_far && turn > JUMP;
-            let Some(next) = next.filter(|_| !too_tight && !jumps) else { return (nodes, true) };
+            let Some(next) = next.filter(|_| !too_tight && !jumps) else { return (nodes, Ending::Stuck) };
             nodes.push(next);
             clear -= length;
             if clear <= 0.0 {
@@ -119,17 +133,17 @@ impl Pass<'_> {
                 if nearest.powi(2) <= inside.distance_squared(next.at)
                     && self.walls.hit(&Segment::line(inside, next.at)).is_some()
                 {
-                    break;
+                    return (nodes, Ending::Wall);
                 }
                 (inside, clear) = (next.at, nearest.max(OVERRUN * style.radius));
             }
             (last, turned, travelled) = (Some((from.heading, length)), turned + turn.abs(), travelled + length);
             length = (length * (0.85 * scale).min(3.0)).clamp(shortest, longest);
         }
-        (nodes, false)
+        (nodes, Ending::Pause)
     }
 
-    fn fit(&self, nodes: &[Pose]) -> Vec<Segment> {
+    fn fit(&self, nodes: &[Pose], ending: Ending) -> Vec<Segment> {
         let style = self.style;
         let mut poses = Vec::with_capacity(2 * nodes.len());
         poses.push(nodes[0]);
@@ -148,7 +162,11 @@ impl Pass<'_> {
             arc.heading_at(pose.at).cross(pose.heading).abs() + offset.abs() <= FIT_SHARE * style.slack
         };
         let mut arcs = Vec::with_capacity(12);
-        fit_arcs(&poses, UNFELT_KINK, fits, &mut arcs);
+        let last_join = fit_arcs(&poses, UNFELT_KINK, fits, &mut arcs);
+        let length = |arcs: &[Segment]| arcs.iter().map(|arc| arc.length).sum::<f64>();
+        if ending == Ending::Pause && length(&arcs[last_join..]) < LONGEST_STUB * length(&arcs) {
+            arcs.truncate(last_join);
+        }
         arcs
     }
 }
