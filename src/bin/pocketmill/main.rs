@@ -10,6 +10,7 @@ use std::process::ExitCode;
 // See build.rs.
 #[cfg(static_cxx)]
 #[link(name = "stdc++", kind = "static", modifiers = "-bundle")]
+#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
 unsafe extern "C" {}
 
 /// Why a command stops early.
