@@ -1,4 +1,5 @@
-//! Lets the command link the C++ runtime statically where it can: loading it takes a tenth of a small plan's time.
+//! Lets the command link the C++ runtime and the unwinder statically where it can: loading them takes a tenth of a
+//! small plan's time.
 
 use std::env;
 use std::process::Command;
@@ -8,11 +9,12 @@ fn main() {
     println!("cargo::rustc-check-cfg=cfg(static_cxx)");
     let native_gnu =
         env::var("TARGET").is_ok_and(|target| target.ends_with("linux-gnu") && env::var("HOST") == Ok(target));
-    // The compiler prints a whole path only for a library that it finds.
-    let found = || {
-        Command::new("cc").arg("-print-file-name=libstdc++.a").output().is_ok_and(|out| out.stdout.starts_with(b"/"))
-    };
-    if env::var_os("CARGO_FEATURE_CLI").is_some() && native_gnu && found() {
+    if env::var_os("CARGO_FEATURE_CLI").is_some() && native_gnu && exists("libstdc++.a") && exists("libgcc_eh.a") {
         println!("cargo::rustc-cfg=static_cxx");
     }
+}
+
+/// The compiler prints a whole path only for a library that it finds.
+fn exists(library: &str) -> bool {
+    Command::new("cc").arg(format!("-print-file-name={library}")).output().is_ok_and(|out| out.stdout.starts_with(b"/"))
 }

@@ -123,7 +123,7 @@ impl Contour {
         let arcs = self.arcs.get_or_init(|| RTree::bulk_load(self.as_arcs().into_iter().map(boxed).collect()));
         let near = arcs.locate_within_distance([pose.at.x, pose.at.y], radius * radius);
         let crossings = near
-            .flat_map(|arc| arc.data.circle_passages(pose.at, radius, 1e-3 * radius).points())
+            .flat_map(|arc| arc.data.circle_crossings(pose.at, radius, 1e-3 * radius).points())
             .map(|point| pose.local(point));
         crossings.filter(|local| local.x > 0.0).map(|local| local.x.atan2(-local.y)).fold(0.0, f64::max)
     }

@@ -4,12 +4,12 @@ use super::{Segment, rotate};
 use kurbo::{Point, Vec2};
 
 /// Where a segment goes into a circle and where it comes out, if it does.
-pub(crate) struct Passages {
+pub(crate) struct Crossings {
     pub enters: Option<Point>,
     pub leaves: Option<Point>,
 }
 
-impl Passages {
+impl Crossings {
     pub fn points(self) -> impl Iterator<Item = Point> {
         self.enters.into_iter().chain(self.leaves)
     }
@@ -18,7 +18,7 @@ impl Passages {
 impl Segment {
     /// Where the segment, lengthened by `margin` at each end, meets a circle.
     #[inline(always)]
-    pub fn circle_passages(&self, centre: Point, radius: f64, margin: f64) -> Passages {
+    pub fn circle_crossings(&self, centre: Point, radius: f64, margin: f64) -> Crossings {
         let centre = self.start.local(centre);
         self.solve(1.0, centre * -2.0, centre.hypot2() - radius * radius, margin)
     }
@@ -38,12 +38,12 @@ impl Segment {
     /// The parameter is `u = (2 / κ) tan(κ s / 2)`, in which lines and arcs give the same quadratic.
     /// Inlined, so that a root which the caller ignores costs nothing.
     #[inline(always)]
-    fn solve(&self, square: f64, linear: Vec2, constant: f64, margin: f64) -> Passages {
+    fn solve(&self, square: f64, linear: Vec2, constant: f64, margin: f64) -> Crossings {
         let (start, half) = (self.start, self.curvature / 2.0);
         let leading = square + half * (linear.y + half * constant);
         let discriminant = linear.x * linear.x - 4.0 * leading * constant;
         if discriminant < 0.0 {
-            return Passages { enters: None, leaves: None };
+            return Crossings { enters: None, leaves: None };
         }
         let chord = self.end.at - start.at;
         let last = chord.hypot2() / chord.dot(start.heading);
@@ -54,7 +54,7 @@ impl Segment {
                 .then(|| start.at + rotate(start.heading, Vec2::new(u, half * u * u)) / (1.0 + (half * u).powi(2)))
         };
         let first = usize::from(linear.x.is_sign_negative());
-        Passages { enters: point(roots[first]), leaves: point(roots[1 - first]) }
+        Crossings { enters: point(roots[first]), leaves: point(roots[1 - first]) }
     }
 }
 
@@ -75,9 +75,22 @@ mod tests {
     }
 
     #[test]
+    fn a_segment_enters_a_circle_where_it_heads_inwards() {
+        // Nearly half a turn, so that it can leave a circle before it enters, as well as after.
+        let arc = Segment::new(Pose::new(Point::new(2.0, 0.0), Vec2::new(0.0, 1.0)), 0.5, 5.9);
+        for (centre, radius) in [(Point::new(0.0, 2.5), 1.5), (Point::new(0.0, -1.0), 2.7)] {
+            for arc in [arc, arc.reversed()] {
+                let Crossings { enters, leaves } = arc.circle_crossings(centre, radius, 0.0);
+                let outwards = |point: Point| arc.heading_at(point).dot(point - centre);
+                assert!(outwards(enters.unwrap()) < 0.0 && outwards(leaves.unwrap()) > 0.0);
+            }
+        }
+    }
+
+    #[test]
     fn a_nearly_straight_arc_keeps_its_precision() {
         let arc = Segment::new(Pose::new(Point::new(5000.0, 0.0), Vec2::new(1.0, 0.0)), 1e-13, 10.0);
-        let found: Vec<_> = arc.circle_passages(Point::new(5000.0, 3.0), 5.0, 0.0).points().collect();
+        let found: Vec<_> = arc.circle_crossings(Point::new(5000.0, 3.0), 5.0, 0.0).points().collect();
         assert_eq!(found.len(), 1);
         assert!(found[0].distance(Point::new(5004.0, 0.0)) < 1e-9);
         assert!((arc.side_of(Point::new(5004.0, 3.0)) - 3.0).abs() < 1e-9);

@@ -37,10 +37,11 @@ impl Segment {
     #[inline]
     pub fn distances(&self, [a, b, c]: [Point; 3]) -> [f64; 3] {
         let (x, y) = (f64x4::from_array([a.x, b.x, c.x, c.x]), f64x4::from_array([a.y, b.y, c.y, c.y]));
-        let [(ahead, left, to_start), (beyond, _, to_end)] = [self.start, self.end].map(|Pose { at, heading }| {
+        let seen_from = |Pose { at, heading }| {
             let (x, y) = (x - at.x, y - at.y);
             (x * heading.x + y * heading.y, y * heading.x - x * heading.y, x * x + y * y)
-        });
+        };
+        let ((ahead, left, to_start), (beyond, _, to_end)) = (seen_from(self.start), seen_from(self.end));
         let (spans, twice_rough) = (ahead.simd_ge(0.0) & beyond.simd_le(0.0), left + left - to_start * self.curvature);
         let root =
             spans.select((1.0 - twice_rough * self.curvature).fast_max(f64x4::ZERO), to_start.fast_min(to_end)).sqrt();
@@ -91,6 +92,37 @@ impl Segment {
             self.start.at
         } else {
             self.end.at
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::{MAX_SWEEP, unit_at};
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    proptest! {
+        #![proptest_config(Config { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+        #[test]
+        fn every_measure_agrees_with_a_walk_along_the_segment(
+            heading in 0.0..6.3,
+            turn in prop_oneof![Just(0.0), -MAX_SWEEP..MAX_SWEEP],
+            length in 0.01..4.0,
+            places in [(-3.0..3.0, -3.0..3.0), (-3.0..3.0, -3.0..3.0), (-0.1..0.1, -0.1..0.1)],
+        ) {
+            let segment = Segment::new(Pose::new(Point::ZERO, unit_at(heading)), turn / length, length);
+            let (points, step) = (places.map(Point::from), length / 400.0);
+            for (point, distance) in points.into_iter().zip(segment.distances(points)) {
+                let walk = (0..=400).map(|index| segment.pose_at(f64::from(index) * step).at.distance(point));
+                let least = walk.fold(f64::MAX, f64::min);
+                prop_assert!(least - step < distance && distance < least + 1e-9);
+                prop_assert!((segment.distance_squared(point).sqrt() - distance).abs() < 1e-9);
+                for reach in [0.5 * distance, distance - 1e-6, distance + 1e-6, 5.0 * distance] {
+                    prop_assert_eq!(segment.is_within(point, reach), distance < reach);
+                }
+            }
         }
     }
 }

@@ -1,11 +1,11 @@
 //! Finds the segments near a point, in a set that keeps changing.
 
-use super::shelf::{Disc, Shelf};
-use super::{Grid, Segment};
+use super::{Disc, Grid, Segment, Shelf};
 use kurbo::{Point, Rect};
+use std::ops::Range;
 
 /// The side of a cell, in lengths of the longest segment. The usual search then opens no more than four.
-const CELL: f64 = 2.8;
+const CELL: f64 = 3.5;
 /// Covers the rounding of a [`Disc`], as a share of the grid's size.
 const ROUNDING: f64 = 1e-6;
 
@@ -38,8 +38,11 @@ impl<T: Copy> SegmentGrid<T> {
         self.cells.get_mut(self.cells.locate(middle)).push(disc, Placed { middle, segment, tag });
     }
 
-    fn window(&self, centre: Point, radius: f64) -> Rect {
-        Rect::from_points(centre, centre).inflate(radius + self.longest / 2.0, radius + self.longest / 2.0)
+    /// The columns and rows in which to search within `radius` of `centre`, and the disc to search for.
+    fn search(&self, centre: Point, radius: f64) -> (Range<usize>, Range<usize>, Disc) {
+        let reach = radius + self.longest / 2.0;
+        let (columns, rows) = self.cells.cover(Rect::from_points(centre, centre).inflate(reach, reach));
+        (columns, rows, Disc::new(centre - self.origin, radius))
     }
 
     /// Visits every segment within `radius` of `centre`, and some just beyond.
@@ -54,8 +57,7 @@ impl<T: Copy> SegmentGrid<T> {
     /// Whether `test` holds for any of the segments that [`Self::visit`] would see.
     #[inline]
     pub fn any<'a>(&'a self, centre: Point, radius: f64, mut test: impl FnMut(&'a Placed<T>) -> bool) -> bool {
-        let ((columns, rows), disc) =
-            (self.cells.cover(self.window(centre, radius)), Disc::new(centre - self.origin, radius));
+        let (columns, rows, disc) = self.search(centre, radius);
         for row in rows {
             for column in columns.clone() {
                 if self.cells.get((column, row)).is_some_and(|shelf| shelf.any(disc, &mut test)) {
@@ -68,8 +70,7 @@ impl<T: Copy> SegmentGrid<T> {
 
     /// Drops those of the segments that [`Self::visit`] would see for which `keep` fails.
     pub fn retain(&mut self, centre: Point, radius: f64, mut keep: impl FnMut(&Placed<T>) -> bool) {
-        let ((columns, rows), disc) =
-            (self.cells.cover(self.window(centre, radius)), Disc::new(centre - self.origin, radius));
+        let (columns, rows, disc) = self.search(centre, radius);
         for row in rows {
             for column in columns.clone() {
                 self.cells.get_mut((column, row)).retain(disc, &mut keep);
@@ -82,20 +83,24 @@ impl<T: Copy> SegmentGrid<T> {
     where
         T: PartialEq,
     {
-        let mut odd = [Vec::new(), Vec::new()];
+        let holds = |shelf: &Shelf<_>, disc, placed: &Placed<T>| shelf.any(disc, &mut |other| other == placed);
+        let (mut only_mine, mut only_theirs) = (Vec::new(), Vec::new());
         self.cells.merge(other.cells, |mine, theirs| {
-            odd[1].extend(theirs.iter().filter(|&(disc, placed)| !mine.holds(disc, placed)).map(|entry| *entry.1));
-            mine.retain_all(|disc, placed| {
-                theirs.holds(disc, placed) || {
-                    odd[0].push(*placed);
-                    false
-                }
-            });
+            if mine.items().ne(theirs.items()) {
+                only_theirs.extend(
+                    theirs.iter().filter(|&(disc, placed)| !holds(mine, disc, placed)).map(|(_, placed)| *placed),
+                );
+                mine.retain_all(|disc, placed| {
+                    let common = holds(&theirs, disc, placed);
+                    only_mine.extend((!common).then_some(*placed));
+                    common
+                });
+            }
         });
-        odd
+        [only_mine, only_theirs]
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Placed<T>> {
-        self.cells.values().flat_map(|shelf| shelf.iter().map(|entry| entry.1))
+        self.cells.values().flat_map(Shelf::items)
     }
 }

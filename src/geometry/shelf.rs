@@ -1,160 +1,243 @@
 //! A list of things that each lie in a disc, searched eight discs at a time with vector instructions.
 
 use kurbo::Vec2;
+use std::num::NonZero;
 use wide::f32x8;
 
 const LANES: usize = 8;
+/// A search tests this many blocks of discs, with no branch, before it looks at any item.
+const BATCH: usize = u64::BITS as usize / LANES;
+/// Few shelves end with fewer blocks than this.
+const FIRST_BLOCKS: usize = 2;
+/// The radius that marks a gap: it meets nothing.
+const GAP: f32 = f32::NAN;
 
 /// In single precision, so whoever makes one must allow for the rounding.
 #[derive(Clone, Copy)]
-pub(super) struct Disc {
+pub(crate) struct Disc {
     x: f32,
     y: f32,
-    radius: f32,
+    pub radius: f32,
 }
 
 impl Disc {
     pub fn new(centre: Vec2, radius: f64) -> Self {
         Self { x: centre.x as f32, y: centre.y as f32, radius: radius as f32 }
     }
+
+    /// The least disc about the same centre that holds `other` too.
+    pub fn widened_round(self, other: Self) -> Self {
+        let apart = ((self.x - other.x).powi(2) + (self.y - other.y).powi(2)).sqrt();
+        Self { radius: self.radius.max(apart + other.radius), ..self }
+    }
 }
 
-/// A lane with no disc has a radius that is not a number, and so meets nothing.
 #[derive(Clone, Copy)]
-struct Discs {
+struct Block<T> {
     x: f32x8,
     y: f32x8,
     radius: f32x8,
+    items: [T; LANES],
 }
 
-impl Discs {
-    const NONE: Self = Self { x: f32x8::ZERO, y: f32x8::ZERO, radius: f32x8::NAN };
-
-    fn get(&self, lane: usize) -> Option<Disc> {
-        let [x, y, radius] = [&self.x, &self.y, &self.radius].map(|lanes| lanes.as_array()[lane]);
-        (!radius.is_nan()).then_some(Disc { x, y, radius })
-    }
-
-    fn set(&mut self, lane: usize, disc: Disc) {
-        self.x.as_mut_array()[lane] = disc.x;
-        self.y.as_mut_array()[lane] = disc.y;
-        self.radius.as_mut_array()[lane] = disc.radius;
-    }
-
-    fn clear(&mut self, lane: usize) {
-        self.radius.as_mut_array()[lane] = f32::NAN;
-    }
-
+impl<T> Block<T> {
     /// A bit for each lane that meets `disc`.
     #[inline]
-    fn meeting(&self, disc: Disc) -> u32 {
+    fn meeting(&self, disc: Disc) -> u64 {
         let (x, y, reach) = (self.x - disc.x, self.y - disc.y, self.radius + disc.radius);
-        (x * x + y * y).simd_le(reach * reach).to_bitmask()
+        (x * x + y * y).simd_le(reach * reach).to_bitmask().into()
+    }
+}
+
+/// The places that a batch of discs has picked, as bits counted from `first`.
+struct Places {
+    first: usize,
+    bits: u64,
+}
+
+impl Iterator for Places {
+    type Item = usize;
+
+    fn next(&mut self) -> Option<usize> {
+        let lowest = NonZero::new(self.bits)?.trailing_zeros();
+        self.bits &= self.bits - 1;
+        Some(self.first + lowest as usize)
+    }
+}
+
+impl DoubleEndedIterator for Places {
+    fn next_back(&mut self) -> Option<usize> {
+        let highest = self.bits.checked_ilog2()?;
+        self.bits ^= 1 << highest;
+        Some(self.first + highest as usize)
     }
 }
 
 /// Keeps its order. What is dropped leaves a gap, until there are enough to close.
 #[derive(Clone)]
-pub(super) struct Shelf<T> {
-    discs: Vec<Discs>,
-    items: Vec<T>,
+pub(crate) struct Shelf<T> {
+    blocks: Vec<Block<T>>,
+    /// The places in use, gaps included.
+    places: usize,
     gaps: usize,
 }
 
 impl<T> Default for Shelf<T> {
     fn default() -> Self {
-        Self { discs: Vec::new(), items: Vec::new(), gaps: 0 }
+        Self { blocks: Vec::new(), places: 0, gaps: 0 }
     }
 }
 
 impl<T: Copy> Shelf<T> {
-    pub fn push(&mut self, disc: Disc, item: T) {
-        if self.items.len().is_multiple_of(LANES) && 3 * self.gaps > self.items.len() {
-            self.retain_all(|_, _| true);
-        }
-        let place = self.items.len();
-        if place.is_multiple_of(LANES) {
-            self.discs.push(Discs::NONE);
-            self.items.reserve(LANES);
-        }
-        self.discs[place / LANES].set(place % LANES, disc);
-        self.items.push(item);
+    fn item(&self, place: usize) -> &T {
+        &self.blocks[place / LANES].items[place % LANES]
     }
 
-    /// The places, from `first` on and for as many as have a bit, of the items whose discs meet `disc`.
+    fn get(&self, place: usize) -> Option<(Disc, &T)> {
+        let (block, lane) = (&self.blocks[place / LANES], place % LANES);
+        let disc =
+            Disc { x: block.x.as_array()[lane], y: block.y.as_array()[lane], radius: block.radius.as_array()[lane] };
+        (!disc.radius.is_nan()).then_some((disc, &block.items[lane]))
+    }
+
+    fn set(&mut self, place: usize, disc: Disc, item: T) {
+        let (block, lane) = (&mut self.blocks[place / LANES], place % LANES);
+        block.x.as_mut_array()[lane] = disc.x;
+        block.y.as_mut_array()[lane] = disc.y;
+        block.radius.as_mut_array()[lane] = disc.radius;
+        block.items[lane] = item;
+    }
+
+    fn vacate(&mut self, place: usize) {
+        self.blocks[place / LANES].radius.as_mut_array()[place % LANES] = GAP;
+    }
+
+    pub fn push(&mut self, disc: Disc, item: T) {
+        if self.places.is_multiple_of(LANES) && 3 * self.gaps > self.places {
+            self.retain_all(|_, _| true);
+        }
+        if self.places.is_multiple_of(LANES) {
+            self.blocks.reserve_exact(if self.blocks.is_empty() { FIRST_BLOCKS } else { 0 });
+            self.blocks.push(Block { x: f32x8::ZERO, y: f32x8::ZERO, radius: f32x8::splat(GAP), items: [item; LANES] });
+        }
+        self.set(self.places, disc, item);
+        self.places += 1;
+    }
+
+    /// Replaces the last item by what `join` makes of it. Returns whether there was one, and `join` made anything.
+    pub fn replace_last(&mut self, join: impl FnOnce(Disc, T) -> Option<(Disc, T)>) -> bool {
+        let last = self.places.checked_sub(1).and_then(|place| self.get(place));
+        let joined = last.and_then(|(disc, &item)| join(disc, item));
+        joined.inspect(|&(disc, item)| self.set(self.places - 1, disc, item)).is_some()
+    }
+
+    pub fn clear(&mut self) {
+        self.blocks.clear();
+        (self.places, self.gaps) = (0, 0);
+    }
+
+    fn batches(&self) -> std::ops::Range<usize> {
+        0..self.blocks.len().div_ceil(BATCH)
+    }
+
     #[inline]
-    fn meeting(&self, first: usize, disc: Disc) -> impl Iterator<Item = usize> + use<T> {
-        let batch = self.discs[first / LANES..].iter().take(BATCH / LANES);
-        let mut bits = batch.rfold(0u64, |bits, discs| bits << LANES | u64::from(discs.meeting(disc)));
-        std::iter::from_fn(move || {
-            let lowest = std::num::NonZero::new(bits)?.trailing_zeros();
-            bits &= bits - 1;
-            Some(first + lowest as usize)
-        })
+    fn meeting(&self, batch: usize, disc: Disc) -> Places {
+        let blocks = self.blocks[batch * BATCH..].iter().take(BATCH);
+        Places {
+            first: batch * BATCH * LANES,
+            bits: blocks.rfold(0, |bits, block| bits << LANES | block.meeting(disc)),
+        }
     }
 
     /// Whether `test` holds for any item whose disc meets `disc`.
     #[inline]
     pub fn any<'a>(&'a self, disc: Disc, test: &mut impl FnMut(&'a T) -> bool) -> bool {
-        let mut first = 0;
-        while first < self.items.len() {
-            for place in self.meeting(first, disc) {
-                if test(&self.items[place]) {
+        for batch in self.batches() {
+            for place in self.meeting(batch, disc) {
+                if test(self.item(place)) {
                     return true;
                 }
             }
-            first += BATCH;
         }
         false
+    }
+
+    /// The first that `find` makes of the items whose discs meet `disc`, going from the newest.
+    #[inline]
+    pub fn find_newest<U>(&self, disc: Disc, mut find: impl FnMut(T) -> Option<U>) -> Option<U> {
+        self.batches().rev().find_map(|batch| self.meeting(batch, disc).rev().find_map(|place| find(*self.item(place))))
     }
 
     /// Drops the items whose discs meet `disc` and for which `keep` fails.
     #[inline]
     pub fn retain(&mut self, disc: Disc, keep: &mut impl FnMut(&T) -> bool) {
-        let mut first = 0;
-        while first < self.items.len() {
-            for place in self.meeting(first, disc) {
-                if !keep(&self.items[place]) {
-                    self.discs[place / LANES].clear(place % LANES);
+        for batch in self.batches() {
+            for place in self.meeting(batch, disc) {
+                if !keep(self.item(place)) {
+                    self.vacate(place);
                     self.gaps += 1;
                 }
             }
-            first += BATCH;
         }
     }
 
     /// Drops the items for which `keep` fails, and closes the gaps.
     pub fn retain_all(&mut self, mut keep: impl FnMut(Disc, &T) -> bool) {
         let mut count = 0;
-        for place in 0..self.items.len() {
-            let disc = self.discs[place / LANES].get(place % LANES);
-            if let Some(disc) = disc.filter(|&disc| keep(disc, &self.items[place])) {
-                self.discs[place / LANES].clear(place % LANES);
-                self.discs[count / LANES].set(count % LANES, disc);
-                self.items[count] = self.items[place];
+        for place in 0..self.places {
+            if let Some((disc, &item)) = self.get(place).filter(|&(disc, item)| keep(disc, item)) {
+                self.set(count, disc, item);
                 count += 1;
-            } else {
-                self.discs[place / LANES].clear(place % LANES);
             }
         }
-        self.items.truncate(count);
-        self.discs.truncate(count.div_ceil(LANES));
-        self.gaps = 0;
-    }
-
-    /// Whether `item`, which lies in `disc`, is here.
-    pub fn holds(&self, disc: Disc, item: &T) -> bool
-    where
-        T: PartialEq,
-    {
-        self.any(Disc { radius: 0.0, ..disc }, &mut |other| other == item)
+        (count..self.places).for_each(|place| self.vacate(place));
+        self.blocks.truncate(count.div_ceil(LANES));
+        (self.places, self.gaps) = (count, 0);
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (Disc, &T)> {
-        self.items
-            .iter()
-            .enumerate()
-            .filter_map(move |(place, item): (usize, &T)| Some((self.discs[place / LANES].get(place % LANES)?, item)))
+        (0..self.places).filter_map(|place| self.get(place))
+    }
+
+    pub fn items(&self) -> impl Iterator<Item = &T> {
+        self.iter().map(|(_, item)| item)
     }
 }
-const BATCH: usize = 64;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use proptest::prelude::*;
+    use proptest::test_runner::{Config, RngSeed};
+
+    proptest! {
+        #![proptest_config(Config { cases: 64, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() })]
+
+        #[test]
+        fn it_finds_what_a_plain_list_does(changes in prop::collection::vec((0..40i32, 0..40i32, 0..6i32, 0..5), 0..400)) {
+            let (mut shelf, mut plain) = (Shelf::default(), Vec::new());
+            for (id, (x, y, radius, change)) in changes.into_iter().enumerate() {
+                let disc = Disc::new(Vec2::new(x.into(), y.into()), radius.into());
+                let meets = |item: &(usize, [i32; 3])| {
+                    let [other_x, other_y, other_radius] = item.1;
+                    (x - other_x).pow(2) + (y - other_y).pow(2) <= (radius + other_radius).pow(2)
+                };
+                let mut seen = Vec::new();
+                shelf.any(disc, &mut |&item| {
+                    seen.push(item);
+                    false
+                });
+                prop_assert_eq!(seen, plain.iter().copied().filter(meets).collect::<Vec<_>>());
+                prop_assert_eq!(shelf.find_newest(disc, Some), plain.iter().copied().rfind(meets));
+                if change == 0 {
+                    shelf.retain(disc, &mut |item| item.0 % 4 == 0);
+                    plain.retain(|item| !meets(item) || item.0 % 4 == 0);
+                } else {
+                    shelf.push(disc, (id, [x, y, radius]));
+                    plain.push((id, [x, y, radius]));
+                }
+            }
+            prop_assert!(shelf.items().eq(&plain));
+        }
+    }
+}

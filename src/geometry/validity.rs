@@ -37,7 +37,6 @@ fn meetings(rings: &[&LineString]) -> BTreeMap<(usize, usize), Vec<Point>> {
         ring.lines().filter(|line| line.start != line.end).map(|line| [point(line.start), point(line.end)]).collect()
     };
     let edges: Vec<Vec<[Point; 2]>> = rings.iter().map(edges_of).collect();
-    let extent = |[from, to]: [Point; 2]| Rect::from_points(from, to).inflate(1e-9, 1e-9);
     let mut runs = Vec::new();
     for (ring, edges) in edges.iter().enumerate() {
         for (first, run) in (0..).step_by(RUN).zip(edges.chunks(RUN)) {
@@ -53,22 +52,16 @@ fn meetings(rings: &[&LineString]) -> BTreeMap<(usize, usize), Vec<Point>> {
     let (mut meetings, mut found) = (BTreeMap::<_, Vec<_>>::new(), 0);
     for run in &runs {
         for other in tree.locate_in_envelope_intersecting(run.envelope()).filter(|other| other.data >= run.data) {
-            let (ring, other_ring) = (run.data.0, other.data.0);
-            let (low, high) = (other.geom().lower(), other.geom().upper());
+            let ((ring, other_ring), [low, high]) =
+                ((run.data.0, other.data.0), [other.geom().lower(), other.geom().upper()]);
             let area = Rect::new(low[0], low[1], high[0], high[1]);
             for index in members(run.data).filter(|&index| extent(edges[ring][index]).overlaps(area)) {
-                // Each pair of one ring comes once, and neighbours not at all.
-                let apart = if ring == other_ring { index + 2..index + edges[ring].len() - 1 } else { 0..usize::MAX };
-                let (edge, others) = (edges[ring][index], members(other.data));
-                for &other_edge in
-                    edges[other_ring].get(others.start.max(apart.start)..others.end.min(apart.end)).unwrap_or_default()
-                {
-                    if let Some(at) =
-                        extent(edge).overlaps(extent(other_edge)).then(|| meeting(edge, other_edge)).flatten()
-                    {
-                        meetings.entry((ring, other_ring)).or_default().push(at);
-                        found += 1;
-                    }
+                let apart =
+                    |&other: &usize| ring != other_ring || (index + 1 < other && other - index + 1 < edges[ring].len());
+                let others = members(other.data).filter(apart).map(|other| edges[other_ring][other]);
+                for at in others.filter_map(|other| meeting(edges[ring][index], other)) {
+                    meetings.entry((ring, other_ring)).or_default().push(at);
+                    found += 1;
                 }
             }
         }
@@ -79,8 +72,13 @@ fn meetings(rings: &[&LineString]) -> BTreeMap<(usize, usize), Vec<Point>> {
     meetings
 }
 
+fn extent([from, to]: [Point; 2]) -> Rect {
+    Rect::from_points(from, to).inflate(1e-9, 1e-9)
+}
+
 fn meeting(edge: [Point; 2], other: [Point; 2]) -> Option<Point> {
-    Segment::line(edge[0], edge[1]).crossings(&Segment::line(other[0], other[1]), 1e-9).next()
+    let line = |[from, to]: [Point; 2]| Segment::line(from, to);
+    extent(edge).overlaps(extent(other)).then(|| line(edge).crossings(&line(other), 1e-9).next())?
 }
 
 /// Whether three different winding numbers surround `at`, as they do where a ring crosses itself.
@@ -91,7 +89,7 @@ fn winds_wrongly(ring: &LineString, at: Point, depth: f64) -> bool {
     let mut steps: Vec<(f64, i32)> = Vec::new();
     for edge in near.filter(|edge| edge.distance_squared(at) <= radius * radius) {
         let outward = |on: Point| if (on - at).dot(edge.start.heading) > 0.0 { 1 } else { -1 };
-        steps.extend(edge.circle_passages(at, radius, 0.0).points().map(|on| ((on - at).atan2(), outward(on))));
+        steps.extend(edge.circle_crossings(at, radius, 0.0).points().map(|on| ((on - at).atan2(), outward(on))));
     }
     steps.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (mut winding, mut low, mut high) = (0, 0, 0);

@@ -69,7 +69,7 @@ impl<'a> Pass<'a> {
             style,
             pose,
             contact: Contact::AIR,
-            cuts: Vec::with_capacity(16),
+            cuts: Vec::new(),
             committed: 0,
             travelled: 0.0,
             left_wall_at: 0.0,

@@ -128,7 +128,7 @@ impl Pass<'_> {
             nodes.push(next);
             clear -= length;
             if clear <= 0.0 {
-                // The tool cannot have crossed a wall that is further off than the place where it was.
+                // No wall lies between if the nearest is further off than the last look was.
                 let nearest = self.walls.distance(next.at, style.radius);
                 if nearest.powi(2) <= inside.distance_squared(next.at)
                     && self.walls.hit(&Segment::line(inside, next.at)).is_some()
@@ -161,7 +161,7 @@ impl Pass<'_> {
             let offset = arc.rough_side_of(pose.at) * (1.0 + arc.curvature.max(0.0) * style.radius) / settling;
             arc.heading_at(pose.at).cross(pose.heading).abs() + offset.abs() <= FIT_SHARE * style.slack
         };
-        let mut arcs = Vec::with_capacity(12);
+        let mut arcs = Vec::new();
         let last_join = fit_arcs(&poses, UNFELT_KINK, fits, &mut arcs);
         let length = |arcs: &[Segment]| arcs.iter().map(|arc| arc.length).sum::<f64>();
         if ending == Ending::Pause && length(&arcs[last_join..]) < LONGEST_STUB * length(&arcs) {

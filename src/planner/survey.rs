@@ -56,7 +56,7 @@ impl View<'_> {
         edges.clear();
         landmarks.clear();
         let mut mark = |point: Point| {
-            if let Some(centre) = real.circle_passages(point, rim, BESIDE_LANDMARK * radius).enters {
+            if let Some(centre) = real.circle_crossings(point, rim, BESIDE_LANDMARK * radius).enters {
                 let left = real.heading_at(centre).cross(point - centre) / radius;
                 landmarks.push((from + real.distance_along(centre), if self.mirrored { -left } else { left }));
             }

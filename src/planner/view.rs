@@ -69,7 +69,7 @@ impl View<'_> {
     ) -> Option<Vec2> {
         let radius = self.stock.radius() * (1.0 - GRAZE);
         let leaving = |edge: &Segment| {
-            let outwards = edge.circle_passages(pose.at, radius, 0.0).leaves? - pose.at;
+            let outwards = edge.circle_crossings(pose.at, radius, 0.0).leaves? - pose.at;
             (outwards.dot(pose.heading) > 0.0).then(|| outwards * radius.recip())
         };
         cursor.get().and_then(leaving).or_else(|| {

@@ -46,9 +46,9 @@ impl<'a> Rim<'a> {
     }
 
     fn cross(&mut self, Edge { segment, tag, .. }: &'a Edge) {
-        let passages = segment.circle_passages(self.pose.at, self.radius, SHORTEST_EDGE * self.radius);
+        let crossings = segment.circle_crossings(self.pose.at, self.radius, SHORTEST_EDGE * self.radius);
         // An edge has the material on its right, so the rim leaves that where the edge leaves the tool.
-        for (point, passage) in [(passages.enters, Passage::Enters), (passages.leaves, Passage::Leaves(segment))] {
+        for (point, passage) in [(crossings.enters, Passage::Enters), (crossings.leaves, Passage::Leaves(segment))] {
             let Some(point) = point else { continue };
             let local = self.pose.local(point);
             if local.x > 0.0 {

@@ -35,12 +35,18 @@ impl<'a> Swath<'a> {
     /// Whether a tool that starts in the clear runs into `edge`.
     pub fn meets(&self, edge: &Edge) -> bool {
         self.distances(edge).is_some_and(|distances| {
-            let mut sides = [self.reach, -self.reach].into_iter().filter_map(|distance| self.path.offset(distance));
             distances.iter().any(|&distance| distance < self.reach)
                 || edge.segment.is_within(self.path.end.at, self.reach)
-                || sides.any(|side| edge.segment.crossings(&side, 0.0).next().is_some())
+                || sides_near(self.path, self.reach, edge.middle, edge.segment.length / 2.0)
+                    .any(|side| edge.segment.crossings(&side, 0.0).next().is_some())
         })
     }
+}
+
+/// Those of the curves `reach` either side of `path` that may come within `distance` of `point`.
+fn sides_near(path: &Segment, reach: f64, point: Point, distance: f64) -> impl Iterator<Item = Segment> {
+    let left = path.side_of(point);
+    [reach, -reach].into_iter().filter(move |side| (left - side).abs() <= distance).filter_map(|side| path.offset(side))
 }
 
 /// Calls `keep` with each part of `edge` that is further than `reach` from `path`.
@@ -53,17 +59,12 @@ pub(super) fn subtract(edge: &Segment, path: &Segment, reach: f64, mut keep: imp
     };
     // The edge lies within `half` of its middle, which rules out most of the sweep's outline.
     let (middle, half) = (edge.middle().at, edge.length / 2.0 + 1e-6 * reach);
-    let left = path.side_of(middle);
-    for side in
-        [reach, -reach].into_iter().filter(|side| (left - side).abs() <= half).filter_map(|side| path.offset(side))
-    {
+    for side in sides_near(path, reach, middle, half) {
         edge.crossings(&side, 1e-9).for_each(&mut cut);
     }
     for end in [path.start.reversed(), path.end].into_iter().filter(|end| end.local(middle).x >= -half) {
-        edge.circle_passages(end.at, reach, 1e-9)
-            .points()
-            .filter(|&point| end.local(point).x >= 0.0)
-            .for_each(&mut cut);
+        let on_circle = edge.circle_crossings(end.at, reach, 1e-9).points();
+        on_circle.filter(|&point| end.local(point).x >= 0.0).for_each(&mut cut);
     }
     let covered = |point: Point| path.is_within(point, reach);
     if count == 1 {

@@ -1,59 +1,50 @@
 //! The ground that the tool has covered, for asking whether a point has been cut away.
 
-use crate::geometry::{Grid, Segment};
-use kurbo::{Point, Rect, Vec2};
+use crate::geometry::{Disc, Grid, Segment, Shelf};
+use kurbo::{Point, Rect};
 use std::f64::consts::FRAC_1_SQRT_2;
-use std::ops::Range;
 use std::sync::Arc;
 
 /// Cell size in tool radii. Smaller cells hold shorter lists, but each sweep visits more of them.
 const CELL: f64 = 1.0;
 
-/// Sweeps share an entry while they follow on from each other, and stay within this many tool radii of its centre.
+/// Sweeps make one run while they follow on from each other, and stay within this many tool radii of its centre.
 const RUN: f32 = 0.15;
-/// Few cells end with fewer entries than this.
-const FIRST_ROOM: usize = 16;
 /// Paths to a page.
 const PAGE: usize = 32;
 
-/// A run of sweeps with a circle that holds it, measured from the cell's centre. Where loops are tight a
-/// cell lists hundreds, and the circle dismisses most of them without a look at the paths.
-#[derive(Clone)]
-struct Entry {
-    centre: [f32; 2],
-    radius: f32,
+/// Paths that follow each other on one page.
+#[derive(Clone, Copy)]
+struct Run {
     page: u32,
-    paths: Range<u8>,
-}
-
-impl Entry {
-    fn distance_squared(&self, [x, y]: [f32; 2]) -> f32 {
-        (self.centre[0] - x).powi(2) + (self.centre[1] - y).powi(2)
-    }
+    first: u8,
+    last: u8,
 }
 
 #[derive(Clone, Default)]
 struct Cell {
-    sweeps: Vec<Entry>,
+    /// Each with a disc that holds its sweeps, measured from the cell's centre. Where loops are tight a
+    /// cell lists hundreds, and the discs dismiss most of them without a look at the paths.
+    runs: Shelf<Run>,
     /// One sweep covers the whole cell, and the others are forgotten.
     sealed: bool,
 }
 
 impl Cell {
-    /// Adds `new` to the last run, if that stays under the radius `widest`.
-    fn add(&mut self, new: Entry, widest: f32) {
-        let last = self
-            .sweeps
-            .last_mut()
-            .filter(|last| (last.page, last.paths.end) == (new.page, new.paths.start) && new.radius < widest);
-        match last.map(|last| (last.distance_squared(new.centre).sqrt() + new.radius, last)) {
-            Some((wider, last)) if wider < widest => {
-                (last.radius, last.paths.end) = (last.radius.max(wider), new.paths.end)
-            }
-            _ => {
-                self.sweeps.reserve(if self.sweeps.is_empty() && !self.sealed { FIRST_ROOM } else { 1 });
-                self.sweeps.push(new);
-            }
+    fn seal(&mut self) {
+        self.runs.clear();
+        self.sealed = true;
+    }
+
+    /// Adds `new` to the last run, if that stays under the radius `widest`, or else after it.
+    fn add(&mut self, disc: Disc, new: Run, widest: f32) {
+        let join = |wider: Disc, run: Run| {
+            let follows = (run.page, run.last + 1) == (new.page, new.first);
+            let wider = follows.then(|| wider.widened_round(disc)).filter(|wider| wider.radius < widest)?;
+            Some((wider, Run { last: new.last, ..run }))
+        };
+        if disc.radius >= widest || !self.runs.replace_last(join) {
+            self.runs.push(disc, new);
         }
     }
 }
@@ -72,9 +63,9 @@ impl Sweeps {
     }
 
     pub fn insert(&mut self, path: Segment) {
-        let (page, place) = self.record(path);
+        let run = self.record(path);
         let (middle, half) = (path.middle().at, path.length / 2.0);
-        let (radius, widest) = ((1.0001 * self.radius + half) as f32, (1.0 + RUN) * self.radius as f32);
+        let (radius, widest) = (1.0001 * self.radius + half, (1.0 + RUN) * self.radius as f32);
         let half_diagonal = 1.001 * FRAC_1_SQRT_2 * CELL * self.radius;
         let (covers, touches) = (self.radius - half_diagonal, self.radius + half_diagonal);
         let reach = self.radius + path.turn().abs() * path.length / 8.0;
@@ -84,20 +75,22 @@ impl Sweeps {
                 let centre = self.cells.centre((column, row));
                 let may_be_within = |reach: f64| centre.distance_squared(middle) < (reach + half).powi(2);
                 let cell = self.cells.get_mut((column, row));
-                if cell.sealed || !may_be_within(touches) {
+                if cell.sealed
+                    || !may_be_within(touches)
+                    || (radius as f32 >= widest && !path.is_within(centre, touches))
+                {
                     continue;
                 }
                 if may_be_within(covers) && path.is_within(centre, covers) {
-                    cell.sweeps.clear();
-                    cell.sealed = true;
+                    cell.seal();
                 }
-                cell.add(Entry { centre: narrow(middle - centre), radius, page, paths: place..place + 1 }, widest);
+                cell.add(Disc::new(middle - centre, radius), run, widest);
             }
         }
     }
 
-    /// Stores `path`, and returns its page and its place there.
-    fn record(&mut self, path: Segment) -> (u32, u8) {
+    /// Stores `path`, and returns the run of it alone.
+    fn record(&mut self, path: Segment) -> Run {
         match self.pages.last_mut().and_then(Arc::get_mut).filter(|page| page.len() < PAGE) {
             Some(page) => page.push(path),
             None => {
@@ -107,7 +100,8 @@ impl Sweeps {
             }
         }
         let page = self.pages.len() - 1;
-        (page as u32, self.pages[page].len() as u8 - 1)
+        let place = self.pages[page].len() as u8 - 1;
+        Run { page: page as u32, first: place, last: place }
     }
 
     /// How many pages this has in common with a `copy`.
@@ -132,10 +126,11 @@ impl Sweeps {
         self.cells.merge(copy.cells, |mine, theirs| {
             if !mine.sealed {
                 if theirs.sealed {
-                    *mine = Cell { sweeps: Vec::new(), sealed: true };
+                    mine.seal();
                 }
-                let new = theirs.sweeps.into_iter().filter(|entry| entry.page as usize >= shared);
-                mine.sweeps.extend(new.map(|entry| Entry { page: entry.page + shift, ..entry }));
+                for (disc, &run) in theirs.runs.iter().filter(|(_, run)| run.page as usize >= shared) {
+                    mine.runs.push(disc, Run { page: run.page + shift, ..run });
+                }
             }
         });
     }
@@ -143,15 +138,10 @@ impl Sweeps {
     /// A late path that came within `reach` of `point`, which is all but the tool's radius.
     pub fn covering(&self, point: Point, reach: f64) -> Option<&Segment> {
         let index = self.cells.locate(point);
-        let local = narrow(point - self.cells.centre(index));
-        let runs = self.cells.get(index)?.sweeps.iter().rev();
-        runs.filter(|run| run.distance_squared(local) < run.radius * run.radius).find_map(|run| {
-            let paths = &self.pages[run.page as usize][run.paths.start.into()..run.paths.end.into()];
-            paths.iter().rfind(|path| path.is_within(point, reach))
+        self.cells.get(index)?.runs.find_newest(Disc::new(point - self.cells.centre(index), 0.0), |run| {
+            let paths = &self.pages[run.page as usize][run.first.into()..=run.last.into()];
+            let is_near = |path: &Segment| point.distance_squared(path.end.at) < (reach + path.length).powi(2);
+            paths.iter().rfind(|path| is_near(path) && path.is_within(point, reach))
         })
     }
-}
-
-fn narrow(offset: Vec2) -> [f32; 2] {
-    [offset.x as f32, offset.y as f32]
 }
