@@ -67,6 +67,11 @@ impl Contact {
         self.count == 0
     }
 
+    /// Whether there is no span but one from the right-hand side.
+    pub fn is_from_side(&self) -> bool {
+        self.spans().all(|span| span.0 == -1.0)
+    }
+
     /// How far left the material reaches; -1 in air.
     pub fn lead(&self) -> f64 {
         self.spans().next_back().map_or(-1.0, |span| span.1)

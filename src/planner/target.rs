@@ -14,6 +14,8 @@ const TRACED_SPACING: f64 = 0.03;
 const TURN_SPACING: f64 = 0.3;
 /// Samples are added until the load changes by less than this share between neighbours. Finer gives faster feeds.
 const LOAD_STEP: f64 = 0.2;
+/// Below this share of the nominal load, the link feed is the limit.
+const LEAST_LOAD: f64 = 0.1;
 const FINEST_SPACING: f64 = 0.025;
 /// Under this engagement, in radians, the cusps in the stock are shorter, and the spacings shrink with them.
 const FULL_SPACING_FROM: f64 = 0.7;
@@ -71,8 +73,7 @@ impl Target {
 
     /// The share of the nominal load or chip, whichever is more.
     pub fn load(&self, contact: &Contact) -> f64 {
-        // Below a tenth, the link feed is the limit.
-        (contact.width() / self.width).max(contact.chip() / self.chip).max(0.1)
+        (contact.width() / self.width).max(contact.chip() / self.chip).max(LEAST_LOAD)
     }
 
     /// The step from a sample with `contact` to the next on `path`.
@@ -81,12 +82,16 @@ impl Target {
         (spacing * radius).min(TURN_SPACING / path.curvature.abs())
     }
 
-    /// Whether the feed would gain by a sample between two that are `gap` tool radii apart.
+    /// Whether the feed would gain by a sample between two that are `gap` tool radii apart, or a peak may lie there.
     pub fn is_coarse(&self, contacts: [&Contact; 2], gap: f64) -> bool {
         gap > self.finest_spacing && {
             let loads = [self.load(contacts[0]), self.load(contacts[1])];
-            let widening = (contacts[0].width() - contacts[1].width()).abs() / self.width;
-            (loads[0] - loads[1]).abs().max(widening / 2.0) > LOAD_STEP * loads[0].max(loads[1])
+            let widths = [contacts[0].width(), contacts[1].width()];
+            let (widening, load) = ((widths[0] - widths[1]).abs(), loads[0].max(loads[1]));
+            // A graze opens and closes like a square root, so on a turn its chip peaks between samples.
+            let grazes = load > LEAST_LOAD && !(contacts[0].is_from_side() && contacts[1].is_from_side());
+            (loads[0] - loads[1]).abs().max(widening / self.width / 2.0) > LOAD_STEP * load
+                || (grazes && widening > LOAD_STEP * widths[0].max(widths[1]))
         }
     }
 }

@@ -75,7 +75,7 @@ impl View<'_> {
         cursor.get().and_then(leaving).or_else(|| {
             let rim = self.stock.rim(self.real_pose(pose));
             // One span from the tool's side is the cut itself, and cannot be its wake.
-            let is_the_cut = |contact: &Contact| !self.mirrored && contact.spans().all(|span| span.0 == -1.0);
+            let is_the_cut = |contact: &Contact| !self.mirrored && contact.is_from_side();
             let touch = rim.plain().filter(|touch| is_the_cut(&touch.0));
             let (contact, edge) = touch.unwrap_or_else(|| (self.contact_on(&rim, pose, target, in_wake), None));
             cursor.set(edge);
