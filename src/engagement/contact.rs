@@ -21,7 +21,7 @@ impl Contact {
 
     /// One span, from the right-hand side to `left`.
     pub fn from_side(left: f64) -> Self {
-        let left = left as f32;
+        let left = left.min(1.0) as f32;
         if left > -1.0 { Self { spans: [[-1.0, left], [0.0; 2], [0.0; 2]], count: 1 } } else { Self::AIR }
     }
 

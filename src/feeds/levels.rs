@@ -1,5 +1,6 @@
 //! Lays the flat routes out in depth: retracts, ramps, lifted links, level after level.
 
+use super::skin::Skin;
 use super::timed::{Timed, schedule};
 use crate::block::flat;
 use crate::cutting::Limit;
@@ -30,7 +31,8 @@ pub(crate) fn section<'a>(
 ) -> Option<Section> {
     let mut levels = Vec::new();
     let timed = |(band, routes): (&Band, &'a Vec<Route>)| {
-        routes.iter().map(|route| schedule(route, recipe, band)).collect::<Vec<_>>()
+        let skin = Skin::new(recipe, band);
+        routes.iter().map(|route| schedule(route, recipe, band, skin.as_ref())).collect::<Vec<_>>()
     };
     let timed: Vec<_> = bands.iter().zip(routes).map(timed).collect();
     for (band, groups) in bands.iter().zip(&timed) {

@@ -2,6 +2,7 @@
 
 mod levels;
 mod schedule;
+mod skin;
 mod timed;
 
 pub(crate) use levels::section;

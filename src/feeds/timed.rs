@@ -1,5 +1,6 @@
 //! A flat route with its feeds, ready to be cut at any level.
 
+use super::skin::Skin;
 use super::{Span, runs, usable_speeds};
 use crate::cutting::Limit;
 use crate::geometry::Segment;
@@ -33,7 +34,7 @@ pub(super) enum Timed<'a> {
 }
 
 /// Schedules `route` for the levels of `band`.
-pub(super) fn schedule<'a>(route: &'a Route, recipe: &Recipe, band: &Band) -> Vec<Timed<'a>> {
+pub(super) fn schedule<'a>(route: &'a Route, recipe: &Recipe, band: &Band, skin: Option<&Skin>) -> Vec<Timed<'a>> {
     let count = route.steps().map(|step| if let Step::Cut(cut, _) = step { cut.samples.len() } else { 1 }).sum();
     let (mut spans, mut ends) = (Vec::with_capacity(count), Vec::with_capacity(route.len()));
     let mut heading: Option<Vec2> = None;
@@ -41,9 +42,10 @@ pub(super) fn schedule<'a>(route: &'a Route, recipe: &Recipe, band: &Band) -> Ve
         let first = spans.len();
         if let Step::Link(path) | Step::Cut(Cut { path, .. }, _) = step {
             let top = 60.0 * recipe.motion.turning_speed(path.curvature);
-            match step {
-                Step::Cut(cut, role) => spans.extend(cut_spans(cut, *role, recipe, band, top)),
-                _ => spans.push(Span { length: path.length, allowed: top, usable: top }),
+            match (step, skin) {
+                (Step::Cut(cut, role), _) => spans.extend(cut_spans(cut, *role, recipe, band, top, skin)),
+                (_, Some(skin)) => spans.extend(skin.spans(path, top)),
+                (_, None) => spans.push(Span { length: path.length, allowed: top, usable: top }),
             }
             let corner = heading
                 .replace(path.end.heading)
@@ -77,7 +79,14 @@ pub(super) fn schedule<'a>(route: &'a Route, recipe: &Recipe, band: &Band) -> Ve
     timed
 }
 
-fn cut_spans(cut: &Cut, role: Role, recipe: &Recipe, band: &Band, top: f64) -> impl Iterator<Item = Span> {
+fn cut_spans(
+    cut: &Cut,
+    role: Role,
+    recipe: &Recipe,
+    band: &Band,
+    top: f64,
+    skin: Option<&Skin>,
+) -> impl Iterator<Item = Span> {
     let (rule, depth) = (&recipe.feeds, band.heights[0] - band.heights[1]);
     let top = if role == Role::Finish { top.min(recipe.operation.finish_feed.unwrap_or(rule.nominal)) } else { top };
     let width_error = STOCK_ERROR.max(recipe.unit.max(band.unseen()) / recipe.radius);
@@ -87,7 +96,7 @@ fn cut_spans(cut: &Cut, role: Role, recipe: &Recipe, band: &Band, top: f64) -> i
             (feed, Limit::Load | Limit::Chip) if (feed / rule.nominal - 1.0).abs() < NOMINAL_BAND => {
                 rule.within_effort((rule.nominal, Limit::Load), &sample.contact, depth).0
             }
-            (feed, _) if sample.contact.is_air() => feed,
+            (feed, _) if sample.contact.is_air() => skin.map_or(feed, |skin| skin.feed),
             (feed, _) => feed.min(rule.chip / (sample.contact.chip().powi(2) + 2.0 * width_error).sqrt()),
         };
         let as_written = lean.map_or(f64::MAX, |lean| rule.allowed(&sample.contact.widened(lean), depth).0);
