@@ -131,11 +131,6 @@ impl<T: Copy> Shelf<T> {
         joined.inspect(|&(disc, item)| self.set(self.places - 1, disc, item)).is_some()
     }
 
-    pub fn clear(&mut self) {
-        self.blocks.clear();
-        (self.places, self.gaps) = (0, 0);
-    }
-
     fn batches(&self) -> std::ops::Range<usize> {
         0..self.blocks.len().div_ceil(BATCH)
     }

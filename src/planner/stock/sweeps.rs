@@ -21,21 +21,22 @@ struct Run {
     last: u8,
 }
 
-#[derive(Clone, Default)]
-struct Cell {
-    /// Each with a disc that holds its sweeps, measured from the cell's centre. Where loops are tight a
+#[derive(Clone)]
+enum Cell {
+    /// Each run with a disc that holds its sweeps, measured from the cell's centre. Where loops are tight a
     /// cell lists hundreds, and the discs dismiss most of them without a look at the paths.
-    runs: Shelf<Run>,
+    Open(Shelf<Run>),
     /// One sweep covers the whole cell, and the others are forgotten.
-    sealed: bool,
+    Covered(Run),
 }
 
-impl Cell {
-    fn seal(&mut self) {
-        self.runs.clear();
-        self.sealed = true;
+impl Default for Cell {
+    fn default() -> Self {
+        Self::Open(Shelf::default())
     }
+}
 
+impl Shelf<Run> {
     /// Adds `new` to the last run, if that stays under the radius `widest`, or else after it.
     fn add(&mut self, disc: Disc, new: Run, widest: f32) {
         let join = |wider: Disc, run: Run| {
@@ -43,8 +44,8 @@ impl Cell {
             let wider = follows.then(|| wider.widened_round(disc)).filter(|wider| wider.radius < widest)?;
             Some((wider, Run { last: new.last, ..run }))
         };
-        if disc.radius >= widest || !self.runs.replace_last(join) {
-            self.runs.push(disc, new);
+        if disc.radius >= widest || !self.replace_last(join) {
+            self.push(disc, new);
         }
     }
 }
@@ -66,6 +67,7 @@ impl Sweeps {
         let run = self.record(path);
         let (middle, half) = (path.middle().at, path.length / 2.0);
         let (radius, widest) = (1.0001 * self.radius + half, (1.0 + RUN) * self.radius as f32);
+        let is_short = (radius as f32) < widest;
         let half_diagonal = 1.001 * FRAC_1_SQRT_2 * CELL * self.radius;
         let (covers, touches) = (self.radius - half_diagonal, self.radius + half_diagonal);
         let reach = self.radius + path.turn().abs() * path.length / 8.0;
@@ -75,16 +77,12 @@ impl Sweeps {
                 let centre = self.cells.centre((column, row));
                 let may_be_within = |reach: f64| centre.distance_squared(middle) < (reach + half).powi(2);
                 let cell = self.cells.get_mut((column, row));
-                if cell.sealed
-                    || !may_be_within(touches)
-                    || (radius as f32 >= widest && !path.is_within(centre, touches))
-                {
-                    continue;
-                }
+                let Cell::Open(runs) = cell else { continue };
                 if may_be_within(covers) && path.is_within(centre, covers) {
-                    cell.seal();
+                    *cell = Cell::Covered(run);
+                } else if may_be_within(touches) && (is_short || path.is_within(centre, touches)) {
+                    runs.add(Disc::new(middle - centre, radius), run, widest);
                 }
-                cell.add(Disc::new(middle - centre, radius), run, widest);
             }
         }
     }
@@ -123,25 +121,30 @@ impl Sweeps {
         let shared = self.shared_pages(&copy);
         let shift = (self.pages.len() - shared) as u32;
         self.pages.extend(copy.pages.into_iter().skip(shared));
-        self.cells.merge(copy.cells, |mine, theirs| {
-            if !mine.sealed {
-                if theirs.sealed {
-                    mine.seal();
-                }
-                for (disc, &run) in theirs.runs.iter().filter(|(_, run)| run.page as usize >= shared) {
-                    mine.runs.push(disc, Run { page: run.page + shift, ..run });
-                }
+        let new = |run: &Run| (run.page as usize >= shared).then_some(Run { page: run.page + shift, ..*run });
+        self.cells.merge(copy.cells, |cell, theirs| {
+            let Cell::Open(mine) = cell else { return };
+            match theirs {
+                Cell::Open(theirs) => theirs
+                    .iter()
+                    .filter_map(|(disc, run)| Some((disc, new(run)?)))
+                    .for_each(|(disc, run)| mine.push(disc, run)),
+                Cell::Covered(run) => *cell = Cell::Covered(new(&run).unwrap_or(run)),
             }
         });
     }
 
     /// A late path that came within `reach` of `point`, which is all but the tool's radius.
     pub fn covering(&self, point: Point, reach: f64) -> Option<&Segment> {
-        let index = self.cells.locate(point);
-        self.cells.get(index)?.runs.find_newest(Disc::new(point - self.cells.centre(index), 0.0), |run| {
+        let is_near = |path: &Segment| point.distance_squared(path.end.at) < (reach + path.length).powi(2);
+        let in_run = |run: Run| {
             let paths = &self.pages[run.page as usize][run.first.into()..=run.last.into()];
-            let is_near = |path: &Segment| point.distance_squared(path.end.at) < (reach + path.length).powi(2);
             paths.iter().rfind(|path| is_near(path) && path.is_within(point, reach))
-        })
+        };
+        let index = self.cells.locate(point);
+        match self.cells.get(index)? {
+            Cell::Open(runs) => runs.find_newest(Disc::new(point - self.cells.centre(index), 0.0), in_run),
+            Cell::Covered(run) => in_run(*run),
+        }
     }
 }
