@@ -16,7 +16,7 @@ use kurbo::Point;
 /// The most splits within splits. Each holds a copy of the stock.
 const MOST_SPLITS: u8 = 8;
 /// Each side of a split has at least this many tool radii of wall, and this share of all the walls.
-const LEAST_WALL: (f64, f64) = (3.0, 1.0 / 40.0);
+const LEAST_WALL: (f64, f64) = (16.0, 1.0 / 40.0);
 /// The tool has settled into a branch once it has turned back into it this often.
 const SETTLED: u8 = 2;
 
