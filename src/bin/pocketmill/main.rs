@@ -2,6 +2,8 @@
 
 mod arguments;
 mod commands;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod heap;
 mod outputs;
 mod summary;
 
@@ -29,8 +31,8 @@ impl From<pocketmill::Error> for Failure {
 
 fn main() -> ExitCode {
     let matches = arguments::command().get_matches();
-    // Once glibc has been given back a large block, it reuses freed memory and stops asking the kernel afresh.
-    drop(std::hint::black_box(Vec::<u8>::with_capacity(16 << 20)));
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    heap::prepare();
     // As one of the pool, this thread need not wait for another to wake. Any pool will do if that fails.
     let _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
     // The library turns a panic into an error, which is reported below like any other.

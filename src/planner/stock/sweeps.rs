@@ -121,15 +121,14 @@ impl Sweeps {
         let shared = self.shared_pages(&copy);
         let shift = (self.pages.len() - shared) as u32;
         self.pages.extend(copy.pages.into_iter().skip(shared));
-        let new = |run: &Run| (run.page as usize >= shared).then_some(Run { page: run.page + shift, ..*run });
-        self.cells.merge(copy.cells, |cell, theirs| {
-            let Cell::Open(mine) = cell else { return };
-            match theirs {
-                Cell::Open(theirs) => theirs
-                    .iter()
-                    .filter_map(|(disc, run)| Some((disc, new(run)?)))
-                    .for_each(|(disc, run)| mine.push(disc, run)),
-                Cell::Covered(run) => *cell = Cell::Covered(new(&run).unwrap_or(run)),
+        let moved = |run: Run| Run { page: run.page + shift, ..run };
+        self.cells.merge(copy.cells, |cell, theirs| match (cell, theirs) {
+            (Cell::Covered(_), _) => {}
+            // It was open when the copy was made, so this run is one of the copy's own.
+            (cell, Cell::Covered(run)) => *cell = Cell::Covered(moved(run)),
+            (Cell::Open(mine), Cell::Open(theirs)) => {
+                let gained = theirs.iter().filter(|(_, run)| run.page as usize >= shared);
+                gained.for_each(|(disc, &run)| mine.push(disc, moved(run)));
             }
         });
     }
