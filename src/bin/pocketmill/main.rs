@@ -12,6 +12,8 @@ use std::process::ExitCode;
 // See build.rs.
 #[cfg(static_cxx)]
 #[link(name = "stdc++", kind = "static", modifiers = "-bundle")]
+unsafe extern "C" {}
+#[cfg(static_cxx)]
 #[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
 unsafe extern "C" {}
 
