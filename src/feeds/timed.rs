@@ -87,7 +87,7 @@ fn cut_spans(
     top: f64,
     skin: Option<&Skin>,
 ) -> impl Iterator<Item = Span> {
-    let (rule, depth) = (&recipe.feeds, band.heights[0] - band.heights[1]);
+    let (rule, depth) = (&recipe.feeds, band.level_depth());
     let top = if role == Role::Finish { top.min(recipe.operation.finish_feed.unwrap_or(rule.nominal)) } else { top };
     let width_error = STOCK_ERROR.max(recipe.unit.max(band.unseen()) / recipe.radius);
     let lean = Some(recipe.lean).filter(|&lean| lean > UNFELT_LEAN);

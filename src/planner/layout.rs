@@ -26,6 +26,11 @@ pub(crate) struct Band {
 }
 
 impl Band {
+    /// How deep each of its levels is, mm.
+    pub fn level_depth(&self) -> f64 {
+        self.heights[0] - self.heights[1]
+    }
+
     /// How thick the scallops and slivers may be that the material's outline leaves out, mm.
     pub fn unseen(&self) -> f64 {
         if self.material.is_some() { 4.0 * self.tolerance } else { 0.0 }
