@@ -29,51 +29,40 @@
 #![warn(missing_docs, clippy::print_stdout, clippy::print_stderr)]
 
 #[macro_use]
-mod macros;
+mod support;
 
-mod block;
-mod check;
-mod compare;
 pub mod cutting;
-#[cfg(feature = "drawing")]
-pub mod drawing;
 pub mod engagement;
-mod error;
-mod feeds;
-mod gcode;
 pub mod geometry;
+#[cfg(feature = "drawing")]
+mod import;
 mod job;
-mod json;
-pub mod limits;
-mod monitor;
-mod motion;
-mod plan;
 mod planner;
 #[cfg(feature = "preview")]
 mod preview;
-mod refeed;
-mod report;
+mod program;
 #[cfg(feature = "files")]
 pub mod settings;
-mod simulation;
+mod setup;
 mod simulator;
-mod text;
-mod toolpath;
-mod tuning;
-mod verify;
+mod tasks;
 
-pub use compare::{Comparison, Contender};
-pub use error::Error;
-pub use gcode::{Controller, Post, Units};
-pub use job::{Coolant, Direction, Machine, Operation, Order, SlotPattern, Strategy, Tool};
-pub use monitor::{Monitor, Stage};
-pub use plan::{Job, Plan};
+#[cfg(feature = "drawing")]
+pub use import::drawing;
+pub use job::{Coolant, Direction, Operation, Order, SlotPattern, Strategy};
 #[cfg(feature = "preview")]
 pub use preview::Preview;
-pub use refeed::Refed;
-pub use report::{Fault, FaultKind, Measured, Patch, Report};
-pub use simulation::Simulation;
+pub use program::gcode::{Controller, Post, Units};
+pub use program::toolpath::{Move, Role, Section, Shape, Toolpath};
+pub use setup::{Machine, Tool};
 pub use simulator::StockModel;
-pub use toolpath::{Move, Role, Section, Shape, Toolpath};
-pub use tuning::{Candidate, Ranking, Tuner};
-pub use verify::Verifier;
+pub use simulator::simulation::Simulation;
+pub use support::error::Error;
+pub use support::limits;
+pub use support::monitor::{Monitor, Stage};
+pub use support::report::{Fault, FaultKind, Measured, Patch, Report};
+pub use tasks::compare::{Comparison, Contender};
+pub use tasks::plan::{Job, Plan};
+pub use tasks::refeed::Refed;
+pub use tasks::tuning::{Candidate, Ranking, Tuner};
+pub use tasks::verify::Verifier;

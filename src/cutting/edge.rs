@@ -2,8 +2,9 @@
 
 use super::{Material, Taylor};
 use crate::engagement::Contact;
-use crate::limits::check_range;
-use crate::{Error, Tool};
+use crate::setup::Tool;
+use crate::support::error::Error;
+use crate::support::limits::check_range;
 use std::f64::consts::TAU;
 
 /// What a cut puts on the tool and the spindle.

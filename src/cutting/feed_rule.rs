@@ -2,8 +2,9 @@
 
 use super::Edge;
 use crate::engagement::Contact;
-use crate::limits::check_range;
-use crate::{Error, Machine};
+use crate::setup::Machine;
+use crate::support::error::Error;
+use crate::support::limits::check_range;
 
 /// What holds the feed down.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,8 @@
 //! Kienzle's model of cutting force.
 
-use crate::Error;
 use crate::engagement::Contact;
-use crate::limits::check_range;
+use crate::support::error::Error;
+use crate::support::limits::check_range;
 use std::f64::consts::{FRAC_PI_2, TAU};
 
 /// Name, k_c1.1 in N/mm², and m_c. Each is the row of that VDI 3323 number in the table

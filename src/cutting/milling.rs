@@ -2,10 +2,10 @@
 
 use super::window::{Bound, Window};
 use super::{Material, Rates, Taylor, rpm_for_surface_speed};
-use crate::engagement::Contact;
-use crate::job::Engagement;
-use crate::limits::check_range;
-use crate::{Error, Machine, Tool};
+use crate::engagement::{Contact, Engagement};
+use crate::setup::{Machine, Tool};
+use crate::support::error::Error;
+use crate::support::limits::check_range;
 use kurbo::Point;
 
 choices! {
@@ -112,7 +112,7 @@ pub struct Optimum {
 impl Optimum {
     /// The optimum as indented JSON.
     pub fn to_json(&self) -> String {
-        crate::json::pretty(self)
+        crate::support::json::pretty(self)
     }
 }
 

@@ -1,7 +1,7 @@
 //! Tool life by the extended Taylor law, and what it costs.
 
-use crate::Error;
-use crate::limits::check_range;
+use crate::support::error::Error;
+use crate::support::limits::check_range;
 
 /// The constants of `T^m = Cv · D^wv / (v · d^xv · fz^yv · w^zv · z^pv)`.
 ///

@@ -1,7 +1,8 @@
 //! Fits Taylor's constants to a table of tool life trials.
 
 use super::Taylor;
-use crate::{Error, text};
+use crate::support::error::Error;
+use crate::support::text;
 
 /// The names that each column may have: life, speed, and then the factors in the order of [`Taylor::EXPONENTS`].
 const COLUMNS: [&[&str]; 7] = [

@@ -1,7 +1,7 @@
 //! The convex polygon of feeds and speeds that the limits allow, and the Somló–Girnt walk along its boundary.
 
 use super::taylor::LifeLaw;
-use crate::Error;
+use crate::support::error::Error;
 use kurbo::{Point, Vec2};
 
 /// The polygon starts as this square of (ln v, ln f), far outside any real limit.

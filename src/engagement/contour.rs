@@ -1,8 +1,9 @@
 //! The edge of the material, as the user describes it.
 
-use crate::block::Bend;
+use crate::geometry::Bend;
 use crate::geometry::{Pose, Segment, fit_arcs};
-use crate::{Error, limits};
+use crate::support::error::Error;
+use crate::support::limits;
 use kurbo::{CubicBez, ParamCurve, ParamCurveArclen, ParamCurveDeriv, Point, Vec2};
 use rstar::RTree;
 use rstar::primitives::{GeomWithData, Rectangle};

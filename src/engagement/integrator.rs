@@ -2,25 +2,25 @@
 
 use kurbo::Vec2;
 
-/// How the direction of each step is chosen.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Integrator {
-    /// The tangent at the start. First order.
-    Euler,
-    /// The tangent at the end of an Euler step. First order.
-    EulerCromer,
-    /// The tangent at the step's own end, by fixed-point iteration. First order.
-    ImplicitEuler,
-    /// The tangent after half an Euler step. Second order.
-    #[default]
-    ImprovedEuler,
-    /// The mean of the tangents at the start and at the end of an Euler step. Second order.
-    Trapezoid,
-    /// Extrapolated from the tangents at this point and the last. Second order.
-    AdamsBashforth,
-    /// The classical four stages. Fourth order.
-    RungeKutta,
+choices! {
+    /// How the direction of each step is chosen.
+    Integrator {
+        /// The tangent at the start. First order.
+        Euler = "euler",
+        /// The tangent at the end of an Euler step. First order.
+        EulerCromer = "euler-cromer",
+        /// The tangent at the step's own end, by fixed-point iteration. First order.
+        ImplicitEuler = "implicit-euler",
+        /// The tangent after half an Euler step. Second order.
+        #[default]
+        ImprovedEuler = "improved-euler",
+        /// The mean of the tangents at the start and at the end of an Euler step. Second order.
+        Trapezoid = "trapezoid",
+        /// Extrapolated from the tangents at this point and the last. Second order.
+        AdamsBashforth = "adams-bashforth",
+        /// The classical four stages. Fourth order.
+        RungeKutta = "runge-kutta",
+    }
 }
 
 /// One step's view of the material: the planner's live stock, or a known contour.
@@ -34,30 +34,6 @@ pub(crate) trait Course {
 const FIXED_POINT_ROUNDS: usize = 20;
 
 impl Integrator {
-    /// Every integrator.
-    pub const ALL: &[Self] = &[
-        Self::Euler,
-        Self::EulerCromer,
-        Self::ImplicitEuler,
-        Self::ImprovedEuler,
-        Self::Trapezoid,
-        Self::AdamsBashforth,
-        Self::RungeKutta,
-    ];
-
-    /// The name that the command line and job files use.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Euler => "euler",
-            Self::EulerCromer => "euler-cromer",
-            Self::ImplicitEuler => "implicit-euler",
-            Self::ImprovedEuler => "improved-euler",
-            Self::Trapezoid => "trapezoid",
-            Self::AdamsBashforth => "adams-bashforth",
-            Self::RungeKutta => "runge-kutta",
-        }
-    }
-
     /// The order of convergence: halving the step divides the error in position by two to this power.
     pub fn order(self) -> u32 {
         match self {

@@ -5,6 +5,7 @@
 mod contact;
 mod contour;
 mod integrator;
+mod nominal;
 mod offsetting;
 mod relations;
 mod rule;
@@ -17,5 +18,6 @@ pub use relations::{Surface, engagement_for_stepover, stepover_for_engagement};
 
 pub(crate) use contact::Contact;
 pub(crate) use integrator::Course;
+pub(crate) use nominal::Engagement;
 pub(crate) use rule::Rule;
 pub(crate) use spline::spline_pose;

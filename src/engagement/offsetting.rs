@@ -3,7 +3,8 @@
 use super::contour::Piece;
 use super::{Contour, Course, Integrator, Rule, spline_pose};
 use crate::geometry::{Pose, place, rotate};
-use crate::{Error, limits};
+use crate::support::error::Error;
+use crate::support::limits;
 use kurbo::{Point, Vec2};
 
 /// The longest adaptive step, in settling lengths (r sin θ). Explicit steps of over two are unstable.

@@ -1,7 +1,7 @@
 //! Stepover against engagement angle, in closed form.
 
-use crate::Error;
-use crate::limits::{COORDINATE, check_range};
+use crate::support::error::Error;
+use crate::support::limits::{COORDINATE, check_range};
 
 /// The shape of the material's edge before the cut.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,8 +1,9 @@
 //! The medial axis: the centres of the circles that touch a region's boundary twice from inside.
 
-use super::Boundary;
-use super::region::{self, point};
-use crate::{Error, limits};
+use super::region::point;
+use super::{Boundary, region};
+use crate::support::error::Error;
+use crate::support::limits;
 use geo::{Area, MultiPolygon, Polygon};
 use kurbo::Point;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
@@ -46,7 +47,7 @@ impl MedialAxis {
     /// # Errors
     /// If a coordinate is out of range, or the spacing is so fine that it passes the limit on vertices.
     pub fn new(region: &MultiPolygon, spacing: f64) -> Result<Self, Error> {
-        limits::check_region(region)?;
+        region::check(region)?;
         let finest = (region::perimeter(region) / limits::VERTICES as f64).max(1e-6);
         limits::check_range("spacing", spacing, finest, limits::COORDINATE, "mm")?;
         Ok(Self::build(region, &Boundary::new(region), spacing))

@@ -3,6 +3,7 @@
 //! A region is a [`MultiPolygon`] in millimetres: each exterior is a pocket wall, each interior an island.
 
 mod angle;
+mod bend;
 mod biarc;
 mod boundary;
 mod crossing;
@@ -23,6 +24,7 @@ pub use medial_axis::{Circle, MedialAxis};
 pub use region::offset;
 
 pub(crate) use angle::{angle_of, unit_at};
+pub(crate) use bend::Bend;
 pub(crate) use biarc::fit_arcs;
 pub(crate) use boundary::Boundary;
 pub(crate) use grid::Grid;

@@ -2,7 +2,8 @@
 
 use super::thin::thinned;
 use super::without_notches;
-use crate::{Error, limits};
+use crate::support::error::Error;
+use crate::support::limits;
 use geo::orient::Direction;
 use geo::{BoundingRect, Coord, CoordsIter, LineString, MapCoords, MultiPolygon, Orient, Polygon};
 use geo_clipper::{ClipperInt, EndType, JoinType};
@@ -28,10 +29,16 @@ const UNITS_PER_MM: f64 = 1e6;
 /// # Errors
 /// If a coordinate or the distance is not a number or out of range, or the tolerance is under 0.00001 mm.
 pub fn offset(region: &MultiPolygon, distance: f64, tolerance: f64) -> Result<MultiPolygon, Error> {
-    limits::check_region(region)?;
+    check(region)?;
     limits::check_range("distance", distance, -limits::COORDINATE, limits::COORDINATE, "mm")?;
     limits::check_range("tolerance", tolerance, 1e-5, limits::COORDINATE, "mm")?;
     Ok(grow(region, distance, tolerance))
+}
+
+/// Refuses a region that is past a limit, or has a coordinate that is not a number.
+pub(crate) fn check(region: &MultiPolygon) -> Result<(), Error> {
+    limits::check_limit("the number of vertices", region.coords_count() as f64, limits::VERTICES as f64)?;
+    region.coords_iter().try_for_each(|at| limits::check_point(at.x, at.y))
 }
 
 /// [`offset`] for input that has been checked.
@@ -129,10 +136,6 @@ pub(crate) fn perimeter(region: &MultiPolygon) -> f64 {
 
 pub(crate) fn bounds<G: BoundingRect<f64, Output = Option<geo::Rect>>>(shape: &G) -> Rect {
     shape.bounding_rect().map_or(Rect::ZERO, |rect| Rect::from_points(point(rect.min()), point(rect.max())))
-}
-
-pub(crate) fn vertex_count(region: &MultiPolygon) -> usize {
-    region.coords_count()
 }
 
 pub(crate) fn point(coord: Coord) -> Point {

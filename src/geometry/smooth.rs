@@ -1,8 +1,8 @@
 //! Turns a polygon's ring into tangent lines and arcs.
 
-use super::region::{self, coord, point};
+use super::region::{coord, point};
 use super::thin::thinned;
-use super::{Pose, Segment, fit_arcs};
+use super::{Pose, Segment, fit_arcs, region};
 use geo::{LineString, MultiPolygon};
 
 /// The ring as a closed tangent curve that strays from it by `tolerance` at its corners, and at worst by half as much again.

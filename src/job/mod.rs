@@ -1,15 +1,16 @@
-//! What to cut, with what, on which machine: checked once, then trusted.
+//! What to cut, and how: checked once, then trusted.
 
-mod machine;
+mod groups;
 mod operation;
 mod options;
+mod outlines;
+mod reach;
 mod recipe;
-mod tool;
 
-pub use machine::Machine;
 pub use operation::Operation;
 pub use options::{Coolant, Direction, Order, SlotPattern, Strategy};
-pub use tool::Tool;
 
-pub(crate) use operation::{Engagement, Slot};
-pub(crate) use recipe::{Recipe, checked_region, geometric_tolerance, round_boss};
+pub(crate) use groups::Slot;
+pub(crate) use outlines::{Outlines, round_boss};
+pub(crate) use reach::{CORNER, SHORTEST_SLOT, geometric_tolerance, largest_tool};
+pub(crate) use recipe::Recipe;

@@ -1,12 +1,10 @@
 //! The flat path for one level, before feeds and depths.
 
+use super::pages::Pages;
 use crate::engagement::Contact;
 use crate::geometry::{Pose, Segment};
-use crate::toolpath::Role;
+use crate::program::toolpath::Role;
 use kurbo::Point;
-
-/// Steps to a page of a [`Route`].
-const PAGE: usize = 32;
 
 /// The contact at one place on a [`Cut`].
 #[derive(Clone, Copy, Debug)]
@@ -64,45 +62,38 @@ pub(crate) enum Step {
 }
 
 /// The steps that clear one pocket. The first is a plunge or a ramp.
-///
-/// They are kept in pages, so that growing and joining routes copies none: fresh memory is slow.
 #[derive(Default)]
 pub(crate) struct Route {
-    /// None is empty.
-    pages: Vec<Vec<Step>>,
+    steps: Pages<Step>,
 }
 
 impl Route {
     pub fn steps(&self) -> impl Iterator<Item = &Step> {
-        self.pages.iter().flatten()
+        self.steps.items_from(0)
     }
 
     pub fn len(&self) -> usize {
-        self.pages.iter().map(Vec::len).sum()
+        self.steps.len()
     }
 
     pub fn is_empty(&self) -> bool {
-        self.pages.is_empty()
+        self.steps.last().is_none()
     }
 
-    pub(super) fn push(&mut self, step: Step) {
-        if self.pages.last().is_none_or(|page| page.len() == PAGE) {
-            self.pages.push(Vec::with_capacity(PAGE));
-        }
-        let last = self.pages.len() - 1;
-        self.pages[last].push(step);
+    pub fn push(&mut self, step: Step) {
+        self.steps.push(step);
     }
 
-    pub(super) fn extend(&mut self, steps: impl IntoIterator<Item = Step>) {
+    pub fn extend(&mut self, steps: impl IntoIterator<Item = Step>) {
         steps.into_iter().for_each(|step| self.push(step));
     }
 
-    pub(super) fn append(&mut self, other: Self) {
-        self.pages.extend(other.pages);
+    pub(crate) fn append(&mut self, other: Self) {
+        self.steps.append_from(other.steps, 0);
     }
 
-    pub(super) fn mirror(&mut self) {
-        for step in self.pages.iter_mut().flatten() {
+    pub(crate) fn mirror(&mut self) {
+        for step in self.steps.items_mut() {
             match step {
                 Step::Plunge(point) => point.y = -point.y,
                 Step::Ramp(track) => track.iter_mut().for_each(|piece| *piece = piece.mirrored()),
@@ -113,8 +104,8 @@ impl Route {
     }
 
     /// Where the route leaves the tool, unless it is empty or has only just plunged.
-    pub(super) fn end_pose(&self) -> Option<Pose> {
-        match self.pages.last()?.last()? {
+    pub(crate) fn end_pose(&self) -> Option<Pose> {
+        match self.steps.last()? {
             Step::Plunge(_) => None,
             Step::Ramp(track) => track.last().map(|piece| piece.end),
             Step::Link(path) | Step::Cut(Cut { path, .. }, _) => Some(path.end),

@@ -1,10 +1,10 @@
 //! The figures that shape a path, worked out once from the job.
 
 use super::route::Cut;
-use super::target::Target;
+use super::stock::target::Target;
 use crate::engagement::{Integrator, Rule};
 use crate::job::Recipe;
-use crate::motion::Motion;
+use crate::setup::Motion;
 
 /// The most error allowed in the engagement, degrees. More gives fewer arcs, and a less even load.
 const SLACK: f64 = 0.8;
@@ -14,7 +14,7 @@ const SCALLOP: f64 = 3.0;
 const HANDOVER: f64 = 1.3;
 
 #[derive(Clone, Copy)]
-pub(super) struct Style {
+pub(crate) struct Style {
     pub radius: f64,
     pub min_radius: f64,
     /// How far a wall may stray from the drawing, mm.
@@ -39,7 +39,7 @@ impl Style {
     /// The style of passes that engage `engagement` radians.
     pub fn new(recipe: &Recipe, engagement: f64) -> Self {
         let slack = (engagement / 40.0).min(SLACK.to_radians());
-        let integrator = recipe.operation.integrator;
+        let integrator = recipe.operation.path.integrator;
         let motion = recipe.motion;
         Self {
             radius: recipe.radius,
@@ -50,9 +50,9 @@ impl Style {
             slack,
             integrator,
             motion,
-            cutting_speed: recipe.operation.feed / 60.0,
+            cutting_speed: recipe.operation.cut.feed / 60.0,
             scallop: SCALLOP * recipe.tolerance,
-            handover_speed: (HANDOVER * recipe.operation.feed / 60.0).min(motion.fastest),
+            handover_speed: (HANDOVER * recipe.operation.cut.feed / 60.0).min(motion.fastest),
             retract_seconds: 2.0 * motion.hop_seconds(recipe.safe_z - recipe.floor()),
         }
     }

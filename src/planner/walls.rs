@@ -10,7 +10,7 @@ const STRAIGHT: f64 = 0.3;
 
 /// A place on a wall.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct WallPoint {
+pub(crate) struct WallPoint {
     pub wall: usize,
     /// Distance round the wall from its start.
     pub along: f64,
@@ -24,9 +24,15 @@ impl WallPoint {
 
 /// Where a path first leaves the walls.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Hit {
+pub(crate) struct Hit {
     pub distance: f64,
     pub on: WallPoint,
+}
+
+struct NearPiece<'a> {
+    piece: &'a Segment,
+    start: WallPoint,
+    distance: f64,
 }
 
 struct Wall {
@@ -35,7 +41,7 @@ struct Wall {
     starts: Vec<f64>,
 }
 
-pub(super) struct Walls {
+pub(crate) struct Walls {
     walls: Vec<Wall>,
     index: SegmentGrid<WallPoint>,
     bounds: Rect,
@@ -132,21 +138,26 @@ impl Walls {
 
     /// The nearest place on any wall within `distance`, and how far off it is.
     pub fn nearest(&self, point: Point, distance: f64) -> Option<(WallPoint, f64)> {
-        let (mut best, mut least) = (None, distance * distance);
-        self.visit(point, distance, |piece, start| {
-            let squared = piece.distance_squared(point);
-            if squared < least {
-                (best, least) = (Some((*piece, start)), squared);
-            }
-        });
-        best.map(|(piece, start)| (WallPoint { along: start.along + piece.nearest(point), ..start }, least.sqrt()))
+        let near = self.nearest_piece(point, distance)?;
+        Some((near.start.advanced(near.piece.nearest(point)), near.distance))
     }
 
     /// How far `point` is from the nearest wall, up to `most`.
     pub fn distance(&self, point: Point, most: f64) -> f64 {
+        self.nearest_piece(point, most).map_or(most, |near| near.distance)
+    }
+
+    fn nearest_piece(&self, point: Point, most: f64) -> Option<NearPiece<'_>> {
+        let mut best = None;
         let mut least = most * most;
-        self.visit(point, most, |piece, _| least = least.min(piece.distance_squared(point)));
-        least.sqrt()
+        self.index.visit(point, most, |piece| {
+            let squared = piece.segment.distance_squared(point);
+            if squared < least {
+                best = Some(piece);
+                least = squared;
+            }
+        });
+        best.map(|piece| NearPiece { piece: &piece.segment, start: piece.tag, distance: least.sqrt() })
     }
 
     /// The nearest place on one wall.

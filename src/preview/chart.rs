@@ -1,8 +1,8 @@
 //! Plots of engagement and feed along the path.
 
 use super::sheet::{BLUE, FAINT, INK, Outline, PART, Sheet, WIDTH, round_figure, short};
-use crate::simulation::Scene;
 use crate::simulator::Sample;
+use crate::simulator::simulation::Scene;
 use kurbo::{Point, Rect};
 
 const HEIGHT: f64 = 80.0;

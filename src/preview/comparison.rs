@@ -1,9 +1,9 @@
 //! The strategies on one sheet, in one colour scale.
 
-use super::Preview;
-use super::map::{self, ColourScale};
+use super::map::ColourScale;
 use super::sheet::{FAINT, INK, Outline, Sheet, WIDTH};
-use crate::Comparison;
+use super::{Preview, map};
+use crate::tasks::compare::Comparison;
 use kurbo::{Point, Rect};
 
 impl Comparison {

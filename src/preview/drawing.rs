@@ -2,7 +2,7 @@
 
 use super::Preview;
 use super::sheet::{ALARM, BLUE, INK, Outline, PART, Sheet, View, WIDTH};
-use crate::drawing::Drawing;
+use crate::import::drawing::Drawing;
 use kurbo::{Point, Rect};
 
 const WARNING: &str = "#b26a00";

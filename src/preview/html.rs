@@ -1,9 +1,9 @@
 //! Packs a simulation into one page with its player.
 
-use crate::Fault;
 use crate::geometry::{MultiPolygon, region};
-use crate::simulation::Simulation;
 use crate::simulator::Sample;
+use crate::simulator::simulation::Simulation;
+use crate::support::report::Fault;
 use serde_json::{Value, json};
 
 const PAGE: &str = include_str!("player/page.html");

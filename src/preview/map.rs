@@ -1,9 +1,9 @@
 //! The pocket from above, with the path coloured by engagement.
 
 use super::sheet::{ALARM, FAINT, INK, Outline, PART, Sheet, View, WIDTH, round_figure};
-use crate::block::flat;
 use crate::geometry::{Boundary, MedialAxis, MultiPolygon, region};
-use crate::simulation::Simulation;
+use crate::program::block::flat;
+use crate::simulator::simulation::Simulation;
 use kurbo::{Point, Rect};
 use std::collections::HashSet;
 
@@ -66,10 +66,10 @@ pub(super) fn draw(
     pockets.iter().for_each(|pocket| sheet.fill(view.outline(pocket), "#fff"));
     scene.stock.iter().for_each(|stock| sheet.fill(view.outline(stock), STOCK));
     let mut left = Outline::default();
-    for strip in scene.left.0.iter().filter(|strip| (strip.to - strip.from) * view.zoom > 0.3) {
+    for strip in scene.left.iter().filter(|strip| (strip.to - strip.from) * view.zoom > 0.3) {
         left.line(view.place(Point::new(strip.from, strip.y)), view.place(Point::new(strip.to, strip.y)));
     }
-    sheet.stroke(left, LEFT, 1.2 * scene.left.1 * view.zoom);
+    sheet.stroke(left, LEFT, 1.2 * scene.strip_width * view.zoom);
     path(sheet, simulation, &view, scale);
     pockets.iter().for_each(|pocket| sheet.stroke(view.outline(pocket), INK, 1.3));
     for pocket in pockets.iter().filter(|_| medial_axis) {

@@ -9,11 +9,12 @@ mod html;
 mod map;
 mod sheet;
 
-use crate::block::{Block, flat};
 use crate::geometry::region;
-use crate::simulation::{Scene, Simulation};
+use crate::program::block::{Block, flat};
+use crate::program::toolpath::Role;
 use crate::simulator::Sample;
-use crate::{Plan, Role};
+use crate::simulator::simulation::{Scene, Simulation};
+use crate::tasks::plan::Plan;
 use kurbo::Rect;
 use sheet::{Sheet, WIDTH};
 

@@ -1,7 +1,11 @@
 //! Job files: a machine, tools and operations in TOML, under a format version.
 
+use super::declarations::TOOL;
+use super::keys::Scope;
+use super::kinds::Form;
 use super::{Entry, Key, Purpose, Settings, Source};
-use crate::{Error, text};
+use crate::support::error::Error;
+use crate::support::text;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use toml::Spanned;
@@ -9,10 +13,22 @@ use toml::de::{DeTable, DeValue};
 
 const VERSION: &str = "1";
 /// In a tool's table, these are short for settings.
-const TOOL_WORDS: [(&str, &str); 3] = [("diameter", "tool"), ("number", "tool-number"), ("name", "tool-name")];
+pub(super) const TOOL_WORDS: [(&str, &str); 3] =
+    [("diameter", "tool"), ("number", "tool-number"), ("name", "tool-name")];
 
-/// One operation: its settings, its drawing, and its place for messages.
-pub(super) type Part = (Settings, Source, String);
+/// The settings of a job.
+pub(super) struct Expanded {
+    pub whole: Settings,
+    pub operations: Vec<Part>,
+}
+
+/// One operation.
+pub(super) struct Part {
+    pub settings: Settings,
+    pub drawing: Source,
+    /// The start of a message about it.
+    pub place: String,
+}
 
 type Value<'a> = Spanned<DeValue<'a>>;
 
@@ -31,7 +47,7 @@ struct File<'a> {
 }
 
 /// The settings of the whole job and its operations. `flags` override an operation, that its tool, and that the rest.
-pub(super) fn read(path: &Path, flags: &Settings) -> Result<(Settings, Vec<Part>), Error> {
+pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
     flags.note_read(path);
     let file = File { path, text: &text::decode(&text::read_file(path)?), flags };
     let top = DeTable::parse(file.text)
@@ -51,7 +67,7 @@ pub(super) fn read(path: &Path, flags: &Settings) -> Result<(Settings, Vec<Part>
     let mut tools = BTreeMap::new();
     for (name, tool) in top.get("tools").map(|tools| file.table(tools)).transpose()?.into_iter().flatten() {
         let mut settings = file.settings(file.table(tool)?, Table::Tool)?;
-        settings.text("tool").ok_or_else(|| file.fault(name.span().start, "the tool has no `diameter`"))?;
+        settings.text(TOOL).ok_or_else(|| file.fault(name.span().start, "the tool has no `diameter`"))?;
         settings.entries.entry("tool-name").or_insert_with(|| file.entry(tool, vec![name.get_ref().to_string()]));
         tools.insert(name.get_ref().as_ref(), settings);
     }
@@ -63,7 +79,7 @@ pub(super) fn read(path: &Path, flags: &Settings) -> Result<(Settings, Vec<Part>
         let mut own = file.settings(table, Table::Operation)?;
         // A tool is given by its name, or by its diameter.
         let chosen = own.over(&shared);
-        let name = chosen.text("tool").unwrap_or("0");
+        let name = chosen.text(TOOL).unwrap_or("0");
         let base = match tools.get(name) {
             Some(tool) => {
                 own.entries.remove("tool");
@@ -79,10 +95,13 @@ pub(super) fn read(path: &Path, flags: &Settings) -> Result<(Settings, Vec<Part>
             .get("drawing")
             .or(top.get("drawing"))
             .ok_or_else(|| file.fault(operation.span().start, "the operation has no `drawing`"))?;
-        let source = Source::File(file.folder().join(file.scalar(drawing)?));
-        Ok((flags.over(&own.over(&base)), source, format!("the operation at {}: ", file.place(operation.span().start))))
+        Ok(Part {
+            settings: flags.over(&own.over(&base)),
+            drawing: Source::File(file.folder().join(file.scalar(drawing)?)),
+            place: format!("the operation at {}: ", file.place(operation.span().start)),
+        })
     };
-    Ok((flags.over(&shared), operations.iter().map(part).collect::<Result<_, _>>()?))
+    Ok(Expanded { whole: flags.over(&shared), operations: operations.iter().map(part).collect::<Result<_, _>>()? })
 }
 
 impl File<'_> {
@@ -142,12 +161,12 @@ impl File<'_> {
             }
             let key = Key::find(long.unwrap_or(name), Purpose::Plan, structure)
                 .map_err(|error| self.fault(offset, &error.to_string()))?;
-            if key.is_job_wide() && matches!(kind, Table::Tool | Table::Operation) {
+            if key.scope == Scope::WholeJob && matches!(kind, Table::Tool | Table::Operation) {
                 return Err(self.fault(offset, &format!("{name} holds for the whole job; move it to [machine]")));
             }
             // A list of points holds lists or whole points; one point holds bare lengths.
             let is_whole =
-                |item: &Value| key.value == Some("NAME") || self.scalar(item).is_ok_and(|text| text.contains(','));
+                |item: &Value| key.form == Form::Text || self.scalar(item).is_ok_and(|text| text.contains(','));
             let values = match value.get_ref().as_array().filter(|items| key.repeats && items.iter().all(is_whole)) {
                 Some(items) => items.iter().map(|item| self.scalar(item)).collect::<Result<_, _>>()?,
                 None => vec![self.scalar(value)?],

@@ -13,15 +13,21 @@
 //! ```
 
 mod build;
+mod cutting_data;
+mod declarations;
+mod drawings;
 mod job_file;
 mod keys;
+mod kinds;
 mod quantity;
+#[cfg(test)]
+mod reference;
 mod values;
 
 pub use keys::{Key, Purpose};
 
-use crate::Error;
 use crate::geometry::MultiPolygon;
+use crate::support::error::Error;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
@@ -93,7 +99,8 @@ impl Settings {
     /// These settings, with those of `base` wherever these say nothing of the matter.
     fn over(&self, base: &Self) -> Self {
         let has = |name: &str| self.entries.contains_key(name);
-        let is_rival = |name: &str| keys::RIVALS.iter().any(|&(a, b)| (a == name && has(b)) || (b == name && has(a)));
+        let is_rival =
+            |name: &str| declarations::RIVALS.iter().any(|&(a, b)| (a == name && has(b)) || (b == name && has(a)));
         let inherited = base.entries.iter().filter(|(name, _)| !is_rival(name));
         let entries = inherited.chain(&self.entries).map(|(name, entry)| (*name, entry.clone())).collect();
         Self { entries, ..self.clone() }

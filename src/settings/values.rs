@@ -1,15 +1,17 @@
-//! Reads each setting as the kind of value that it holds.
+//! Reads settings as the kinds of value that they hold, and hands them to builders.
 
 use super::Settings;
-use super::keys::RIVALS;
-use super::quantity::{self, Units};
-use crate::Error;
+use super::declarations::{DECLARATIONS, RIVALS};
+use super::keys::Setting;
+use super::kinds::{Kind, Text};
+use crate::support::error::Error;
+use std::any::Any;
 use std::path::PathBuf;
 
 impl Settings {
     pub(super) fn fault(&self, name: &str, problem: impl Into<String>) -> Error {
-        Error::parameter(name, problem)
-            .prefixed(self.entries.get(name).and_then(|entry| entry.origin.as_deref()).unwrap_or_default())
+        let origin = self.entries.get(name).and_then(|entry| entry.origin.as_deref());
+        Error::parameter(name, problem).prefixed(origin.unwrap_or_default())
     }
 
     pub(super) fn check_rivals(&self) -> Result<(), Error> {
@@ -17,72 +19,59 @@ impl Settings {
         clash.map_or(Ok(()), |(a, b)| Err(self.fault(b, format!("is another way to give {a}; give only one"))))
     }
 
-    pub(super) fn texts(&self, name: &str) -> impl Iterator<Item = &str> {
-        self.entries.get(name).into_iter().flat_map(|entry| &entry.values).map(String::as_str)
+    pub(super) fn has<K>(&self, setting: Setting<K>) -> bool {
+        self.text(setting).is_some()
     }
 
-    pub(super) fn text(&self, name: &str) -> Option<&str> {
-        self.texts(name).next()
+    /// The value as it was written.
+    pub(super) fn text<K>(&self, setting: Setting<K>) -> Option<&str> {
+        self.entries.get(setting.name)?.values.first().map(String::as_str)
     }
 
-    pub(super) fn path(&self, name: &str) -> Option<PathBuf> {
-        Some(self.entries.get(name)?.folder.join(self.text(name)?))
+    pub(super) fn path(&self, setting: Setting<Text>) -> Option<PathBuf> {
+        Some(self.entries.get(setting.name)?.folder.join(self.text(setting)?))
     }
 
-    pub(super) fn number(&self, name: &str, units: Units) -> Result<Option<f64>, Error> {
-        self.text(name)
-            .map(|text| quantity::parse(text, units).map_err(|problem| self.fault(name, problem)))
-            .transpose()
+    pub(super) fn all<K: Kind>(&self, setting: Setting<K>) -> Result<Vec<K::Value>, Error> {
+        let texts = self.entries.get(setting.name).into_iter().flat_map(|entry| &entry.values);
+        texts.map(|text| K::parse(text).map_err(|problem| self.fault(setting.name, problem))).collect()
     }
 
-    pub(super) fn required(&self, name: &str, units: Units) -> Result<f64, Error> {
-        self.number(name, units)?.ok_or_else(|| missing(name))
+    pub(super) fn get<K: Kind>(&self, setting: Setting<K>) -> Result<Option<K::Value>, Error> {
+        Ok(self.all(setting)?.pop())
     }
 
-    pub(super) fn count(&self, name: &str) -> Result<Option<u32>, Error> {
-        let whole = |text: &str| text.trim().trim_start_matches(['G', 'g', 'T']).trim_end_matches(".0").parse();
-        self.text(name)
-            .map(|text| whole(text).map_err(|_| self.fault(name, format!("`{text}` is not a whole number"))))
-            .transpose()
+    pub(super) fn required<K: Kind>(&self, setting: Setting<K>) -> Result<K::Value, Error> {
+        self.get(setting)?.ok_or_else(|| missing(setting.name))
     }
 
-    /// Each value as numbers between commas.
-    pub(super) fn lists(&self, name: &str, units: Units) -> Result<Vec<Vec<f64>>, Error> {
-        let list = |text: &str| text.split(',').map(|item| quantity::parse(item, units)).collect::<Result<Vec<_>, _>>();
-        self.texts(name).map(|text| list(text).map_err(|problem| self.fault(name, problem))).collect()
+    /// `builder`, once each setting that is declared to set something of its type has done so.
+    pub(super) fn applied<B: 'static>(&self, builder: B) -> Result<B, Error> {
+        let mut slot = Some(builder);
+        for declaration in DECLARATIONS.iter().filter(|declared| self.entries.contains_key(declared.name)) {
+            (declaration.apply)(self, &mut slot)?;
+        }
+        slot.ok_or_else(|| Error::Internal("a setting lost its builder".to_owned()))
     }
 
-    /// Each value as exactly `N` lengths.
-    pub(super) fn tuples<const N: usize>(&self, name: &str) -> Result<Vec<[f64; N]>, Error> {
-        let wrong = |_| self.fault(name, format!("must be {N} lengths with commas between"));
-        self.lists(name, quantity::LENGTH)?.into_iter().map(|list| list.try_into().map_err(wrong)).collect()
-    }
-
-    pub(super) fn switch(&self, name: &str) -> Result<Option<bool>, Error> {
-        self.choice(name, &[false, true], |on| if on { "true" } else { "false" })
-    }
-
-    pub(super) fn choice<T: Copy>(
+    /// Calls `method` with each value of `setting`, if `slot` holds the builder that the method is for.
+    pub(super) fn apply<K: Kind, B: 'static>(
         &self,
-        name: &str,
-        all: &[T],
-        name_of: fn(T) -> &'static str,
-    ) -> Result<Option<T>, Error> {
-        let Some(text) = self.text(name) else { return Ok(None) };
-        let wanted = match text.trim().to_lowercase().replace('_', "-") {
-            short if short == "in" || short == "inches" => "inch".to_owned(),
-            short if short == "ft" || short == "feet" => "foot".to_owned(),
-            other => other,
-        };
-        let names = || all.iter().map(|&choice| name_of(choice)).collect::<Vec<_>>().join(", ");
-        let found = all.iter().copied().find(|&choice| name_of(choice) == wanted);
-        found.map(Some).ok_or_else(|| self.fault(name, format!("`{text}` is none of {}", names())))
+        setting: Setting<K>,
+        slot: &mut dyn Any,
+        method: fn(B, K::Value) -> B,
+    ) -> Result<(), Error> {
+        if let Some(slot) = slot.downcast_mut::<Option<B>>() {
+            let values = self.all(setting)?;
+            *slot = slot.take().map(|builder| values.into_iter().fold(builder, method));
+        }
+        Ok(())
     }
 }
 
 pub(super) fn missing(name: &str) -> Error {
-    let other =
-        RIVALS.iter().find(|rivals| rivals.0 == name).map_or(String::new(), |rivals| format!(" (or {})", rivals.1));
+    let rival = RIVALS.iter().find(|&&(first, _)| first == name);
+    let other = rival.map_or(String::new(), |(_, second)| format!(" (or {second})"));
     Error::parameter(name, format!("must be given{other}, since no default is safe"))
 }
 

@@ -7,8 +7,8 @@ use super::dexel_line::DexelLine;
 use super::faces::{Faces, Suspects};
 use super::scanline::Scanlines;
 use super::stock::{Bite, Fragment, Stock, Tip};
-use crate::block::Block;
 use crate::geometry::{MultiPolygon, Pose, region, rotate};
+use crate::program::block::Block;
 use kurbo::{Point, Rect, Vec2};
 use std::f64::consts::FRAC_1_SQRT_2;
 

@@ -1,8 +1,8 @@
 //! What made each face of the dexel stock, so that the contact can be found exactly between two lines.
 
 use super::stock::{LEVEL, Tip};
-use crate::block::{Block, flat};
 use crate::geometry::{MAX_SWEEP, Pose, Segment};
+use crate::program::block::{Block, flat};
 use kurbo::Point;
 use rstar::RTree;
 use rstar::primitives::Line;

@@ -2,11 +2,11 @@
 
 use super::Task;
 use super::faults::{Faults, Place};
-use crate::Error;
-use crate::block::flat;
 use crate::geometry::Boundary;
-use crate::monitor::Progress;
-use crate::report::{Fault, FaultKind};
+use crate::program::block::flat;
+use crate::support::error::Error;
+use crate::support::monitor::Progress;
+use crate::support::report::{Fault, FaultKind};
 
 const MOST_GOUGE: f64 = 0.01;
 const MOST_TOO_DEEP: f64 = 0.001;

@@ -1,9 +1,9 @@
 //! Finds the stock that the tool should have removed and did not.
 
 use super::{Fragment, Sample, Task};
-use crate::block::flat;
 use crate::geometry::{MultiPolygon, region};
-use crate::report::{Fault, FaultKind};
+use crate::program::block::flat;
+use crate::support::report::{Fault, FaultKind};
 use kurbo::Point;
 use std::collections::BTreeMap;
 

@@ -3,8 +3,8 @@
 use super::faults::{Faults, Place};
 use super::{Reading, Sample, Task};
 use crate::cutting::Limit;
-use crate::report::{Fault, FaultKind, Measured};
-use crate::toolpath::Role;
+use crate::program::toolpath::Role;
+use crate::support::report::{Fault, FaultKind, Measured};
 use std::collections::VecDeque;
 
 /// Peaks are of the mean over this many tool radii of travel. A shorter spike is gone before a tooth meets it.

@@ -12,6 +12,7 @@ mod meter;
 mod pixel;
 mod run;
 mod scanline;
+pub(crate) mod simulation;
 mod stock;
 mod sweep;
 mod trace;

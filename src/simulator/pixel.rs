@@ -2,10 +2,11 @@
 
 use super::scanline::Scanlines;
 use super::stock::{Bite, Fragment, Stock, Tip};
-use crate::block::Block;
 use crate::engagement::Contact;
 use crate::geometry::{MultiPolygon, Pose, region};
-use crate::{Error, limits};
+use crate::program::block::Block;
+use crate::support::error::Error;
+use crate::support::limits;
 use kurbo::{Point, Rect, Vec2};
 use std::collections::VecDeque;
 

@@ -6,15 +6,16 @@ use super::pixel::PixelStock;
 use super::stock::Stock;
 use super::sweep::{Reading, sweep};
 use super::{Fragment, Sample, StockModel, faults, gouge, leftover};
-use crate::block::Block;
 use crate::cutting::{Edge, FeedRule, Limit};
-
 use crate::geometry::MultiPolygon;
-use crate::monitor::Progress;
-use crate::motion::Motion;
-use crate::report::Report;
-use crate::toolpath::Role;
-use crate::{Error, Machine, limits};
+use crate::program::block::Block;
+use crate::program::toolpath::Role;
+use crate::setup::{Machine, Motion};
+use crate::support::error::Error;
+use crate::support::limits;
+use crate::support::monitor::Progress;
+use crate::support::report::Report;
+
 use kurbo::Rect;
 
 /// The default pitch of each stock model, in radii of the smallest tool.
@@ -117,14 +118,23 @@ impl Simulator {
         Ok(wear)
     }
 
-    /// The material in `region` above `floor`, and the width of each strip.
-    pub fn standing(&self, region: &MultiPolygon, floor: f64) -> (Vec<Fragment>, f64) {
-        (self.stock.standing(region, floor + 3e-3), self.stock.pitch())
+    /// The material in `region` above `floor`, in strips.
+    pub fn standing(&self, region: &MultiPolygon, floor: f64) -> Vec<Fragment> {
+        self.stock.standing(region, floor + 3e-3)
     }
 
-    /// The volume removed so far, mm³, and the area removed by level cuts, mm².
-    pub fn removed(&self) -> (f64, f64) {
-        (self.totals.volume, self.totals.area)
+    pub fn strip_width(&self) -> f64 {
+        self.stock.pitch()
+    }
+
+    /// So far, mm³.
+    pub fn removed_volume(&self) -> f64 {
+        self.totals.volume
+    }
+
+    /// By level cuts so far, mm².
+    pub fn removed_area(&self) -> f64 {
+        self.totals.area
     }
 
     /// Puts the findings in `report`, and returns the trace.

@@ -1,8 +1,8 @@
 //! What the simulator asks of a stock model.
 
-use crate::block::Block;
 use crate::engagement::Contact;
 use crate::geometry::{MultiPolygon, Pose};
+use crate::program::block::Block;
 
 /// Material must stand this far above the tool's tip to be cut, mm.
 pub(super) const LEVEL: f64 = 1e-4;

@@ -2,12 +2,12 @@
 
 use super::Task;
 use super::stock::{Bite, Stock, Tip};
-use crate::Error;
-use crate::block::{Block, Timing, Xyz, flat};
 use crate::engagement::Contact;
 use crate::geometry::{Pose, Segment};
-use crate::monitor::Progress;
-use crate::toolpath::Role;
+use crate::program::block::{Block, Timing, Xyz, flat};
+use crate::program::toolpath::Role;
+use crate::support::error::Error;
+use crate::support::monitor::Progress;
 use kurbo::Vec2;
 
 /// The tool cuts as a row of discs, which leaves scallops of at most this height, mm.

@@ -1,7 +1,7 @@
 //! The figures along the path.
 
-use crate::block::Xyz;
 use crate::engagement::Contact;
+use crate::program::block::Xyz;
 use std::fmt::Write;
 
 /// A short stretch of one block, described at its heaviest.

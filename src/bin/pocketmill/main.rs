@@ -2,20 +2,10 @@
 
 mod arguments;
 mod commands;
-#[cfg(all(target_os = "linux", target_env = "gnu"))]
-mod heap;
 mod outputs;
 mod summary;
 
 use std::process::ExitCode;
-
-// See build.rs.
-#[cfg(static_cxx)]
-#[link(name = "stdc++", kind = "static", modifiers = "-bundle")]
-unsafe extern "C" {}
-#[cfg(static_cxx)]
-#[link(name = "gcc_eh", kind = "static", modifiers = "-bundle")]
-unsafe extern "C" {}
 
 /// Why a command stops early.
 enum Failure {
@@ -33,8 +23,6 @@ impl From<pocketmill::Error> for Failure {
 
 fn main() -> ExitCode {
     let matches = arguments::command().get_matches();
-    #[cfg(all(target_os = "linux", target_env = "gnu"))]
-    heap::prepare();
     // As one of the pool, this thread need not wait for another to wake. Any pool will do if that fails.
     let _ = rayon::ThreadPoolBuilder::new().use_current_thread().build_global();
     // The library turns a panic into an error, which is reported below like any other.

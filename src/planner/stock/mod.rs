@@ -5,10 +5,13 @@
 
 mod carve;
 mod rim;
+mod survey;
 mod swath;
 mod sweeps;
+pub(super) mod target;
+pub(super) mod view;
 
-pub(super) use rim::Rim;
+pub(crate) use rim::Rim;
 
 use crate::engagement::Contact;
 use crate::geometry::{Boundary, MultiPolygon, Placed, Pose, Segment, SegmentGrid, region};
@@ -26,19 +29,19 @@ const SHORTEST_EDGE: f64 = 1e-3;
 /// A sweep trims only what it covers by this much, so that no trim is decided at an exact tangency.
 const TRIM_BIAS: f64 = 1e-7;
 /// Material that reaches less far into the tool is not contact: it is the wall that the tool runs along.
-pub(super) const GRAZE: f64 = 2e-5;
+pub(crate) const GRAZE: f64 = 2e-5;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Kind {
+pub(crate) enum Kind {
     Cut,
     /// Where the material will end once a wall is done. It stands for the many short edges that passes leave there.
     Wall,
 }
 
-pub(super) type Edge = Placed<Kind>;
+pub(crate) type Edge = Placed<Kind>;
 
 #[derive(Clone)]
-pub(super) struct Stock {
+pub(crate) struct Stock {
     radius: f64,
     edges: SegmentGrid<Kind>,
     sweeps: Sweeps,

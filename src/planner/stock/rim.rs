@@ -18,7 +18,7 @@ enum Passage<'a> {
     Unsure,
 }
 
-pub(in crate::planner) struct Rim<'a> {
+pub(crate) struct Rim<'a> {
     stock: &'a Stock,
     pose: Pose,
     radius: f64,

@@ -1,17 +1,15 @@
 //! The ground that the tool has covered, for asking whether a point has been cut away.
 
 use crate::geometry::{Disc, Grid, Segment, Shelf};
+use crate::planner::pages::{Pages, Slot};
 use kurbo::{Point, Rect};
 use std::f64::consts::FRAC_1_SQRT_2;
-use std::sync::Arc;
 
 /// Cell size in tool radii. Smaller cells hold shorter lists, but each sweep visits more of them.
 const CELL: f64 = 1.0;
 
 /// Sweeps make one run while they follow on from each other, and stay within this many tool radii of its centre.
 const RUN: f32 = 0.15;
-/// Paths to a page.
-const PAGE: usize = 32;
 
 /// Paths that follow each other on one page.
 #[derive(Clone, Copy)]
@@ -53,18 +51,18 @@ impl Shelf<Run> {
 #[derive(Clone)]
 pub(super) struct Sweeps {
     radius: f64,
-    /// The paths in order. A copy shares the pages so far, and neither adds to those.
-    pages: Vec<Arc<Vec<Segment>>>,
+    paths: Pages<Segment>,
     cells: Grid<Cell>,
 }
 
 impl Sweeps {
     pub fn new(bounds: Rect, radius: f64) -> Self {
-        Self { radius, pages: Vec::new(), cells: Grid::new(bounds, CELL * radius) }
+        Self { radius, paths: Pages::default(), cells: Grid::new(bounds, CELL * radius) }
     }
 
     pub fn insert(&mut self, path: Segment) {
-        let run = self.record(path);
+        let Slot { page, place } = self.paths.push(path);
+        let run = Run { page, first: place, last: place };
         let (middle, half) = (path.middle().at, path.length / 2.0);
         let (radius, widest) = (1.0001 * self.radius + half, (1.0 + RUN) * self.radius as f32);
         let is_short = (radius as f32) < widest;
@@ -87,40 +85,20 @@ impl Sweeps {
         }
     }
 
-    /// Stores `path`, and returns the run of it alone.
-    fn record(&mut self, path: Segment) -> Run {
-        match self.pages.last_mut().and_then(Arc::get_mut).filter(|page| page.len() < PAGE) {
-            Some(page) => page.push(path),
-            None => {
-                let mut page = Vec::with_capacity(PAGE);
-                page.push(path);
-                self.pages.push(Arc::new(page));
-            }
-        }
-        let page = self.pages.len() - 1;
-        let place = self.pages[page].len() as u8 - 1;
-        Run { page: page as u32, first: place, last: place }
-    }
-
-    /// How many pages this has in common with a `copy`.
-    fn shared_pages(&self, copy: &Self) -> usize {
-        self.pages.iter().zip(&copy.pages).take_while(|(mine, theirs)| Arc::ptr_eq(mine, theirs)).count()
-    }
-
     /// A box round the sweeps that a `copy` lacks.
     pub fn bounds_beyond(&self, copy: &Self) -> Rect {
         let bounds = |path: &Segment| {
             Rect::from_points(path.start.at, path.end.at).inflate(self.radius + path.length, self.radius + path.length)
         };
-        let paths = self.pages[self.shared_pages(copy)..].iter().flat_map(|page| page.iter());
+        let paths = self.paths.items_from(self.paths.shared_with(&copy.paths));
         paths.map(bounds).reduce(|all, more| all.union(more)).unwrap_or_default()
     }
 
     /// Adds the sweeps that a `copy` has gained.
     pub fn merge(&mut self, copy: Self) {
-        let shared = self.shared_pages(&copy);
-        let shift = (self.pages.len() - shared) as u32;
-        self.pages.extend(copy.pages.into_iter().skip(shared));
+        let shared = self.paths.shared_with(&copy.paths);
+        let shift = (self.paths.page_count() - shared) as u32;
+        self.paths.append_from(copy.paths, shared);
         let moved = |run: Run| Run { page: run.page + shift, ..run };
         self.cells.merge(copy.cells, |cell, theirs| match (cell, theirs) {
             (Cell::Covered(_), _) => {}
@@ -137,7 +115,7 @@ impl Sweeps {
     pub fn covering(&self, point: Point, reach: f64) -> Option<&Segment> {
         let is_near = |path: &Segment| point.distance_squared(path.end.at) < (reach + path.length).powi(2);
         let in_run = |run: Run| {
-            let paths = &self.pages[run.page as usize][run.first.into()..=run.last.into()];
+            let paths = &self.paths.page(run.page)[run.first.into()..=run.last.into()];
             paths.iter().rfind(|path| is_near(path) && path.is_within(point, reach))
         };
         let index = self.cells.locate(point);

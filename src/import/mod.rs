@@ -1,0 +1,3 @@
+//! Reads what is to be cut from the files that users have.
+
+pub mod drawing;

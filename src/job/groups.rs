@@ -1,0 +1,83 @@
+//! An operation's settings, in the groups that the command's help lists them in.
+
+use super::{Direction, Order, Outlines, SlotPattern, Strategy};
+use crate::cutting::{Material, Taylor};
+use crate::engagement::{Engagement, Integrator};
+use kurbo::Point;
+
+/// The nominal straight cut.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Cut {
+    pub feed: f64,
+    pub rpm: f64,
+    pub engagement: Engagement,
+    pub max_chip: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Levels {
+    pub depth: f64,
+    pub top: f64,
+    pub stepdown: Option<f64>,
+    pub order: Order,
+    pub floor_stock_to_leave: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Path {
+    pub slot: Option<Slot>,
+    pub strategy: Strategy,
+    pub direction: Direction,
+    pub both_ways: bool,
+    pub return_engagement: Option<f64>,
+    pub min_radius: Option<f64>,
+    pub integrator: Integrator,
+    pub lift: f64,
+    pub allow_slotting: bool,
+    pub stock_to_leave: f64,
+    pub finish: bool,
+    pub finish_feed: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Slot {
+    pub length: f64,
+    pub width: f64,
+    pub pattern: SlotPattern,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub ramp_angle: f64,
+    pub ramp_feed: Option<f64>,
+    pub helix_diameter: Option<f64>,
+    pub starts: Vec<Point>,
+    pub predrilled: Vec<Hole>,
+}
+
+impl Default for Entry {
+    fn default() -> Self {
+        Self { ramp_angle: 3.0, ramp_feed: None, helix_diameter: None, starts: Vec::new(), predrilled: Vec::new() }
+    }
+}
+
+/// A hole that is there before the job.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Hole {
+    pub centre: Point,
+    pub diameter: f64,
+}
+
+/// The material that the operation finds.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Blank {
+    pub stock: Option<Outlines>,
+    pub outside: bool,
+    pub previous_tool: Option<f64>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Physics {
+    pub material: Option<Material>,
+    pub taylor: Option<Taylor>,
+}

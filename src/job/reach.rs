@@ -1,0 +1,20 @@
+//! How closely a tool follows a drawing, and where it has room to work.
+
+/// The radius that rounds the corners of the tool-centre region, in tool radii.
+///
+/// At a fixed engagement a loop's advance shrinks with its radius, so a sharp corner would never be
+/// finished. Just under a tenth reaches everything that a tool 10 % larger could.
+pub(crate) const CORNER: f64 = 0.095;
+/// Slotting skips a region whose outline is shorter than this many tool radii: ramping there is drilling.
+pub(crate) const SHORTEST_SLOT: f64 = 0.1;
+
+/// How far the path of a tool of `radius` may stray from the drawing, mm.
+pub(crate) fn geometric_tolerance(radius: f64) -> f64 {
+    (0.002 * radius).clamp(1e-4, 0.004)
+}
+
+/// The largest tool, to a hundredth of a millimetre, that has room to work in a circle of `radius`.
+pub(crate) fn largest_tool(radius: f64, slotting: bool) -> f64 {
+    let room = if slotting { 1.0 + SHORTEST_SLOT / 2.0 } else { 1.005 + CORNER };
+    ((200.0 * radius / room).floor() / 100.0).max(0.0)
+}

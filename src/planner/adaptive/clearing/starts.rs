@@ -1,0 +1,191 @@
+//! Where the next pass starts: at the front that is quickest to reach, or beside material that has come loose.
+
+use super::Adaptive;
+use crate::geometry::{Pose, Segment};
+use crate::planner::adaptive::pass::SHARE_OF_ROOM;
+use crate::planner::linking::link::{Link, Linker};
+use crate::planner::linking::site::Site;
+use crate::planner::style::Style;
+use crate::planner::walls::WallPoint;
+use crate::setup::Leg;
+use kurbo::Point;
+use ordered_float::OrderedFloat;
+
+/// How many of the nearest fronts are tried for a link.
+const FRONTS_TRIED: usize = 4;
+/// A way round is looked for only if the straight line would be this many times quicker than the best link.
+const DETOUR: f64 = 1.8;
+/// A start is given up after this many passes from it. A pass that meets the stock head on leaves its front in place.
+pub(crate) const MOST_ATTEMPTS: u8 = 3;
+/// How far round the tool, in tool radii, to look for material that has come loose from the walls.
+const LOOSE_REACH: f64 = 3.0;
+
+/// Where a pass can start.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Start {
+    pub pose: Pose,
+    /// None beside material that the pass must seek.
+    pub wall: Option<WallPoint>,
+    /// The pass runs the other way round, as conventional milling.
+    pub returning: bool,
+    /// The arc from `pose` onto the wall, and how far past the front it lands.
+    pub roll: Option<(Segment, f64)>,
+}
+
+impl Start {
+    /// Names the place. A front that moves at all has a new name; starts beside edges share one with their neighbours.
+    pub fn key(&self, site: &Site) -> [u64; 2] {
+        let (at, grain) = self.wall.map_or((self.pose.at, 1e-2), |wall| (site.walls.pose(wall).at, 1e-5));
+        [at.x, at.y].map(|at| (at / (grain * site.style.radius)).round().to_bits())
+    }
+}
+
+impl Adaptive<'_> {
+    /// The start beside `edge`, if there is material behind it that the tool can reach.
+    pub fn start_beside(&self, edge: Pose) -> Option<Start> {
+        let Style { radius, tolerance, .. } = *self.site.style;
+        let pose = Pose::new(edge.beside(radius), edge.heading);
+        let inside = |point: Point| self.site.boundary.contains(point);
+        (inside(pose.beside(-tolerance - self.site.style.scallop))
+            && self.is_fresh(pose)
+            && self.is_inside_walls(pose.at))
+        .then_some(Start { pose, wall: None, returning: false, roll: None })
+    }
+
+    fn is_inside_walls(&self, point: Point) -> bool {
+        match self.site.walls.nearest(point, 4.0 * self.site.style.tolerance) {
+            Some((on, _)) => self.site.walls.pose(on).local(point).y >= 0.0,
+            None => self.site.boundary.contains(point),
+        }
+    }
+
+    /// Whether the tool at `pose` is in the clear, with material just to its right.
+    fn is_fresh(&self, pose: Pose) -> bool {
+        let Style { radius, tolerance, .. } = *self.site.style;
+        self.stock.is_material(pose.beside(-radius - tolerance)) && self.stock.is_clear(pose.at, 0.0)
+    }
+
+    /// The starts to choose from, the nearest to `here` first.
+    pub fn starts(&mut self, here: Point) -> Vec<Start> {
+        let walls = &self.site.walls;
+        let mut starts = Vec::new();
+        for stretch in self.own_stretches() {
+            starts.push(Start {
+                pose: walls.pose(stretch.start),
+                wall: Some(stretch.start),
+                returning: false,
+                roll: None,
+            });
+            if self.returns.is_some() {
+                starts.push(Start {
+                    pose: walls.pose(stretch.end()).reversed(),
+                    wall: Some(stretch.end()),
+                    returning: true,
+                    roll: None,
+                });
+            }
+        }
+        let untried =
+            |start: &Start| self.attempts.get(&start.key(self.site)).is_none_or(|&count| count < MOST_ATTEMPTS);
+        starts.retain(untried);
+        let reach = LOOSE_REACH * self.site.style.radius;
+        if self.tool.on_wall.is_none() && starts.iter().all(|start| start.pose.at.distance(here) > 2.0 * reach) {
+            self.stock.visit_edge_poses(here, reach, |edge| starts.extend(self.start_beside(edge).filter(untried)));
+        }
+        if starts.is_empty() {
+            let mut loose = std::mem::take(&mut self.loose);
+            loose.retain(|start| untried(start) && self.is_fresh(start.pose));
+            starts.clone_from(&loose);
+            self.loose = loose;
+        }
+        starts.sort_by_cached_key(|start| OrderedFloat(start.pose.at.distance_squared(here)));
+        starts.truncate(FRONTS_TRIED);
+        starts
+    }
+
+    pub fn next_start(&mut self) -> Option<(Start, Link)> {
+        let starts = self.starts(self.route.end_pose().map_or(Point::ZERO, |from| from.at));
+        let linker = self.linker();
+        let best = self.quickest(&linker, &starts, |start| self.rolled_in(start).unwrap_or(start));
+        self.tool.last_link = linker.last_choice.get();
+        best
+    }
+
+    /// The quickest link to `start` just as it is.
+    pub fn link_to(&self, start: Start) -> Option<(Start, Link)> {
+        self.quickest(&self.linker(), &[start], |start| start)
+    }
+
+    fn linker(&self) -> Linker<'_> {
+        Linker { speed: self.tool.speed, last_choice: self.tool.last_link.into(), ..self.site.linker(self.stock) }
+    }
+
+    /// The quickest of `starts` to reach, once it is `adjusted`, and the way there.
+    fn quickest(&self, linker: &Linker, starts: &[Start], adjusted: impl Fn(Start) -> Start) -> Option<(Start, Link)> {
+        let (from, nearest) = (self.route.end_pose(), *starts.first()?);
+        let Some(from) = from else { return Some((nearest, linker.retract(None, nearest.pose))) };
+        let (mut best, mut least) = (None, linker.retract_seconds(from.at.distance(nearest.pose.at)));
+        // No link beats a straight run that starts and ends at the usual speeds.
+        let in_reach = |start: &Start, seconds: f64| {
+            let mut run = [Leg {
+                length: from.at.distance(start.pose.at),
+                top: linker.style.motion.fastest,
+                entry: self.tool.speed,
+            }];
+            linker.style.motion.seconds(&mut run, 2.0 * linker.style.handover_speed) < seconds
+        };
+        let mut blocked = Vec::new();
+        for &start in starts {
+            if in_reach(&start, least) {
+                let start = adjusted(start);
+                let direct = linker.direct(from, start.pose, least).map(|link| (start, link));
+                blocked.extend(direct.is_none().then_some(start));
+                let budget = direct.as_ref().map_or(least, |direct| direct.1.seconds);
+                if let Some(found) = self.along_wall(start, budget).filter(|along| along.1.seconds < budget).or(direct)
+                {
+                    (least, best) = (found.1.seconds, Some(found));
+                }
+            }
+        }
+        for start in blocked {
+            if in_reach(&start, least / DETOUR)
+                && let Some(link) = self.site.detour(self.stock, from, start.pose, least)
+            {
+                (least, best) = (link.seconds, Some((start, link)));
+            }
+        }
+        best.or_else(|| Some((nearest, linker.retract(Some(from.at), nearest.pose))))
+    }
+
+    /// `start` moved back onto an arc that meets the wall a little past the front, which turns the tool as it begins to cut.
+    fn rolled_in(&self, start: Start) -> Option<Start> {
+        let (walls, style) = (&self.site.walls, self.site.style);
+        let front = start.wall.filter(|_| !start.returning && !self.attempts.contains_key(&start.key(self.site)))?;
+        let most = walls.skippable(front, self.fronts.remaining(front, false) / 2.0, false, style.scallop);
+        let is_light =
+            |skipped: &f64| self.stock.contact(walls.pose(front.advanced(*skipped))).lead() < style.target.near;
+        let skipped = [1.0, 0.7, 0.4].into_iter().map(|share| share * most).find(is_light)?;
+        let radius = SHARE_OF_ROOM * walls.room(front, style.min_radius / SHARE_OF_ROOM);
+        let back = |turn: f64| {
+            Segment::new(walls.pose(front.advanced(skipped)).reversed(), -radius.recip(), turn * radius).reversed()
+        };
+        let arc =
+            (1..=12).map(|step| back(f64::from(step) * 0.12)).find(|arc| self.stock.is_clear(arc.start.at, 0.0))?;
+        walls.hit(&arc).is_none().then_some(Start { pose: arc.start, roll: Some((arc, skipped)), ..start })
+    }
+
+    /// The link to `start` along done wall, if it is the next front on the wall that the tool is on.
+    fn along_wall(&self, start: Start, budget: f64) -> Option<(Start, Link)> {
+        let (from, to) = (self.tool.on_wall?, start.wall.filter(|_| !start.returning)?);
+        let length = (from.wall == to.wall).then(|| self.fronts.gap(from, to))?;
+        let in_the_way = |front: WallPoint| front.wall == from.wall && self.fronts.gap(from, front) < length;
+        (length < budget * self.site.style.motion.fastest
+            && !self.fronts.stretches().any(|other| in_the_way(other.start)))
+        .then(|| {
+            (
+                Start { pose: self.site.walls.pose(to), roll: None, ..start },
+                self.site.linker(self.stock).along(self.site.walls.stretch(from, length).collect()),
+            )
+        })
+    }
+}

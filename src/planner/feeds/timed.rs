@@ -1,0 +1,112 @@
+//! A flat route with its feeds, ready to be cut at any level.
+
+use super::skin::Skin;
+use super::{Span, runs, usable_speeds};
+use crate::cutting::Limit;
+use crate::geometry::Segment;
+use crate::job::Recipe;
+use crate::planner::{Band, Cut, Route, Step};
+use crate::program::toolpath::Role;
+use kurbo::Vec2;
+
+/// A feed within this share of the nominal is the nominal: the difference is the error of fitted arcs.
+const NOMINAL_BAND: f64 = 0.02;
+
+/// How much wider than planned a cut may be, in tool radii. In a very light cut, that is much of the chip.
+const STOCK_ERROR: f64 = 1.5e-3;
+
+/// Rounding the program may turn the path, and so raise the load and the chip, by up to this factor.
+const ROUNDING_ROOM: f64 = 1.02;
+/// A turn of less than this, radians, stays within that room.
+const UNFELT_LEAN: f64 = 1.5e-3;
+
+/// A new block must save the time that this many tool radii take at the nominal feed. Less gives more blocks.
+const WORTH_A_BLOCK: f64 = 0.005;
+
+pub(super) enum Timed<'a> {
+    /// A plunge or a ramp.
+    Descent(&'a Step),
+    Level {
+        path: Segment,
+        role: Role,
+        feed: f64,
+    },
+}
+
+/// Schedules `route` for the levels of `band`.
+pub(super) fn schedule<'a>(route: &'a Route, recipe: &Recipe, band: &Band, skin: Option<&Skin>) -> Vec<Timed<'a>> {
+    let count = route.steps().map(|step| if let Step::Cut(cut, _) = step { cut.samples.len() } else { 1 }).sum();
+    let (mut spans, mut ends) = (Vec::with_capacity(count), Vec::with_capacity(route.len()));
+    let mut heading: Option<Vec2> = None;
+    for step in route.steps() {
+        let first = spans.len();
+        if let Step::Link(path) | Step::Cut(Cut { path, .. }, _) = step {
+            let top = 60.0 * recipe.motion.turning_speed(path.curvature);
+            match (step, skin) {
+                (Step::Cut(cut, role), _) => spans.extend(cut_spans(cut, *role, recipe, band, top, skin)),
+                (_, Some(skin)) => spans.extend(skin.spans(path, top)),
+                (_, None) => spans.push(Span { length: path.length, allowed: top, usable: top }),
+            }
+            let corner = heading
+                .replace(path.end.heading)
+                .map_or(0.0, |last| recipe.motion.corner_speed(last.dot(path.start.heading)));
+            spans[first..].iter_mut().take(1).for_each(|span| span.usable = 60.0 * corner);
+        } else {
+            heading = None;
+        }
+        ends.push(spans.len());
+    }
+    usable_speeds(&mut spans, recipe.motion);
+
+    let (mut timed, mut first) = (Vec::with_capacity(2 * route.len()), 0);
+    for (step, end) in route.steps().zip(ends) {
+        let own = &spans[std::mem::replace(&mut first, end)..end];
+        let (path, role) = match step {
+            Step::Link(path) => (path, Role::Link),
+            Step::Cut(cut, role) => (&cut.path, *role),
+            Step::Plunge(_) | Step::Ramp(_) => {
+                timed.push(Timed::Descent(step));
+                continue;
+            }
+        };
+        let mut done = 0.0;
+        for (length, feed) in runs(own, WORTH_A_BLOCK * recipe.radius / recipe.feeds.nominal).filter(|run| run.0 > 0.0)
+        {
+            timed.push(Timed::Level { path: path.part(done, done + length), role, feed });
+            done += length;
+        }
+    }
+    timed
+}
+
+fn cut_spans(
+    cut: &Cut,
+    role: Role,
+    recipe: &Recipe,
+    band: &Band,
+    top: f64,
+    skin: Option<&Skin>,
+) -> impl Iterator<Item = Span> {
+    let (rule, depth) = (&recipe.feeds, band.level_depth());
+    let top =
+        if role == Role::Finish { top.min(recipe.operation.path.finish_feed.unwrap_or(rule.nominal)) } else { top };
+    let width_error = STOCK_ERROR.max(recipe.unit.max(band.unseen()) / recipe.radius);
+    let lean = Some(recipe.lean).filter(|&lean| lean > UNFELT_LEAN);
+    let mut samples = cut.samples.iter().map(move |sample| {
+        let feed = match rule.allowed(&sample.contact, depth) {
+            (feed, Limit::Load | Limit::Chip) if (feed / rule.nominal - 1.0).abs() < NOMINAL_BAND => {
+                rule.within_effort((rule.nominal, Limit::Load), &sample.contact, depth).0
+            }
+            (feed, _) if sample.contact.is_air() => skin.map_or(feed, |skin| skin.feed),
+            (feed, _) => feed.min(rule.chip / (sample.contact.chip().powi(2) + 2.0 * width_error).sqrt()),
+        };
+        let as_written = lean.map_or(f64::MAX, |lean| rule.allowed(&sample.contact.widened(lean), depth).0);
+        (sample.distance, feed.min(top).min(ROUNDING_ROOM * as_written))
+    });
+    let first = samples.next().unwrap_or_default();
+    samples.scan(first, |last, next| {
+        let (length, allowed) = (next.0 - last.0, last.1.min(next.1));
+        *last = next;
+        Some(Span { length, allowed, usable: allowed })
+    })
+}

@@ -1,0 +1,78 @@
+//! Plans one group of regions on one stock: the strategy, then slotting, then the finishing pass.
+
+use super::regions::Group;
+use crate::geometry::{MultiPolygon, region};
+use crate::job::{Direction, Recipe, SlotPattern, Strategy};
+use crate::planner::adaptive::clearing::{self, Entries};
+use crate::planner::linking::site::Site;
+use crate::planner::patterns::tracer::Tracer;
+use crate::planner::patterns::{classic, slot};
+use crate::planner::route::Route;
+use crate::planner::stock::Stock;
+use crate::planner::style::Style;
+use crate::support::error::Error;
+use crate::support::monitor::Progress;
+use kurbo::Point;
+
+/// A predrilled hole under this many tool diameters leaves no room to start a spiral, so the helix goes down it.
+const SPIRAL_ROOM: f64 = 1.1;
+
+pub(crate) fn plan(group: &Group, air: &MultiPolygon, recipe: &Recipe, progress: &Progress) -> Result<Route, Error> {
+    let operation = recipe.operation;
+    let small_holes =
+        operation.entry.predrilled.iter().filter(|hole| hole.diameter < SPIRAL_ROOM * operation.tool.diameter);
+    let slot_end =
+        operation.path.slot.filter(|_| operation.entry.starts.is_empty() && air.0.is_empty()).map(|_| Point::ZERO);
+    let mut starts: Vec<Point> =
+        operation.entry.starts.iter().copied().chain(small_holes.map(|hole| hole.centre)).chain(slot_end).collect();
+    if operation.path.direction == Direction::Climb {
+        return climb(group, air, &starts, recipe, progress);
+    }
+    // Conventional milling is climb milling in a mirror.
+    starts.iter_mut().for_each(|start| start.y = -start.y);
+    let outline = group.outline.clone().and_then(|outline| region::mirrored(&outline.into()).0.pop());
+    let image = Group { rough: region::mirrored(&group.rough), outline };
+    let mut route = climb(&image, &region::mirrored(air), &starts, recipe, progress)?;
+    route.mirror();
+    Ok(route)
+}
+
+fn climb(
+    group: &Group,
+    air: &MultiPolygon,
+    starts: &[Point],
+    recipe: &Recipe,
+    progress: &Progress,
+) -> Result<Route, Error> {
+    let (operation, helix_radius) = (recipe.operation, recipe.helix_radius);
+    let style = Style::new(recipe, recipe.aim);
+    let returns = recipe.return_engagement.map(|engagement| Style::new(recipe, engagement));
+    let stock = &mut Stock::new(region::bounds(&group.centres()), recipe.radius, air);
+    let mut route = Route::default();
+    for centres in &group.rough {
+        let (site, mut part) = (&Site::new(centres, &style), Route::default());
+        let mut tracer = Tracer { site, stock, route: &mut part, helix_radius, progress };
+        match (operation.path.strategy, operation.path.slot.filter(|slot| slot.pattern != SlotPattern::Constant)) {
+            (Strategy::Contour, _) => classic::contour(&mut tracer, recipe.stepover)?,
+            (Strategy::Zigzag, _) => classic::zigzag(&mut tracer, recipe.stepover)?,
+            (Strategy::Adaptive, Some(slot)) => part = slot::clear(slot, site, stock, recipe, progress)?,
+            (Strategy::Adaptive, None) => {
+                let entries = Entries { helix_radius, centres: starts };
+                part = clearing::clear(site, stock, returns.as_ref(), entries, progress)?;
+            }
+        }
+        stock.end_cut();
+        route.append(part);
+    }
+    if let Some(outline) = &group.outline {
+        let site = &Site::new(outline, &style);
+        let mut tracer = Tracer { site, stock, route: &mut route, helix_radius, progress };
+        if operation.path.allow_slotting {
+            tracer.slot_walls(recipe.allowance)?;
+        }
+        if operation.path.finish {
+            tracer.finish_walls(recipe.allowance)?;
+        }
+    }
+    Ok(route)
+}

@@ -1,0 +1,5 @@
+//! Paths whose shape is fixed beforehand: contours, zigzags, slot loops and laps of the walls.
+
+pub(super) mod classic;
+pub(super) mod slot;
+pub(super) mod tracer;

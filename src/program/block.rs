@@ -1,0 +1,151 @@
+//! A move with both its ends, as a controller runs it.
+
+use super::toolpath::Move;
+use crate::geometry::{Bend, rotate, unit_at};
+use crate::setup::{Leg, Motion};
+use kurbo::{Point, Vec2};
+
+/// A controller feels the path's curvature over this much travel either way, mm, so chords are timed as arcs are.
+const CURVATURE_SPAN: f64 = 0.25;
+
+pub(crate) type Xyz = [f64; 3];
+
+pub(crate) fn flat(at: Xyz) -> Point {
+    Point::new(at[0], at[1])
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Block {
+    pub from: Xyz,
+    pub to: Xyz,
+    pub bend: Option<Bend>,
+    /// mm/min; none on a rapid.
+    pub feed: Option<f64>,
+    /// The line of G-code, from 1.
+    pub line: usize,
+}
+
+impl Block {
+    pub fn of_move(from: Xyz, step: &Move, line: usize) -> Self {
+        let bend = |(centre, clockwise): ([f64; 2], bool)| {
+            Bend::new(flat(from), flat(step.to), Point::new(centre[0], centre[1]), clockwise)
+        };
+        Self { from, to: step.to, bend: step.shape.turn().map(bend), feed: step.feed, line }
+    }
+
+    /// The length seen from above.
+    pub fn flat_length(&self) -> f64 {
+        let straight = || flat(self.from).distance(flat(self.to));
+        self.bend.map_or_else(straight, |bend| bend.sweep.abs() * (bend.radii[0] + bend.radii[1]) / 2.0)
+    }
+
+    pub fn rise(&self) -> f64 {
+        self.to[2] - self.from[2]
+    }
+
+    pub fn length(&self) -> f64 {
+        Vec2::new(self.flat_length(), self.rise()).length()
+    }
+
+    /// The position at `share` of the way, and the heading seen from above, which is zero on a vertical move.
+    pub fn at(&self, share: f64) -> (Xyz, Vec2) {
+        let (point, heading) = match self.bend {
+            Some(Bend { centre, radii, outwards, sweep }) => {
+                let outwards = rotate(outwards, unit_at(sweep * share));
+                (centre + outwards * (radii[0] + (radii[1] - radii[0]) * share), outwards.turn_90() * sweep.signum())
+            }
+            None => {
+                let travel = flat(self.to) - flat(self.from);
+                (flat(self.from) + travel * share, travel / travel.length().max(1e-12))
+            }
+        };
+        ([point.x, point.y, self.from[2] + self.rise() * share], heading)
+    }
+
+    /// The direction of travel at one `end`, of any length.
+    fn tangent(&self, end: Xyz) -> Xyz {
+        let round = |bend: Bend| (flat(end) - bend.centre).turn_90() * bend.sweep;
+        let heading = self.bend.map_or(flat(self.to) - flat(self.from), round);
+        [heading.x, heading.y, self.rise()]
+    }
+
+    /// How many chords follow the block to within `tolerance`.
+    pub fn chords(&self, tolerance: f64) -> usize {
+        let count = |bend: Bend| bend.sweep.abs() / (8.0 * tolerance / bend.radii[0]).sqrt().min(1.0);
+        self.bend.map_or(1.0, count).ceil().max(1.0) as usize
+    }
+
+    /// The fastest that the machine can go along the block, mm/s, whatever its feed.
+    pub fn top_speed(&self, motion: Motion) -> f64 {
+        self.bend.map_or(motion.fastest, |bend| motion.turning_speed(bend.radii[0].recip()))
+    }
+}
+
+fn cosine(a: Xyz, b: Xyz) -> f64 {
+    let dot = |a: Xyz, b: Xyz| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+    (dot(a, b) / (dot(a, a) * dot(b, b)).sqrt().max(1e-300)).clamp(-1.0, 1.0)
+}
+
+/// One leg for each block, limited by the path's shape but not yet by its feeds. Blocks must have length.
+pub(crate) fn shape_legs(blocks: &[Block], motion: Motion) -> Vec<Leg> {
+    let leg = |block: &Block| Leg { length: block.length(), top: block.top_speed(motion), entry: 0.0 };
+    let mut legs: Vec<Leg> = blocks.iter().map(leg).collect();
+    for index in 1..blocks.len() {
+        let (before, after) = (&blocks[index - 1], &blocks[index]);
+        let corner = cosine(before.tangent(before.to), after.tangent(after.from));
+        legs[index].entry = motion.corner_speed(corner);
+        if corner < 1.0 - 1e-5 {
+            let reach = |indices: &mut dyn Iterator<Item = usize>, backwards: bool| {
+                let (mut left, mut end) = (CURVATURE_SPAN, after.from);
+                for other in indices {
+                    let share = (left / legs[other].length).min(1.0);
+                    end = blocks[other].at(if backwards { 1.0 - share } else { share }).0;
+                    left -= legs[other].length;
+                    if left <= 0.0 {
+                        break;
+                    }
+                }
+                [0, 1, 2].map(|axis| end[axis] - after.from[axis])
+            };
+            let turn = (-cosine(reach(&mut (0..index).rev(), true), reach(&mut (index..blocks.len()), false))).acos();
+            legs[index].entry = legs[index].entry.min(motion.turning_speed(turn / CURVATURE_SPAN));
+        }
+    }
+    legs
+}
+
+/// The speeds that the machine reaches along a program.
+pub(crate) struct Timing {
+    legs: Vec<Leg>,
+    motion: Motion,
+}
+
+impl Timing {
+    pub fn new(blocks: &[Block], motion: Motion) -> Self {
+        let mut legs = shape_legs(blocks, motion);
+        for (leg, block) in legs.iter_mut().zip(blocks) {
+            leg.top = block.feed.map_or(leg.top, |feed| leg.top.min(feed / 60.0));
+        }
+        motion.settle(&mut legs, 0.0);
+        Self { legs, motion }
+    }
+
+    fn exit(&self, block: usize) -> f64 {
+        self.legs.get(block + 1).map_or(0.0, |next| next.entry)
+    }
+
+    pub fn seconds(&self, block: usize) -> f64 {
+        self.motion.leg_seconds(&self.legs[block], self.exit(block))
+    }
+
+    pub fn total_seconds(&self) -> f64 {
+        (0..self.legs.len()).map(|block| self.seconds(block)).sum()
+    }
+
+    /// mm/s at `share` of the way along a block.
+    pub fn speed(&self, block: usize, share: f64) -> f64 {
+        let leg = &self.legs[block];
+        let rising = self.motion.speed_after(leg.entry, leg.length * share);
+        leg.top.min(rising).min(self.motion.speed_after(self.exit(block), leg.length * (1.0 - share)))
+    }
+}

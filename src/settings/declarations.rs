@@ -1,0 +1,228 @@
+//! Every setting. Flags, job files, the bindings, the manual's reference and the schema all come from here.
+
+use super::keys::{Declaration, Purpose, Scope, Setting, declare};
+use super::kinds::*;
+use crate::cutting::{FeedLimits, Goal};
+use crate::engagement::Integrator;
+use crate::import::drawing::{Reader, Unit};
+use crate::job::{Coolant, Direction, Operation, Order, SlotPattern, Strategy};
+use crate::program::gcode::{Controller, Post, Units};
+use crate::setup::{Machine, Tool};
+use crate::simulator::StockModel;
+use crate::tasks::plan::Job;
+use crate::tasks::tuning::Tuner;
+use crate::tasks::verify::Verifier;
+
+/// Settings that are other ways to give the same thing.
+pub(super) const RIVALS: &[(&str, &str)] = &[
+    (FEED.name, CHIP_LOAD.name),
+    (RPM.name, SURFACE_SPEED.name),
+    (ENGAGEMENT.name, STEPOVER.name),
+    (MATERIAL.name, KC.name),
+    (MATERIAL.name, MC.name),
+    (TAYLOR.name, TRIALS.name),
+];
+
+declare! {
+    "Tool", for EachOperation {
+        /// Diameter of the flat end mill
+        TOOL = "tool": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Number of cutting edges
+        FLUTES = "flutes": Count, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::flutes];
+        /// Refuse a level deeper than this
+        FLUTE_LENGTH = "flute-length": Length, for [Plan, Slot, Compare, Tune], sets [Tool::flute_length];
+        /// Load this tool and its length offset
+        TOOL_NUMBER = "tool-number": Count as "NUMBER", for [Plan, Slot], sets [Tool::number];
+        /// Name for the program's comments
+        TOOL_NAME = "tool-name": Text, for [Plan, Slot], sets [Tool::name];
+    }
+
+    "Cut", for EachOperation {
+        /// Feed of a straight cut at the engagement, mm/min
+        FEED = "feed": Feed, for [Plan, Slot, Compare, Tune, Verify];
+        /// Spindle speed
+        RPM = "rpm": Number as "RPM", for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Thickest chip, in place of feed; chip thinning is allowed for
+        CHIP_LOAD = "chip-load": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Cutting speed in m/min, in place of rpm
+        SURFACE_SPEED = "surface-speed": Speed, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Angle of the tool's rim in material, 5 to 150 [default: 60]
+        ENGAGEMENT = "engagement": Angle, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Width of a straight cut, in place of engagement
+        STEPOVER = "stepover": Stepover, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Thickest chip allowed [default: the nominal cut's]
+        MAX_CHIP = "max-chip": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds],
+            sets [Operation::max_chip, Verifier::max_chip, FeedLimits::max_chip];
+    }
+
+    "Depth", for EachOperation {
+        /// Depth of the floor below the stock's top
+        DEPTH = "depth": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Z of the stock's top [default: 0]
+        TOP = "top": Length as "Z", for [Plan, Slot, Compare, Tune, Verify], sets [Operation::top, Verifier::top];
+        /// Deepest level; the depth is split evenly [default: one level]
+        STEPDOWN = "stepdown": Length, for [Plan, Slot, Compare, Feeds], sets [Operation::stepdown];
+        /// Finish each pocket, or each level, first [default: pocket]
+        ORDER = "order": OneOf<Order>, for [Plan, Compare, Tune], sets [Operation::order];
+        /// Material to leave on the floor
+        FLOOR_STOCK_TO_LEAVE = "floor-stock-to-leave": Length, for [Plan, Slot, Compare, Tune],
+            sets [Operation::floor_stock_to_leave];
+    }
+
+    "Path", for EachOperation {
+        /// Distance between the centres of the slot's ends
+        LENGTH = "length": Length, for [Slot];
+        /// Width of the slot
+        WIDTH = "width": Length, for [Slot];
+        /// The repeating loop [default: constant]
+        PATTERN = "pattern": OneOf<SlotPattern>, for [Slot];
+        /// Shape of the path [default: adaptive]
+        STRATEGY = "strategy": OneOf<Strategy>, for [Plan], sets [Operation::strategy];
+        /// Milling direction [default: climb]
+        DIRECTION = "direction": OneOf<Direction>, for [Plan, Slot, Compare, Tune], sets [Operation::direction];
+        /// Cut on the way back too
+        BOTH_WAYS = "both-ways": Switch, for [Plan, Slot, Compare, Tune], sets [Operation::both_ways];
+        /// Engagement on the way back [default: 0.9 of the engagement]
+        RETURN_ENGAGEMENT = "return-engagement": Angle, for [Plan, Slot, Compare, Tune],
+            sets [Operation::return_engagement];
+        /// Radius of exits and right turns, where it fits
+        MIN_RADIUS = "min-radius": Length, for [Plan, Slot, Compare, Tune], sets [Operation::min_radius];
+        /// euler, improved-euler (default), runge-kutta, euler-cromer, implicit-euler, trapezoid or adams-bashforth
+        INTEGRATOR = "integrator": OneOf<Integrator> as "NAME", for [Plan, Slot, Compare, Tune],
+            sets [Operation::integrator];
+        /// Raise the tool this far on links
+        LIFT = "lift": Length, for [Plan, Slot, Compare, Tune], sets [Operation::lift];
+        /// Also cut channels under 1.1 diameters and the last of sharp corners
+        ALLOW_SLOTTING = "allow-slotting": Switch, for [Plan, Slot, Compare, Tune], sets [Operation::allow_slotting];
+        /// Material to leave on the walls; a finishing pass takes it
+        STOCK_TO_LEAVE = "stock-to-leave": Length, for [Plan, Slot, Compare, Tune, Verify],
+            sets [Operation::stock_to_leave, Verifier::stock_to_leave];
+        /// End each level with a lap of the walls at full size
+        FINISH = "finish": Switch, for [Plan, Slot, Compare, Tune], sets [Operation::finish];
+        /// Feed of that lap [default: the feed]
+        FINISH_FEED = "finish-feed": Feed, for [Plan, Slot, Compare, Tune], sets [Operation::finish_feed];
+    }
+
+    "Entry", for EachOperation {
+        /// Steepest descent into material [default: 3; 30 when verifying]
+        RAMP_ANGLE = "ramp-angle": Angle, for [Plan, Slot, Compare, Tune, Verify],
+            sets [Operation::ramp_angle, Verifier::ramp_angle];
+        /// Feed of ramps [default: the feed that keeps the nominal chip]
+        RAMP_FEED = "ramp-feed": Feed, for [Plan, Slot, Compare, Tune], sets [Operation::ramp_feed];
+        /// Diameter of the helix's centre line [default: 0.95 of the tool]
+        HELIX_DIAMETER = "helix-diameter": Length, for [Plan, Slot, Compare, Tune], sets [Operation::helix_diameter];
+        /// Enter here
+        START = "start": Many<Lengths<2>>, for [Plan, Slot, Compare, Tune],
+            sets [|operation: Operation, [x, y]| operation.start(x, y)];
+        /// Go down this hole
+        PREDRILLED = "predrilled": Many<Lengths<3>> as "X,Y,DIAMETER", for [Plan, Slot, Compare, Tune],
+            sets [|operation: Operation, [x, y, diameter]| operation.predrilled(x, y, diameter)];
+    }
+
+    "Stock", for EachOperation {
+        /// Where material is; the rest of the pocket is air
+        STOCK = "stock": Text as "DRAWING", for [Plan, Compare, Tune, Verify];
+        /// Layer of the stock, in that drawing or else in the pocket's
+        STOCK_LAYER = "stock-layer": Many<Text> as "NAME", for [Plan, Compare, Tune, Verify];
+        /// Clear the stock round the drawing, leaving a boss
+        OUTSIDE = "outside": Switch, for [Plan, Compare, Tune, Verify], sets [Operation::outside, Verifier::outside];
+        /// Cut only what a tool of this diameter has left
+        PREVIOUS_TOOL = "previous-tool": Length, for [Plan, Compare, Tune], sets [Operation::previous_tool];
+    }
+
+    "Drawing", for EachOperation {
+        /// Read only this layer
+        LAYER = "layer": Many<Text> as "NAME", for [Plan, Compare, Tune, Verify, Inspect];
+        /// The drawing's unit, whatever the file says
+        UNITS = "units": OneOf<Unit>, for [Plan, Compare, Tune, Verify, Inspect], sets [Reader::units];
+        /// SVG pixels to the inch [default: 96]
+        DPI = "dpi": Number, for [Plan, Compare, Tune, Verify, Inspect], sets [Reader::dpi];
+        /// Join ends this close [default: 0.05]
+        JOIN_TOLERANCE = "join-tolerance": Length, for [Plan, Compare, Tune, Verify, Inspect],
+            sets [Reader::join_tolerance];
+    }
+
+    "Material and cost", for EachOperation {
+        /// aluminium, brass, mild-steel, stainless and others, for force and power
+        MATERIAL = "material": MaterialName, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Kienzle's specific cutting force, in place of material
+        KC = "kc": Number as "N/MM2", for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Kienzle's exponent
+        MC = "mc": Number, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Taylor's tool life constants: cv, m, and any of wv, xv, yv, zv, pv
+        TAYLOR = "taylor": TaylorConstants, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Fit Taylor's constants to these trials
+        TRIALS = "trials": Text as "CSV", for [Plan, Slot, Compare, Tune, Verify, Feeds];
+    }
+
+    "Machine", for WholeJob {
+        /// Fastest feed, used in the clear [default: 6000]
+        LINK_FEED = "link-feed": Feed, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Machine::link_feed];
+        /// Acceleration limit [default: 1000]
+        ACCELERATION = "acceleration": Number as "MM/S2", for [Plan, Slot, Compare, Tune, Verify],
+            sets [Machine::acceleration];
+        /// Height of rapids above the stock [default: 5]
+        SAFE_HEIGHT = "safe-height": Length, for [Plan, Slot, Compare, Tune], sets [Machine::safe_height];
+        /// Most cutting force
+        MAX_FORCE = "max-force": Number as "NEWTONS", for [Plan, Slot, Compare, Tune, Verify, Feeds],
+            sets [Machine::max_force];
+        /// Most power at the cut
+        MAX_POWER = "max-power": Power, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Machine::max_power];
+        /// Cost of a minute on the machine
+        MACHINE_RATE = "machine-rate": Number as "COST", for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Cost of a tool
+        TOOL_COST = "tool-cost": Number as "COST", for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Time to change a worn tool [default: 0]
+        CHANGE_TIME = "change-time": Number as "MINUTES", for [Plan, Slot, Compare, Tune, Verify, Feeds];
+    }
+
+    "Program", for WholeJob {
+        /// Controller [default: grbl]
+        POST = "post": OneOf<Controller>, for [Plan, Slot];
+        /// Units of the program [default: mm]
+        OUTPUT_UNITS = "output-units": OneOf<Units>, for [Plan, Slot], sets [Post::units];
+        /// Write lines in place of arcs
+        NO_ARCS = "no-arcs": Switch, for [Plan, Slot], sets [|post: Post, on| post.arcs(!on)];
+        /// Work offset [default: G54]
+        WORK_OFFSET = "work-offset": Count as "G54..G59", for [Plan, Slot], sets [Post::work_offset];
+        /// Dwell after starting the spindle
+        SPINDLE_WAIT = "spindle-wait": Number as "SECONDS", for [Plan, Slot], sets [Post::spindle_wait];
+        /// Send Z home with G28 before a tool change
+        HOME_FOR_TOOL_CHANGE = "home-for-tool-change": Switch, for [Plan, Slot], sets [Post::home_for_tool_change];
+        /// Skip the simulator's check
+        NO_VERIFY = "no-verify": Switch, for [Plan, Slot], sets [|job: Job, on| job.verify(!on)];
+        /// Stock model [default: dexel]
+        MODEL = "model": OneOf<StockModel>, for [Verify], sets [Verifier::model];
+        /// Spacing of dexels or pixels [default: 1/20 or 1/60 of the tool's radius]
+        RESOLUTION = "resolution": Length, for [Verify], sets [Verifier::resolution];
+    }
+
+    "Operation and search", for EachOperation {
+        /// Name for the program's comments
+        NAME = "name": Text, for [Plan, Slot], sets [Operation::name];
+        /// Coolant [default: off]
+        COOLANT = "coolant": OneOf<Coolant>, for [Plan, Slot], sets [Operation::coolant];
+        /// What to make least [default: cost if rates and tool life are given]
+        GOAL = "goal": OneOf<Goal>, for [Tune, Feeds];
+        /// Slowest spindle speed
+        MIN_RPM = "min-rpm": Number as "RPM", for [Tune, Feeds], sets [FeedLimits::min_rpm];
+        /// Fastest spindle speed [default: rpm]
+        MAX_RPM = "max-rpm": Number as "RPM", for [Tune, Feeds], sets [FeedLimits::max_rpm];
+        /// Least cutting speed
+        MIN_SURFACE_SPEED = "min-surface-speed": Speed, for [Tune, Feeds], sets [FeedLimits::min_surface_speed];
+        /// Most cutting speed [default: surface-speed]
+        MAX_SURFACE_SPEED = "max-surface-speed": Speed, for [Tune, Feeds], sets [FeedLimits::max_surface_speed];
+        /// Least that the thickest chip may be
+        MIN_CHIP = "min-chip": Length, for [Tune, Feeds], sets [FeedLimits::min_chip];
+        /// Volume to remove within the time budget
+        VOLUME = "volume": Number as "CM3", for [Feeds];
+        /// Most time for that volume
+        TIME_BUDGET = "time-budget": Number as "MINUTES", for [Feeds];
+        /// Diameters to try [default: tool]
+        TOOLS = "tools": List<Length> as "LENGTH,..", for [Tune];
+        /// Engagements to try [default: 20,30,45,60,75,90]
+        ENGAGEMENTS = "engagements": List<Angle> as "DEGREES,..", for [Tune], sets [Tuner::engagements];
+        /// Stepdowns to try [default: the depth, a half and a third]
+        STEPDOWNS = "stepdowns": List<Length> as "LENGTH,..", for [Tune], sets [Tuner::stepdowns];
+    }
+}

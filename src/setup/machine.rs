@@ -1,0 +1,62 @@
+//! The machine's limits.
+
+use super::motion::Motion;
+use crate::support::error::Error;
+use crate::support::limits::check_range;
+
+const LINK_FEED: f64 = 6000.0;
+
+/// How fast the machine moves and how hard it may cut.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Machine {
+    pub(crate) link_feed: Option<f64>,
+    pub(crate) acceleration: f64,
+    pub(crate) safe_height: f64,
+    pub(crate) max_force: Option<f64>,
+    pub(crate) max_power: Option<f64>,
+}
+
+impl Default for Machine {
+    fn default() -> Self {
+        Self { link_feed: None, acceleration: 1000.0, safe_height: 5.0, max_force: None, max_power: None }
+    }
+}
+
+impl Machine {
+    /// A machine with the defaults that each method names.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters! {
+        /// The fastest feed, mm/min, used in the clear and taken as the speed of rapids.
+        /// The default is 6000, or the cutting feed if that is more.
+        link_feed: f64 => Some;
+        /// The acceleration along and across the path, mm/s². The default is 1000.
+        acceleration: f64;
+        /// How far above the stock's top rapids run, mm. The default is 5.
+        safe_height: f64;
+        /// The most cutting force allowed, N. It needs a [`Material`](crate::cutting::Material).
+        max_force: f64 => Some;
+        /// The most power allowed at the cut, W. It needs a [`Material`](crate::cutting::Material).
+        max_power: f64 => Some;
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        self.link_feed.map_or(Ok(()), |feed| check_range("link-feed", feed, 1.0, 1e6, "mm/min"))?;
+        check_range("acceleration", self.acceleration, 1.0, 1e7, "mm/s²")?;
+        check_range("safe-height", self.safe_height, 0.01, 2000.0, "mm")?;
+        self.max_force.map_or(Ok(()), |force| check_range("max-force", force, 0.01, 1e7, "N"))?;
+        self.max_power.map_or(Ok(()), |power| check_range("max-power", power, 0.01, 1e7, "W"))
+    }
+
+    pub(crate) fn check_needs_no_material(&self) -> Result<(), Error> {
+        let limit = self.max_force.map(|_| "max-force").or(self.max_power.map(|_| "max-power"));
+        limit.map_or(Ok(()), |name| Err(Error::parameter(name, "needs the material: give material, or kc and mc")))
+    }
+
+    /// The machine's motion in a job whose nominal feed is `feed`.
+    pub(crate) fn motion(&self, feed: f64) -> Motion {
+        Motion { acceleration: self.acceleration, fastest: self.link_feed.unwrap_or(LINK_FEED.max(feed)) / 60.0 }
+    }
+}

@@ -1,0 +1,55 @@
+//! Limits on input, set above real use. Past one, a call fails at once with [`Error::Limit`].
+
+use super::error::Error;
+
+/// Bytes in a drawing or a program.
+pub const FILE_BYTES: usize = 128 << 20;
+/// Vertices in a drawing, once curves are flattened and blocks expanded.
+pub const VERTICES: usize = 2_000_000;
+/// DXF blocks within blocks.
+pub const BLOCK_NESTING: usize = 32;
+/// DXF entities, once blocks are expanded.
+pub const BLOCK_EXPANSION: usize = 1_000_000;
+/// SVG elements within elements.
+pub const SVG_NESTING: usize = 100;
+/// Distance from the origin along either axis, mm.
+pub const COORDINATE: f64 = 1e6;
+/// A pocket's longer side over the tool's diameter.
+pub const SIZE_OVER_TOOL: f64 = 10_000.0;
+/// A pocket's longer side over the stepover.
+pub const SIZE_OVER_STEPOVER: f64 = 100_000.0;
+/// A program's path length over the tool's diameter. For planning it is estimated from area, stepover and levels.
+pub const PATH_OVER_TOOL: f64 = 2_000_000.0;
+/// Levels in one operation.
+pub const LEVELS: usize = 1000;
+/// Pixels in the pixel stock.
+pub const PIXELS: usize = 400_000_000;
+
+pub(crate) fn check_limit(what: &str, value: f64, limit: f64) -> Result<(), Error> {
+    match value <= limit {
+        true => Ok(()),
+        false => Err(Error::Limit(format!("{what} is {value:.0}, past the limit of {limit:.0}"))),
+    }
+}
+
+/// Refuses a parameter outside `low..=high`, or NaN.
+pub(crate) fn check_range(name: &str, value: f64, low: f64, high: f64, unit: &str) -> Result<(), Error> {
+    if (low..=high).contains(&value) {
+        return Ok(());
+    }
+    let show = |value: f64| if value.abs() < 1e12 { (value * 1e6).round() / 1e6 } else { value };
+    let range = format!("{} to {} {unit}", show(low), show(high));
+    Err(Error::parameter(name, format!("must be from {}, not {value}", range.trim_end())))
+}
+
+pub(crate) fn check_point(x: f64, y: f64) -> Result<(), Error> {
+    if x.is_nan() || y.is_nan() {
+        return Err(Error::Drawing(format!("the point ({x}, {y}) is not a number")));
+    }
+    match x.abs().max(y.abs()) <= COORDINATE {
+        true => Ok(()),
+        false => {
+            Err(Error::Limit(format!("the point ({x}, {y}) is past the limit of {COORDINATE} mm from the origin")))
+        }
+    }
+}

@@ -1,0 +1,11 @@
+//! What every other module leans on: errors, limits, progress, text and the report.
+
+#[macro_use]
+mod macros;
+
+pub(crate) mod error;
+pub(crate) mod json;
+pub mod limits;
+pub(crate) mod monitor;
+pub(crate) mod report;
+pub(crate) mod text;

@@ -1,0 +1,181 @@
+//! What a program does, in the terms that a machinist asks about.
+
+use serde::Serialize;
+use std::collections::BTreeMap;
+
+/// The figures of a planned or verified program. As JSON, [`Self::measured`] is spread over the top level.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// Run time under the acceleration limit, without tool changes and waits.
+    pub time_s: f64,
+    /// The time to remove the same area at the nominal rate with no loss at all; none without a nominal feed.
+    pub minimum_time_s: Option<f64>,
+    /// Run time over the minimum.
+    pub time_ratio: Option<f64>,
+    /// The length of all moves.
+    pub path_mm: f64,
+    /// Blocks of G-code that move the tool.
+    pub blocks: usize,
+    /// Descents into material.
+    pub entries: usize,
+    /// Times that the tool leaves the pocket and comes back.
+    pub retracts: usize,
+    /// The volume removed: simulated if the program was, else from the geometry.
+    pub removed_mm3: f64,
+    /// Where stock stays because the tool does not fit, largest first.
+    pub uncut: Vec<Patch>,
+    /// What the simulator measured; none if it was not run.
+    #[serde(flatten)]
+    pub measured: Option<Measured>,
+    /// What is wrong with the program, the worst of each kind first.
+    pub faults: Vec<Fault>,
+    /// What the user should know, though the program is sound.
+    pub warnings: Vec<String>,
+}
+
+/// The simulator's figures. Peaks are of the mean over a twentieth of the tool's radius, and leave out ramps.
+#[derive(Clone, Debug, Default, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Measured {
+    /// The peak engagement angle.
+    pub peak_engagement_deg: f64,
+    /// The line of G-code where it is.
+    pub peak_engagement_line: usize,
+    /// The deepest cut into a wall or an island.
+    pub gouge_mm: f64,
+    /// The deepest cut below the floor.
+    pub too_deep_mm: f64,
+    /// Stock left that a tool 10 % larger could have reached.
+    pub missed_mm2: f64,
+    /// The peak of radial width times programmed feed, over the nominal cut's.
+    pub peak_load: Option<f64>,
+    /// The peak chip thickness at the programmed feed, over its limit.
+    pub peak_chip: Option<f64>,
+    /// The peak removal rate, ramps included, at the feed reached.
+    pub peak_removal_cm3_min: f64,
+    /// The share of the area that is removed in conventional milling.
+    pub conventional_pct: f64,
+    /// The steepest descent into material.
+    pub ramp_deg: f64,
+    /// Rapid travel through material.
+    pub rapid_in_stock_mm: f64,
+    /// The peak cutting force, ramps included; none without a material, as are the next three.
+    pub peak_force_n: Option<f64>,
+    /// The peak torque at the cut.
+    pub peak_torque_nm: Option<f64>,
+    /// The peak power at the cut.
+    pub peak_power_w: Option<f64>,
+    /// The work done at the cut.
+    pub energy_kj: Option<f64>,
+    /// The share of a tool's life that the program uses, summed over its tools; none without Taylor's constants.
+    pub wear: Option<f64>,
+    /// How often the program runs before the most worn tool is spent.
+    pub parts_per_tool: Option<f64>,
+    /// Machine time and tool wear together; none without rates.
+    pub cost_per_part: Option<f64>,
+    /// The mean removal rate over the rate of least cost.
+    pub efficiency: Option<f64>,
+    /// The share of the time for which each limit holds the feed down; empty without a nominal feed.
+    pub limits_pct: BTreeMap<String, f64>,
+}
+
+/// A patch of stock, seen from above.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Patch {
+    /// X and Y of a point in it.
+    pub at: [f64; 2],
+    /// Its area.
+    pub area_mm2: f64,
+}
+
+/// The ways that a program can be wrong.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum FaultKind {
+    /// The tool cuts into a wall or an island, by this many mm.
+    Gouge,
+    /// The tool cuts below the floor, by this many mm.
+    TooDeep,
+    /// A rapid removes material, this many mm wide.
+    RapidInStock,
+    /// The tool descends into material too steeply, at this many degrees.
+    Plunge,
+    /// The engagement is too large, at this many degrees.
+    Engagement,
+    /// The load is too high, at this many times the nominal cut's.
+    Load,
+    /// The chip is too thick, at this many times its limit.
+    Chip,
+    /// The force is too high, at this many N.
+    Force,
+    /// The power is too high, at this many W.
+    Power,
+    /// This many mm² of stock are left within easy reach.
+    Missed,
+}
+
+impl FaultKind {
+    pub(crate) fn is_overload(self) -> bool {
+        matches!(self, Self::Engagement | Self::Load | Self::Chip | Self::Force | Self::Power)
+    }
+}
+
+/// One thing wrong with a program.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Fault {
+    /// What is wrong.
+    pub kind: FaultKind,
+    /// The line of G-code; for missed stock, the one that passes nearest.
+    pub line: usize,
+    /// X, Y and Z, mm.
+    pub position: [f64; 3],
+    /// How bad it is at its worst, in the kind's unit.
+    pub value: f64,
+    /// The most that passes.
+    pub limit: f64,
+}
+
+impl std::fmt::Display for Fault {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self { value, limit, .. } = self;
+        let what = match self.kind {
+            FaultKind::Gouge => format!("gouge of {value:.3} mm"),
+            FaultKind::TooDeep => format!("cut {value:.3} mm below the floor"),
+            FaultKind::RapidInStock => "rapid through stock".to_owned(),
+            FaultKind::Plunge => format!("plunge into stock at {value:.1}°, over {limit:.1}°"),
+            FaultKind::Engagement => format!("overload: engagement of {value:.1}°, over {limit:.1}°"),
+            FaultKind::Load => format!("overload: {value:.2} times the nominal load"),
+            FaultKind::Chip => format!("overload: {value:.2} times the thickest chip allowed"),
+            FaultKind::Force => format!("overload: force of {value:.0} N, over {limit:.0} N"),
+            FaultKind::Power => format!("overload: power of {value:.0} W, over {limit:.0} W"),
+            FaultKind::Missed => format!("{value:.3} mm² of stock missed"),
+        };
+        let [x, y, z] = self.position.map(|value| (value * 1e3).round() / 1e3 + 0.0);
+        write!(formatter, "line {} at X{x} Y{y} Z{z}: {what}", self.line)
+    }
+}
+
+impl Report {
+    /// Whether there is no fault.
+    pub fn is_clean(&self) -> bool {
+        self.faults.is_empty()
+    }
+
+    /// The report as indented JSON, with figures to six decimals.
+    pub fn to_json(&self) -> String {
+        crate::support::json::pretty(self)
+    }
+
+    /// The worst fault of each kind.
+    pub fn worst_faults(&self) -> impl Iterator<Item = &Fault> {
+        self.faults.chunk_by(|a, b| a.kind == b.kind).map(|kind| &kind[0])
+    }
+
+    pub(crate) fn fault_summary(&self) -> String {
+        self.worst_faults().map(Fault::to_string).collect::<Vec<_>>().join("; ")
+    }
+}

@@ -1,0 +1,98 @@
+//! Plans one job by every strategy.
+
+use super::plan::{Job, Plan};
+use crate::job::Strategy;
+use crate::program::block::{Block, Timing};
+use crate::program::toolpath::Role;
+use crate::support::error::Error;
+use rayon::prelude::*;
+
+/// One strategy's plan and figures.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Contender {
+    /// The strategy.
+    pub strategy: Strategy,
+    /// Its plan, with feeds scheduled as always.
+    pub plan: Plan,
+    /// The run time if every cut ran at the nominal feed, as such paths are usually run.
+    pub time_s: f64,
+    /// The peak load at that constant feed, over the nominal cut's.
+    pub peak_load: f64,
+    /// The run time with feeds that hold the load to the nominal cut's.
+    pub equal_load_time_s: f64,
+    /// The peak engagement.
+    pub peak_engagement_deg: f64,
+    /// The length of all moves.
+    pub path_mm: f64,
+}
+
+/// The strategies side by side.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Comparison {
+    /// In the order of [`Strategy::ALL`].
+    pub contenders: Vec<Contender>,
+}
+
+impl Job {
+    /// Plans and simulates the job by every strategy.
+    ///
+    /// # Errors
+    /// As [`Self::plan`].
+    pub fn compare(&self) -> Result<Comparison, Error> {
+        let contenders = Strategy::ALL.par_iter().map(|&strategy| self.contender(strategy)).collect::<Vec<_>>();
+        Ok(Comparison { contenders: contenders.into_iter().collect::<Result<_, _>>()? })
+    }
+
+    fn contender(&self, strategy: Strategy) -> Result<Contender, Error> {
+        let mut job = self.clone().verify(true);
+        job.operations.iter_mut().for_each(|operation| operation.path.strategy = strategy);
+        let plan = job.plan()?;
+        let mut time_s = 0.0;
+        for section in &plan.toolpath.sections {
+            let feed = job
+                .operations
+                .iter()
+                .find(|one| one.tool == section.tool && one.name == section.name)
+                .map_or(0.0, |one| one.cut.feed);
+            let block = |(from, step): (_, &crate::program::toolpath::Move)| {
+                let cuts = matches!(step.role, Role::Cut | Role::Return);
+                Block { feed: if cuts { Some(feed) } else { step.feed }, ..Block::of_move(from, step, 0) }
+            };
+            time_s += Timing::new(&section.moves_from().map(block).collect::<Vec<_>>(), job.machine.motion(feed))
+                .total_seconds();
+        }
+        let (report, scene) = (plan.report(), &plan.outcome.scene);
+        let widest =
+            scene.trace.iter().filter(|sample| !sample.entry).map(|sample| sample.contact.width()).fold(0.0, f64::max);
+        Ok(Contender {
+            strategy,
+            time_s,
+            peak_load: widest / (1.0 - scene.engagement.to_radians().cos()),
+            equal_load_time_s: report.time_s,
+            peak_engagement_deg: report.measured.as_ref().map_or(0.0, |measured| measured.peak_engagement_deg),
+            path_mm: report.path_mm,
+            plan,
+        })
+    }
+}
+
+impl Comparison {
+    /// The figures as rows of text, with a heading row.
+    pub fn table(&self) -> Vec<[String; 6]> {
+        let heading =
+            ["strategy", "time", "peak load", "time at equal peak load", "peak engagement", "path"].map(str::to_owned);
+        let row = |one: &Contender| {
+            [
+                one.strategy.name().to_owned(),
+                format!("{:.1} s", one.time_s),
+                format!("{:.2}", one.peak_load),
+                format!("{:.1} s", one.equal_load_time_s),
+                format!("{:.1}°", one.peak_engagement_deg),
+                format!("{:.0} mm", one.path_mm),
+            ]
+        };
+        std::iter::once(heading).chain(self.contenders.iter().map(row)).collect()
+    }
+}

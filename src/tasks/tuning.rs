@@ -1,0 +1,180 @@
+//! Searches tools, engagements and stepdowns for the quickest or cheapest way to cut a real pocket.
+
+use super::plan::Job;
+use crate::cutting::{FeedLimits, FeedProblem, Goal};
+use crate::setup::Tool;
+use crate::support::error::Error;
+use crate::support::limits;
+use crate::support::monitor::{Monitor, Stage};
+use rayon::prelude::*;
+use serde::Serialize;
+
+const ENGAGEMENTS: [f64; 6] = [20.0, 30.0, 45.0, 60.0, 75.0, 90.0];
+/// The default stepdowns divide the depth into these numbers of levels.
+const LEVELS: [f64; 3] = [1.0, 2.0, 3.0];
+const MOST_CANDIDATES: f64 = 10_000.0;
+
+/// Plans one operation many ways, each at its best feed and speed within the same limits.
+#[derive(Clone, Debug)]
+pub struct Tuner {
+    job: Job,
+    limits: FeedLimits,
+    tools: Vec<Tool>,
+    engagements: Vec<f64>,
+    stepdowns: Vec<f64>,
+    goal: Goal,
+}
+
+/// One way to cut the pocket, planned and simulated.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Candidate {
+    /// The tool's diameter.
+    pub tool_mm: f64,
+    /// The engagement.
+    pub engagement_deg: f64,
+    /// The depth of each level.
+    pub stepdown_mm: f64,
+    /// The best feed, mm/min.
+    pub feed: f64,
+    /// The best spindle speed.
+    pub rpm: f64,
+    /// The limits that decide the feed and speed.
+    pub binding: Vec<String>,
+    /// The simulated run time.
+    pub time_s: f64,
+    /// The cost of a part, with Taylor's constants and rates.
+    pub cost: Option<f64>,
+    /// The stock that this tool cannot reach.
+    pub uncut_mm2: f64,
+}
+
+/// The candidates, best first.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Ranking {
+    /// Those that could be planned.
+    pub candidates: Vec<Candidate>,
+    /// Why each of the others could not.
+    pub rejected: Vec<String>,
+}
+
+impl Ranking {
+    /// The ranking as indented JSON.
+    pub fn to_json(&self) -> String {
+        crate::support::json::pretty(self)
+    }
+}
+
+impl Tuner {
+    /// Tunes `job`, which must have one operation. Its feed, speed, engagement and stepdown are replaced.
+    pub fn new(job: Job, limits: FeedLimits) -> Self {
+        Self {
+            job,
+            limits,
+            tools: Vec::new(),
+            engagements: ENGAGEMENTS.to_vec(),
+            stepdowns: Vec::new(),
+            goal: Goal::default(),
+        }
+    }
+
+    setters! {
+        /// The tools to try. The default is the operation's.
+        tools: Vec<Tool>;
+        /// The engagements to try, degrees. The default is six from 20 to 90.
+        engagements: Vec<f64>;
+        /// The stepdowns to try, mm. The default is the whole depth, a half and a third.
+        stepdowns: Vec<f64>;
+        /// What to rank by.
+        goal: Goal;
+    }
+
+    /// Reports progress, and stops the work on request.
+    #[must_use]
+    pub fn monitor(self, monitor: Monitor) -> Self {
+        Self { job: self.job.monitor(monitor), ..self }
+    }
+
+    /// Plans every combination, in parallel.
+    ///
+    /// # Errors
+    /// If the job has several operations, or no combination can be planned: then with the first one's error.
+    pub fn run(&self) -> Result<Ranking, Error> {
+        let [operation] = &self.job.operations[..] else {
+            return Err(Error::parameter("operations", "tuning takes one at a time"));
+        };
+        let height = operation.levels.depth - operation.levels.floor_stock_to_leave;
+        self.stepdowns
+            .iter()
+            .try_for_each(|&stepdown| limits::check_range("stepdowns", stepdown, 0.005, 2000.0, "mm"))?;
+        let mut levels: Vec<f64> =
+            self.stepdowns.iter().map(|stepdown| (height / stepdown - 1e-9).ceil().max(1.0)).collect();
+        levels.extend(LEVELS.iter().filter(|_| self.stepdowns.is_empty()));
+        levels.sort_by(f64::total_cmp);
+        levels.dedup();
+        let tools = if self.tools.is_empty() { std::slice::from_ref(&operation.tool) } else { &self.tools };
+        limits::check_limit(
+            "the number of candidates",
+            (tools.len() * self.engagements.len() * levels.len()) as f64,
+            MOST_CANDIDATES,
+        )?;
+        let mut ways = Vec::new();
+        for (tool, &engagement) in tools.iter().flat_map(|tool| self.engagements.iter().map(move |angle| (tool, angle)))
+        {
+            ways.extend(levels.iter().map(|count| (tool, engagement, height / count)));
+        }
+        let progress = self.job.monitor.begin(Stage::Planning, ways.len() as f64);
+        let plan = |&(tool, engagement, stepdown): &_| {
+            self.candidate(tool, engagement, stepdown).and_then(|found| progress.advance(1.0).map(|()| found))
+        };
+        let outcomes: Vec<Result<Candidate, Error>> = ways.par_iter().map(plan).collect();
+        self.job.monitor.check()?;
+
+        let (mut ranking, mut first_error) = (Ranking { candidates: Vec::new(), rejected: Vec::new() }, None);
+        for ((tool, engagement, stepdown), outcome) in ways.into_iter().zip(outcomes) {
+            match outcome {
+                Ok(candidate) => ranking.candidates.push(candidate),
+                Err(error) => {
+                    ranking
+                        .rejected
+                        .push(format!("{} mm at {engagement}°, {stepdown:.3} mm deep: {error}", tool.diameter));
+                    first_error.get_or_insert(error);
+                }
+            }
+        }
+        let score = |one: &Candidate| one.cost.filter(|_| self.goal == Goal::Cost).unwrap_or(one.time_s);
+        ranking.candidates.sort_by(|a, b| score(a).total_cmp(&score(b)));
+        match ranking.candidates.is_empty() {
+            true => Err(first_error.unwrap_or_else(|| Error::parameter("engagements", "none is given"))),
+            false => Ok(ranking),
+        }
+    }
+
+    fn candidate(&self, tool: &Tool, engagement: f64, stepdown: f64) -> Result<Candidate, Error> {
+        let mut job = self.job.clone().verify(true).monitor(self.job.monitor.silent());
+        let operation = &mut job.operations[0];
+        let mut problem = FeedProblem::new(tool.clone(), stepdown, self.limits)
+            .engagement(engagement)
+            .machine(self.job.machine.clone())
+            .goal(self.goal);
+        (problem.material, problem.taylor, problem.rates) =
+            (operation.physics.material, operation.physics.taylor, self.job.rates);
+        let best = problem.solve()?;
+        *operation = operation.clone().engagement(engagement).stepdown(stepdown);
+        (operation.tool, operation.cut.feed, operation.cut.rpm) = (tool.clone(), best.feed, best.rpm);
+        operation.cut.max_chip = self.limits.max_chip;
+        let plan = job.plan()?;
+        Ok(Candidate {
+            tool_mm: tool.diameter,
+            engagement_deg: engagement,
+            stepdown_mm: stepdown,
+            feed: best.feed,
+            rpm: best.rpm,
+            binding: best.binding,
+            time_s: plan.report().time_s,
+            cost: plan.report().measured.as_ref().and_then(|measured| measured.cost_per_part),
+            uncut_mm2: plan.report().uncut.iter().fold(0.0, |sum, patch| sum + patch.area_mm2),
+        })
+    }
+}

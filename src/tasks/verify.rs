@@ -1,0 +1,246 @@
+//! The simulator as a tool of its own, for programs from any CAM system.
+
+use super::check::{EASY_REACH, ENGAGEMENT_SLACK};
+use crate::cutting::{Edge, FeedRule, Material, Rates, Taylor};
+use crate::engagement::Engagement;
+use crate::geometry::{MultiPolygon, region};
+use crate::job::{Outlines, round_boss};
+use crate::program::gcode::{self, Program};
+use crate::setup::{Machine, Tool};
+use crate::simulator::simulation::{Scene, Simulation};
+use crate::simulator::{Reading, Simulator, StockModel, Task};
+use crate::support::error::Error;
+use crate::support::limits::check_range;
+use crate::support::monitor::{Monitor, Stage};
+use crate::support::report::Report;
+use crate::support::{limits, text};
+
+/// How far beyond the stock of a boss the tool may go, in diameters.
+const ROOM_OUTSIDE: f64 = 50.0;
+
+/// Judges a 2.5D program for one tool against the pocket that it should cut.
+///
+/// ```
+/// use pocketmill::{geometry::Polygon, FaultKind, Tool, Verifier};
+///
+/// let pocket = Polygon::new(vec![(0., 0.), (40., 0.), (40., 30.), (0., 30.)].into(), vec![]);
+/// let program = "G0 X10 Y10 Z5\nG1 Z-3 F300\nX39\n";
+/// let simulation = Verifier::new(pocket, Tool::new(6.0), 3.0).verify(program)?;
+/// let gouge = &simulation.report().faults[0];
+/// assert!(gouge.kind == FaultKind::Gouge && gouge.line == 3 && (gouge.value - 2.0).abs() < 1e-6);
+/// # Ok::<(), pocketmill::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Verifier {
+    pub(crate) pocket: Outlines,
+    pub(crate) tool: Tool,
+    depth: f64,
+    pub(crate) top: f64,
+    pub(crate) stock: Option<Outlines>,
+    outside: bool,
+    stock_to_leave: f64,
+    engagement: Engagement,
+    pub(crate) feed: Option<f64>,
+    rpm: Option<f64>,
+    max_chip: Option<f64>,
+    ramp_angle: f64,
+    machine: Machine,
+    material: Option<Material>,
+    taylor: Option<Taylor>,
+    rates: Option<Rates>,
+    model: StockModel,
+    pub(crate) resolution: Option<f64>,
+    monitor: Monitor,
+    pub(crate) notes: Vec<String>,
+}
+
+impl Verifier {
+    /// `pocket` is where the tool may go, and `depth` is that of its floor below the stock's top.
+    pub fn new(pocket: impl Into<MultiPolygon>, tool: Tool, depth: f64) -> Self {
+        Self {
+            pocket: Outlines::new(pocket),
+            tool,
+            depth,
+            top: 0.0,
+            stock: None,
+            outside: false,
+            stock_to_leave: 0.0,
+            engagement: Engagement::default(),
+            feed: None,
+            rpm: None,
+            max_chip: None,
+            ramp_angle: 30.0,
+            machine: Machine::new(),
+            material: None,
+            taylor: None,
+            rates: None,
+            model: StockModel::default(),
+            resolution: None,
+            monitor: Monitor::new(),
+            notes: Vec::new(),
+        }
+    }
+
+    /// The nominal engagement in degrees. Over 2° more is an overload. The default is 60.
+    #[must_use]
+    pub fn engagement(self, degrees: f64) -> Self {
+        Self { engagement: Engagement::Degrees(degrees), ..self }
+    }
+
+    setters! {
+        /// The Z of the stock's top. The default is 0.
+        top: f64;
+        /// Where there is material, if not in all of the pocket.
+        stock: impl Into<MultiPolygon> => (|stock| Some(Outlines::new(stock)));
+        /// Takes the pocket's outline for a boss, which the program clears the [stock](Self::stock) from.
+        outside: bool;
+        /// Material that should stay on the walls, mm.
+        stock_to_leave: f64;
+        /// The feed of the nominal straight cut, mm/min. With it, load and chip are judged too.
+        feed: f64 => Some;
+        /// The spindle speed. The default is the program's.
+        rpm: f64 => Some;
+        /// The thickest chip allowed, mm. The default is the nominal cut's.
+        max_chip: f64 => Some;
+        /// A descent into material steeper than this many degrees is a plunge. The default is 30.
+        ramp_angle: f64;
+        /// The machine.
+        machine: Machine;
+        /// The workpiece's material, for force and power.
+        material: Material => Some;
+        /// The tool's life in this material.
+        taylor: Taylor => Some;
+        /// What time and tools cost.
+        rates: Rates => Some;
+        /// How the stock is held.
+        model: StockModel;
+        /// The spacing of dexels or pixels, mm. The default is 1/20 or 1/60 of the tool's radius.
+        resolution: f64 => Some;
+        /// Reports progress, and stops the work on request.
+        monitor: Monitor;
+    }
+
+    /// Runs `program` on simulated stock. Its faults are in the report, not errors.
+    ///
+    /// # Errors
+    /// If a setting or an outline is bad, or the program has something that is not supported.
+    pub fn verify(&self, program: impl AsRef<[u8]>) -> Result<Simulation, Error> {
+        self.on_own_thread(program.as_ref(), Self::judge)
+    }
+
+    /// Calls `work`, in a way that cancelling can cut short.
+    pub(crate) fn on_own_thread<T: Send + 'static>(
+        &self,
+        program: &[u8],
+        work: fn(&Self, &[u8]) -> Result<T, Error>,
+    ) -> Result<T, Error> {
+        let program = program.to_vec();
+        self.monitor.run(self, |monitor| self.clone().monitor(monitor), move |verifier| work(verifier, &program))
+    }
+
+    pub(crate) fn judge(&self, program: &[u8]) -> Result<Simulation, Error> {
+        let text = text::narrow(program);
+        let (simulation, _) = self.simulate(&gcode::read(&text)?, |_| {})?;
+        Ok(Simulation { gcode: String::from_utf8_lossy(&text).into_owned(), ..simulation })
+    }
+
+    /// Runs `program`, showing each step to `observe`. Returns the feed rule too, if there is a nominal feed.
+    pub(crate) fn simulate(
+        &self,
+        program: &Program,
+        observe: impl FnMut(&Reading) + Send,
+    ) -> Result<(Simulation, Option<FeedRule>), Error> {
+        self.check(program)?;
+        let engagement = self.engagement.radians(self.tool.diameter)?;
+        let rpm = self.rpm.or(program.speeds.first().copied().filter(|_| program.speeds.len() == 1));
+        let edge = Edge::new(&self.tool, rpm, self.material, self.taylor)?;
+        let rule =
+            self.feed.map(|feed| FeedRule::new(edge, &self.machine, feed, engagement, self.max_chip)).transpose()?;
+        let mut pocket = self.pocket.region("pocket")?;
+        let mut stock = self.stock.as_ref().map(|stock| stock.region("stock")).transpose()?;
+        if self.outside {
+            pocket = round_boss(&pocket, stock.as_ref(), ROOM_OUTSIDE * self.tool.diameter)?;
+            stock = stock.map(|stock| region::intersection(&stock, &pocket));
+        }
+        let stock = stock.unwrap_or_else(|| pocket.clone());
+        let task = Task {
+            blocks: &program.blocks,
+            roles: &[],
+            edge,
+            machine: &self.machine,
+            motion: self.motion(),
+            rule,
+            reversed: program.reversed,
+            pocket: &pocket,
+            leave: self.stock_to_leave,
+            top: self.top,
+            floor: self.top - self.depth,
+            most_engagement: Some(engagement.to_degrees() + ENGAGEMENT_SLACK),
+            steepest: self.ramp_angle + 0.05,
+            reach: EASY_REACH,
+            unit: if program.modes.iter().any(|modes| modes.inches) { 0.00254 } else { 0.001 },
+            // Other systems' programs have corners, where the contact changes faster than along tangent arcs.
+            fineness: 3.0,
+        };
+        let mut report = Report { warnings: self.notes.clone(), ..Report::default() };
+        report.count_blocks(task.blocks, task.motion, self.top);
+        limits::check_limit(
+            "the path's length over the tool's diameter",
+            report.path_mm / self.tool.diameter,
+            limits::PATH_OVER_TOOL,
+        )?;
+
+        let mut simulator = Simulator::new(self.model, region::bounds(&stock), edge.radius, self.resolution)?;
+        simulator.add_stock(&stock, self.top);
+        let wear = simulator.run(&task, &self.monitor.begin(Stage::Simulating, report.path_mm), observe)?;
+        let left = simulator.standing(&pocket, task.floor);
+        let strip_width = simulator.strip_width();
+        let volume = simulator.removed_volume();
+        let area = simulator.removed_area();
+        let trace = simulator.finish(&mut report);
+        rule.inspect(|rule| report.count_minimum(area.max(volume / self.depth), rule));
+        let economic = rule
+            .zip(self.rates)
+            .and_then(|(rule, rates)| rule.economic_minutes(volume, self.depth.min(volume / area), rates));
+        report.count_wear(self.taylor.map(|_| wear).as_slice(), self.rates, economic);
+        let scene = Scene {
+            pockets: vec![pocket],
+            stock: vec![stock],
+            left,
+            strip_width,
+            trace,
+            top: self.top,
+            engagement: engagement.to_degrees(),
+        };
+        Ok((Simulation { report, gcode: String::new(), scene }, rule))
+    }
+
+    pub(crate) fn motion(&self) -> crate::setup::Motion {
+        self.machine.motion(self.feed.unwrap_or(0.0))
+    }
+
+    fn check(&self, program: &Program) -> Result<(), Error> {
+        self.tool.check()?;
+        self.machine.check()?;
+        check_range("depth", self.depth, 0.005, 2000.0, "mm")?;
+        check_range("top", self.top, -1e4, 1e4, "mm")?;
+        check_range("stock-to-leave", self.stock_to_leave, 0.0, 100.0, "mm")?;
+        check_range("ramp-angle", self.ramp_angle, 0.1, 90.0, "degrees")?;
+        self.feed.map_or(Ok(()), |feed| check_range("feed", feed, 1.0, 1e6, "mm/min"))?;
+        if self.material.is_none() {
+            self.machine.check_needs_no_material()?;
+        }
+        let cuts_after =
+            |line: &&usize| program.blocks.iter().any(|block| block.line > **line && block.to[2] < self.top);
+        match program.tool_changes.iter().find(cuts_after) {
+            Some(&line) => Err(Error::Program {
+                line,
+                problem: "a second tool is not supported; check each tool's part alone".to_owned(),
+            }),
+            None if program.blocks.is_empty() => {
+                Err(Error::Program { line: 1, problem: "the program has no moves".to_owned() })
+            }
+            None => Ok(()),
+        }
+    }
+}
