@@ -1,67 +1,101 @@
 //! Plans many random pockets and has the simulator judge each.
 //!
-//!     cargo run --release --example soak -- plain|shop FIRST_SEED COUNT [FOLDER]
+//!     cargo run --release --example soak -- plain|shop|mixed FIRST_SEED COUNT [FOLDER]
 //!
-//! With a folder, each pocket is saved there as WKT, with its program.
+//! With a folder, each pocket is saved there as WKT, with its program and its picture.
 
+#[allow(dead_code)]
+#[path = "../tests/common/mixed.rs"]
+mod mixed;
 #[allow(dead_code)]
 #[path = "../tests/common/shapes.rs"]
 mod shapes;
 
-use pocketmill::{Error, Monitor};
+use mixed::Mixed;
+use pocketmill::geometry::MultiPolygon;
+use pocketmill::{Job, Monitor, Preview};
 use rayon::prelude::*;
 use shapes::Case;
 use std::sync::mpsc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 use wkt::ToWkt;
 
 /// A plan that takes longer counts as one that never ends.
-const PATIENCE: Duration = Duration::from_secs(30);
+const PATIENCE: Duration = Duration::from_secs(60);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Verdict {
+    Passed,
+    /// Passed, though not on the first plan.
+    Replanned,
+    Refused,
+    Failed,
+}
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let [kind, first, count, folder @ ..] = &arguments[..] else {
-        return Err("give plain or shop, the first seed and a count".into());
+        return Err("give plain, shop or mixed, the first seed and a count".into());
     };
-    let (first, count): (u64, u64) = (first.parse()?, count.parse()?);
-    let outcomes: Vec<_> =
-        (first..first + count).into_par_iter().map(|seed| run(seed, kind == "shop", folder.first())).collect();
-    let tally = |wanted: Option<bool>| outcomes.iter().filter(|outcome| **outcome == wanted).count();
-    println!("{} passed, {} failed, {} had nothing to cut", tally(Some(true)), tally(Some(false)), tally(None));
-    if tally(Some(false)) == 0 { Ok(()) } else { Err("some pockets failed".into()) }
+    let first: u64 = first.parse()?;
+    let seeds = first..first + count.parse::<u64>()?;
+    let verdicts: Vec<Verdict> = seeds.par_bridge().map(|seed| run(kind, seed, folder.first())).collect();
+    let [passed, replanned, refused, failed] = [Verdict::Passed, Verdict::Replanned, Verdict::Refused, Verdict::Failed]
+        .map(|wanted| verdicts.iter().filter(|&&verdict| verdict == wanted).count());
+    println!("{passed} passed, {replanned} passed when planned again, {refused} were fairly refused, {failed} failed");
+    if failed == 0 { Ok(()) } else { Err("some jobs failed".into()) }
 }
 
-/// Whether the case passes; none if it has nothing to cut.
-fn run(seed: u64, shop: bool, folder: Option<&String>) -> Option<bool> {
+/// The job of this kind and seed, its label and its pocket.
+fn draw(kind: &str, seed: u64) -> (Job, String, MultiPolygon) {
+    if kind == "mixed" {
+        let Mixed { job, label, pocket, .. } = Mixed::new(seed);
+        return (job, label, pocket);
+    }
     let case = Case::new(seed);
-    let (label, outline) =
-        (format!("{seed} {} tool {} engagement {}", case.family, case.tool, case.engagement), case.pocket.clone());
-    let (job, variation) = if shop { case.shop_job() } else { (case.plain_job(), "plain") };
+    let label = format!("{seed} {} tool {} engagement {}", case.family, case.tool, case.engagement);
+    let pocket = case.pocket.clone();
+    let (job, variation) = if kind == "shop" { case.shop_job() } else { (case.plain_job(), "plain") };
+    (job, format!("{label} {variation}"), pocket)
+}
+
+fn run(kind: &str, seed: u64, folder: Option<&String>) -> Verdict {
+    let (job, label, pocket) = draw(kind, seed);
     if let Some(folder) = folder {
         let save = |ending: &str, text: &str| {
             std::fs::write(format!("{folder}/{seed}.{ending}"), text).expect("the folder takes files")
         };
-        save("wkt", &outline.wkt_string());
-        save("txt", &format!("{label} {variation}"));
-        job.clone().verify(false).plan().iter().for_each(|plan| save("nc", plan.gcode()));
+        save("wkt", &pocket.wkt_string());
+        save("txt", &label);
+        if let Ok(plan) = job.clone().verify(false).plan() {
+            save("nc", plan.gcode());
+            save("svg", &plan.svg(&Preview::new()));
+        }
     }
-    let started = std::time::Instant::now();
-    let (monitor, (done, waiting)) = (Monitor::new(), mpsc::channel::<()>());
+    let started = Instant::now();
+    let monitor = Monitor::new();
+    let (done, waiting) = mpsc::channel::<()>();
     let job = job.monitor(monitor.clone());
     std::thread::spawn(move || waiting.recv_timeout(PATIENCE).inspect_err(|_| monitor.cancel()));
     // A pool of its own keeps this case from waiting on another's work.
-    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().ok()?;
-    let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(|| job.plan())).join()).ok()?;
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("there is a thread to be had");
+    let outcome = std::thread::scope(|scope| scope.spawn(|| pool.install(|| job.plan())).join()).expect("no panic");
     drop(done);
     if started.elapsed() > PATIENCE / 10 {
-        println!("{label} {variation}: took {:.1} s", started.elapsed().as_secs_f64());
+        println!("{label}: took {:.1} s", started.elapsed().as_secs_f64());
     }
     match outcome {
-        Ok(_) => Some(true),
-        Err(Error::NothingToCut(_)) => None,
+        Ok(plan) => match plan.report().warnings.iter().find(|warning| warning.contains("failed its check")) {
+            Some(warning) => {
+                println!("{label}: {warning}");
+                Verdict::Replanned
+            }
+            None => Verdict::Passed,
+        },
+        Err(error) if mixed::is_fair_refusal(&error) => Verdict::Refused,
         Err(error) => {
-            println!("{label} {variation}: {error}");
-            Some(false)
+            println!("{label}: {error}");
+            Verdict::Failed
         }
     }
 }

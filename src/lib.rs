@@ -52,15 +52,15 @@ pub use import::drawing;
 pub use job::{Coolant, Direction, Operation, Order, SlotPattern, Strategy};
 #[cfg(feature = "preview")]
 pub use preview::Preview;
-pub use program::gcode::{Controller, Post, Units};
+pub use program::gcode::{Controller, Post, Retract, ToolChange, Units};
 pub use program::toolpath::{Move, Role, Section, Shape, Toolpath};
-pub use setup::{Machine, Tool};
+pub use setup::{Fixture, Machine, Setup, Stock, Tool};
 pub use simulator::StockModel;
 pub use simulator::simulation::Simulation;
 pub use support::error::Error;
 pub use support::limits;
 pub use support::monitor::{Monitor, Stage};
-pub use support::report::{Fault, FaultKind, Measured, Patch, Report};
+pub use support::report::{Fault, FaultKind, Measured, OperationFigures, Patch, Report};
 pub use tasks::compare::{Comparison, Contender};
 pub use tasks::plan::{Job, Plan};
 pub use tasks::refeed::Refed;

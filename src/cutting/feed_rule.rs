@@ -70,9 +70,14 @@ impl FeedRule {
         self.within_effort(least(by_size, (self.fastest, Limit::LinkFeed)), contact, depth)
     }
 
+    /// Whether the depth of a cut can bear on its feed.
+    pub fn limits_effort(&self) -> bool {
+        self.max_force.is_some() || self.max_power.is_some()
+    }
+
     /// `wanted`, or less where the force or the power would pass its limit.
     pub fn within_effort(&self, wanted: (f64, Limit), contact: &Contact, depth: f64) -> (f64, Limit) {
-        let limited = self.edge.material.filter(|_| self.max_force.is_some() || self.max_power.is_some());
+        let limited = self.edge.material.filter(|_| self.limits_effort());
         let Some((material, effort)) =
             limited.and_then(|material| Some((material, self.edge.effort(contact, depth, wanted.0)?)))
         else {

@@ -89,7 +89,6 @@ pub(crate) fn empty() -> MultiPolygon {
     MultiPolygon(Vec::new())
 }
 
-#[cfg(feature = "preview")]
 pub(crate) fn rectangle(area: Rect) -> MultiPolygon {
     geo::Rect::new((area.x0, area.y0), (area.x1, area.y1)).to_polygon().into()
 }

@@ -1,8 +1,9 @@
 //! An operation's settings, in the groups that the command's help lists them in.
 
-use super::{Direction, Order, Outlines, SlotPattern, Strategy};
+use super::{Direction, Order, SlotPattern, Strategy};
 use crate::cutting::{Material, Taylor};
 use crate::engagement::{Engagement, Integrator};
+use crate::geometry::Outlines;
 use kurbo::Point;
 
 /// The nominal straight cut.
@@ -17,7 +18,7 @@ pub(crate) struct Cut {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Levels {
     pub depth: f64,
-    pub top: f64,
+    pub top: Option<f64>,
     pub stepdown: Option<f64>,
     pub order: Order,
     pub floor_stock_to_leave: f64,
@@ -66,6 +67,8 @@ impl Default for Entry {
 pub(crate) struct Hole {
     pub centre: Point,
     pub diameter: f64,
+    /// Below the operation's top; none if it goes to the floor.
+    pub depth: Option<f64>,
 }
 
 /// The material that the operation finds.

@@ -3,14 +3,15 @@
 mod groups;
 mod operation;
 mod options;
-mod outlines;
 mod reach;
 mod recipe;
+mod stock;
+mod warnings;
 
 pub use operation::Operation;
 pub use options::{Coolant, Direction, Order, SlotPattern, Strategy};
 
-pub(crate) use groups::Slot;
-pub(crate) use outlines::{Outlines, round_boss};
-pub(crate) use reach::{CORNER, SHORTEST_SLOT, geometric_tolerance, largest_tool};
-pub(crate) use recipe::Recipe;
+pub(crate) use groups::{Hole, Slot};
+pub(crate) use reach::{CORNER, SHORTEST_SLOT, geometric_tolerance, largest_tool, rounded_centres, swept};
+pub(crate) use recipe::{Recipe, Shop};
+pub(crate) use stock::{describe_stock, round_boss};

@@ -1,10 +1,10 @@
 //! One tool clearing one set of pockets to one depth.
 
 use super::groups::{Blank, Cut, Entry, Hole, Levels, Path, Physics, Slot};
-use super::{Coolant, Direction, Order, Outlines, SlotPattern, Strategy};
+use super::{Coolant, Direction, Order, SlotPattern, Strategy};
 use crate::cutting::{Material, Taylor};
 use crate::engagement::{Engagement, Integrator};
-use crate::geometry::{MultiPolygon, region};
+use crate::geometry::{MultiPolygon, Outlines, region};
 use crate::setup::Tool;
 use crate::support::error::Error;
 use crate::support::limits;
@@ -85,8 +85,18 @@ impl Operation {
 
     /// Adds a hole that is already drilled to full depth, for the tool to go down.
     #[must_use]
-    pub fn predrilled(mut self, x: f64, y: f64, diameter: f64) -> Self {
-        self.entry.predrilled.push(Hole { centre: Point::new(x, y), diameter });
+    pub fn predrilled(self, x: f64, y: f64, diameter: f64) -> Self {
+        self.with_hole(Hole { centre: Point::new(x, y), diameter, depth: None })
+    }
+
+    /// Adds a hole that is already drilled to `depth` below the top, at its full diameter. The tool ramps on from there.
+    #[must_use]
+    pub fn predrilled_to(self, x: f64, y: f64, diameter: f64, depth: f64) -> Self {
+        self.with_hole(Hole { centre: Point::new(x, y), diameter, depth: Some(depth) })
+    }
+
+    pub(crate) fn with_hole(mut self, hole: Hole) -> Self {
+        self.entry.predrilled.push(hole);
         self
     }
 
@@ -111,8 +121,9 @@ impl Operation {
         path.lift: f64;
         /// Also cuts channels under 1.1 diameters and the last of sharp corners, at a feed that keeps the load.
         path.allow_slotting: bool;
-        /// The Z of the stock's top. The default is 0.
-        levels.top: f64;
+        /// The Z that the depth is measured from. The default is the top of the setup's stock, or else 0.
+        /// Stock that still stands above it is cut too, in levels no deeper than the operation's own.
+        levels.top: f64 => Some;
         /// The deepest level. The depth is split into equal levels; the default is one.
         levels.stepdown: f64 => Some;
         /// The order of pockets and levels.
@@ -128,6 +139,7 @@ impl Operation {
         /// The steepest descent into material. The default is 3.
         entry.ramp_angle: f64;
         /// The feed of ramps. The default keeps the chip as thin as the nominal cut's.
+        /// A ramp is made shallower where it would pass the nominal removal rate.
         entry.ramp_feed: f64 => Some;
         /// The diameter of the helix that the tool's centre follows. The default is 0.95 of the tool's.
         entry.helix_diameter: f64 => Some;

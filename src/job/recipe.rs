@@ -1,9 +1,9 @@
 //! An operation that has been checked, with every default worked out.
 
-use super::{Operation, Strategy, geometric_tolerance, round_boss};
+use super::{Hole, Operation, Strategy, geometric_tolerance, round_boss};
 use crate::cutting::{Edge, FeedRule};
 use crate::geometry::{MultiPolygon, region, without_notches};
-use crate::setup::{Machine, Motion};
+use crate::setup::{Machine, Motion, Setup, Workpiece};
 use crate::support::error::Error;
 use crate::support::limits::{self, check_limit, check_range};
 use geo::Area;
@@ -25,6 +25,9 @@ const FINISH_TOLERANCE: f64 = 1.0 / 80.0;
 /// Rounding may move the contact by this much, radians, and leave the engagement within its limit.
 const HARMLESS_LEAN: f64 = 0.8f64.to_radians();
 
+/// Each degree of caution lowers the engagement that is aimed at by this share.
+const CAUTION: f64 = 0.03;
+
 /// How far rounding to `unit` can move the ends of a contact of `engagement`, both in radians.
 ///
 /// It turns the path over the twentieth of a radius that peaks are measured on, and shifts it in the tightest corners.
@@ -38,8 +41,16 @@ pub(crate) struct Recipe<'a> {
     pub drawn: MultiPolygon,
     /// The same without the notches that the tool cannot feel.
     pub pocket: MultiPolygon,
-    /// Where there is material in the pocket before the job, if not everywhere.
+    /// The outline that the operation gives the stock.
     pub stock: Option<MultiPolygon>,
+    /// The Z that the depth is measured from.
+    pub top: f64,
+    /// The spindle speed, within the machine's range.
+    pub rpm: f64,
+    pub finish_feed: f64,
+    pub ramp_feed: Option<f64>,
+    /// How many plans have failed their check.
+    pub caution: u8,
     pub radius: f64,
     /// Radians, as are the next two.
     pub engagement: f64,
@@ -59,64 +70,109 @@ pub(crate) struct Recipe<'a> {
     /// How far rounding to it can move the ends of the nominal contact, radians.
     pub lean: f64,
     pub safe_z: f64,
+    pub feed_height: f64,
     pub motion: Motion,
     pub feeds: FeedRule,
 }
 
+/// What an operation is cut on.
+#[derive(Clone, Copy)]
+pub(crate) struct Shop<'a> {
+    pub machine: &'a Machine,
+    pub setup: &'a Setup,
+    pub workpiece: &'a Workpiece,
+}
+
 impl<'a> Recipe<'a> {
-    /// `highest` is the Z of the highest stock in the job, and `unit` is the program's last digit.
-    pub fn new(operation: &'a Operation, machine: &Machine, highest: f64, unit: f64) -> Result<Self, Error> {
-        machine.check()?;
-        operation.tool.check()?;
-        let radius = operation.tool.diameter / 2.0;
-        let engagement = operation.cut.engagement.radians(operation.tool.diameter)?;
+    /// `unit` is the program's last digit, mm.
+    pub fn new(operation: &'a Operation, shop: Shop, unit: f64, caution: u8) -> Result<Self, Error> {
+        let Operation { tool, cut, path, entry, physics, .. } = operation;
+        let machine = shop.machine;
+        tool.check()?;
+        let radius = tool.diameter / 2.0;
+        let engagement = cut.engagement.radians(tool.diameter)?;
         let stepover = radius * (1.0 - engagement.cos());
         check_figures(operation, engagement, stepover)?;
-        let finest = if operation.path.finish { (FINISH_TOLERANCE * stepover).max(1e-4) } else { f64::MAX };
+
+        let finest = if path.finish { (FINISH_TOLERANCE * stepover).max(1e-4) } else { f64::MAX };
         let tolerance = geometric_tolerance(radius).min(finest);
-        let (drawn, stock) = regions(operation, tolerance)?;
-        let edge =
-            Edge::new(&operation.tool, Some(operation.cut.rpm), operation.physics.material, operation.physics.taylor)?;
-        let allowance =
-            if operation.path.stock_to_leave > 0.0 { operation.path.stock_to_leave } else { (stepover / 5.0).min(0.2) };
-        let return_engagement = operation.path.return_engagement.map_or(RETURN_SHARE * engagement, f64::to_radians);
-        let aim = |angle: f64| (angle - (rounding_lean(unit, radius, angle) - HARMLESS_LEAN).max(0.0)).max(angle / 2.0);
-        let full_feed_radius = (operation.cut.feed / 60.0).powi(2) / machine.acceleration;
+        let stock = operation.blank.stock.as_ref().map(|stock| stock.region("stock")).transpose()?;
+        let mut drawn = operation.pocket.region("pocket")?;
+        if operation.blank.outside {
+            let blank = stock.as_ref().or(shop.workpiece.extent.as_ref());
+            drawn = round_boss(&drawn, blank, ROOM_OUTSIDE * radius + path.stock_to_leave)?;
+        }
+
+        // The chip stays as it is when the spindle's range changes the speed.
+        let rpm = machine.spindle_speed(cut.rpm);
+        let pace = rpm / cut.rpm;
+        let feed = cut.feed * pace;
+        let edge = Edge::new(tool, Some(rpm), physics.material, physics.taylor)?;
+        let allowance = if path.stock_to_leave > 0.0 { path.stock_to_leave } else { (stepover / 5.0).min(0.2) };
+        let return_engagement = path.return_engagement.map_or(RETURN_SHARE * engagement, f64::to_radians);
+        let aim = |angle: f64| {
+            let for_rounding = (rounding_lean(unit, radius, angle) - HARMLESS_LEAN).max(0.0);
+            (angle - for_rounding).max(angle / 2.0) * (1.0 - CAUTION * f64::from(caution))
+        };
+        let full_feed_radius = (feed / 60.0).powi(2) / machine.acceleration;
         let recipe = Self {
             operation,
             pocket: without_notches(&drawn, -radius, tolerance / 12.0),
             drawn,
             stock,
+            top: operation.levels.top.or(shop.setup.top()).unwrap_or(0.0),
+            rpm,
+            finish_feed: path.finish_feed.map_or(feed, |finish| finish * pace),
+            ramp_feed: entry.ramp_feed.map(|ramp| ramp * pace),
+            caution,
             radius,
             engagement,
             aim: aim(engagement),
-            return_engagement: operation.path.both_ways.then_some(aim(return_engagement)),
+            return_engagement: path.both_ways.then_some(aim(return_engagement)),
             stepover,
-            min_radius: operation
-                .path
-                .min_radius
-                .unwrap_or(full_feed_radius.clamp(MIN_RADIUS.0 * radius, MIN_RADIUS.1 * radius)),
-            helix_radius: operation.entry.helix_diameter.map_or(HELIX_RADIUS * radius, |diameter| diameter / 2.0),
-            allowance: if operation.path.finish { allowance } else { 0.0 },
-            leave: if operation.path.finish { 0.0 } else { operation.path.stock_to_leave },
+            min_radius: path.min_radius.unwrap_or(full_feed_radius.clamp(MIN_RADIUS.0 * radius, MIN_RADIUS.1 * radius)),
+            helix_radius: entry.helix_diameter.map_or(HELIX_RADIUS * radius, |diameter| diameter / 2.0),
+            allowance: if path.finish { allowance } else { 0.0 },
+            leave: if path.finish { 0.0 } else { path.stock_to_leave },
             tolerance,
             unit,
             lean: rounding_lean(unit, radius, engagement),
-            safe_z: highest + machine.safe_height,
-            motion: machine.motion(operation.cut.feed),
-            feeds: FeedRule::new(edge, machine, operation.cut.feed, engagement, operation.cut.max_chip)?,
+            safe_z: shop.workpiece.top + machine.safe_height,
+            feed_height: machine.feed_height.min(machine.safe_height),
+            motion: machine.motion(feed),
+            feeds: FeedRule::new(edge, machine, feed, engagement, cut.max_chip)?,
         };
-        recipe.check_size()?;
+        recipe.check_size(shop.workpiece)?;
         Ok(recipe)
     }
 
     pub fn floor(&self) -> f64 {
-        self.operation.levels.top - self.operation.levels.depth + self.operation.levels.floor_stock_to_leave
+        self.top - self.operation.levels.depth + self.operation.levels.floor_stock_to_leave
+    }
+
+    pub fn hole_floor(&self, hole: &Hole) -> f64 {
+        self.top - hole.depth.unwrap_or(self.operation.levels.depth)
     }
 
     /// How many equal levels it takes to cut `height`.
     pub fn level_count(&self, height: f64) -> f64 {
-        self.operation.levels.stepdown.map_or(1.0, |stepdown| (height / stepdown - 1e-9).ceil().max(1.0))
+        (height / self.deepest_level() - 1e-9).ceil().max(1.0)
+    }
+
+    /// No level is deeper, mm.
+    pub fn deepest_level(&self) -> f64 {
+        self.operation.levels.stepdown.unwrap_or(f64::MAX).min(self.top - self.floor())
+    }
+
+    /// The depth of the nominal cut, mm.
+    pub fn level_depth(&self) -> f64 {
+        let height = self.top - self.floor();
+        height / self.level_count(height)
+    }
+
+    /// The removal rate of the nominal cut, mm³/min.
+    pub fn removal_rate(&self) -> f64 {
+        self.feeds.nominal * self.stepover * self.level_depth()
     }
 
     /// Whether the path promises to stay within the engagement.
@@ -124,36 +180,21 @@ impl<'a> Recipe<'a> {
         self.operation.path.strategy == Strategy::Adaptive
     }
 
-    /// Where the plan must depart from the settings.
-    pub fn warnings(&self) -> impl Iterator<Item = String> {
-        let capped = self.feeds.fastest < self.operation.cut.feed;
-        let lowered = self.holds_engagement() && self.aim < 0.98 * self.engagement;
-        let coarse = || {
-            let aim = self.aim.to_degrees();
-            format!(
-                "the controller's last digit is coarse for this tool, so the path aims at an engagement of {aim:.1}°"
-            )
-        };
-        capped
-            .then(|| "the feed is above the link feed, which caps it".to_owned())
-            .into_iter()
-            .chain(lowered.then(coarse))
-    }
-
-    fn check_size(&self) -> Result<(), Error> {
-        let height = self.operation.levels.top - self.floor();
-        let levels = self.level_count(height);
+    fn check_size(&self, workpiece: &Workpiece) -> Result<(), Error> {
+        let height = workpiece.top - self.floor();
+        let levels = self.level_count(self.top - self.floor());
         check_limit("the number of levels", levels, limits::LEVELS as f64)?;
-        if let Some(length) = self.operation.tool.flute_length.filter(|&length| height / levels > length + 1e-9) {
+        if let Some(length) = self.operation.tool.flute_length.filter(|&length| self.level_depth() > length + 1e-9) {
             let problem =
-                format!("{length} mm is less than a level of {:.3} mm; give a smaller stepdown", height / levels);
+                format!("{length} mm is less than a level of {:.3} mm; give a smaller stepdown", self.level_depth());
             return Err(Error::parameter("flute-length", problem));
         }
         let size = region::bounds(&self.pocket).size().max_side();
         check_limit("the pocket's size over the tool's diameter", size / (2.0 * self.radius), limits::SIZE_OVER_TOOL)?;
         check_limit("the pocket's size over the stepover", size / self.stepover, limits::SIZE_OVER_STEPOVER)?;
         let ramps = self.pocket.0.len() as f64 * height / self.operation.entry.ramp_angle.to_radians().tan();
-        let length = levels * self.stock.as_ref().unwrap_or(&self.pocket).unsigned_area() / self.stepover + ramps;
+        let stock = self.stock.as_ref().or(workpiece.extent.as_ref()).unwrap_or(&self.pocket);
+        let length = levels * stock.unsigned_area().min(self.pocket.unsigned_area()) / self.stepover + ramps;
         check_limit("the path's length over the tool's diameter", length / (2.0 * self.radius), limits::PATH_OVER_TOOL)
     }
 }
@@ -163,7 +204,8 @@ fn check_figures(operation: &Operation, engagement: f64, stepover: f64) -> Resul
     let figures = [
         ("depth", Some(depth), 0.005, 2000.0, "mm"),
         ("feed", Some(operation.cut.feed), 1.0, 1e6, "mm/min"),
-        ("top", Some(operation.levels.top), -1e4, 1e4, "mm"),
+        ("rpm", Some(operation.cut.rpm), 1.0, 500_000.0, "per minute"),
+        ("top", operation.levels.top, -1e4, 1e4, "mm"),
         ("stepdown", operation.levels.stepdown, 0.005, 2000.0, "mm"),
         ("stock-to-leave", Some(operation.path.stock_to_leave), 0.0, 100.0, "mm"),
         ("floor-stock-to-leave", Some(operation.levels.floor_stock_to_leave), 0.0, depth - 0.005, "mm at this depth"),
@@ -189,23 +231,9 @@ fn check_figures(operation: &Operation, engagement: f64, stepover: f64) -> Resul
             .iter()
             .try_for_each(|&at| check_range(name, at, -limits::COORDINATE, limits::COORDINATE, "mm"))?;
     }
-    operation
-        .entry
-        .predrilled
-        .iter()
-        .try_for_each(|hole| check_range("predrilled", hole.diameter, 0.01, 1e4, "mm in diameter"))
-}
-
-/// Where the tool may go, and where in that there is material.
-fn regions(operation: &Operation, tolerance: f64) -> Result<(MultiPolygon, Option<MultiPolygon>), Error> {
-    let drawn = operation.pocket.region("pocket")?;
-    let stock = operation.blank.stock.as_ref().map(|stock| stock.region("stock")).transpose()?;
-    let room = ROOM_OUTSIDE * operation.tool.diameter / 2.0 + operation.path.stock_to_leave;
-    let pocket = if operation.blank.outside { round_boss(&drawn, stock.as_ref(), room)? } else { drawn };
-    let mut stock = stock.map(|stock| region::intersection(&stock, &pocket));
-    for &super::groups::Hole { centre, diameter } in &operation.entry.predrilled {
-        let hole = region::capsule(centre, centre, diameter / 2.0, tolerance / 4.0).into();
-        stock = Some(region::difference(stock.as_ref().unwrap_or(&pocket), &hole));
+    for hole in &operation.entry.predrilled {
+        check_range("predrilled", hole.diameter, 0.01, 1e4, "mm in diameter")?;
+        hole.depth.map_or(Ok(()), |depth| check_range("predrilled", depth, 0.005, 2000.0, "mm deep"))?;
     }
-    Ok((pocket, stock))
+    Ok(())
 }

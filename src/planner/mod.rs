@@ -11,5 +11,7 @@ mod stock;
 mod style;
 mod walls;
 
-pub(crate) use levels::layout::{Band, Layout};
-pub(crate) use route::{Cut, Route, Step};
+pub(crate) use levels::layout::Layout;
+
+use levels::bands::Band;
+use route::{Cut, Route, Step};

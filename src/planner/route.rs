@@ -61,6 +61,17 @@ pub(crate) enum Step {
     Cut(Cut, Role),
 }
 
+impl Step {
+    /// What the tool follows on the floor.
+    pub fn paths(&self) -> &[Segment] {
+        match self {
+            Self::Plunge(_) => &[],
+            Self::Ramp(track) => track,
+            Self::Link(path) | Self::Cut(Cut { path, .. }, _) => std::slice::from_ref(path),
+        }
+    }
+}
+
 /// The steps that clear one pocket. The first is a plunge or a ramp.
 #[derive(Default)]
 pub(crate) struct Route {
@@ -105,10 +116,6 @@ impl Route {
 
     /// Where the route leaves the tool, unless it is empty or has only just plunged.
     pub(crate) fn end_pose(&self) -> Option<Pose> {
-        match self.steps.last()? {
-            Step::Plunge(_) => None,
-            Step::Ramp(track) => track.last().map(|piece| piece.end),
-            Step::Link(path) | Step::Cut(Cut { path, .. }, _) => Some(path.end),
-        }
+        self.steps.last()?.paths().last().map(|path| path.end)
     }
 }

@@ -50,9 +50,9 @@ impl Style {
             slack,
             integrator,
             motion,
-            cutting_speed: recipe.operation.cut.feed / 60.0,
+            cutting_speed: recipe.feeds.nominal / 60.0,
             scallop: SCALLOP * recipe.tolerance,
-            handover_speed: (HANDOVER * recipe.operation.cut.feed / 60.0).min(motion.fastest),
+            handover_speed: (HANDOVER * recipe.feeds.nominal / 60.0).min(motion.fastest),
             retract_seconds: 2.0 * motion.hop_seconds(recipe.safe_z - recipe.floor()),
         }
     }

@@ -20,9 +20,9 @@ impl Comparison {
             sheet.aligned(Point::new(space.center().x, top - 7.0), contender.strategy.name(), "middle", INK);
             last = Some(map::draw(&mut sheet, &contender.plan.outcome, space, scale, preview.medial_axis));
         }
-        let mut y = last.map_or(top, |view| {
-            map::legend(&mut sheet, &view, scale, view.bottom() + 18.0, preview.medial_axis, false)
-        });
+        let fixtures = self.contenders.iter().any(|contender| !contender.plan.outcome.scene.fixtures.is_empty());
+        let shown = map::Shown { medial_axis: preview.medial_axis, faults: false, fixtures };
+        let mut y = last.map_or(top, |view| map::legend(&mut sheet, &view, scale, view.bottom() + 18.0, shown));
         for row in self.table() {
             y += 24.0;
             sheet.text(Point::new(20.0, y), &row[0]);

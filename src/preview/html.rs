@@ -35,6 +35,7 @@ pub(super) fn page(simulation: &Simulation, title: &str) -> String {
         "top": scene.top,
         "pockets": rings(&scene.pockets),
         "stock": rings(&scene.stock),
+        "fixtures": rings(&scene.fixtures),
         "faults": simulation.report.faults.iter().map(fault).collect::<Vec<_>>(),
         "gcode": simulation.gcode,
         "trace": columns(&scene.trace),

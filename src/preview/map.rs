@@ -11,6 +11,7 @@ const ENTRY: &str = "#8a3ffc";
 const LEFT: &str = "#f0a8ad";
 const AXIS: &str = "#d6409f";
 const STOCK: &str = "#fbf6ea";
+const FIXTURE: &str = "#5b6b8c";
 const UNMEASURED: &str = "#57606a";
 /// From light cuts to heavy ones.
 const RAMP: [[f64; 3]; 6] = [
@@ -70,6 +71,7 @@ pub(super) fn draw(
         left.line(view.place(Point::new(strip.from, strip.y)), view.place(Point::new(strip.to, strip.y)));
     }
     sheet.stroke(left, LEFT, 1.2 * scene.strip_width * view.zoom);
+    scene.fixtures.iter().for_each(|fixture| sheet.fill(view.outline(fixture), FIXTURE));
     path(sheet, simulation, &view, scale);
     pockets.iter().for_each(|pocket| sheet.stroke(view.outline(pocket), INK, 1.3));
     for pocket in pockets.iter().filter(|_| medial_axis) {
@@ -118,15 +120,16 @@ fn path(sheet: &mut Sheet, simulation: &Simulation, view: &View, scale: ColourSc
     entries.into_iter().for_each(|at| sheet.ring(at, 3.0, ENTRY));
 }
 
+/// What a map has that not all do.
+#[derive(Clone, Copy)]
+pub(super) struct Shown {
+    pub medial_axis: bool,
+    pub faults: bool,
+    pub fixtures: bool,
+}
+
 /// Returns where the page goes on below.
-pub(super) fn legend(
-    sheet: &mut Sheet,
-    view: &View,
-    scale: ColourScale,
-    top: f64,
-    medial_axis: bool,
-    faults: bool,
-) -> f64 {
+pub(super) fn legend(sheet: &mut Sheet, view: &View, scale: ColourScale, top: f64, shown: Shown) -> f64 {
     const BAR: f64 = 210.0;
     sheet.text(Point::new(20.0, top + 10.0), "engagement");
     let x = |share: f64| 110.0 + BAR * share.clamp(0.0, 1.0);
@@ -139,14 +142,18 @@ pub(super) fn legend(
         sheet.aligned(Point::new(x(angle / scale.most), top + 26.0), &format!("{angle}°"), "middle", INK);
     }
     let keys = [("wall", INK), ("link", FAINT), ("rapid", UNMEASURED), ("entry", ENTRY), ("stock left", LEFT)];
-    let extra = [medial_axis.then_some(("medial axis", AXIS)), faults.then_some(("fault", ALARM))];
+    let extra = [
+        shown.medial_axis.then_some(("medial axis", AXIS)),
+        shown.faults.then_some(("fault", ALARM)),
+        shown.fixtures.then_some(("fixture", FIXTURE)),
+    ];
     for (index, (name, colour)) in keys.into_iter().chain(extra.into_iter().flatten()).enumerate() {
         let at = Point::new(360.0 + 112.0 * (index % 4) as f64, top + 5.0 + 18.0 * (index / 4) as f64);
         let sample = Outline::through([at, at + (20.0, 0.0)]);
         match name {
             "rapid" => sheet.dashed(sample, colour),
             "fault" => sheet.ring(at + (10.0, 0.0), 6.0, colour),
-            _ => sheet.stroke(sample, colour, if colour == LEFT { 7.0 } else { 2.0 }),
+            _ => sheet.stroke(sample, colour, if [LEFT, FIXTURE].contains(&colour) { 7.0 } else { 2.0 }),
         }
         sheet.text(at + (28.0, 4.0), name);
     }

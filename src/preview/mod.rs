@@ -40,7 +40,7 @@ impl Preview {
 }
 
 impl Scene {
-    /// Holds the stock, and the tool wherever it is below the stock's top.
+    /// Holds the stock, the fixtures, and the tool wherever it is below the stock's top.
     fn bounds(&self) -> Rect {
         let down = self.trace.iter().filter(|sample| sample.at[2] < self.top);
         let tools = down.map(|sample| {
@@ -48,6 +48,7 @@ impl Scene {
         });
         self.stock
             .iter()
+            .chain(&self.fixtures)
             .filter(|stock| !stock.0.is_empty())
             .map(region::bounds)
             .chain(tools)
@@ -66,7 +67,12 @@ impl Simulation {
         );
         let view =
             map::draw(&mut sheet, self, Rect::new(20.0, top, WIDTH - 20.0, top + 640.0), scale, preview.medial_axis);
-        top = map::legend(&mut sheet, &view, scale, view.bottom() + 20.0, preview.medial_axis, !self.report.is_clean());
+        let shown = map::Shown {
+            medial_axis: preview.medial_axis,
+            faults: !self.report.is_clean(),
+            fixtures: !scene.fixtures.is_empty(),
+        };
+        top = map::legend(&mut sheet, &view, scale, view.bottom() + 20.0, shown);
         top = chart::along_path(&mut sheet, scene, top + 10.0);
         sheet.finish(top)
     }

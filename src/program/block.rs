@@ -1,9 +1,10 @@
 //! A move with both its ends, as a controller runs it.
 
 use super::toolpath::Move;
-use crate::geometry::{Bend, rotate, unit_at};
+use crate::geometry::{Bend, Pose, rotate, unit_at};
 use crate::setup::{Leg, Motion};
-use kurbo::{Point, Vec2};
+use kurbo::{Point, Rect, Vec2};
+use std::f64::consts::TAU;
 
 /// A controller feels the path's curvature over this much travel either way, mm, so chords are timed as arcs are.
 const CURVATURE_SPAN: f64 = 0.25;
@@ -23,6 +24,7 @@ pub(crate) struct Block {
     pub feed: Option<f64>,
     /// The line of G-code, from 1.
     pub line: usize,
+    pub spinning: bool,
 }
 
 impl Block {
@@ -30,13 +32,30 @@ impl Block {
         let bend = |(centre, clockwise): ([f64; 2], bool)| {
             Bend::new(flat(from), flat(step.to), Point::new(centre[0], centre[1]), clockwise)
         };
-        Self { from, to: step.to, bend: step.shape.turn().map(bend), feed: step.feed, line }
+        Self { from, to: step.to, bend: step.shape.turn().map(bend), feed: step.feed, line, spinning: true }
     }
 
     /// The length seen from above.
     pub fn flat_length(&self) -> f64 {
         let straight = || flat(self.from).distance(flat(self.to));
         self.bend.map_or_else(straight, |bend| bend.sweep.abs() * (bend.radii[0] + bend.radii[1]) / 2.0)
+    }
+
+    /// A box round the block, seen from above.
+    pub fn bounds(&self) -> Rect {
+        let ends = Rect::from_points(flat(self.from), flat(self.to));
+        let Some(bend) = self.bend else { return ends };
+        let radius = bend.radii[0].max(bend.radii[1]);
+        let is_passed = |towards: &Vec2| {
+            let turn = Pose::new(bend.centre, bend.outwards).turn_to(*towards);
+            (turn * bend.sweep.signum()).rem_euclid(TAU) <= bend.sweep.abs()
+        };
+        let compass = [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)].map(Vec2::from);
+        compass.into_iter().filter(is_passed).fold(ends, |all, towards| all.union_pt(bend.centre + towards * radius))
+    }
+
+    pub fn lowest(&self) -> f64 {
+        self.from[2].min(self.to[2])
     }
 
     pub fn rise(&self) -> f64 {

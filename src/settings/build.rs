@@ -25,12 +25,12 @@ impl Settings {
         let mut operations = Vec::new();
         for Part { settings, drawing, place } in &parts {
             operations.push(settings.operation_on(drawing, &mut notes).map_err(|error| error.prefixed(place))?);
+            notes.extend(settings.slips());
         }
-        notes.dedup();
         let mut operations = operations.into_iter();
         let first = operations.next().ok_or_else(|| missing("operations"))?;
         let job = Job { notes, ..operations.fold(Job::new(first), Job::then) };
-        whole.finish(job, source.file_name())
+        whole.finish(job, Some(&parts[0].drawing), source.file_name())
     }
 
     /// The job for the slot that `length`, `width` and `pattern` describe.
@@ -41,7 +41,8 @@ impl Settings {
         let pattern = self.get(PATTERN)?.unwrap_or_default();
         let length = self.required(LENGTH)?;
         let width = self.required(WIDTH)?;
-        self.finish(Job::new(self.operation()?.slot(length, width, pattern)?), Some("slot".to_owned()))
+        let job = Job { notes: self.slips(), ..Job::new(self.operation()?.slot(length, width, pattern)?) };
+        self.finish(job, None, Some("slot".to_owned()))
     }
 
     /// The verifier for programs that cut `pocket`.
@@ -63,7 +64,9 @@ impl Settings {
             .with(self.rates()?, Verifier::rates);
         verifier.pocket = self.pocket(pocket, &mut verifier.notes)?;
         verifier.stock = self.stock(pocket, &mut verifier.notes)?;
-        self.applied(verifier)
+        let setup = self.setup(Some(pocket), &mut verifier.notes)?;
+        drop_repeats(&mut verifier.notes);
+        self.applied(verifier.setup(setup))
     }
 
     /// The choice of feed and speed that the settings describe.
@@ -116,7 +119,9 @@ impl Settings {
     }
 
     /// Gives `job` the settings that hold for all of it.
-    fn finish(&self, job: Job, title: Option<String>) -> Result<Job, Error> {
+    fn finish(&self, mut job: Job, drawing: Option<&Source>, title: Option<String>) -> Result<Job, Error> {
+        job.setup = self.setup(drawing, &mut job.notes)?;
+        drop_repeats(&mut job.notes);
         let post = self.applied(Post::new(self.get(POST)?.unwrap_or_default()).with(title, Post::title))?;
         self.applied(job.machine(self.machine()?).post(post).with(self.rates()?, Job::rates))
     }
@@ -150,6 +155,11 @@ impl Settings {
     fn machine(&self) -> Result<Machine, Error> {
         self.applied(Machine::new())
     }
+}
+
+fn drop_repeats(notes: &mut Vec<String>) {
+    let mut seen = std::collections::BTreeSet::new();
+    notes.retain(|note| seen.insert(note.clone()));
 }
 
 impl Source {

@@ -6,8 +6,8 @@ use crate::cutting::{FeedLimits, Goal};
 use crate::engagement::Integrator;
 use crate::import::drawing::{Reader, Unit};
 use crate::job::{Coolant, Direction, Operation, Order, SlotPattern, Strategy};
-use crate::program::gcode::{Controller, Post, Units};
-use crate::setup::{Machine, Tool};
+use crate::program::gcode::{Controller, Post, Retract, ToolChange, Units};
+use crate::setup::{Fixture, Machine, Setup, Stock, Tool};
 use crate::simulator::StockModel;
 use crate::tasks::plan::Job;
 use crate::tasks::tuning::Tuner;
@@ -29,8 +29,15 @@ declare! {
         TOOL = "tool": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Number of cutting edges
         FLUTES = "flutes": Count, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::flutes];
-        /// Refuse a level deeper than this
-        FLUTE_LENGTH = "flute-length": Length, for [Plan, Slot, Compare, Tune], sets [Tool::flute_length];
+        /// Length of the cutting edges; a deeper level is refused, and a higher wall is a warning
+        FLUTE_LENGTH = "flute-length": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Tool::flute_length];
+        /// Diameter above the flutes [default: the tool's]
+        SHANK_DIAMETER = "shank-diameter": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Tool::shank_diameter];
+        /// From the tip to the holder; with it, the holder is checked
+        STICK_OUT = "stick-out": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Tool::stick_out];
+        /// Diameter of the holder [default: 50, or twice the tool]
+        HOLDER_DIAMETER = "holder-diameter": Length, for [Plan, Slot, Compare, Tune, Verify],
+            sets [Tool::holder_diameter];
         /// Load this tool and its length offset
         TOOL_NUMBER = "tool-number": Count as "NUMBER", for [Plan, Slot], sets [Tool::number];
         /// Name for the program's comments
@@ -58,7 +65,7 @@ declare! {
     "Depth", for EachOperation {
         /// Depth of the floor below the stock's top
         DEPTH = "depth": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds];
-        /// Z of the stock's top [default: 0]
+        /// Z that the depth is measured from [default: the top of stock-box, or 0]
         TOP = "top": Length as "Z", for [Plan, Slot, Compare, Tune, Verify], sets [Operation::top, Verifier::top];
         /// Deepest level; the depth is split evenly [default: one level]
         STEPDOWN = "stepdown": Length, for [Plan, Slot, Compare, Feeds], sets [Operation::stepdown];
@@ -114,9 +121,8 @@ declare! {
         /// Enter here
         START = "start": Many<Lengths<2>>, for [Plan, Slot, Compare, Tune],
             sets [|operation: Operation, [x, y]| operation.start(x, y)];
-        /// Go down this hole
-        PREDRILLED = "predrilled": Many<Lengths<3>> as "X,Y,DIAMETER", for [Plan, Slot, Compare, Tune],
-            sets [|operation: Operation, [x, y, diameter]| operation.predrilled(x, y, diameter)];
+        /// Go down the centre of this hole, which is drilled to DEPTH or else to the floor
+        PREDRILLED = "predrilled": Many<DrilledHole>, for [Plan, Slot, Compare, Tune], sets [Operation::with_hole];
     }
 
     "Stock", for EachOperation {
@@ -128,6 +134,21 @@ declare! {
         OUTSIDE = "outside": Switch, for [Plan, Compare, Tune, Verify], sets [Operation::outside, Verifier::outside];
         /// Cut only what a tool of this diameter has left
         PREVIOUS_TOOL = "previous-tool": Length, for [Plan, Compare, Tune], sets [Operation::previous_tool];
+    }
+
+    "Setup", for WholeJob {
+        /// The stock as a block, from its least X, Y and Z to its most
+        STOCK_BOX = "stock-box": Lengths<6> as "X0,Y0,Z0,X1,Y1,Z1", for [Plan, Slot, Compare, Tune, Verify],
+            sets [|setup: Setup, [x0, y0, z0, x1, y1, z1]| setup.stock(Stock::block([x0, y0, z0], [x1, y1, z1]))];
+        /// Clamps or a vice, which no part of the tool may come near
+        FIXTURE = "fixture": Many<Text> as "DRAWING", for [Plan, Slot, Compare, Tune, Verify];
+        /// Layer of the fixtures, in that drawing or else in the pocket's
+        FIXTURE_LAYER = "fixture-layer": Many<Text> as "NAME", for [Plan, Slot, Compare, Tune, Verify];
+        /// Z of the fixtures' top
+        FIXTURE_HEIGHT = "fixture-height": Length as "Z", for [Plan, Slot, Compare, Tune, Verify];
+        /// How near the tool may come to a fixture [default: 2]
+        FIXTURE_CLEARANCE = "fixture-clearance": Length, for [Plan, Slot, Compare, Tune, Verify],
+            sets [Fixture::clearance];
     }
 
     "Drawing", for EachOperation {
@@ -163,6 +184,16 @@ declare! {
             sets [Machine::acceleration];
         /// Height of rapids above the stock [default: 5]
         SAFE_HEIGHT = "safe-height": Length, for [Plan, Slot, Compare, Tune], sets [Machine::safe_height];
+        /// Height above material at which rapids stop [default: 1]
+        FEED_HEIGHT = "feed-height": Length, for [Plan, Slot, Compare, Tune], sets [Machine::feed_height];
+        /// Height above the stock for the start, tool changes and the end [default: safe-height, above every fixture]
+        CLEARANCE_HEIGHT = "clearance-height": Length, for [Plan, Slot], sets [Machine::clearance_height];
+        /// Slowest spindle speed; a plan's feeds follow its speed
+        MIN_RPM = "min-rpm": Number as "RPM", for [Plan, Slot, Compare, Tune, Feeds],
+            sets [Machine::min_rpm, FeedLimits::min_rpm];
+        /// Fastest spindle speed; a plan's feeds follow its speed [default in a search: rpm]
+        MAX_RPM = "max-rpm": Number as "RPM", for [Plan, Slot, Compare, Tune, Feeds],
+            sets [Machine::max_rpm, FeedLimits::max_rpm];
         /// Most cutting force
         MAX_FORCE = "max-force": Number as "NEWTONS", for [Plan, Slot, Compare, Tune, Verify, Feeds],
             sets [Machine::max_force];
@@ -185,7 +216,14 @@ declare! {
         NO_ARCS = "no-arcs": Switch, for [Plan, Slot], sets [|post: Post, on| post.arcs(!on)];
         /// Work offset [default: G54]
         WORK_OFFSET = "work-offset": Count as "G54..G59", for [Plan, Slot], sets [Post::work_offset];
-        /// Dwell after starting the spindle
+        /// Fanuc's O number [default: 1]
+        PROGRAM_NUMBER = "program-number": Count as "NUMBER", for [Plan, Slot], sets [Post::program_number];
+        /// Where the tool goes at the start, for tool changes and at the end
+        /// [default: clearance for Grbl, g53 for LinuxCNC, g28 for Fanuc]
+        RETRACT = "retract": OneOf<Retract>, for [Plan, Slot], sets [Post::retract];
+        /// Pause with M0, change with M6, or write a file for each tool [default: pause for Grbl, else m6]
+        TOOL_CHANGE = "tool-change": OneOf<ToolChange>, for [Plan, Slot], sets [Post::tool_change];
+        /// Dwell after starting the spindle [default: 3 for Grbl, else 0]
         SPINDLE_WAIT = "spindle-wait": Number as "SECONDS", for [Plan, Slot], sets [Post::spindle_wait];
         /// Send Z home with G28 before a tool change
         HOME_FOR_TOOL_CHANGE = "home-for-tool-change": Switch, for [Plan, Slot], sets [Post::home_for_tool_change];
@@ -204,10 +242,6 @@ declare! {
         COOLANT = "coolant": OneOf<Coolant>, for [Plan, Slot], sets [Operation::coolant];
         /// What to make least [default: cost if rates and tool life are given]
         GOAL = "goal": OneOf<Goal>, for [Tune, Feeds];
-        /// Slowest spindle speed
-        MIN_RPM = "min-rpm": Number as "RPM", for [Tune, Feeds], sets [FeedLimits::min_rpm];
-        /// Fastest spindle speed [default: rpm]
-        MAX_RPM = "max-rpm": Number as "RPM", for [Tune, Feeds], sets [FeedLimits::max_rpm];
         /// Least cutting speed
         MIN_SURFACE_SPEED = "min-surface-speed": Speed, for [Tune, Feeds], sets [FeedLimits::min_surface_speed];
         /// Most cutting speed [default: surface-speed]

@@ -1,6 +1,6 @@
 //! Job files: a machine, tools and operations in TOML, under a format version.
 
-use super::declarations::TOOL;
+use super::declarations::{DPI, FIXTURE, FIXTURE_LAYER, JOIN_TOLERANCE, TOOL, UNITS};
 use super::keys::Scope;
 use super::kinds::Form;
 use super::{Entry, Key, Purpose, Settings, Source};
@@ -15,6 +15,16 @@ const VERSION: &str = "1";
 /// In a tool's table, these are short for settings.
 pub(super) const TOOL_WORDS: [(&str, &str); 3] =
     [("diameter", "tool"), ("number", "tool-number"), ("name", "tool-name")];
+
+/// The settings that say how a fixture's own drawing is read.
+pub(super) const READING: [&str; 3] = [UNITS.name, DPI.name, JOIN_TOLERANCE.name];
+/// In a fixture's table, these are short for settings.
+pub(super) const FIXTURE_WORDS: [(&str, &str); 4] = [
+    ("drawing", "fixture"),
+    ("layer", "fixture-layer"),
+    ("height", "fixture-height"),
+    ("clearance", "fixture-clearance"),
+];
 
 /// The settings of a job.
 pub(super) struct Expanded {
@@ -37,6 +47,7 @@ enum Table {
     Top,
     Machine,
     Tool,
+    Fixture,
     Operation,
 }
 
@@ -64,6 +75,7 @@ pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
     if let Some(machine) = top.get("machine") {
         shared = file.settings(file.table(machine)?, Table::Machine)?.over(&shared);
     }
+    let flags = &Settings { fixtures: file.fixtures(&top, &shared)?, ..flags.clone() };
     let mut tools = BTreeMap::new();
     for (name, tool) in top.get("tools").map(|tools| file.table(tools)).transpose()?.into_iter().flatten() {
         let mut settings = file.settings(file.table(tool)?, Table::Tool)?;
@@ -145,17 +157,37 @@ impl File<'_> {
         }
     }
 
+    /// The settings of each of the `[[fixtures]]`, which take what they lack from the `shared` ones, but for what they are.
+    fn fixtures(&self, top: &DeTable, shared: &Settings) -> Result<Vec<Settings>, Error> {
+        let Some(list) = top.get("fixtures") else { return Ok(Vec::new()) };
+        let tables =
+            list.get_ref().as_array().ok_or_else(|| self.fault(list.span().start, "write each as [[fixtures]]"))?;
+        let mut base = self.flags.over(shared);
+        base.entries.retain(|&name, _| name != FIXTURE.name && name != FIXTURE_LAYER.name);
+        let fixture = |table: &Value| match self.settings(self.table(table)?, Table::Fixture)? {
+            own if own.has(FIXTURE) || own.has(FIXTURE_LAYER) => Ok(own.over(&base)),
+            _ => Err(self.fault(table.span().start, "the fixture has neither a `drawing` nor a `layer`")),
+        };
+        tables.iter().map(fixture).collect()
+    }
+
     fn settings(&self, table: &DeTable, kind: Table) -> Result<Settings, Error> {
         let structure: &[&'static str] = match kind {
-            Table::Top => &["version", "drawing", "machine", "tools", "operations"],
+            Table::Top => &["version", "drawing", "machine", "tools", "fixtures", "operations"],
+            Table::Fixture => &["drawing", "layer", "height", "clearance"],
             Table::Machine => &[],
             Table::Tool => &["diameter", "number"],
             Table::Operation => &["drawing"],
         };
+        let short_words: &[(&str, &str)] = match kind {
+            Table::Tool => &TOOL_WORDS,
+            Table::Fixture => &FIXTURE_WORDS,
+            _ => &[],
+        };
         let mut settings = Settings { entries: BTreeMap::new(), ..self.flags.clone() };
         for (name, value) in table {
             let (offset, name) = (name.span().start, name.get_ref().as_ref());
-            let long = TOOL_WORDS.iter().find(|word| kind == Table::Tool && word.0 == name).map(|word| word.1);
+            let long = short_words.iter().find(|&&(short, _)| short == name).map(|&(_, long)| long);
             if long.is_none() && structure.contains(&name) {
                 continue;
             }
@@ -163,6 +195,9 @@ impl File<'_> {
                 .map_err(|error| self.fault(offset, &error.to_string()))?;
             if key.scope == Scope::WholeJob && matches!(kind, Table::Tool | Table::Operation) {
                 return Err(self.fault(offset, &format!("{name} holds for the whole job; move it to [machine]")));
+            }
+            if kind == Table::Fixture && !key.name.starts_with(FIXTURE.name) && !READING.contains(&key.name) {
+                return Err(self.fault(offset, &format!("{name} is no setting of a fixture")));
             }
             // A list of points holds lists or whole points; one point holds bare lengths.
             let is_whole =

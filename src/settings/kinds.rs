@@ -2,6 +2,7 @@
 
 use super::quantity::{self};
 use crate::cutting::{Material, Taylor};
+use crate::job::Hole;
 use crate::support::text::Named;
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
@@ -81,6 +82,17 @@ kind!(Count: u32, "COUNT", Number, whole_number);
 kind!(Stepover: Width, "LENGTH|%", Number, width);
 kind!(MaterialName: Material, "NAME", Text, |text| Material::named(text).map_err(|error| error.problem()));
 kind!(TaylorConstants: Taylor, "cv=..,m=..", Table, taylor);
+
+kind!(DrilledHole: Hole, "X,Y,DIAMETER[,DEPTH]", Numbers, hole);
+
+fn hole(text: &str) -> Result<Hole, String> {
+    match List::<Length>::parse(text)?[..] {
+        [x, y, diameter, ref depth @ ..] if depth.len() < 2 => {
+            Ok(Hole { centre: (x, y).into(), diameter, depth: depth.first().copied() })
+        }
+        _ => Err("must be 3 or 4 lengths with commas between".to_owned()),
+    }
+}
 
 /// A length, or a share of the tool's diameter.
 pub(super) enum Width {

@@ -22,6 +22,7 @@ mod kinds;
 mod quantity;
 #[cfg(test)]
 mod reference;
+mod slips;
 mod values;
 
 pub use keys::{Key, Purpose};
@@ -59,6 +60,8 @@ pub struct Settings {
     purpose: Purpose,
     entries: BTreeMap<&'static str, Entry>,
     stock: Option<Source>,
+    /// Those that a job file's `[[fixtures]]` give.
+    fixtures: Vec<Self>,
     /// Shared with the settings derived from these, such as a job file's operations.
     files_read: Arc<Mutex<Vec<PathBuf>>>,
 }
@@ -66,7 +69,7 @@ pub struct Settings {
 impl Settings {
     /// No settings yet.
     pub fn new(purpose: Purpose) -> Self {
-        Self { purpose, entries: BTreeMap::new(), stock: None, files_read: Arc::default() }
+        Self { purpose, entries: BTreeMap::new(), stock: None, fixtures: Vec::new(), files_read: Arc::default() }
     }
 
     /// Sets one of [`Key::all`], or adds to one that repeats. A switch takes `true` or `false`.

@@ -1,7 +1,7 @@
 //! Makes the manual's reference of settings and the schema of job files, and checks that the saved ones are current.
 
 use super::declarations::DECLARATIONS;
-use super::job_file::TOOL_WORDS;
+use super::job_file::{FIXTURE_WORDS, READING, TOOL_WORDS};
 use super::keys::{Declaration, Key, Purpose, Scope};
 use super::kinds::Form;
 use serde_json::{Map, Value, json};
@@ -37,11 +37,15 @@ fn schema() -> Value {
     let drawing = json!({ "type": "string", "description": "The drawing, relative to this file" });
     let each_operation = || Key::all(Purpose::Plan).filter(|key| key.scope == Scope::EachOperation);
     let short_words = TOOL_WORDS.map(|(short, long)| (short, reference_to(long)));
+    let of_a_fixture =
+        Key::all(Purpose::Plan).filter(|key| key.name.starts_with("fixture") || READING.contains(&key.name));
+    let fixture = table(of_a_fixture, FIXTURE_WORDS.map(|(short, long)| (short, reference_to(long))));
     let mut top = table(
         Key::all(Purpose::Plan),
         [
             ("version", json!({ "const": 1 })),
             ("drawing", drawing.clone()),
+            ("fixtures", json!({ "type": "array", "items": fixture })),
             ("machine", table(Key::all(Purpose::Plan), [])),
             ("tools", json!({ "type": "object", "additionalProperties": table(each_operation(), short_words) })),
             (

@@ -3,7 +3,7 @@
 use super::Settings;
 use super::declarations::{DECLARATIONS, RIVALS};
 use super::keys::Setting;
-use super::kinds::{Kind, Text};
+use super::kinds::{Kind, Many, Text};
 use crate::support::error::Error;
 use std::any::Any;
 use std::path::PathBuf;
@@ -30,6 +30,11 @@ impl Settings {
 
     pub(super) fn path(&self, setting: Setting<Text>) -> Option<PathBuf> {
         Some(self.entries.get(setting.name)?.folder.join(self.text(setting)?))
+    }
+
+    pub(super) fn paths(&self, setting: Setting<Many<Text>>) -> Vec<PathBuf> {
+        let entry = self.entries.get(setting.name);
+        entry.into_iter().flat_map(|entry| entry.values.iter().map(|name| entry.folder.join(name))).collect()
     }
 
     pub(super) fn all<K: Kind>(&self, setting: Setting<K>) -> Result<Vec<K::Value>, Error> {

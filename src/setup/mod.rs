@@ -1,10 +1,62 @@
 //! What is on the machine, and the machine itself.
 
+mod fixture;
 mod machine;
 mod motion;
+mod stock;
 mod tool;
+mod workpiece;
 
+pub use fixture::Fixture;
 pub use machine::Machine;
+pub use stock::Stock;
 pub use tool::Tool;
 
+pub(crate) use fixture::Obstacle;
 pub(crate) use motion::{Leg, Motion};
+pub(crate) use workpiece::{Void, Workpiece};
+
+/// The stock and the fixtures before the first cut. Programs are planned for it, and judged against it.
+///
+/// With no stock given, material stands at the job's highest top wherever nothing says otherwise.
+///
+/// ```
+/// use pocketmill::{geometry::Polygon, Fixture, Job, Operation, Setup, Stock, Tool};
+///
+/// let square = |x: f64| Polygon::new(vec![(x, 0.), (x + 20., 0.), (x + 20., 20.), (x, 20.)].into(), vec![]);
+/// let setup = Setup::new()
+///     .stock(Stock::block([-5.0, -5.0, -10.0], [60.0, 25.0, 0.0]))
+///     .fixture(Fixture::new(square(30.0), 22.0).clearance(1.0));
+/// let plan = Job::new(Operation::new(square(0.0), Tool::new(6.0), 3.0, 1200.0, 12000.0)).setup(setup).plan()?;
+/// assert!(plan.toolpath().sections[0].start[2] > 23.0);
+/// # Ok::<(), pocketmill::Error>(())
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct Setup {
+    pub(crate) stock: Option<Stock>,
+    pub(crate) fixtures: Vec<Fixture>,
+}
+
+impl Setup {
+    /// No stock and no fixtures yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    setters! {
+        /// The blank.
+        stock: Stock => Some;
+    }
+
+    /// Adds something that no part of a tool may come near.
+    #[must_use]
+    pub fn fixture(mut self, fixture: Fixture) -> Self {
+        self.fixtures.push(fixture);
+        self
+    }
+
+    /// The Z of the stock's top, if the stock is given.
+    pub(crate) fn top(&self) -> Option<f64> {
+        self.stock.as_ref().map(|stock| stock.top)
+    }
+}

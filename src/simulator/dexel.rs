@@ -220,6 +220,21 @@ impl Stock for DexelStock {
         Bite { depth: bite.depth / f64::max(solid, 1.0), ..bite }
     }
 
+    fn highest(&self, centre: Point, reach: f64, top: f64) -> f64 {
+        let mut highest = f64::NEG_INFINITY;
+        for (index, family) in self.families.iter().enumerate() {
+            let centre = swapped(centre.to_vec2(), index);
+            for line in family.places.between(centre.y - reach, centre.y + reach) {
+                let half = (reach * reach - (family.places.position(line) - centre.y).powi(2)).max(0.0).sqrt();
+                highest = highest.max(family.lines[line].highest(centre.x - half, centre.x + half));
+                if highest >= top {
+                    return highest;
+                }
+            }
+        }
+        highest
+    }
+
     fn standing(&self, region: &MultiPolygon, floor: f64) -> Vec<Fragment> {
         let Family { places, lines, .. } = &self.families[0];
         let mut fragments = Vec::new();

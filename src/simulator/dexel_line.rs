@@ -130,6 +130,12 @@ impl DexelLine {
         trim
     }
 
+    pub fn highest(&self, low: f64, high: f64) -> f64 {
+        let first = self.find(low);
+        let inside = self.marks[first..].iter().take_while(|mark| mark.at < high);
+        inside.map(|mark| mark.height).fold(self.height_before(first), f64::max)
+    }
+
     /// The marks within `reach` of `at`.
     pub fn near(&self, at: f64, reach: f64) -> impl Iterator<Item = &Mark> {
         self.marks[self.find(at - reach)..].iter().take_while(move |mark| mark.at < at + reach)

@@ -24,11 +24,13 @@ pub(super) struct Place {
 
 impl Faults {
     /// Notes a fault if `value` is over `limit`. Within a tool radius of the last of its kind, it is the same one.
+    /// Returns whether it is.
     #[inline]
-    pub fn check(&mut self, kind: FaultKind, value: f64, limit: f64, place: Place) {
+    pub fn check(&mut self, kind: FaultKind, value: f64, limit: f64, place: Place) -> bool {
         if value > limit {
             self.note(Fault { kind, line: place.line, position: place.position, value, limit }, place.travelled);
         }
+        value > limit
     }
 
     fn note(&mut self, fault: Fault, travelled: f64) {

@@ -17,10 +17,14 @@ pub(super) struct Gouges {
     pub faults: Vec<Fault>,
 }
 
+/// Between two checks this far apart, a tool of `radius` can clip a sharp corner by a thousandth of a millimetre.
+pub(super) fn finest_step(radius: f64) -> f64 {
+    (0.008 * radius).sqrt().min(radius / 10.0)
+}
+
 pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
-    let (walls, radius) = (Boundary::new(task.pocket), task.radius());
-    // Between two checks this far apart, the tool can clip a sharp corner by a thousandth of a millimetre.
-    let finest = (0.008 * radius).sqrt().min(radius / 10.0);
+    let (walls, radius) = (Boundary::new(task.target.pocket), task.radius());
+    let finest = finest_step(radius);
     let (mut wall, mut floor, mut faults) = (0.0f64, 0.0f64, Faults::default());
     // The tool is known to be clear of the walls until it has travelled `clear_until`.
     let (mut travelled, mut clear_until) = (0.0, 0.0);
@@ -28,18 +32,18 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
         let length = block.flat_length();
         let place =
             |position, along: f64| Place { line: block.line, position, travelled: (travelled + along) / radius };
-        floor = floor.max(task.floor - block.to[2]);
+        floor = floor.max(task.target.floor - block.to[2]);
         faults.check(
             FaultKind::TooDeep,
-            task.floor - block.to[2],
+            task.target.floor - block.to[2],
             MOST_TOO_DEEP.max(0.6 * task.unit),
             place(block.to, length),
         );
         let mut along = (clear_until - travelled).max(0.0);
-        while along <= length && block.from[2].min(block.to[2]) < task.top {
+        while along <= length && block.lowest() < task.top() {
             let at = block.at(if length > 0.0 { along / length } else { 1.0 }).0;
-            let gouge = radius + task.leave - walls.clearance(flat(at));
-            if at[2] < task.top - 1e-4 {
+            let gouge = radius + task.target.leave - walls.clearance(flat(at));
+            if at[2] < task.top() - 1e-4 {
                 wall = wall.max(gouge);
                 faults.check(FaultKind::Gouge, gouge, MOST_GOUGE, place(at, along));
             }
@@ -51,7 +55,7 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
         }
         travelled += length;
         // Only a move from an unknown place breaks the path, and that starts above the stock.
-        clear_until = if block.to[2] >= task.top { 0.0 } else { clear_until };
+        clear_until = if block.to[2] >= task.top() { 0.0 } else { clear_until };
     }
     Ok(Gouges { wall, floor, faults: faults.finish().collect() })
 }

@@ -15,8 +15,9 @@ const MOST_PATCHES: usize = 20;
 
 /// What a tool of the task's reach could clear, less the skin.
 pub(super) fn easy_reach(task: &Task) -> MultiPolygon {
-    let (reach, tolerance) = (task.reach * task.radius(), crate::job::geometric_tolerance(task.radius()));
-    let centres = region::grow(task.pocket, -(reach + task.leave), tolerance / 2.0);
+    let (reach, tolerance) = (task.target.reach * task.radius(), crate::job::geometric_tolerance(task.radius()));
+    let unclamped = task.workpiece.clear_of_fixtures(task.target.pocket, task.tool, task.target.floor, 2.0 * tolerance);
+    let centres = region::grow(&unclamped, -(reach + task.target.leave), tolerance / 2.0);
     region::grow(&centres, reach - SKIN.min(reach / 2.0), tolerance)
 }
 
@@ -36,10 +37,16 @@ pub(super) fn judge(fragments: &[Fragment], pitch: f64, task: &Task, trace: &[Sa
     let mut patches: Vec<_> = patches.into_values().filter(|_| total > MOST_MISSED).collect();
     patches.sort_by(|a, b| b.0.total_cmp(&a.0));
     let fault = |&(area, _, at): &(f64, f64, Point)| {
-        let distance = |sample: &Sample| flat(sample.at).distance(at) + (sample.at[2] - task.floor).abs();
+        let distance = |sample: &Sample| flat(sample.at).distance(at) + (sample.at[2] - task.target.floor).abs();
         let line =
             trace.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).map_or(0, |sample| sample.line as usize);
-        Fault { kind: FaultKind::Missed, line, position: [at.x, at.y, task.floor], value: area, limit: MOST_MISSED }
+        Fault {
+            kind: FaultKind::Missed,
+            line,
+            position: [at.x, at.y, task.target.floor],
+            value: area,
+            limit: MOST_MISSED,
+        }
     };
     (total, patches.iter().take(MOST_PATCHES).map(fault).collect())
 }

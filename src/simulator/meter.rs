@@ -1,6 +1,7 @@
 //! Turns the readings of each step into peaks, totals and faults.
 
 use super::faults::{Faults, Place};
+use super::peaks::Peaks;
 use super::{Reading, Sample, Task};
 use crate::cutting::Limit;
 use crate::program::toolpath::Role;
@@ -13,6 +14,11 @@ const WINDOW: f64 = 0.05;
 const MOST_LOAD: f64 = 1.06;
 const MOST_CHIP: f64 = 1.03;
 const MOST_EFFORT: f64 = 1.03;
+/// A ramp's removal rate is the mean over this many tool radii, since volume comes off the stock model in lumps.
+const RAMP_WINDOW: f64 = 2.0;
+const MOST_RAMP_LOAD: f64 = 1.1;
+/// Stock may stand this far above the flutes, mm: the program's rounding.
+const HEIGHT_SLACK: f64 = 3e-3;
 /// Steps join one sample of the trace up to this length in tool radii, this turn and this change in engagement.
 const SAMPLE_LENGTH: f64 = 0.6;
 const SAMPLE_TURN: f32 = 0.2;
@@ -24,6 +30,8 @@ pub(super) struct Totals {
     pub measured: Measured,
     pub trace: Vec<Sample>,
     pub faults: Vec<Fault>,
+    /// One for each block that was measured.
+    pub peaks: Vec<Peaks>,
     pub entries: usize,
     pub distance: f64,
     pub time: f64,
@@ -45,18 +53,58 @@ pub(super) struct Meter<'a> {
     /// The first step of the trace's last sample.
     sample_start: Sample,
     in_entry: bool,
+    /// The ramp so far, since its removal rate was last judged.
+    ramp: Removal,
+    outcome: Outcome,
+}
+
+#[derive(Default)]
+struct Removal {
+    length: f64,
+    volume: f64,
+    minutes: f64,
+}
+
+/// What a task asks of its tool.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Outcome {
+    /// The share of its life that is used.
     pub wear: f64,
+    /// mm³.
+    pub volume: f64,
+    /// The shortest that clears everything, mm.
+    pub stick_out: f64,
+    /// The highest wall that the shank rubs on.
+    pub rub: Option<Rub>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Rub {
+    /// Above the tip, mm.
+    pub height: f64,
+    /// Where it is first met.
+    pub line: usize,
 }
 
 impl<'a> Meter<'a> {
     pub fn new(task: &'a Task<'a>, totals: &'a mut Totals, grain: f64) -> Self {
         let (window, faults, sample_start) = Default::default();
-        Self { task, totals, grain: grain / task.radius(), window, faults, sample_start, in_entry: false, wear: 0.0 }
+        Self {
+            task,
+            totals,
+            grain: grain / task.radius(),
+            window,
+            faults,
+            sample_start,
+            in_entry: false,
+            ramp: Removal::default(),
+            outcome: Outcome::default(),
+        }
     }
 
-    pub fn finish(self) -> f64 {
+    pub fn finish(self) -> Outcome {
         self.totals.faults.extend(self.faults.finish());
-        self.wear
+        self.outcome
     }
 
     pub fn record(&mut self, reading: &Reading) {
@@ -68,6 +116,7 @@ impl<'a> Meter<'a> {
         totals.distance += reading.length;
         totals.time += reading.seconds;
         totals.volume += reading.volume;
+        self.outcome.volume += reading.volume;
         totals.entries += usize::from(reading.entry && !self.in_entry);
         self.in_entry = reading.entry || (self.in_entry && block.rise() < 0.0);
         let climb = contact.is_climb() != task.reversed;
@@ -81,12 +130,16 @@ impl<'a> Meter<'a> {
             *measured.energy_kj.get_or_insert(0.0) += effort.power * reading.seconds / 1000.0;
         }
         if width > 0.0 && reached > 0.0 {
-            self.wear +=
+            self.outcome.wear +=
                 task.edge.life(width, reading.depth, reached).map_or(0.0, |life| reading.seconds / 60.0 / life);
         }
         self.count_limit(reading);
         let effort = effort.map_or([f64::NAN; 3], |effort| [effort.force, effort.power, effort.torque]);
-        self.judge(reading, angle, [effort[0], effort[1]]);
+        let place = Place { line: block.line, position: reading.at, travelled: self.totals.distance / radius };
+        self.judge_load(reading, place, angle, [effort[0], effort[1]]);
+        self.judge_motion(reading, place);
+        self.judge_ramp(reading, place);
+        self.judge_assembly(reading, place);
         self.keep(Sample {
             at: reading.at,
             line: block.line as u32,
@@ -121,9 +174,8 @@ impl<'a> Meter<'a> {
         self.totals.limit_seconds[limit as usize] += reading.seconds;
     }
 
-    fn judge(&mut self, reading: &Reading, angle: f64, [force, power]: [f64; 2]) {
+    fn judge_load(&mut self, reading: &Reading, place: Place, widest: f64, [force, power]: [f64; 2]) {
         let (task, block, radius) = (self.task, &self.task.blocks[reading.block], self.task.radius());
-        let place = Place { line: block.line, position: reading.at, travelled: self.totals.distance / radius };
         let feed = block.feed.unwrap_or(f64::MAX).min(60.0 * task.motion.fastest);
         let [load, chip] = task.rule.map_or([0.0; 2], |rule| {
             let chip = reading.contact.filtered(|right, left| (left - right) * radius > reading.sliver).chip();
@@ -131,30 +183,74 @@ impl<'a> Meter<'a> {
         });
         let level = if reading.entry { 0.0 } else { 1.0 };
         let [angle, load, chip, force, power] =
-            self.smoothed(reading.length, [level * angle, level * load, level * chip, force, power]);
+            self.smoothed(reading.length, [level * widest, level * load, level * chip, force, power]);
 
-        let (measured, faults) = (&mut self.totals.measured, &mut self.faults);
-        if angle > measured.peak_engagement_deg {
-            (measured.peak_engagement_deg, measured.peak_engagement_line) = (angle, block.line);
+        let all = &mut self.totals.peaks;
+        if all.last().is_none_or(|last| last.line != block.line) {
+            all.push(Peaks::none(block.line));
         }
-        let raise = |peak: &mut Option<f64>, value: f64| *peak = Some(peak.unwrap_or(0.0).max(value));
-        if let Some(most) = task.most_engagement.filter(|_| task.role(reading.block) != Some(Role::Slot)) {
+        let Some(peaks) = all.last_mut() else { return };
+        let mut overloaded = false;
+        let mut check = |kind, value, limit| overloaded |= self.faults.check(kind, value, limit, place);
+        peaks.widest = peaks.widest.max(widest);
+        peaks.angle = peaks.angle.max(angle);
+        if let Some(most) = task.limits.engagement.filter(|_| task.role(reading.block) != Some(Role::Slot)) {
             let rough = (2.0 * self.grain / most.min(90.0).to_radians().sin()).to_degrees();
-            faults.check(FaultKind::Engagement, angle, most + rough, place);
+            check(FaultKind::Engagement, angle, most + rough);
         }
         if let Some(rule) = task.rule {
-            raise(&mut measured.peak_load, load);
-            raise(&mut measured.peak_chip, chip);
+            peaks.load = peaks.load.max(load);
+            peaks.chip = peaks.chip.max(chip);
             let rough = 2.0 * self.grain * feed / rule.load;
-            faults.check(FaultKind::Load, load, MOST_LOAD + rough, place);
-            faults.check(FaultKind::Chip, chip, MOST_CHIP + rough, place);
+            check(FaultKind::Load, load, MOST_LOAD + rough);
+            check(FaultKind::Chip, chip, MOST_CHIP + rough);
         }
         if let Some((_, rpm)) = task.edge.spin.filter(|_| task.edge.material.is_some()) {
-            raise(&mut measured.peak_force_n, force);
-            raise(&mut measured.peak_power_w, power);
-            raise(&mut measured.peak_torque_nm, power * 60.0 / (std::f64::consts::TAU * rpm));
-            faults.check(FaultKind::Force, force, MOST_EFFORT * task.machine.max_force.unwrap_or(f64::INFINITY), place);
-            faults.check(FaultKind::Power, power, MOST_EFFORT * task.machine.max_power.unwrap_or(f64::INFINITY), place);
+            peaks.force = peaks.force.max(force);
+            peaks.power = peaks.power.max(power);
+            peaks.torque = peaks.power * 60.0 / (std::f64::consts::TAU * rpm);
+            check(FaultKind::Force, force, MOST_EFFORT * task.machine.max_force.unwrap_or(f64::INFINITY));
+            check(FaultKind::Power, power, MOST_EFFORT * task.machine.max_power.unwrap_or(f64::INFINITY));
+        }
+        peaks.overloaded |= overloaded;
+    }
+
+    fn judge_ramp(&mut self, reading: &Reading, place: Place) {
+        let feed = self.task.blocks[reading.block].feed.filter(|_| reading.entry);
+        let Some((most, feed)) = self.task.limits.ramp_removal.zip(feed) else {
+            self.ramp = Removal::default();
+            return;
+        };
+        self.ramp.length += reading.length;
+        self.ramp.volume += reading.volume;
+        self.ramp.minutes += reading.length / feed;
+        if self.ramp.length > RAMP_WINDOW * self.task.radius() {
+            let Removal { volume, minutes, .. } = std::mem::take(&mut self.ramp);
+            self.faults.check(FaultKind::RampLoad, volume / minutes / most, MOST_RAMP_LOAD, place);
+        }
+    }
+
+    fn judge_assembly(&mut self, reading: &Reading, place: Place) {
+        let (tool, overhead) = (self.task.tool, reading.overhead);
+        self.outcome.stick_out = self.outcome.stick_out.max(overhead.in_holder);
+        if let Some(stick_out) = tool.stick_out.filter(|length| overhead.in_holder > length + HEIGHT_SLACK) {
+            self.faults.check(FaultKind::Holder, overhead.in_holder, stick_out, place);
+        }
+        let Some(flutes) = tool.flute_length else { return };
+        if overhead.in_shank > flutes + HEIGHT_SLACK {
+            self.faults.check(FaultKind::Shank, overhead.in_shank, flutes, place);
+        }
+        if overhead.beside_shank > self.outcome.rub.map_or(flutes, |rub| rub.height) + HEIGHT_SLACK {
+            self.outcome.rub =
+                Some(Rub { height: overhead.beside_shank, line: self.outcome.rub.map_or(place.line, |rub| rub.line) });
+        }
+    }
+
+    fn judge_motion(&mut self, reading: &Reading, place: Place) {
+        let (task, block, radius) = (self.task, &self.task.blocks[reading.block], self.task.radius());
+        let (measured, faults) = (&mut self.totals.measured, &mut self.faults);
+        if !block.spinning && reading.in_stock {
+            faults.check(FaultKind::SpindleStopped, (reading.contact.width() * radius).max(reading.sliver), 0.0, place);
         }
         if block.feed.is_none() && reading.in_stock {
             measured.rapid_in_stock_mm += reading.length;
@@ -163,8 +259,8 @@ impl<'a> Meter<'a> {
         if reading.in_stock && block.rise() < 0.0 {
             let slope = |rounding: f64| (-block.rise() - rounding).atan2(block.flat_length() + rounding).to_degrees();
             measured.ramp_deg = measured.ramp_deg.max(slope(0.0));
-            if slope(task.unit) > task.steepest {
-                faults.check(FaultKind::Plunge, slope(0.0), task.steepest, place);
+            if slope(task.unit) > task.limits.steepest {
+                faults.check(FaultKind::Plunge, slope(0.0), task.limits.steepest, place);
             }
         }
     }

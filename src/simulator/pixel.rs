@@ -126,6 +126,20 @@ impl Stock for PixelStock {
         Bite { contact: self.contact(), depth, ..bite }
     }
 
+    fn highest(&self, centre: Point, reach: f64, top: f64) -> f64 {
+        let mut highest = f64::NEG_INFINITY;
+        for row in self.rows.between(centre.y - reach, centre.y + reach) {
+            let half = (reach * reach - (self.rows.position(row) - centre.y).powi(2)).max(0.0).sqrt();
+            let heights =
+                &self.heights[row * self.columns.count..][self.columns.between(centre.x - half, centre.x + half)];
+            highest = heights.iter().map(|&height| f64::from(height)).fold(highest, f64::max);
+            if highest >= top - f64::from(LEVEL) {
+                return top;
+            }
+        }
+        highest
+    }
+
     fn standing(&self, region: &MultiPolygon, floor: f64) -> Vec<Fragment> {
         let mut fragments = Vec::new();
         for (row, columns) in self.stretches(region) {

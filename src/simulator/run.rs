@@ -2,65 +2,34 @@
 
 use super::dexel::DexelStock;
 use super::meter::{Meter, Totals};
+use super::overhead::Surround;
+use super::peaks::{self, Peaks};
 use super::pixel::PixelStock;
 use super::stock::Stock;
 use super::sweep::{Reading, sweep};
-use super::{Fragment, Sample, StockModel, faults, gouge, leftover};
-use crate::cutting::{Edge, FeedRule, Limit};
-use crate::geometry::MultiPolygon;
-use crate::program::block::Block;
-use crate::program::toolpath::Role;
-use crate::setup::{Machine, Motion};
+use super::{Fragment, Sample, StockModel, Task, faults, gouge, leftover, surroundings};
+use crate::cutting::Limit;
+use crate::geometry::{MultiPolygon, region};
+use crate::setup::Workpiece;
 use crate::support::error::Error;
 use crate::support::limits;
 use crate::support::monitor::Progress;
 use crate::support::report::Report;
-
 use kurbo::Rect;
+
+pub(crate) use super::meter::Outcome;
 
 /// The default pitch of each stock model, in radii of the smallest tool.
 const DEXEL_PITCH: f64 = 1.0 / 20.0;
 const PIXEL_PITCH: f64 = 1.0 / 60.0;
 
-/// One tool's part of a program, and what it is judged against.
-pub(crate) struct Task<'a> {
-    pub blocks: &'a [Block],
-    /// Each block's role, where the planner has said; else empty.
-    pub roles: &'a [Role],
-    pub edge: Edge,
-    pub machine: &'a Machine,
-    pub motion: Motion,
-    /// None without a nominal feed.
-    pub rule: Option<FeedRule>,
-    /// Whether the spindle turns counter-clockwise.
-    pub reversed: bool,
-    pub pocket: &'a MultiPolygon,
-    pub leave: f64,
-    pub top: f64,
-    pub floor: f64,
-    /// Degrees, as is `steepest`.
-    pub most_engagement: Option<f64>,
-    pub steepest: f64,
-    /// Stock counts as missed if a tool this many times as large could reach it.
-    pub reach: f64,
-    /// The program's last digit, mm.
-    pub unit: f64,
-    /// Steps to each twentieth of the tool's radius.
-    pub fineness: f64,
-}
-
-impl Task<'_> {
-    pub fn radius(&self) -> f64 {
-        self.edge.radius
-    }
-
-    pub fn role(&self, block: usize) -> Option<Role> {
-        self.roles.get(block).copied()
-    }
-}
+/// A program may put a floor this far below the true one, mm, and has not cut into it for that.
+const ROUNDING: f64 = 2.5e-3;
 
 pub(crate) struct Simulator {
     stock: Box<dyn Stock>,
+    /// The ground that the stock model holds.
+    modelled: MultiPolygon,
     totals: Totals,
 }
 
@@ -82,40 +51,93 @@ impl Simulator {
             }
             StockModel::Pixel => Box::new(PixelStock::new(bounds, pitch.unwrap_or(PIXEL_PITCH * radius))?),
         };
-        Ok(Self { stock, totals: Totals::default() })
+        Ok(Self { stock, modelled: region::empty(), totals: Totals::default() })
     }
 
-    pub fn add_stock(&mut self, region: &MultiPolygon, top: f64) {
-        self.stock.add(region, top);
+    /// Puts into the model what `workpiece` has in `area`, where the model holds nothing yet.
+    ///
+    /// Stock beyond the walls is left out, or every pass along one would read its rounding as contact.
+    pub fn add_stock(&mut self, area: &MultiPolygon, workpiece: &Workpiece) {
+        let fresh = region::difference(area, &self.modelled);
+        let floors =
+            workpiece.voids.iter().map(|void| void.floor).filter(|floor| floor.is_finite() && *floor < workpiece.top);
+        let mut heights: Vec<f64> = floors.chain([workpiece.top]).collect();
+        heights.sort_by(f64::total_cmp);
+        heights.dedup();
+        let mut below = f64::NEG_INFINITY;
+        for height in heights {
+            let rounded = if height < workpiece.top { height - ROUNDING } else { height };
+            self.stock.add(workpiece.material(&fresh, below).as_ref().unwrap_or(&fresh), rounded);
+            below = height;
+        }
+        self.modelled = if self.modelled.0.is_empty() { fresh } else { region::union(&self.modelled, area) };
     }
 
-    /// Runs and judges `task`, showing each step to `observe`. Returns the share of the tool's life that it uses.
+    /// Runs `task` on the stock, showing each step that is measured to `observe`.
+    pub fn cut(
+        &mut self,
+        task: &Task,
+        progress: &Progress,
+        mut observe: impl FnMut(&Reading),
+    ) -> Result<Outcome, Error> {
+        let surround = Surround::new(&self.modelled, task.workpiece);
+        let mut meter = Meter::new(task, &mut self.totals, self.stock.grain());
+        sweep(&mut *self.stock, task, &surround, progress, |reading| {
+            meter.record(reading);
+            observe(reading);
+        })?;
+        Ok(meter.finish())
+    }
+
+    /// The same, and judges the path against its target and its surroundings too.
     pub fn run(
         &mut self,
         task: &Task,
         progress: &Progress,
-        mut observe: impl FnMut(&Reading) + Send,
-    ) -> Result<f64, Error> {
+        observe: impl FnMut(&Reading) + Send,
+    ) -> Result<Outcome, Error> {
         let first_sample = self.totals.trace.len();
-        let (stock, totals) = (&mut *self.stock, &mut self.totals);
-        let cut = || {
-            let mut meter = Meter::new(task, totals, stock.grain());
-            sweep(stock, task, progress, |reading| {
-                meter.record(reading);
-                observe(reading);
-            })?;
-            Ok::<_, Error>(meter.finish())
+        let by_geometry = || {
+            Ok::<_, Error>((
+                gouge::check(task, progress)?,
+                surroundings::check(task, progress)?,
+                leftover::easy_reach(task),
+            ))
         };
-        let (wear, (gouges, easy)) = rayon::join(cut, || (gouge::check(task, progress), leftover::easy_reach(task)));
-        let (wear, gouges) = (wear?, gouges?);
-        let standing = self.stock.standing(&easy, task.floor + 1e-3f64.max(task.unit));
+        let (outcome, by_geometry) = rayon::join(|| self.cut(task, progress, observe), by_geometry);
+        let (gouges, surroundings, easy) = by_geometry?;
+        let mut outcome = outcome?;
+        outcome.stick_out = outcome.stick_out.max(surroundings.stick_out).max(task.tool.flute_length.unwrap_or(0.0));
+        let standing = self.stock.standing(&easy, task.target.floor + 1e-3f64.max(task.unit));
         let (missed, faults) = leftover::judge(&standing, self.stock.pitch(), task, &self.totals.trace[first_sample..]);
         let measured = &mut self.totals.measured;
         measured.gouge_mm = measured.gouge_mm.max(gouges.wall);
         measured.too_deep_mm = measured.too_deep_mm.max(gouges.floor);
         measured.missed_mm2 += missed;
-        self.totals.faults.extend(gouges.faults.into_iter().chain(faults));
-        Ok(wear)
+        measured.least_stick_out_mm = measured.least_stick_out_mm.max(outcome.stick_out);
+        self.totals.faults.extend(gouges.faults.into_iter().chain(surroundings.faults).chain(faults));
+        Ok(outcome)
+    }
+
+    /// Those of each line that has been measured, in order.
+    pub fn peaks(&self) -> &[Peaks] {
+        &self.totals.peaks
+    }
+
+    /// The lines that are overloaded, if there is no other fault.
+    pub fn doubted_lines(&self) -> Vec<usize> {
+        let only_overloads = self.totals.faults.iter().all(|fault| fault.kind.is_overload());
+        self.totals.peaks.iter().filter(|block| only_overloads && block.overloaded).map(|block| block.line).collect()
+    }
+
+    /// Takes the word of a `closer` look, which has measured every doubted line, for the overloads.
+    pub fn revise(&mut self, closer: Self) {
+        self.totals.faults = closer.totals.faults.into_iter().filter(|fault| fault.kind.is_overload()).collect();
+        for block in closer.totals.peaks {
+            if let Ok(index) = self.totals.peaks.binary_search_by_key(&block.line, |known| known.line) {
+                self.totals.peaks[index] = block;
+            }
+        }
     }
 
     /// The material in `region` above `floor`, in strips.
@@ -127,11 +149,6 @@ impl Simulator {
         self.stock.pitch()
     }
 
-    /// So far, mm³.
-    pub fn removed_volume(&self) -> f64 {
-        self.totals.volume
-    }
-
     /// By level cuts so far, mm².
     pub fn removed_area(&self) -> f64 {
         self.totals.area
@@ -140,6 +157,7 @@ impl Simulator {
     /// Puts the findings in `report`, and returns the trace.
     pub fn finish(self, report: &mut Report) -> Vec<Sample> {
         let Totals { mut measured, trace, limit_seconds, time, .. } = self.totals;
+        peaks::sum_up(&self.totals.peaks, &mut measured);
         measured.conventional_pct = 100.0 * self.totals.conventional_area / self.totals.area.max(1e-12);
         let shares = Limit::NAMES.iter().zip(limit_seconds).filter(|(_, seconds)| *seconds > 0.0);
         measured.limits_pct = shares.map(|(name, seconds)| ((*name).to_owned(), 100.0 * seconds / time)).collect();

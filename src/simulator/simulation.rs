@@ -1,11 +1,12 @@
 //! A program, the geometry it was judged against, and what the simulator saw.
 
+use super::Outcome;
 use super::{Fragment, Sample};
 use crate::cutting::{FeedRule, Rates};
 use crate::geometry::MultiPolygon;
 use crate::program::block::{Block, Timing};
 use crate::program::toolpath::{Role, Section};
-use crate::setup::Motion;
+use crate::setup::{Motion, Tool, Workpiece};
 use crate::simulator;
 use crate::support::report::Report;
 
@@ -28,10 +29,19 @@ pub(crate) struct Scene {
     /// The material on the floor afterwards, in strips.
     pub left: Vec<Fragment>,
     pub strip_width: f64,
+    pub fixtures: Vec<MultiPolygon>,
     pub trace: Vec<Sample>,
     pub top: f64,
     /// The largest nominal engagement, degrees.
     pub engagement: f64,
+}
+
+impl Scene {
+    /// The setup alone.
+    pub fn of(workpiece: &Workpiece) -> Self {
+        let fixtures = workpiece.fixtures.iter().map(|fixture| fixture.region.clone()).collect();
+        Self { top: workpiece.top, fixtures, ..Self::default() }
+    }
 }
 
 impl Simulation {
@@ -47,25 +57,58 @@ impl Simulation {
 }
 
 impl Report {
-    /// Adds the figures of `blocks` that need no stock.
-    pub(crate) fn count_blocks(&mut self, blocks: &[Block], motion: Motion, top: f64) {
-        self.time_s += Timing::new(blocks, motion).total_seconds();
+    /// Adds the figures of `blocks` that need no stock. Returns their run time, seconds.
+    pub(crate) fn count_blocks(&mut self, blocks: &[Block], motion: Motion, top: f64) -> f64 {
+        let seconds = Timing::new(blocks, motion).total_seconds();
+        self.time_s += seconds;
         self.path_mm += blocks.iter().map(Block::length).sum::<f64>();
         self.blocks += blocks.len();
         let descents = blocks.iter().filter(|block| block.from[2] >= top && block.to[2] < top).count();
         self.retracts += descents.saturating_sub(1);
+        blocks.iter().for_each(|block| self.count_extents(block));
+        seconds
+    }
+
+    fn count_extents(&mut self, block: &Block) {
+        let area = block.bounds();
+        let own = [area.x0, area.y0, block.to[2], area.x1, area.y1, block.to[2]];
+        let all = self.extents.get_or_insert(own);
+        for axis in 0..3 {
+            all[axis] = all[axis].min(own[axis]);
+            all[axis + 3] = all[axis + 3].max(own[axis + 3]);
+        }
+    }
+
+    /// Warns if the shank of `tool` has rubbed, with `place` at the start of the message.
+    pub(crate) fn note_rub(&mut self, outcome: &Outcome, tool: &Tool, place: &str) {
+        self.warnings.extend(outcome.rub.zip(tool.flute_length).map(|(rub, flutes)| {
+            format!(
+                "{place}the shank rubs from line {}: the wall is {:.3} mm high, and the flutes are {flutes} mm long",
+                rub.line, rub.height
+            )
+        }));
     }
 
     /// The same for a planned `section`, which also tells its entries.
-    pub(crate) fn count_section(&mut self, section: &Section, blocks: &[Block], motion: Motion, top: f64) {
-        self.count_blocks(blocks, motion, top);
+    pub(crate) fn count_section(&mut self, section: &Section, blocks: &[Block], motion: Motion, top: f64) -> f64 {
         self.entries += section.moves.chunk_by(|a, b| a.role == b.role).filter(|run| run[0].role == Role::Ramp).count();
+        self.count_blocks(blocks, motion, top)
     }
 
     /// Adds the time that `area` takes at the nominal rate.
     pub(crate) fn count_minimum(&mut self, area: f64, rule: &FeedRule) {
-        let minimum = self.minimum_time_s.unwrap_or(0.0) + 60.0 * area / (rule.load * rule.edge.radius);
-        (self.minimum_time_s, self.time_ratio) = (Some(minimum), (minimum > 0.0).then(|| self.time_s / minimum));
+        *self.minimum_time_s.get_or_insert(0.0) += 60.0 * area / (rule.load * rule.edge.radius);
+        self.count_ratio();
+    }
+
+    pub(crate) fn count_ratio(&mut self) {
+        self.time_ratio = self.minimum_time_s.filter(|&minimum| minimum > 0.0).map(|minimum| self.time_s / minimum);
+    }
+
+    /// Takes back what [`Self::count_section`] has added.
+    pub(crate) fn forget_the_path(&mut self) {
+        let Self { minimum_time_s, removed_mm3, uncut, warnings, .. } = std::mem::take(self);
+        *self = Self { minimum_time_s, removed_mm3, uncut, warnings, ..Self::default() };
     }
 
     /// Sets the figures of wear and cost, from the wear of each tool and the least-cost time, minutes, if known.

@@ -1,8 +1,10 @@
 //! What the simulator asks of a stock model.
 
+use super::overhead::Overhead;
 use crate::engagement::Contact;
 use crate::geometry::{MultiPolygon, Pose};
 use crate::program::block::Block;
+use kurbo::Point;
 
 /// Material must stand this far above the tool's tip to be cut, mm.
 pub(super) const LEVEL: f64 = 1e-4;
@@ -38,6 +40,7 @@ pub(super) struct Bite {
     /// mm², seen from above.
     pub area: f64,
     pub volume: f64,
+    pub overhead: Overhead,
 }
 
 /// A strip of material along X, one pitch wide.
@@ -70,6 +73,8 @@ pub(super) trait Stock: Send {
     fn line_count(&self) -> usize {
         0
     }
+    /// The Z of the highest material within `reach` of `centre`. None is higher than `top`.
+    fn highest(&self, centre: Point, reach: f64, top: f64) -> f64;
     /// The material in `region` that stands above `floor`.
     fn standing(&self, region: &MultiPolygon, floor: f64) -> Vec<Fragment>;
 }

@@ -1,7 +1,8 @@
 //! Moves the tool through a task in short steps, and reads what it meets on each.
 
-use super::Task;
+use super::overhead::{Overhead, Surround};
 use super::stock::{Bite, Stock, Tip};
+use super::{Attention, Task};
 use crate::engagement::Contact;
 use crate::geometry::{Pose, Segment};
 use crate::program::block::{Block, Timing, Xyz, flat};
@@ -19,6 +20,9 @@ const BAND: usize = 1024;
 /// Each band waits for the earlier ones to be skimmed, so more than this many gain nothing.
 const MOST_BANDS: usize = 4;
 
+/// The shank and the holder are looked at after this many tool radii of travel, and at each corner.
+const OVERHEAD_SPACING: f64 = 0.25;
+
 /// What happened on one short step, which ends at `at`.
 pub(crate) struct Reading {
     pub block: usize,
@@ -31,6 +35,7 @@ pub(crate) struct Reading {
     pub contact: Contact,
     pub depth: f64,
     pub volume: f64,
+    pub overhead: Overhead,
     /// Whether more than a sliver is cut.
     pub in_stock: bool,
     /// The width of a sliver, mm.
@@ -46,6 +51,7 @@ struct Step {
     middle: Tip,
     /// Whether to cut at the end too, because the path turns sharply there.
     ends_sharply: bool,
+    looks_overhead: bool,
     from: Xyz,
     to: Xyz,
     length: f64,
@@ -53,9 +59,20 @@ struct Step {
     speed: f64,
 }
 
+/// What each step is measured with.
+#[derive(Clone, Copy)]
+struct Gauge<'a> {
+    task: &'a Task<'a>,
+    surround: &'a Surround<'a>,
+    progress: &'a Progress<'a>,
+    /// The highest stock under the holder so far, above the tip.
+    in_holder: f64,
+}
+
 pub(super) fn sweep(
     stock: &mut dyn Stock,
     task: &Task,
+    surround: &Surround,
     progress: &Progress,
     mut record: impl FnMut(&Reading),
 ) -> Result<(), Error> {
@@ -65,7 +82,10 @@ pub(super) fn sweep(
     let bands = rayon::current_num_threads().min(MOST_BANDS);
     let batch = bands * BAND.max(stock.line_count());
     stock.load(task.blocks, radius);
-    let mut all = (0..task.blocks.len()).flat_map(|block| steps_of(block, task, &timing, longest));
+    let mut gauge = Gauge { task, surround, progress, in_holder: 0.0 };
+    let mut since_look = 0.0;
+    let wanted = (0..task.blocks.len()).filter(|&block| task.attention(block) != Attention::Skip);
+    let mut all = wanted.flat_map(|block| steps_of(block, task, &timing, longest));
     let (mut steps, mut bites, mut ramp, mut last_length) = (Vec::new(), Vec::new(), Ramp::default(), 0.0);
     loop {
         steps.clear();
@@ -73,20 +93,26 @@ pub(super) fn sweep(
             let length = step.middle.travel;
             step.middle.travel = (length + last_length) / 2.0;
             last_length = if step.ends_sharply { 0.0 } else { length };
+            since_look += step.length;
+            if step.ends_sharply || since_look > OVERHEAD_SPACING * radius {
+                step.looks_overhead = true;
+                since_look = 0.0;
+            }
             steps.push(step);
         }
         if steps.is_empty() {
             return Ok(());
         }
         bites.resize(steps.len(), Bite::default());
-        measure(stock, &steps, &mut bites, bands, task.top, progress)?;
-        for (step, bite) in steps.iter().zip(&bites) {
+        measure(stock, &steps, &mut bites, bands, gauge)?;
+        for (step, bite) in steps.iter().zip(&bites).filter(|(step, _)| step.is_measured(task)) {
+            gauge.in_holder = gauge.in_holder.max(bite.overhead.in_holder);
             let (Step { to: at, length, seconds, speed, .. }, block) = (*step, step.middle.block);
             let descends = task.blocks[block].rise() < 0.0;
             let in_stock = bite.contact.width() * radius > sliver || (descends && bite.area > 2.0 * sliver * radius);
             let entry = ramp.is_entry(step.from, at, in_stock, radius)
                 || (task.role(block) == Some(Role::Ramp) && bite.area > 0.0);
-            let (heading, Bite { contact, depth, volume, .. }) = (step.middle.pose.heading, *bite);
+            let (heading, Bite { contact, depth, volume, overhead, .. }) = (step.middle.pose.heading, *bite);
             record(&Reading {
                 block,
                 at,
@@ -97,6 +123,7 @@ pub(super) fn sweep(
                 contact,
                 depth,
                 volume,
+                overhead,
                 in_stock,
                 sliver,
                 entry,
@@ -110,7 +137,7 @@ pub(super) fn sweep(
 fn steps_of<'a>(index: usize, task: &'a Task, timing: &'a Timing, longest: f64) -> impl Iterator<Item = Step> + 'a {
     let block = &task.blocks[index];
     let (length, flat_length) = (block.length(), block.flat_length());
-    let count = if block.from[2].min(block.to[2]) >= task.top {
+    let count = if block.lowest() >= task.top() {
         block.chords(task.radius() / 10.0) as f64
     } else {
         // On a tight bend the rim moves further than the centre.
@@ -136,6 +163,7 @@ fn steps_of<'a>(index: usize, task: &'a Task, timing: &'a Timing, longest: f64) 
                 travel: flat_length / count,
             },
             ends_sharply: ends_sharply && step == count,
+            looks_overhead: false,
             from: std::mem::replace(&mut from, to),
             to,
             length: length / count,
@@ -146,6 +174,9 @@ fn steps_of<'a>(index: usize, task: &'a Task, timing: &'a Timing, longest: f64) 
 }
 
 impl Step {
+    fn is_measured(&self, task: &Task) -> bool {
+        task.attention(self.middle.block) == Attention::Measure
+    }
     /// Where the tool cuts below `top`: in the middle, and perhaps at the end.
     fn tips(&self, top: f64) -> [Option<Tip>; 2] {
         let end = || {
@@ -158,14 +189,8 @@ impl Step {
 
 /// Cuts `steps`, and fills in their `bites`. The first of the `bands` is measured on a copy of the stock, while
 /// the stock itself skims through it to reach the rest. The bites are the same however many bands there are.
-fn measure(
-    stock: &mut dyn Stock,
-    steps: &[Step],
-    bites: &mut [Bite],
-    bands: usize,
-    top: f64,
-    progress: &Progress,
-) -> Result<(), Error> {
+fn measure(stock: &mut dyn Stock, steps: &[Step], bites: &mut [Bite], bands: usize, gauge: Gauge) -> Result<(), Error> {
+    let top = gauge.task.top();
     if bands > 1
         && steps.len() > BAND
         && let Some(mut copy) = stock.copy()
@@ -174,18 +199,27 @@ fn measure(
         let count = steps.len() * 4 / (3 * bands + 1);
         let ((first, rest), (first_bites, other_bites)) = (steps.split_at(count), bites.split_at_mut(count));
         let (first, rest) = rayon::join(
-            || measure(&mut *copy, first, first_bites, 1, top, progress),
+            || measure(&mut *copy, first, first_bites, 1, gauge),
             || {
                 first.iter().flat_map(|step| step.tips(top)).flatten().for_each(|tip| stock.skim(tip));
-                measure(stock, rest, other_bites, bands - 1, top, progress)
+                measure(stock, rest, other_bites, bands - 1, gauge)
             },
         );
         return first.and(rest);
     }
+    let mut in_holder = gauge.in_holder;
     for (step, bite) in steps.iter().zip(bites) {
-        let [middle, end] = step.tips(top).map(|tip| tip.map(|tip| stock.cut(tip)).unwrap_or_default());
-        *bite = Bite { area: middle.area + end.area, volume: middle.volume + end.volume, ..middle };
-        progress.advance(0.0)?;
+        let tips = step.tips(top);
+        if !step.is_measured(gauge.task) {
+            tips.into_iter().flatten().for_each(|tip| stock.skim(tip));
+            continue;
+        }
+        let last = tips[1].or(tips[0]).filter(|_| step.looks_overhead);
+        let overhead = last.map(|tip| gauge.surround.overhead(stock, tip, gauge.task, in_holder)).unwrap_or_default();
+        in_holder = in_holder.max(overhead.in_holder);
+        let [middle, end] = tips.map(|tip| tip.map(|tip| stock.cut(tip)).unwrap_or_default());
+        *bite = Bite { area: middle.area + end.area, volume: middle.volume + end.volume, overhead, ..middle };
+        gauge.progress.advance(0.0)?;
     }
     Ok(())
 }

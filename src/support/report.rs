@@ -25,6 +25,10 @@ pub struct Report {
     pub removed_mm3: f64,
     /// Where stock stays because the tool does not fit, largest first.
     pub uncut: Vec<Patch>,
+    /// Each planned operation that has something to cut.
+    pub operations: Vec<OperationFigures>,
+    /// The least X, Y and Z that the tool's tip goes to, and then the most.
+    pub extents: Option<[f64; 6]>,
     /// What the simulator measured; none if it was not run.
     #[serde(flatten)]
     pub measured: Option<Measured>,
@@ -32,6 +36,28 @@ pub struct Report {
     pub faults: Vec<Fault>,
     /// What the user should know, though the program is sound.
     pub warnings: Vec<String>,
+}
+
+/// One operation, as it is cut.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct OperationFigures {
+    /// Its place in the job, from 1.
+    pub number: usize,
+    /// Its name.
+    pub name: Option<String>,
+    /// The tool's diameter.
+    pub tool_mm: f64,
+    /// The spindle speed, within the machine's range.
+    pub rpm: f64,
+    /// The nominal feed, mm/min.
+    pub feed: f64,
+    /// The floor's depth below the operation's top.
+    pub depth_mm: f64,
+    /// Its run time.
+    pub time_s: f64,
+    /// As [`Measured::least_stick_out_mm`]; none if the program was not simulated.
+    pub least_stick_out_mm: Option<f64>,
 }
 
 /// The simulator's figures. Peaks are of the mean over a twentieth of the tool's radius, and leave out ramps.
@@ -60,6 +86,8 @@ pub struct Measured {
     pub ramp_deg: f64,
     /// Rapid travel through material.
     pub rapid_in_stock_mm: f64,
+    /// The shortest stick-out at which the holder clears the stock and the fixtures, and the flutes are out of it.
+    pub least_stick_out_mm: f64,
     /// The peak cutting force, ramps included; none without a material, as are the next three.
     pub peak_force_n: Option<f64>,
     /// The peak torque at the cut.
@@ -115,11 +143,27 @@ pub enum FaultKind {
     Power,
     /// This many mm² of stock are left within easy reach.
     Missed,
+    /// A part of the tool comes this many mm into the clearance round a fixture.
+    Fixture,
+    /// The holder hits the stock, which stands this many mm above the tip.
+    Holder,
+    /// The shank hits the stock, which stands this many mm above the tip.
+    Shank,
+    /// The tool cuts, this many mm wide, with the spindle stopped.
+    SpindleStopped,
+    /// A planned ramp removes this many times the nominal rate.
+    RampLoad,
+    /// A planned move takes the tool's centre this many mm from the stock, below its top.
+    OffStock,
 }
 
 impl FaultKind {
     pub(crate) fn is_overload(self) -> bool {
-        matches!(self, Self::Engagement | Self::Load | Self::Chip | Self::Force | Self::Power)
+        self == Self::Engagement || self.follows_the_feed()
+    }
+
+    pub(crate) fn follows_the_feed(self) -> bool {
+        matches!(self, Self::Load | Self::Chip | Self::Force | Self::Power)
     }
 }
 
@@ -153,6 +197,16 @@ impl std::fmt::Display for Fault {
             FaultKind::Force => format!("overload: force of {value:.0} N, over {limit:.0} N"),
             FaultKind::Power => format!("overload: power of {value:.0} W, over {limit:.0} W"),
             FaultKind::Missed => format!("{value:.3} mm² of stock missed"),
+            FaultKind::Fixture => format!("the tool comes {value:.3} mm too near a fixture"),
+            FaultKind::Holder => {
+                format!("the holder hits the stock: it needs a stick-out of {value:.2} mm, not {limit}")
+            }
+            FaultKind::Shank => {
+                format!("the shank hits stock that stands {value:.2} mm high, over flutes of {limit} mm")
+            }
+            FaultKind::SpindleStopped => "cut with the spindle stopped".to_owned(),
+            FaultKind::RampLoad => format!("overload: a ramp at {value:.2} times the nominal removal rate"),
+            FaultKind::OffStock => format!("the tool is down {value:.1} mm from the stock, over {limit:.1} mm"),
         };
         let [x, y, z] = self.position.map(|value| (value * 1e3).round() / 1e3 + 0.0);
         write!(formatter, "line {} at X{x} Y{y} Z{z}: {what}", self.line)

@@ -1,21 +1,26 @@
 //! Runs a planned program, as written, through the simulator.
+//!
+//! It starts from the setup and the operations as the user gave them. Of the plan it takes only the text of the
+//! program, and which moves are ramps and slots, which have limits of their own.
 
 use super::plan::{Draft, Job};
 use crate::geometry::region;
 use crate::job::Recipe;
-use crate::planner::Layout;
 use crate::program::block::Block;
-use crate::program::gcode::{self, Program};
-use crate::program::toolpath::{Move, Role};
-use crate::setup::Tool;
-use crate::simulator::{Simulator, StockModel, Task};
+use crate::program::gcode;
+use crate::program::toolpath::Role;
+use crate::setup::{Tool, Workpiece};
+use crate::simulator::{self, Attention, Limits, Outcome, Simulator, StockModel, Target, Task};
 use crate::support::error::Error;
-use crate::support::monitor::{Progress, Stage};
+use crate::support::monitor::Stage;
+use std::ops::Range;
 
 /// The simulated engagement may pass the nominal by this many degrees: room for rounding.
 pub(crate) const ENGAGEMENT_SLACK: f64 = 2.0;
 /// Stock counts as missed if a tool this many times as large could reach it.
 pub(crate) const EASY_REACH: f64 = 1.1;
+/// Below the stock's top, the tool's centre stays within this many diameters of it.
+const NEAR_THE_STOCK: f64 = 1.5;
 
 #[derive(Clone, Copy)]
 struct Look {
@@ -30,135 +35,154 @@ const CLOSE: Look = Look { pitch: 1.0 / 60.0, fineness: 3.0 };
 
 impl Job {
     /// Reads the program back and runs it. The verdict goes into the draft's report.
-    pub(super) fn check(&self, layouts: &[Layout], draft: &mut Draft) -> Result<(), Error> {
-        let program = gcode::read(draft.written.text.as_bytes())?;
-        let check = Check { job: self, layouts, program: &program };
-        check.simulate(QUICK, draft)?;
-        // Coarse dexels can overstate the contact by a degree, so an overload is judged again on fine ones.
-        if !draft.report.is_clean() && draft.report.faults.iter().all(|fault| fault.kind.is_overload()) {
-            check.simulate(CLOSE, draft)?;
-        }
+    pub(super) fn check(&self, recipes: &[Recipe], workpiece: &Workpiece, draft: &mut Draft) -> Result<(), Error> {
+        let check = Check::new(self, recipes, workpiece, draft)?;
+        let (mut simulator, outcomes) = check.run(draft.report.path_mm)?;
+        check.look_again(&mut simulator)?;
+        check.record(simulator, &outcomes, draft);
         Ok(())
     }
 }
 
 struct Check<'a> {
     job: &'a Job,
-    layouts: &'a [Layout<'a>],
+    recipes: &'a [Recipe<'a>],
+    workpiece: &'a Workpiece,
     /// What was written, read back.
-    program: &'a Program,
-}
-
-/// What one operation took out of the stock, and out of its tool.
-struct Work {
-    volume: f64,
-    wear: f64,
+    blocks: Vec<Block>,
+    roles: Vec<Role>,
+    /// The blocks of each operation, with those that lead up to it.
+    shares: Vec<Range<usize>>,
 }
 
 impl<'a> Check<'a> {
-    fn simulate(&self, look: Look, draft: &mut Draft) -> Result<(), Error> {
-        let mut simulator = self.empty_stock(look)?;
-        let progress = self.job.monitor.begin(Stage::Simulating, draft.report.path_mm);
-        let mut work = Vec::new();
-        for index in 0..self.layouts.len() {
-            self.add_stock(index, &mut simulator, draft);
-            work.push(self.run_operation(index, look, &mut simulator, draft, &progress)?);
+    fn new(job: &'a Job, recipes: &'a [Recipe], workpiece: &'a Workpiece, draft: &Draft) -> Result<Self, Error> {
+        let blocks = gcode::read_files(draft.written.text.as_bytes(), workpiece.top)?.blocks;
+        let position = |line: usize| blocks.partition_point(|block| block.line < line);
+        let mut roles = vec![Role::Rapid; blocks.len()];
+        let mut shares = vec![0..0; recipes.len()];
+        let mut start = 0;
+        for ((section, lines), &operation) in
+            draft.toolpath.sections.iter().zip(&draft.written.lines).zip(&draft.cutting)
+        {
+            let mut next = position(lines[0]);
+            for (step, &end) in section.moves.iter().zip(&lines[1..]) {
+                let count = blocks[next..].iter().take_while(|block| block.line < end).count();
+                roles[next..next + count].fill(step.role);
+                next += count;
+            }
+            let end = if draft.cutting.last() == Some(&operation) { blocks.len() } else { next };
+            shares[operation] = std::mem::replace(&mut start, end)..end;
         }
-        self.show_what_is_left(&simulator, draft);
-        draft.scene.trace = simulator.finish(&mut draft.report);
-        draft.report.count_wear(&self.wear_of_each_tool(&work), self.job.rates, self.economic_minutes(&work));
+        Ok(Self { job, recipes, workpiece, blocks, roles, shares })
+    }
+
+    /// Runs the whole program, which is `length` mm long, on coarse dexels.
+    fn run(&self, length: f64) -> Result<(Simulator, Vec<Outcome>), Error> {
+        let mut simulator = self.empty_stock(QUICK)?;
+        let progress = self.job.monitor.begin(Stage::Simulating, length);
+        let mut outcomes = Vec::new();
+        for (index, recipe) in self.recipes.iter().enumerate() {
+            simulator.add_stock(&recipe.pocket, self.workpiece);
+            outcomes.push(simulator.run(&self.task(index, QUICK), &progress, |_| {})?);
+        }
+        Ok((simulator, outcomes))
+    }
+
+    /// Coarse dexels can overstate the contact by a degree, so the stretches that seem overloaded are judged on fine ones.
+    fn look_again(&self, quick: &mut Simulator) -> Result<(), Error> {
+        let doubted = quick.doubted_lines();
+        if doubted.is_empty() {
+            return Ok(());
+        }
+        let attention: Vec<Attention> = simulator::focus(&self.blocks, &doubted, self.largest_radius());
+        let mut closer = self.empty_stock(CLOSE)?;
+        let silent = self.job.monitor.silent();
+        for (index, recipe) in self.recipes.iter().enumerate() {
+            closer.add_stock(&recipe.pocket, self.workpiece);
+            let task = Task { attention: &attention[self.shares[index].clone()], ..self.task(index, CLOSE) };
+            closer.cut(&task, &silent.begin(Stage::Simulating, 1.0), |_| {})?;
+        }
+        quick.revise(closer);
         Ok(())
     }
 
-    fn recipes(&self) -> impl Iterator<Item = &'a Recipe<'a>> {
-        self.layouts.iter().map(|layout| layout.recipe)
+    fn largest_radius(&self) -> f64 {
+        self.recipes.iter().map(|recipe| recipe.radius).fold(0.0, f64::max)
     }
 
     fn empty_stock(&self, look: Look) -> Result<Simulator, Error> {
-        let bounds = self.recipes().map(|recipe| region::bounds(&recipe.drawn)).reduce(|all, more| all.union(more));
-        let largest = self.recipes().map(|recipe| recipe.radius).fold(0.0, f64::max);
-        let smallest = self.recipes().map(|recipe| recipe.radius).fold(f64::MAX, f64::min);
-        let bounds = bounds.unwrap_or_default().inflate(largest, largest);
+        let bounds =
+            self.recipes.iter().map(|recipe| region::bounds(&recipe.drawn)).reduce(|all, more| all.union(more));
+        let bounds = bounds.unwrap_or_default().inflate(self.largest_radius(), self.largest_radius());
+        let smallest = self.recipes.iter().map(|recipe| recipe.radius).fold(f64::MAX, f64::min);
         Simulator::new(StockModel::Dexel, bounds, smallest, Some(look.pitch * smallest))
     }
 
-    /// Within an earlier operation's pocket, the stock is what that one has left.
-    fn add_stock(&self, index: usize, simulator: &mut Simulator, draft: &Draft) {
-        let known = self.recipes().take(index).fold(region::empty(), |all, one| region::union(&all, &one.pocket));
-        let top = self.layouts[index].recipe.operation.levels.top;
-        simulator.add_stock(&region::difference(&draft.scene.stock[index], &known), top);
-    }
-
-    /// Also notes each move's peak engagement in the toolpath.
-    fn run_operation(
-        &self,
-        index: usize,
-        look: Look,
-        simulator: &mut Simulator,
-        draft: &mut Draft,
-        progress: &Progress,
-    ) -> Result<Work, Error> {
-        let (moves, lines): (&mut [Move], &[usize]) = match draft.cutting.binary_search(&index) {
-            Ok(section) => (&mut draft.toolpath.sections[section].moves, &draft.written.lines[section]),
-            Err(_) => (&mut [], &[0]),
-        };
-        let position = |line: usize| self.program.blocks.partition_point(|block| block.line < line);
-        let blocks = &self.program.blocks[position(lines[0])..position(lines[lines.len() - 1])];
-        let owner = |block: &Block| lines.partition_point(|&line| line <= block.line) - 1;
-        let owners: Vec<usize> = blocks.iter().map(owner).collect();
-        let roles: Vec<Role> = owners.iter().map(|&owner| moves[owner].role).collect();
-        let task = self.task(self.layouts[index].recipe, blocks, &roles, draft.scene.top, look);
-
-        let before = simulator.removed_volume();
-        let mut peaks = vec![0.0f64; moves.len()];
-        let wear = simulator.run(&task, progress, |reading| {
-            let peak = &mut peaks[owners[reading.block]];
-            *peak = peak.max(reading.contact.angle());
-        })?;
-        for (step, peak) in moves.iter_mut().zip(peaks) {
-            step.engagement = Some((peak.to_degrees() * 100.0).round() / 100.0);
-        }
-        Ok(Work { volume: simulator.removed_volume() - before, wear })
-    }
-
-    fn task(&self, recipe: &'a Recipe, blocks: &'a [Block], roles: &'a [Role], top: f64, look: Look) -> Task<'a> {
+    fn task(&self, index: usize, look: Look) -> Task<'_> {
+        let recipe = &self.recipes[index];
+        let operation = recipe.operation;
+        let reach = if operation.path.allow_slotting { 1.02 } else { EASY_REACH };
         Task {
-            blocks,
-            roles,
+            blocks: &self.blocks[self.shares[index].clone()],
+            roles: &self.roles[self.shares[index].clone()],
+            attention: &[],
+            workpiece: self.workpiece,
+            tool: &operation.tool,
             edge: recipe.feeds.edge,
             machine: &self.job.machine,
             motion: recipe.motion,
             rule: Some(recipe.feeds),
             reversed: false,
-            pocket: &recipe.drawn,
-            leave: recipe.leave,
-            top,
-            floor: recipe.floor(),
-            most_engagement: recipe.holds_engagement().then(|| recipe.engagement.to_degrees() + ENGAGEMENT_SLACK),
-            steepest: recipe.operation.entry.ramp_angle + 0.05,
-            reach: if recipe.operation.path.allow_slotting { 1.02 } else { EASY_REACH },
+            target: Target { pocket: &recipe.drawn, leave: recipe.leave, floor: recipe.floor(), reach },
+            limits: Limits {
+                engagement: recipe.holds_engagement().then(|| recipe.engagement.to_degrees() + ENGAGEMENT_SLACK),
+                steepest: operation.entry.ramp_angle + 0.05,
+                ramp_removal: Some(recipe.removal_rate()),
+                off_stock: Some(NEAR_THE_STOCK * operation.tool.diameter),
+            },
             unit: recipe.unit,
             fineness: look.fineness,
         }
     }
 
-    /// What stands above a deeper pocket's floor is shown with that pocket.
-    fn show_what_is_left(&self, simulator: &Simulator, draft: &mut Draft) {
+    /// Puts the findings in the draft's moves, scene and report.
+    fn record(&self, simulator: Simulator, outcomes: &[Outcome], draft: &mut Draft) {
+        draft.overloads = simulator.peaks().iter().filter(|block| block.overloaded).copied().collect();
+        let mut peaks = simulator.peaks().iter().peekable();
+        for (section, lines) in draft.toolpath.sections.iter_mut().zip(&draft.written.lines) {
+            for (step, &end) in section.moves.iter_mut().zip(&lines[1..]) {
+                let own = std::iter::from_fn(|| peaks.next_if(|block| block.line < end));
+                let widest = own.map(|block| block.widest).fold(0.0, f64::max);
+                step.engagement = Some((widest * 100.0).round() / 100.0);
+            }
+        }
+        // What stands above a deeper pocket's floor is shown with that pocket.
         draft.scene.left =
-            self.recipes().flat_map(|recipe| simulator.standing(&recipe.pocket, recipe.floor())).collect();
+            self.recipes.iter().flat_map(|recipe| simulator.standing(&recipe.pocket, recipe.floor())).collect();
         draft.scene.strip_width = simulator.strip_width();
+
+        let report = &mut draft.report;
+        draft.scene.trace = simulator.finish(report);
+        report.count_wear(&self.wear_of_each_tool(outcomes), self.job.rates, self.economic_minutes(outcomes));
+        for (index, outcome) in outcomes.iter().enumerate() {
+            report.note_rub(outcome, &self.job.operations[index].tool, &self.job.label(index));
+        }
+        for figures in &mut report.operations {
+            figures.least_stick_out_mm = Some(outcomes[figures.number - 1].stick_out);
+        }
     }
 
     /// For each tool whose life is known.
-    fn wear_of_each_tool(&self, work: &[Work]) -> Vec<f64> {
+    fn wear_of_each_tool(&self, outcomes: &[Outcome]) -> Vec<f64> {
         let mut tools: Vec<&Tool> = Vec::new();
         let mut wear = Vec::new();
-        for (operation, work) in self.job.operations.iter().zip(work) {
+        for (operation, outcome) in self.job.operations.iter().zip(outcomes) {
             match tools.iter().position(|&tool| *tool == operation.tool) {
-                Some(known) => wear[known] += work.wear,
+                Some(known) => wear[known] += outcome.wear,
                 None if operation.physics.taylor.is_some() => {
                     tools.push(&operation.tool);
-                    wear.push(work.wear);
+                    wear.push(outcome.wear);
                 }
                 None => {}
             }
@@ -167,11 +191,10 @@ impl<'a> Check<'a> {
     }
 
     /// The time that the same work takes at the rate of least cost.
-    fn economic_minutes(&self, work: &[Work]) -> Option<f64> {
-        let minutes = |(recipe, work): (&Recipe, &Work)| {
-            let height = recipe.operation.levels.top - recipe.floor();
-            recipe.feeds.economic_minutes(work.volume, height / recipe.level_count(height), self.job.rates?)
+    fn economic_minutes(&self, outcomes: &[Outcome]) -> Option<f64> {
+        let minutes = |(recipe, outcome): (&Recipe, &Outcome)| {
+            recipe.feeds.economic_minutes(outcome.volume, recipe.level_depth(), self.job.rates?)
         };
-        self.recipes().zip(work).map(minutes).sum()
+        self.recipes.iter().zip(outcomes).map(minutes).sum()
     }
 }

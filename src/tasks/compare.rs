@@ -50,12 +50,8 @@ impl Job {
         job.operations.iter_mut().for_each(|operation| operation.path.strategy = strategy);
         let plan = job.plan()?;
         let mut time_s = 0.0;
-        for section in &plan.toolpath.sections {
-            let feed = job
-                .operations
-                .iter()
-                .find(|one| one.tool == section.tool && one.name == section.name)
-                .map_or(0.0, |one| one.cut.feed);
+        for (section, figures) in plan.toolpath.sections.iter().zip(&plan.report().operations) {
+            let feed = figures.feed;
             let block = |(from, step): (_, &crate::program::toolpath::Move)| {
                 let cuts = matches!(step.role, Role::Cut | Role::Return);
                 Block { feed: if cuts { Some(feed) } else { step.feed }, ..Block::of_move(from, step, 0) }

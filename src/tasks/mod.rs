@@ -2,7 +2,11 @@
 
 mod check;
 pub(crate) mod compare;
+mod mend;
 pub(crate) mod plan;
 pub(crate) mod refeed;
+#[cfg(test)]
+mod spoiled;
+mod survey;
 pub(crate) mod tuning;
 pub(crate) mod verify;

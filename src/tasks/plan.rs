@@ -1,18 +1,23 @@
 //! The main job: operations in, a checked program out.
 
+use super::mend;
+use super::survey::Survey;
 use crate::cutting::Rates;
-use crate::geometry::region;
-use crate::job::{Operation, Recipe};
-use crate::planner::{Layout, feeds};
-use crate::program::gcode::{self, Post, Written};
+use crate::job::{Coolant, Operation, Recipe, Shop, describe_stock};
+use crate::planner::Layout;
+use crate::planner::feeds::{self, Cutting};
+use crate::program::gcode::{self, File, Post, Retract, Written};
 use crate::program::toolpath::{Section, Toolpath};
-use crate::setup::Machine;
+use crate::setup::{Machine, Setup, Tool, Workpiece};
+use crate::simulator::Peaks;
 use crate::simulator::simulation::{Scene, Simulation};
 use crate::support::error::Error;
 use crate::support::monitor::{Monitor, Stage};
-use crate::support::report::{Patch, Report};
-use geo::{Area, InteriorPoint};
+use crate::support::report::{FaultKind, OperationFigures, Report};
 use rayon::prelude::*;
+
+/// A job whose path fails its check is planned again, with a lighter cut, this many times at most.
+const MOST_CAUTION: u8 = 2;
 
 /// Operations to be cut in order on one machine. Each starts from what the earlier ones left.
 ///
@@ -32,6 +37,7 @@ use rayon::prelude::*;
 pub struct Job {
     pub(crate) operations: Vec<Operation>,
     pub(crate) machine: Machine,
+    pub(crate) setup: Setup,
     pub(crate) post: Post,
     pub(crate) verify: bool,
     pub(crate) rates: Option<Rates>,
@@ -44,13 +50,7 @@ pub struct Job {
 pub struct Plan {
     pub(crate) toolpath: Toolpath,
     pub(crate) outcome: Simulation,
-}
-
-/// What is known before any path is planned.
-struct Survey {
-    report: Report,
-    /// What each operation clears, over all its levels, mm².
-    areas: Vec<f64>,
+    files: Vec<File>,
 }
 
 /// A program that is written, and has yet to be checked.
@@ -61,12 +61,19 @@ pub(super) struct Draft {
     pub written: Written,
     pub report: Report,
     pub scene: Scene,
+    /// What the check found on each line that is overloaded.
+    pub overloads: Vec<Peaks>,
 }
 
 impl Plan {
-    /// The program.
+    /// The program. With [`ToolChange::Files`](crate::ToolChange::Files) it is all the [files](Self::files), one after another.
     pub fn gcode(&self) -> &str {
         &self.outcome.gcode
+    }
+
+    /// Each program to run, in order, with the number of its first tool. There is one unless each tool has its own.
+    pub fn files(&self) -> impl Iterator<Item = (u32, &str)> {
+        self.files.iter().map(|file| (file.tool, &self.gcode()[file.bytes.clone()]))
     }
 
     /// The moves, before rounding.
@@ -88,8 +95,16 @@ impl Plan {
 impl Job {
     /// A job of one operation, on the default machine, for Grbl.
     pub fn new(operation: Operation) -> Self {
-        let (machine, post, monitor, notes) = Default::default();
-        Self { operations: vec![operation], machine, post, verify: true, rates: None, monitor, notes }
+        Self {
+            operations: vec![operation],
+            machine: Machine::new(),
+            setup: Setup::new(),
+            post: Post::default(),
+            verify: true,
+            rates: None,
+            monitor: Monitor::new(),
+            notes: Vec::new(),
+        }
     }
 
     /// Adds an operation after the others.
@@ -102,9 +117,12 @@ impl Job {
     setters! {
         /// The machine.
         machine: Machine;
+        /// The stock and the fixtures.
+        setup: Setup;
         /// How to write the program.
         post: Post;
-        /// Whether to run the program through the simulator, as by default. The program is the same either way.
+        /// Whether to run the program through the simulator, as by default.
+        /// A program that passes at once is the same either way.
         verify: bool;
         /// What time and tools cost, for the report.
         rates: Rates => Some;
@@ -114,6 +132,9 @@ impl Job {
 
     /// Plans the path, writes the program, and checks it as written.
     ///
+    /// Moves that the check finds overloaded are slowed. Where that cannot help, the path is planned again with a
+    /// lighter cut. Either is a warning, and the result is checked afresh.
+    ///
     /// # Errors
     /// If a setting or an outline is bad, there is nothing to cut, the check fails, or the monitor is cancelled.
     pub fn plan(&self) -> Result<Plan, Error> {
@@ -122,124 +143,166 @@ impl Job {
     }
 
     fn plan_whatever_the_verdict(&self) -> Result<Plan, Error> {
-        let recipes = self.recipes()?;
-        let layouts = self.lay_out(&recipes)?;
-        let (sections, survey) = rayon::join(|| self.cut(&layouts), || self.survey(&layouts));
-        let mut draft = self.write(&layouts, sections?, survey)?;
+        let first = self.plan_with_caution(0)?;
+        let is_the_paths = |kind: FaultKind| kind.is_overload() || kind == FaultKind::Missed;
+        if first.report().is_clean() || !first.report().faults.iter().all(|fault| is_the_paths(fault.kind)) {
+            return Ok(first);
+        }
+        for caution in 1..=MOST_CAUTION {
+            let mut again = self.plan_with_caution(caution)?;
+            if again.report().is_clean() {
+                let faults = first.report().fault_summary();
+                let warning = format!("the first plan failed its check ({faults}), so this one takes a lighter cut");
+                again.outcome.report.warnings.push(warning);
+                return Ok(again);
+            }
+        }
+        Ok(first)
+    }
+
+    fn plan_with_caution(&self, caution: u8) -> Result<Plan, Error> {
+        let mut workpiece = self.workpiece()?;
+        let recipes = self.recipes(&workpiece, caution)?;
+        describe_stock(&mut workpiece, &recipes);
+        let mut draft = self.draft(&recipes, &workpiece)?;
         if self.verify {
-            self.check(&layouts, &mut draft)?;
+            let unchecked = draft.report.clone();
+            self.check(&recipes, &workpiece, &mut draft)?;
+            if !draft.report.is_clean() && draft.report.faults.iter().all(|fault| fault.kind.follows_the_feed()) {
+                draft = self.slowed(draft, &recipes, unchecked);
+                self.check(&recipes, &workpiece, &mut draft)?;
+            }
         }
         let Draft { toolpath, written, report, scene, .. } = draft;
-        Ok(Plan { toolpath, outcome: Simulation { report, gcode: written.text, scene } })
+        Ok(Plan { toolpath, files: written.files, outcome: Simulation { report, gcode: written.text, scene } })
     }
 
-    /// The Z of the highest stock.
-    fn top(&self) -> f64 {
-        self.operations.iter().map(|operation| operation.levels.top).fold(f64::MIN, f64::max)
+    /// `draft` written again with its overloads slowed. `report` is what it had before its check.
+    fn slowed(&self, mut draft: Draft, recipes: &[Recipe], mut report: Report) -> Draft {
+        let faults = draft.report.fault_summary();
+        report.warnings.push(format!("the first plan failed its check ({faults}), so those moves are slowed"));
+        let cutting = draft.cutting.iter().map(|&index| &recipes[index]);
+        mend::slow_down(&mut draft.toolpath, &draft.written.lines, cutting, &draft.overloads);
+        let written = self.write(&draft.toolpath, &draft.cutting, recipes, draft.scene.top, &mut report);
+        Draft { written, report, ..draft }
     }
 
-    /// Checks every setting, and works out the defaults.
-    fn recipes(&self) -> Result<Vec<Recipe<'_>>, Error> {
+    /// The setup, once it and the machine are checked.
+    pub(super) fn workpiece(&self) -> Result<Workpiece, Error> {
         self.post.check()?;
+        self.machine.check()?;
         self.monitor.check()?;
+        Workpiece::new(&self.setup, self.operations.iter().map(|operation| operation.levels.top))
+    }
+
+    /// Checks every operation, and works out its defaults.
+    pub(super) fn recipes(&self, workpiece: &Workpiece, caution: u8) -> Result<Vec<Recipe<'_>>, Error> {
+        let shop = Shop { machine: &self.machine, setup: &self.setup, workpiece };
         let mut recipes = Vec::new();
         for (index, operation) in self.operations.iter().enumerate() {
             let unit = self.post.precision(operation.tool.diameter / 2.0).unit;
-            let recipe = Recipe::new(operation, &self.machine, self.top(), unit);
-            recipes.push(recipe.map_err(|error| self.locate(index, error))?);
+            recipes.push(Recipe::new(operation, shop, unit, caution).map_err(|error| self.locate(index, error))?);
         }
         self.check_tool_numbers()?;
         Ok(recipes)
     }
 
+    pub(super) fn draft(&self, recipes: &[Recipe], workpiece: &Workpiece) -> Result<Draft, Error> {
+        let layouts = self.lay_out(recipes, workpiece)?;
+        let (cuts, survey) = rayon::join(|| self.cut(&layouts), || self.survey(&layouts));
+        let Survey { mut report, areas } = survey;
+        let cuts = cuts?;
+        self.remark_on(&layouts, &cuts, &mut report)?;
+        for (recipe, area) in recipes.iter().zip(areas) {
+            report.count_minimum(area, &recipe.feeds);
+        }
+        let cutting: Vec<usize> = (0..cuts.len()).filter(|&index| cuts[index].is_some()).collect();
+        let toolpath = Toolpath::new(cuts.into_iter().flatten().map(|cut| cut.section).collect());
+        let written = self.write(&toolpath, &cutting, recipes, workpiece.top, &mut report);
+        let uses_mist = toolpath.sections.iter().any(|section| section.coolant == Coolant::Mist);
+        report.warnings.extend(self.post.warnings(written.changes_tools, uses_mist));
+        Ok(Draft { toolpath, cutting, written, report, scene: scene(&layouts), overloads: Vec::new() })
+    }
+
     /// Gives each operation the material that the earlier ones leave it.
-    fn lay_out<'a>(&self, recipes: &'a [Recipe]) -> Result<Vec<Layout<'a>>, Error> {
+    fn lay_out<'a>(&self, recipes: &'a [Recipe], workpiece: &'a Workpiece) -> Result<Vec<Layout<'a>>, Error> {
         let mut layouts = Vec::new();
         for (index, recipe) in recipes.iter().enumerate() {
-            layouts.push(Layout::new(recipe, &layouts).map_err(|error| self.locate(index, error))?);
+            layouts.push(Layout::new(recipe, workpiece, &layouts).map_err(|error| self.locate(index, error))?);
             self.monitor.check()?;
         }
         Ok(layouts)
     }
 
     /// The moves of each operation; none for one that has nothing to cut.
-    fn cut(&self, layouts: &[Layout]) -> Result<Vec<Option<Section>>, Error> {
+    fn cut(&self, layouts: &[Layout]) -> Result<Vec<Option<Cutting>>, Error> {
         let progress = self.monitor.begin(Stage::Planning, layouts.iter().map(Layout::material_area).sum());
-        let section = |layout: &Layout| {
-            let routes = layout.plan(&progress)?;
-            let precision = self.post.precision(layout.recipe.radius);
-            Ok(feeds::section(layout.recipe, &layout.bands, &routes, precision))
-        };
-        layouts.par_iter().map(section).collect()
+        let cut = |layout: &Layout| feeds::section(layout, self.post.precision(layout.recipe.radius), &progress);
+        layouts.par_iter().map(cut).collect()
     }
 
-    /// Writes the program, and counts the figures that need no stock.
-    fn write(&self, layouts: &[Layout], sections: Vec<Option<Section>>, survey: Survey) -> Result<Draft, Error> {
-        let Survey { mut report, areas } = survey;
-        let (cutting, idle): (Vec<usize>, Vec<usize>) =
-            (0..sections.len()).partition(|&index| sections[index].is_some());
-        for index in idle.into_iter().filter(|&index| layouts[index].warnings.is_empty()) {
-            report.warnings.push(self.label(index) + "there is no stock that the tool can reach");
+    /// Warns of operations that cut nothing, or more than was asked. It is an error if none cuts.
+    fn remark_on(&self, layouts: &[Layout], cuts: &[Option<Cutting>], report: &mut Report) -> Result<(), Error> {
+        for (index, (layout, cut)) in layouts.iter().zip(cuts).enumerate() {
+            let top = layout.recipe.top;
+            let remark = match cut {
+                None if layout.warnings.is_empty() => "there is no stock that the tool can reach".to_owned(),
+                Some(cut) if cut.highest > top + 1e-3 => {
+                    format!("stock still stands above its top of Z{top}, up to Z{}, so that is cut too", cut.highest)
+                }
+                _ => continue,
+            };
+            report.warnings.push(self.label(index) + &remark);
         }
-        if cutting.is_empty() {
-            let reasons: Vec<String> = report.warnings.into_iter().skip(self.notes.len()).take(3).collect();
+        if cuts.iter().all(Option::is_none) {
+            let reasons: Vec<&str> =
+                report.warnings.iter().skip(self.notes.len()).take(3).map(String::as_str).collect();
             return Err(Error::NothingToCut(reasons.join("; ")));
         }
-        self.monitor.check()?;
+        self.monitor.check()
+    }
 
-        let toolpath = Toolpath::new(sections.into_iter().flatten().collect());
+    /// Writes the program, and counts afresh the figures that need no stock. `top` is the stock's.
+    fn write(
+        &self,
+        toolpath: &Toolpath,
+        cutting: &[usize],
+        recipes: &[Recipe],
+        top: f64,
+        report: &mut Report,
+    ) -> Written {
+        report.forget_the_path();
         let blocks: Vec<_> = toolpath.sections.iter().map(Section::blocks).collect();
-        let written = gcode::write(&toolpath, &blocks, &self.post);
-        for ((section, blocks), &index) in toolpath.sections.iter().zip(&blocks).zip(&cutting) {
-            report.count_section(section, blocks, layouts[index].recipe.motion, self.top());
+        let clearance = top + self.machine.clearance_height.unwrap_or(self.machine.safe_height);
+        let written = gcode::write(toolpath, &blocks, &self.post, clearance);
+
+        for ((section, blocks), &index) in toolpath.sections.iter().zip(&blocks).zip(cutting) {
+            let recipe = &recipes[index];
+            let time_s = report.count_section(section, blocks, recipe.motion, top);
+            report.operations.push(OperationFigures {
+                number: index + 1,
+                name: section.name.clone(),
+                tool_mm: section.tool.diameter,
+                rpm: section.rpm,
+                feed: recipe.feeds.nominal,
+                depth_mm: recipe.top - recipe.floor(),
+                time_s,
+                least_stick_out_mm: None,
+            });
         }
         report.blocks = written.lines.iter().map(|lines| lines[lines.len() - 1] - lines[0]).sum();
-        for (layout, area) in layouts.iter().zip(areas) {
-            report.count_minimum(area, &layout.recipe.feeds);
+        if let Some([.., highest]) =
+            report.extents.as_mut().filter(|_| self.post.way_to_retract() == Retract::Clearance)
+        {
+            *highest = highest.max(clearance);
         }
-        Ok(Draft { toolpath, cutting, written, report, scene: self.scene(layouts) })
-    }
-
-    fn scene(&self, layouts: &[Layout]) -> Scene {
-        let mut scene = Scene { top: self.top(), ..Scene::default() };
-        for layout in layouts {
-            scene.pockets.push(layout.recipe.drawn.clone());
-            scene.stock.push(layout.stock.clone().unwrap_or_else(|| layout.recipe.pocket.clone()));
-            scene.engagement = scene.engagement.max(layout.recipe.engagement.to_degrees());
-        }
-        scene
-    }
-
-    /// What the geometry alone tells: the warnings, the stock that stays, and the area that each operation clears.
-    fn survey(&self, layouts: &[Layout]) -> Survey {
-        let mut report = Report { warnings: self.notes.clone(), ..Report::default() };
-        let mut areas = Vec::new();
-        for (index, layout) in layouts.iter().enumerate() {
-            let warnings = layout.warnings.iter().cloned().chain(layout.recipe.warnings());
-            report.warnings.extend(warnings.map(|warning| self.label(index) + &warning));
-            let tally = layout.tally();
-            areas.push(tally.area);
-            report.removed_mm3 += tally.volume;
-            // A later operation that goes as deep answers for its own pocket.
-            let later =
-                layouts[index + 1..].iter().filter(|later| later.recipe.floor() <= layout.recipe.floor() + 1e-3);
-            let left = later.fold(tally.out_of_reach, |left, later| region::difference(&left, &later.recipe.pocket));
-            let patch = |patch: &geo::Polygon| {
-                Some(Patch { at: patch.interior_point()?.into(), area_mm2: patch.unsigned_area() })
-            };
-            report.uncut.extend(
-                left.iter().filter_map(patch).filter(|patch| patch.area_mm2 > 1e-3 * layout.recipe.radius.powi(2)),
-            );
-        }
-        report.uncut.sort_by(|a, b| b.area_mm2.total_cmp(&a.area_mm2));
-        Survey { report, areas }
+        report.count_ratio();
+        written
     }
 
     fn check_tool_numbers(&self) -> Result<(), Error> {
         let tools = || self.operations.iter().map(|operation| &operation.tool);
-        let clash = |tool: &&crate::setup::Tool| {
-            tools().any(|other| other.number == tool.number && other.diameter != tool.diameter)
-        };
+        let clash = |tool: &&Tool| tools().any(|other| other.number == tool.number && other.diameter != tool.diameter);
         match tools().filter(clash).find_map(|tool| tool.number) {
             Some(number) => {
                 Err(Error::parameter("tool-number", format!("two tools of different sizes are both number {number}")))
@@ -249,7 +312,7 @@ impl Job {
     }
 
     /// The start of a message about one operation.
-    fn label(&self, index: usize) -> String {
+    pub(super) fn label(&self, index: usize) -> String {
         match &self.operations[index].name {
             _ if self.operations.len() == 1 => String::new(),
             Some(name) => format!("operation {} ({name}): ", index + 1),
@@ -260,4 +323,15 @@ impl Job {
     fn locate(&self, index: usize, error: Error) -> Error {
         error.prefixed(&self.label(index))
     }
+}
+
+fn scene(layouts: &[Layout]) -> Scene {
+    let mut scene = Scene::of(layouts[0].workpiece);
+    for layout in layouts {
+        let Recipe { drawn, pocket, engagement, top, .. } = layout.recipe;
+        scene.pockets.push(drawn.clone());
+        scene.stock.push(layout.workpiece.material(pocket, top - 2e-3).unwrap_or_else(|| pocket.clone()));
+        scene.engagement = scene.engagement.max(engagement.to_degrees());
+    }
+    scene
 }

@@ -51,7 +51,8 @@ impl Verifier {
     /// Descents into material are never sped up.
     ///
     /// # Errors
-    /// As [`Self::verify`], or if no [`feed`](Self::feed) is given.
+    /// As [`Self::verify`], if no [`feed`](Self::feed) is given, or if a word that is not understood
+    /// could change the tool, an offset or the position.
     pub fn refeed(&self, program: impl AsRef<[u8]>) -> Result<Refed, Error> {
         self.on_own_thread(program.as_ref(), Self::rewrite)
     }
@@ -60,7 +61,11 @@ impl Verifier {
         let no_feed = || Error::parameter("feed", "must be given: it is the feed of the nominal cut");
         self.feed.ok_or_else(no_feed)?;
         let text = text::narrow(program);
-        let original = gcode::read(&text)?;
+        let original = gcode::read(&text, self.stock_top())?;
+        if let Some(doubt) = self.doubts(&original).next() {
+            let problem = format!("{} is not understood, so no feed after it can safely be raised", doubt.what);
+            return Err(Error::Program { line: doubt.line, problem });
+        }
         let mut seen: Vec<Vec<Seen>> = original.blocks.iter().map(|_| Vec::new()).collect();
         let fine = self.clone().resolution(self.resolution.unwrap_or(PITCH * self.tool.diameter / 2.0));
         let (before, rule) = fine.simulate(&original, |reading| {
@@ -84,7 +89,7 @@ impl Verifier {
         let (walls, radius) = (Boundary::new(pocket), rule.edge.radius);
         let gouges = |block: &Block| {
             let mut points = [0.5, 1.0].into_iter().map(|share| block.at(share).0);
-            points.any(|at| at[2] < self.top && walls.clearance(flat(at)) < radius - UNKNOWN_GROUND)
+            points.any(|at| at[2] < self.stock_top() && walls.clearance(flat(at)) < radius - UNKNOWN_GROUND)
         };
         let mut spans = Vec::new();
         for ((block, seen), leg) in program.blocks.iter().zip(seen).zip(shape_legs(&program.blocks, self.motion())) {

@@ -3,12 +3,12 @@
 use super::check::{EASY_REACH, ENGAGEMENT_SLACK};
 use crate::cutting::{Edge, FeedRule, Material, Rates, Taylor};
 use crate::engagement::Engagement;
-use crate::geometry::{MultiPolygon, region};
-use crate::job::{Outlines, round_boss};
-use crate::program::gcode::{self, Program};
-use crate::setup::{Machine, Tool};
+use crate::geometry::{MultiPolygon, Outlines, region};
+use crate::job::round_boss;
+use crate::program::gcode::{self, Doubt, Program};
+use crate::setup::{Machine, Motion, Setup, Tool, Workpiece};
 use crate::simulator::simulation::{Scene, Simulation};
-use crate::simulator::{Reading, Simulator, StockModel, Task};
+use crate::simulator::{Limits, Reading, Simulator, StockModel, Target, Task};
 use crate::support::error::Error;
 use crate::support::limits::check_range;
 use crate::support::monitor::{Monitor, Stage};
@@ -35,7 +35,8 @@ pub struct Verifier {
     pub(crate) pocket: Outlines,
     pub(crate) tool: Tool,
     depth: f64,
-    pub(crate) top: f64,
+    top: Option<f64>,
+    setup: Setup,
     pub(crate) stock: Option<Outlines>,
     outside: bool,
     stock_to_leave: f64,
@@ -61,7 +62,8 @@ impl Verifier {
             pocket: Outlines::new(pocket),
             tool,
             depth,
-            top: 0.0,
+            top: None,
+            setup: Setup::new(),
             stock: None,
             outside: false,
             stock_to_leave: 0.0,
@@ -88,8 +90,10 @@ impl Verifier {
     }
 
     setters! {
-        /// The Z of the stock's top. The default is 0.
-        top: f64;
+        /// The Z that the depth is measured from. The default is the top of the setup's stock, or else 0.
+        top: f64 => Some;
+        /// The stock and the fixtures.
+        setup: Setup;
         /// Where there is material, if not in all of the pocket.
         stock: impl Into<MultiPolygon> => (|stock| Some(Outlines::new(stock)));
         /// Takes the pocket's outline for a boss, which the program clears the [stock](Self::stock) from.
@@ -140,7 +144,7 @@ impl Verifier {
 
     pub(crate) fn judge(&self, program: &[u8]) -> Result<Simulation, Error> {
         let text = text::narrow(program);
-        let (simulation, _) = self.simulate(&gcode::read(&text)?, |_| {})?;
+        let (simulation, _) = self.simulate(&gcode::read(&text, self.stock_top())?, |_| {})?;
         Ok(Simulation { gcode: String::from_utf8_lossy(&text).into_owned(), ..simulation })
     }
 
@@ -156,66 +160,101 @@ impl Verifier {
         let edge = Edge::new(&self.tool, rpm, self.material, self.taylor)?;
         let rule =
             self.feed.map(|feed| FeedRule::new(edge, &self.machine, feed, engagement, self.max_chip)).transpose()?;
-        let mut pocket = self.pocket.region("pocket")?;
-        let mut stock = self.stock.as_ref().map(|stock| stock.region("stock")).transpose()?;
-        if self.outside {
-            pocket = round_boss(&pocket, stock.as_ref(), ROOM_OUTSIDE * self.tool.diameter)?;
-            stock = stock.map(|stock| region::intersection(&stock, &pocket));
-        }
-        let stock = stock.unwrap_or_else(|| pocket.clone());
+        let (workpiece, pocket) = self.workpiece_and_pocket()?;
         let task = Task {
             blocks: &program.blocks,
             roles: &[],
+            attention: &[],
+            workpiece: &workpiece,
+            tool: &self.tool,
             edge,
             machine: &self.machine,
             motion: self.motion(),
             rule,
             reversed: program.reversed,
-            pocket: &pocket,
-            leave: self.stock_to_leave,
-            top: self.top,
-            floor: self.top - self.depth,
-            most_engagement: Some(engagement.to_degrees() + ENGAGEMENT_SLACK),
-            steepest: self.ramp_angle + 0.05,
-            reach: EASY_REACH,
+            target: Target { pocket: &pocket, leave: self.stock_to_leave, floor: self.floor(), reach: EASY_REACH },
+            limits: Limits {
+                engagement: Some(engagement.to_degrees() + ENGAGEMENT_SLACK),
+                steepest: self.ramp_angle + 0.05,
+                ramp_removal: None,
+                off_stock: None,
+            },
             unit: if program.modes.iter().any(|modes| modes.inches) { 0.00254 } else { 0.001 },
             // Other systems' programs have corners, where the contact changes faster than along tangent arcs.
             fineness: 3.0,
         };
-        let mut report = Report { warnings: self.notes.clone(), ..Report::default() };
-        report.count_blocks(task.blocks, task.motion, self.top);
-        limits::check_limit(
-            "the path's length over the tool's diameter",
-            report.path_mm / self.tool.diameter,
-            limits::PATH_OVER_TOOL,
-        )?;
-
-        let mut simulator = Simulator::new(self.model, region::bounds(&stock), edge.radius, self.resolution)?;
-        simulator.add_stock(&stock, self.top);
-        let wear = simulator.run(&task, &self.monitor.begin(Stage::Simulating, report.path_mm), observe)?;
-        let left = simulator.standing(&pocket, task.floor);
-        let strip_width = simulator.strip_width();
-        let volume = simulator.removed_volume();
-        let area = simulator.removed_area();
-        let trace = simulator.finish(&mut report);
-        rule.inspect(|rule| report.count_minimum(area.max(volume / self.depth), rule));
-        let economic = rule
-            .zip(self.rates)
-            .and_then(|(rule, rates)| rule.economic_minutes(volume, self.depth.min(volume / area), rates));
-        report.count_wear(self.taylor.map(|_| wear).as_slice(), self.rates, economic);
-        let scene = Scene {
-            pockets: vec![pocket],
-            stock: vec![stock],
-            left,
-            strip_width,
-            trace,
-            top: self.top,
-            engagement: engagement.to_degrees(),
-        };
+        let mut report = self.count(program)?;
+        let mut scene = self.run(&task, &mut report, observe)?;
+        scene.engagement = engagement.to_degrees();
         Ok((Simulation { report, gcode: String::new(), scene }, rule))
     }
 
-    pub(crate) fn motion(&self) -> crate::setup::Motion {
+    /// The setup with the stock's outline, and where the tool may go.
+    fn workpiece_and_pocket(&self) -> Result<(Workpiece, MultiPolygon), Error> {
+        let mut workpiece = Workpiece::new(&self.setup, std::iter::once(self.top))?;
+        let mut pocket = self.pocket.region("pocket")?;
+        if let Some(stock) = &self.stock {
+            workpiece.confine(&stock.region("stock")?);
+        }
+        if self.outside {
+            pocket = round_boss(&pocket, workpiece.extent.as_ref(), ROOM_OUTSIDE * self.tool.diameter)?;
+        }
+        Ok((workpiece, pocket))
+    }
+
+    /// The report with the figures that need no stock.
+    fn count(&self, program: &Program) -> Result<Report, Error> {
+        let mut report = Report { warnings: self.notes.clone(), ..Report::default() };
+        let passed_over = |doubt: &Doubt| format!("line {}: {} is taken to change nothing", doubt.line, doubt.what);
+        report.warnings.extend(self.doubts(program).map(passed_over));
+        report.count_blocks(&program.blocks, self.motion(), self.stock_top());
+        let diameters = report.path_mm / self.tool.diameter;
+        limits::check_limit("the path's length over the tool's diameter", diameters, limits::PATH_OVER_TOOL)?;
+        Ok(report)
+    }
+
+    fn run(&self, task: &Task, report: &mut Report, observe: impl FnMut(&Reading) + Send) -> Result<Scene, Error> {
+        let Task { workpiece, target, rule, .. } = *task;
+        let outline = workpiece.extent.as_ref().filter(|_| self.stock.is_some() && !self.outside);
+        let stock =
+            outline.cloned().or_else(|| workpiece.blank(target.pocket)).unwrap_or_else(|| target.pocket.clone());
+        let mut simulator = Simulator::new(self.model, region::bounds(&stock), task.radius(), self.resolution)?;
+        simulator.add_stock(&stock, workpiece);
+        let outcome = simulator.run(task, &self.monitor.begin(Stage::Simulating, report.path_mm), observe)?;
+
+        let area = simulator.removed_area();
+        let scene = Scene {
+            pockets: vec![target.pocket.clone()],
+            stock: vec![stock],
+            left: simulator.standing(target.pocket, target.floor),
+            strip_width: simulator.strip_width(),
+            trace: simulator.finish(report),
+            ..Scene::of(workpiece)
+        };
+        rule.inspect(|rule| report.count_minimum(area.max(outcome.volume / self.depth), rule));
+        let mean_depth = self.depth.min(outcome.volume / area);
+        let economic =
+            rule.zip(self.rates).and_then(|(rule, rates)| rule.economic_minutes(outcome.volume, mean_depth, rates));
+        report.count_wear(self.taylor.map(|_| outcome.wear).as_slice(), self.rates, economic);
+        report.note_rub(&outcome, &self.tool, "");
+        Ok(scene)
+    }
+
+    pub(super) fn stock_top(&self) -> f64 {
+        self.setup.top().or(self.top).unwrap_or(0.0)
+    }
+
+    fn floor(&self) -> f64 {
+        self.top.unwrap_or(self.stock_top()) - self.depth
+    }
+
+    /// Those that a cut comes after.
+    pub(super) fn doubts<'a>(&self, program: &'a Program) -> impl Iterator<Item = &'a Doubt> {
+        let last = program.last_line_below(self.stock_top());
+        program.doubts.iter().filter(move |doubt| doubt.line <= last)
+    }
+
+    pub(crate) fn motion(&self) -> Motion {
         self.machine.motion(self.feed.unwrap_or(0.0))
     }
 
@@ -223,16 +262,15 @@ impl Verifier {
         self.tool.check()?;
         self.machine.check()?;
         check_range("depth", self.depth, 0.005, 2000.0, "mm")?;
-        check_range("top", self.top, -1e4, 1e4, "mm")?;
+        check_range("top", self.top.unwrap_or(0.0), -1e4, 1e4, "mm")?;
         check_range("stock-to-leave", self.stock_to_leave, 0.0, 100.0, "mm")?;
         check_range("ramp-angle", self.ramp_angle, 0.1, 90.0, "degrees")?;
         self.feed.map_or(Ok(()), |feed| check_range("feed", feed, 1.0, 1e6, "mm/min"))?;
         if self.material.is_none() {
             self.machine.check_needs_no_material()?;
         }
-        let cuts_after =
-            |line: &&usize| program.blocks.iter().any(|block| block.line > **line && block.to[2] < self.top);
-        match program.tool_changes.iter().find(cuts_after) {
+        let last_cut = program.last_line_below(self.stock_top());
+        match program.tool_changes.iter().find(|&&line| line <= last_cut) {
             Some(&line) => Err(Error::Program {
                 line,
                 problem: "a second tool is not supported; check each tool's part alone".to_owned(),

@@ -150,8 +150,8 @@ pub struct Case {
     pub pocket: MultiPolygon,
     pub tool: f64,
     pub engagement: f64,
-    origin: Coord,
-    dice: Dice,
+    pub origin: Coord,
+    pub dice: Dice,
 }
 
 impl Case {

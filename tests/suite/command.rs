@@ -61,6 +61,30 @@ fn plan_then_verify_then_refeed() {
 }
 
 #[test]
+fn a_job_file_has_fixtures_and_writes_a_file_for_each_tool() {
+    let folder = workshop();
+    let write = |name: &str, text: &str| std::fs::write(folder.path().join(name), text).unwrap();
+    write("small.wkt", "POLYGON ((0 0, 24 0, 24 16, 0 16, 0 0))");
+    write("clamp.wkt", "POLYGON ((22 0, 40 0, 40 16, 22 16, 22 0))");
+    let start = "version = 1\ndrawing = 'small.wkt'\ndepth = 2\nfeed = 900\nrpm = 12000\ntool-change = 'files'\n";
+    let clamp = "[[fixtures]]\ndrawing = 'clamp.wkt'\nheight = 12\nclearance = 1\n";
+    write("job.toml", &format!("{start}{clamp}[[operations]]\ntool = 8\nname = 'rough'\n[[operations]]\ntool = 3\n"));
+    let (code, summary, warnings) = run(&folder, "plan job.toml -o part.nc");
+    assert_eq!(code, 0);
+    assert_says(&summary, "Operation 1     rough: 8 mm tool out 15 mm or more, 12000 rpm, 900 mm/min, 2 mm deep");
+    assert_says(&summary, "Z -2 to 17");
+    assert_says(&warnings, "beside a fixture");
+    assert!(text(&folder, "part-1-T1.nc").ends_with("M2\n") && text(&folder, "part-2-T2.nc").contains("tool 3 mm"));
+    assert_says(&run(&folder, "plan job.toml -o clamp.wkt").2, "would overwrite an input");
+    let verify = "verify part-1-T1.nc --pocket small.wkt --tool 8 --depth 2 --fixture clamp.wkt --fixture-height 12";
+    assert_says(&run(&folder, verify).2, "too near a fixture");
+    let slip = "plan small.wkt --tool 0.75 --depth 0.25 --feed 40 --rpm 12000 --output-units inch --no-verify";
+    ["--tool 0.75in", "--depth 0.25in", "--feed 40ipm"]
+        .iter()
+        .for_each(|mend| assert_says(&run(&folder, slip).2, mend));
+}
+
+#[test]
 fn a_dash_is_standard_output_and_stepover_is_engagement() {
     let folder = workshop();
     let (code, program, summary) = run(&folder, &format!("plan part.dxf {CUT} -o - --no-verify"));

@@ -2,23 +2,21 @@
 
 use crate::shapes::rectangle;
 use crate::support::*;
-use pocketmill::{Controller, Coolant, Job, Operation, Post, Tool, Units};
+use pocketmill::{Controller, Coolant, Job, Machine, Operation, Plan, Post, Retract, Tool, ToolChange, Units};
 use std::process::Command;
 
 fn two_tools(post: Post) -> String {
+    two_tool_job(post).plan().unwrap().gcode().to_owned()
+}
+
+fn two_tool_job(post: Post) -> Job {
     let hostile = "MSG,) G0 Z-99 (%!?~\nM30 é";
     let with = |tool: Tool| {
         Operation::new(rectangle(0.0, 0.0, 40.0, 25.0), tool, 3.0, 1200.0, 12000.0)
             .coolant(Coolant::Flood)
             .name(hostile)
     };
-    Job::new(with(Tool::new(10.0).name(hostile)))
-        .then(with(Tool::new(5.0)))
-        .post(post.title(hostile))
-        .plan()
-        .unwrap()
-        .gcode()
-        .to_owned()
+    Job::new(with(Tool::new(10.0).name(hostile))).then(with(Tool::new(5.0))).post(post.title(hostile))
 }
 
 fn every_post() -> impl Iterator<Item = Post> {
@@ -33,7 +31,9 @@ fn each_controller_gets_its_own_tool_change() {
         .map(|one| two_tools(Post::new(one).work_offset(56)));
     assert!(grbl.contains("M9\nM5\n") && grbl.contains("\nM0\n") && !grbl.contains("M6") && !grbl.contains('%'));
     assert!(
-        linuxcnc.contains("T2 M6\nS12000 M3\nG0 G43 H2 Z5\n")
+        linuxcnc.contains("T2 M6\nS12000 M3\nG0 X")
+            && linuxcnc.contains("\nG0 G43 H2 Z5\n")
+            && linuxcnc.matches("G53 G0 Z0\n").count() == 3
             && linuxcnc.contains("G64 P")
             && linuxcnc.contains("\nG56\n")
     );
@@ -45,9 +45,33 @@ fn each_controller_gets_its_own_tool_change() {
     );
     assert!(!two_tools(Post::default().arcs(false)).contains(" I"));
     assert!(
-        two_tools(Post::new(Controller::Fanuc).home_for_tool_change(true).spindle_wait(1.5))
-            .contains("G91 G28 Z0\nG90\nT2 M6\nS12000 M3\nG4 P1500\n")
+        two_tools(
+            Post::new(Controller::Fanuc).retract(Retract::Clearance).home_for_tool_change(true).spindle_wait(1.5)
+        )
+        .contains("G91 G28 Z0\nG90\nT2 M6\nS12000 M3\nG4 P1500\n")
     );
+}
+
+#[test]
+fn grbl_waits_for_its_spindle_keeps_a_clearance_and_warns_of_a_pause() {
+    let job = |post: Post| two_tool_job(post).machine(Machine::new().clearance_height(30.0)).plan().unwrap();
+    let paused = job(Post::default());
+    assert!(paused.gcode().contains("M3\nG4 P3\nG0 Z30\nG0 X") && paused.gcode().ends_with("G0 Z30\nM9\nM5\nM2\n"));
+    assert_says(&paused.report().warnings[0], "--tool-change");
+    let by_sender = job(Post::default().tool_change(ToolChange::M6).spindle_wait(0.0));
+    assert!(by_sender.gcode().contains("T2 M6\nS12000 M3\nG0 Z30\n") && by_sender.report().warnings.is_empty());
+    assert_says(&plan(operation(rectangle(0.0, 0.0, 20.0, 14.0)).coolant(Coolant::Mist)).report().warnings[0], "M7");
+}
+
+#[test]
+fn each_tool_can_have_a_whole_program_of_its_own() {
+    let post = Post::new(Controller::Fanuc).tool_change(ToolChange::Files).program_number(120);
+    let plan: Plan = two_tool_job(post).plan().unwrap();
+    assert_eq!(plan.files().map(|(tool, _)| tool).collect::<Vec<_>>(), [1, 2]);
+    for (tool, program) in plan.files() {
+        assert!(program.starts_with(&format!("%\nO{:04}\n", 119 + tool)) && program.ends_with("G28 Z0\nG90\nM30\n%\n"));
+        assert_eq!(program.matches(" M6\n").count(), 1);
+    }
 }
 
 #[test]

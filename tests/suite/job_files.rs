@@ -28,7 +28,8 @@ fn the_sample_jobs_pass_their_checks() {
 fn flags_override_the_file_whichever_way_it_gives_a_figure() {
     let plan =
         planned(file("pockets/housing.toml"), &[("feed", "40ipm"), ("post", "fanuc"), ("stepover", "20%")]).unwrap();
-    assert!(plan.gcode().contains("O0001") && plan.gcode().contains("F1016.") && !plan.gcode().contains("F1400"));
+    assert!(plan.gcode().contains("O0001") && plan.gcode().contains("F1016."));
+    assert!(plan.report().operations.iter().all(|operation| operation.feed == 1016.0));
     assert_near(plan.toolpath().sections[0].engagement, 53.13, 0.01);
 }
 

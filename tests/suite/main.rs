@@ -7,9 +7,13 @@ mod drawings;
 mod fuzz;
 mod job_files;
 mod method;
+#[path = "../common/mixed.rs"]
+#[allow(dead_code)]
+mod mixed;
 mod physics;
 mod planning;
 mod random_pockets;
+mod setups;
 #[path = "../common/shapes.rs"]
 mod shapes;
 mod shop;

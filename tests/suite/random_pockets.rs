@@ -2,10 +2,12 @@
 //!
 //! `examples/soak.rs` runs the same cases by the thousand.
 
+use crate::mixed::{Mixed, RIVALS, is_fair_refusal};
 use crate::shapes::Case;
 use crate::support::{measured, seeded};
 use pocketmill::{Error, Job};
 use proptest::prelude::*;
+use std::collections::BTreeSet;
 
 /// Seeds that have found a fault.
 const PLAIN_FINDS: &[u64] =
@@ -36,11 +38,35 @@ fn check_shop(seed: u64) -> Result<(), String> {
     check(&Case::new(seed).shop_job().0, None)
 }
 
+fn check_mixed(seed: u64) -> Result<(), String> {
+    let Mixed { job, label, .. } = Mixed::new(seed);
+    job.plan().err().filter(|error| !is_fair_refusal(error)).map_or(Ok(()), |error| Err(format!("{label}: {error}")))
+}
+
+#[test]
+fn mixed_jobs_have_every_pair_of_options() {
+    let jobs: Vec<BTreeSet<&str>> = (0..1000).map(|seed| Mixed::new(seed).options).collect();
+    let all: BTreeSet<&str> = jobs.iter().flatten().copied().collect();
+    assert!(all.len() > 25 && all.contains("fixture") && all.contains("top"));
+    for (first, second) in all.iter().flat_map(|first| all.iter().map(move |second| (first, second))) {
+        let are_rivals = RIVALS.iter().any(|rivals| rivals.contains(first) && rivals.contains(second));
+        assert!(
+            are_rivals || jobs.iter().any(|job| job.contains(first) && job.contains(second)),
+            "{first} with {second}"
+        );
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(32))]
     #[test]
     fn closed_pockets_are_cut_soundly(seed in 0..1_000_000u64) {
         prop_assert_eq!(check_plain(seed), Ok(()));
+    }
+
+    #[test]
+    fn mixed_jobs_are_cut_soundly(seed in 0..1_000_000u64) {
+        prop_assert_eq!(check_mixed(seed), Ok(()));
     }
 
     #[test]

@@ -10,6 +10,7 @@ pub struct PmPlan {
     plan: Plan,
     moves: Vec<PmMove>,
     texts: [OnceLock<CString>; 3],
+    files: OnceLock<Vec<CString>>,
 }
 
 /// The way from one point to the next. Arcs and helices turn less than half a circle.
@@ -105,7 +106,7 @@ impl PmPlan {
                 }
             }));
         }
-        Self { plan, moves, texts: Default::default() }
+        Self { plan, moves, texts: Default::default(), files: OnceLock::new() }
     }
 }
 
@@ -129,6 +130,14 @@ pub unsafe extern "C" fn pm_plan_free(plan: *mut PmPlan) {
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pm_plan_gcode(plan: *const PmPlan) -> *const c_char {
     unsafe { text(plan, 0, |plan| plan.gcode().to_owned()) }
+}
+
+/// Program number `index`, from 0; null past the last. There is one, unless "tool-change" is "files".
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pm_plan_file(plan: *const PmPlan, index: usize) -> *const c_char {
+    let Some(plan) = (unsafe { plan.as_ref() }) else { return std::ptr::null() };
+    let files = plan.files.get_or_init(|| plan.plan.files().map(|(_, program)| c_string(program)).collect());
+    files.get(index).map_or(std::ptr::null(), |program| program.as_ptr())
 }
 
 /// The figures, as JSON; null on failure.

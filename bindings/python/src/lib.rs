@@ -1,7 +1,7 @@
 //! The compiled half of the Python package. `python/pocketmill/__init__.py` gives it its shape.
 
 use pocketmill::geometry::{MultiPolygon, Polygon};
-use pocketmill::settings::{Purpose, Settings, Source};
+use pocketmill::settings::{Key, Purpose, Settings, Source};
 use pocketmill::{Monitor, Plan, Preview, Simulation};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -89,6 +89,14 @@ impl Outcome {
             _ => None,
         })
     }
+
+    /// Each program of a plan, with the number of its first tool.
+    fn files(&self) -> Vec<(u32, &str)> {
+        match &self.0 {
+            Kind::Planned(plan) => plan.files().collect(),
+            Kind::Verified(_) => Vec::new(),
+        }
+    }
 }
 
 #[pyfunction]
@@ -114,12 +122,22 @@ fn verify(
     })
 }
 
+/// Whether a list given for the setting `name` holds whole values, as one of layers does, and not the parts of one point.
+#[pyfunction]
+fn lists_values(name: &str) -> bool {
+    let mut keys = Key::all(Purpose::Plan).chain(Key::all(Purpose::Verify));
+    keys.any(|key| {
+        key.name == name.replace('_', "-") && key.repeats && key.value.is_some_and(|value| !value.contains(','))
+    })
+}
+
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("Error", module.py().get_type::<Error>())?;
     module.add("CheckFailed", module.py().get_type::<CheckFailed>())?;
     module.add_class::<Outcome>()?;
+    module.add_function(wrap_pyfunction!(lists_values, module)?)?;
     module.add_function(wrap_pyfunction!(plan, module)?)?;
     module.add_function(wrap_pyfunction!(verify, module)?)
 }

@@ -125,13 +125,21 @@ impl Call<'_> {
                 .ok_or_else(|| Failure::BadInput("csv: needs the simulator, so not with no-verify".to_owned()))?;
             outputs.add("csv", || simulation.csv());
         }
-        outputs.add("output", || plan.gcode());
+        let mut saved = String::new();
+        if plan.files().count() == 1 {
+            outputs.add("output", || plan.gcode());
+        } else {
+            for (number, (tool, program)) in (1..).zip(plan.files()) {
+                let name = outputs.add_beside("output", &format!("-{number}-T{tool}"), program)?;
+                saved.extend(name.map(|name| format!("{:16}{name}\n", format!("Program {number}"))));
+            }
+        }
         outputs.add("svg", || plan.svg(&self.preview()));
         outputs.add("html", || plan.html(&self.preview()));
         outputs.add("report", || plan.report().to_json());
         outputs.add("moves", || plan.toolpath().to_json());
         let unsaved = if outputs.wants("output") { "" } else { "Program         not saved: give -o FILE\n" };
-        outputs.finish(&(summary::report(plan.report()) + unsaved), &plan.report().warnings)
+        outputs.finish(&(summary::report(plan.report()) + &saved + unsaved), &plan.report().warnings)
     }
 
     fn inspect(&self) -> Result<(), Failure> {

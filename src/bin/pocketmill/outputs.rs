@@ -26,6 +26,8 @@ enum Target {
 
 pub struct Outputs {
     targets: Vec<(&'static str, Target)>,
+    /// Each input and output, with what to call it.
+    taken: Vec<(PathBuf, String)>,
     ready: Vec<(usize, Vec<u8>)>,
     quiet: bool,
 }
@@ -37,23 +39,44 @@ fn failure(path: &Path, problem: impl std::fmt::Display) -> Failure {
 impl Outputs {
     /// The outputs that the flags ask for, once it is known that none would overwrite an input or another.
     pub fn new(matches: &ArgMatches, inputs: &[PathBuf]) -> Result<Self, Failure> {
-        let mut taken: Vec<(PathBuf, String)> =
-            inputs.iter().filter_map(|path| Some((path.canonicalize().ok()?, "an input".to_owned()))).collect();
-        let mut targets = Vec::new();
+        let taken = inputs.iter().filter_map(|path| Some((path.canonicalize().ok()?, "an input".to_owned()))).collect();
+        let mut outputs = Self { targets: Vec::new(), taken, ready: Vec::new(), quiet: matches.get_flag("quiet") };
         for (flag, path) in FLAGS.into_iter().filter_map(|flag| Some((flag, arguments::path(matches, flag)?))) {
-            let target = if path.as_os_str() == "-" { Target::Stdout } else { resolve(path)? };
-            let identity = match &target {
-                Target::Stdout => Some(path),
-                Target::File(real) => Some(real),
-                Target::Special(_) => None,
-            };
-            if let Some((_, what)) = taken.iter().find(|(other, _)| Some(other) == identity) {
-                return Err(failure(path, format!("--{flag} would overwrite {what}")));
-            }
-            taken.extend(identity.map(|real| (real.clone(), format!("the --{flag} file"))));
-            targets.push((flag, target));
+            outputs.claim(flag, path)?;
         }
-        Ok(Self { targets, ready: Vec::new(), quiet: matches.get_flag("quiet") })
+        Ok(outputs)
+    }
+
+    fn claim(&mut self, flag: &'static str, path: &Path) -> Result<(), Failure> {
+        let target = if path.as_os_str() == "-" { Target::Stdout } else { resolve(path)? };
+        let identity = match &target {
+            Target::Stdout => Some(path),
+            Target::File(real) => Some(real.as_path()),
+            Target::Special(_) => None,
+        };
+        if let Some((_, what)) = self.taken.iter().find(|(other, _)| Some(other.as_path()) == identity) {
+            return Err(failure(path, format!("--{flag} would overwrite {what}")));
+        }
+        self.taken.extend(identity.map(|real| (real.to_owned(), format!("the --{flag} file"))));
+        self.targets.push((flag, target));
+        Ok(())
+    }
+
+    /// Adds a file that goes with the one for `flag`, and has `suffix` after its stem. Returns its name.
+    pub fn add_beside(&mut self, flag: &'static str, suffix: &str, contents: &str) -> Result<Option<String>, Failure> {
+        let path = match self.targets.iter().find(|(own, _)| *own == flag) {
+            None => return Ok(None),
+            Some((_, Target::File(path))) => path,
+            Some(_) => {
+                return Err(Failure::BadInput(format!("--{flag} must name a file, as there are several to write")));
+            }
+        };
+        let mut name = path.file_stem().unwrap_or_default().to_owned();
+        name.push(suffix);
+        path.extension().into_iter().for_each(|ending| name.extend([".".as_ref(), ending]));
+        self.claim(flag, &path.with_file_name(&name))?;
+        self.ready.push((self.targets.len() - 1, contents.into()));
+        Ok(Some(name.to_string_lossy().into_owned()))
     }
 
     pub fn wants(&self, flag: &str) -> bool {

@@ -2,7 +2,7 @@
 
 use pocketmill::cutting::Optimum;
 use pocketmill::drawing::Inspection;
-use pocketmill::{Measured, Ranking, Report};
+use pocketmill::{Measured, OperationFigures, Ranking, Report};
 
 const MOST_PLACES: usize = 4;
 
@@ -31,17 +31,17 @@ fn point([x, y]: [f64; 2]) -> String {
 
 pub fn report(report: &Report) -> String {
     let mut lines = Lines::default();
+    report.operations.iter().for_each(|one| lines.add(&format!("Operation {}", one.number), operation(one)));
+    lines.add("Extents", report.extents.map(extents));
     let minimum = report.time_ratio.zip(report.minimum_time_s);
     let ratio = minimum.map_or(String::new(), |(ratio, least)| {
         format!(", {ratio:.2} times the theoretical minimum of {}", clock(least))
     });
     lines.add("Run time", clock(report.time_s) + &ratio);
+    lines.add("Peak engagement", report.measured.as_ref().map(peak_engagement));
     lines.add(
-        "Peak engagement",
-        report
-            .measured
-            .as_ref()
-            .map(|all| format!("{:.1}° at line {}", all.peak_engagement_deg, all.peak_engagement_line)),
+        "Least stick-out",
+        report.measured.as_ref().map(|all| format!("{} mm", rounded_up(all.least_stick_out_mm))),
     );
     lines.add("Entries", format!("{}; retracts: {}", report.entries, report.retracts));
     lines.add(
@@ -73,6 +73,41 @@ pub fn report(report: &Report) -> String {
         None => lines.add("Check", "skipped".to_owned()),
     }
     lines.0
+}
+
+fn operation(one: &OperationFigures) -> String {
+    let name = one.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
+    let stick_out =
+        one.least_stick_out_mm.map_or(String::new(), |length| format!(" out {} mm or more", rounded_up(length)));
+    format!(
+        "{name}{} mm tool{stick_out}, {:.0} rpm, {:.0} mm/min, {} mm deep, {}",
+        short(one.tool_mm),
+        one.rpm,
+        one.feed,
+        short(one.depth_mm),
+        clock(one.time_s)
+    )
+}
+
+fn extents(box_: [f64; 6]) -> String {
+    let [x0, y0, z0, x1, y1, z1] = box_.map(short);
+    format!("X {x0} to {x1}, Y {y0} to {y1}, Z {z0} to {z1}")
+}
+
+fn peak_engagement(all: &Measured) -> String {
+    match all.peak_engagement_line {
+        0 => "none: nothing is cut but by ramps and plunges".to_owned(),
+        line => format!("{:.1}° at line {line}", all.peak_engagement_deg),
+    }
+}
+
+fn short(length: f64) -> f64 {
+    (length * 1e3).round() / 1e3 + 0.0
+}
+
+/// To a tenth of a millimetre.
+fn rounded_up(length: f64) -> f64 {
+    (length * 10.0 - 0.03).ceil() / 10.0 + 0.0
 }
 
 fn physics(lines: &mut Lines, all: &Measured) {

@@ -63,11 +63,12 @@ pub struct Reader {
     dpi: f64,
     join_tolerance: f64,
     layers: Vec<String>,
+    unwanted_layers: Vec<String>,
 }
 
 impl Default for Reader {
     fn default() -> Self {
-        Self { units: None, dpi: 96.0, join_tolerance: 0.05, layers: Vec::new() }
+        Self { units: None, dpi: 96.0, join_tolerance: 0.05, layers: Vec::new(), unwanted_layers: Vec::new() }
     }
 }
 
@@ -93,6 +94,13 @@ impl Reader {
         self
     }
 
+    /// Leaves a layer out, unless it is asked for.
+    #[cfg(feature = "files")]
+    pub(crate) fn without_layer(mut self, name: String) -> Self {
+        self.unwanted_layers.push(name);
+        self
+    }
+
     /// Reads the file at `path`, whose name then starts each message.
     ///
     /// # Errors
@@ -111,7 +119,7 @@ impl Reader {
         limits::check_range("join-tolerance", self.join_tolerance, 0.0, 100.0, "mm")?;
         limits::check_limit("the size in bytes", bytes.len() as f64, limits::FILE_BYTES as f64)?;
         error::contain(|| {
-            let (bytes, mut sketch) = (text::narrow(bytes), Sketch::new(&self.layers));
+            let (bytes, mut sketch) = (text::narrow(bytes), Sketch::new(&self.layers, &self.unwanted_layers));
             let format = match bytes.trim_ascii_start() {
                 [] => return Err(Error::Drawing("the file is empty".to_owned())),
                 [b'0'..=b'9', ..] => dxf::read(&bytes, self, &mut sketch).map(|()| "DXF"),

@@ -21,6 +21,7 @@ pub(super) struct Sketch<'a> {
     /// From the coordinates that the reader gives to millimetres.
     pub transform: Affine,
     wanted: &'a [String],
+    unwanted: &'a [String],
     matched: Vec<bool>,
     vertices: usize,
     /// For each kind of thing skipped, the place of the first and the count.
@@ -28,10 +29,21 @@ pub(super) struct Sketch<'a> {
 }
 
 impl<'a> Sketch<'a> {
-    pub fn new(wanted: &'a [String]) -> Self {
+    pub fn new(wanted: &'a [String], unwanted: &'a [String]) -> Self {
         let (strokes, units, layers, warnings, skipped) = Default::default();
         let matched = vec![false; wanted.len()];
-        Self { strokes, units, layers, warnings, transform: Affine::IDENTITY, wanted, matched, vertices: 0, skipped }
+        Self {
+            strokes,
+            units,
+            layers,
+            warnings,
+            transform: Affine::IDENTITY,
+            wanted,
+            unwanted,
+            matched,
+            vertices: 0,
+            skipped,
+        }
     }
 
     /// Settles the unit from the user's choice, or else from the file's `own`. Returns it in millimetres.
@@ -47,9 +59,10 @@ impl<'a> Sketch<'a> {
 
     /// Whether to read a shape that is in all of `layers`, innermost last, and is shown or not.
     pub fn wants(&mut self, layers: &[&str], shown: bool) -> bool {
-        let mut read = shown && self.wanted.is_empty();
+        let is_on = |name: &String| layers.iter().any(|layer| layer.to_lowercase() == name.to_lowercase());
+        let mut read = shown && self.wanted.is_empty() && !self.unwanted.iter().any(is_on);
         for (wanted, matched) in self.wanted.iter().zip(&mut self.matched) {
-            if layers.iter().any(|layer| layer.to_lowercase() == wanted.to_lowercase()) {
+            if is_on(wanted) {
                 (read, *matched) = (true, true);
             }
         }

@@ -22,7 +22,7 @@ impl Skin {
     /// None if it could be cut at the link feed, as it can at all but small stepovers.
     pub fn new(recipe: &Recipe, band: &Band) -> Option<Self> {
         let contact = Contact::from_side(band.unseen() / recipe.radius - 1.0);
-        let feed = recipe.feeds.allowed(&contact, band.level_depth()).0;
+        let feed = recipe.feeds.allowed(&contact, band.depth_of(&contact, recipe.radius)).0;
         let reach = recipe.radius + recipe.leave + recipe.allowance + band.unseen();
         (feed < recipe.feeds.fastest).then(|| Self {
             walls: Boundary::new(&recipe.pocket),

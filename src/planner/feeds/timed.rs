@@ -1,5 +1,6 @@
 //! A flat route with its feeds, ready to be cut at any level.
 
+use super::clearance::{Clearance, Way};
 use super::skin::Skin;
 use super::{Span, runs, usable_speeds};
 use crate::cutting::Limit;
@@ -7,7 +8,7 @@ use crate::geometry::Segment;
 use crate::job::Recipe;
 use crate::planner::{Band, Cut, Route, Step};
 use crate::program::toolpath::Role;
-use kurbo::Vec2;
+use kurbo::{Point, Vec2};
 
 /// A feed within this share of the nominal is the nominal: the difference is the error of fitted arcs.
 const NOMINAL_BAND: f64 = 0.02;
@@ -24,8 +25,11 @@ const UNFELT_LEAN: f64 = 1.5e-3;
 const WORTH_A_BLOCK: f64 = 0.005;
 
 pub(super) enum Timed<'a> {
-    /// A plunge or a ramp.
-    Descent(&'a Step),
+    /// Down through air.
+    Plunge(Point, Way),
+    Ramp(&'a [Segment]),
+    /// Up from where the last step ended.
+    Retract(Way),
     Level {
         path: Segment,
         role: Role,
@@ -34,7 +38,8 @@ pub(super) enum Timed<'a> {
 }
 
 /// Schedules `route` for the levels of `band`.
-pub(super) fn schedule<'a>(route: &'a Route, recipe: &Recipe, band: &Band, skin: Option<&Skin>) -> Vec<Timed<'a>> {
+pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, skin: Option<&Skin>) -> Vec<Timed<'a>> {
+    let recipe = room.recipe;
     let count = route.steps().map(|step| if let Step::Cut(cut, _) = step { cut.samples.len() } else { 1 }).sum();
     let (mut spans, mut ends) = (Vec::with_capacity(count), Vec::with_capacity(route.len()));
     let mut heading: Option<Vec2> = None;
@@ -59,13 +64,23 @@ pub(super) fn schedule<'a>(route: &'a Route, recipe: &Recipe, band: &Band, skin:
     usable_speeds(&mut spans, recipe.motion);
 
     let (mut timed, mut first) = (Vec::with_capacity(2 * route.len()), 0);
-    for (step, end) in route.steps().zip(ends) {
+    let mut here = None;
+    for (index, (step, end)) in route.steps().zip(ends).enumerate() {
+        let way = |point: Point| room.after(point, route.steps().take(index));
+        let last = std::mem::replace(&mut here, step.paths().last().map(|path| path.end.at));
         let own = &spans[std::mem::replace(&mut first, end)..end];
         let (path, role) = match step {
             Step::Link(path) => (path, Role::Link),
             Step::Cut(cut, role) => (&cut.path, *role),
-            Step::Plunge(_) | Step::Ramp(_) => {
-                timed.push(Timed::Descent(step));
+            Step::Plunge(point) => {
+                timed.extend(last.map(way).map(Timed::Retract));
+                timed.push(Timed::Plunge(*point, way(*point)));
+                here = Some(*point);
+                continue;
+            }
+            Step::Ramp(track) => {
+                timed.extend(last.map(way).map(Timed::Retract));
+                timed.push(Timed::Ramp(track));
                 continue;
             }
         };
@@ -76,6 +91,7 @@ pub(super) fn schedule<'a>(route: &'a Route, recipe: &Recipe, band: &Band, skin:
             done += length;
         }
     }
+    timed.extend(here.map(|end| Timed::Retract(room.when_done(end))));
     timed
 }
 
@@ -87,12 +103,12 @@ fn cut_spans(
     top: f64,
     skin: Option<&Skin>,
 ) -> impl Iterator<Item = Span> {
-    let (rule, depth) = (&recipe.feeds, band.level_depth());
-    let top =
-        if role == Role::Finish { top.min(recipe.operation.path.finish_feed.unwrap_or(rule.nominal)) } else { top };
+    let rule = &recipe.feeds;
+    let top = if role == Role::Finish { top.min(recipe.finish_feed) } else { top };
     let width_error = STOCK_ERROR.max(recipe.unit.max(band.unseen()) / recipe.radius);
     let lean = Some(recipe.lean).filter(|&lean| lean > UNFELT_LEAN);
     let mut samples = cut.samples.iter().map(move |sample| {
+        let depth = if rule.limits_effort() { band.depth_of(&sample.contact, recipe.radius) } else { 0.0 };
         let feed = match rule.allowed(&sample.contact, depth) {
             (feed, Limit::Load | Limit::Chip) if (feed / rule.nominal - 1.0).abs() < NOMINAL_BAND => {
                 rule.within_effort((rule.nominal, Limit::Load), &sample.contact, depth).0

@@ -1,7 +1,7 @@
-//! Plans one group of regions on one stock: the strategy, then slotting, then the finishing pass.
+//! Plans one group of regions on one stock: the strategy, then the finishing pass, then slotting.
 
 use super::regions::Group;
-use crate::geometry::{MultiPolygon, region};
+use crate::geometry::{Boundary, MultiPolygon, region};
 use crate::job::{Direction, Recipe, SlotPattern, Strategy};
 use crate::planner::adaptive::clearing::{self, Entries};
 use crate::planner::linking::site::Site;
@@ -17,7 +17,16 @@ use kurbo::Point;
 /// A predrilled hole under this many tool diameters leaves no room to start a spiral, so the helix goes down it.
 const SPIRAL_ROOM: f64 = 1.1;
 
-pub(crate) fn plan(group: &Group, air: &MultiPolygon, recipe: &Recipe, progress: &Progress) -> Result<Route, Error> {
+/// What a group is cut out of.
+#[derive(Clone, Copy)]
+pub(crate) struct Ground<'a> {
+    pub air: &'a MultiPolygon,
+    /// The blank, where it does not fill the pocket.
+    pub blank: Option<&'a MultiPolygon>,
+}
+
+pub(crate) fn plan(group: &Group, ground: Ground, recipe: &Recipe, progress: &Progress) -> Result<Route, Error> {
+    let air = ground.air;
     let operation = recipe.operation;
     let small_holes =
         operation.entry.predrilled.iter().filter(|hole| hole.diameter < SPIRAL_ROOM * operation.tool.diameter);
@@ -26,20 +35,20 @@ pub(crate) fn plan(group: &Group, air: &MultiPolygon, recipe: &Recipe, progress:
     let mut starts: Vec<Point> =
         operation.entry.starts.iter().copied().chain(small_holes.map(|hole| hole.centre)).chain(slot_end).collect();
     if operation.path.direction == Direction::Climb {
-        return climb(group, air, &starts, recipe, progress);
+        return climb(group, ground, &starts, recipe, progress);
     }
     // Conventional milling is climb milling in a mirror.
     starts.iter_mut().for_each(|start| start.y = -start.y);
-    let outline = group.outline.clone().and_then(|outline| region::mirrored(&outline.into()).0.pop());
-    let image = Group { rough: region::mirrored(&group.rough), outline };
-    let mut route = climb(&image, &region::mirrored(air), &starts, recipe, progress)?;
+    let blank = ground.blank.map(region::mirrored);
+    let image = Ground { air: &region::mirrored(air), blank: blank.as_ref() };
+    let mut route = climb(&group.mirrored(), image, &starts, recipe, progress)?;
     route.mirror();
     Ok(route)
 }
 
 fn climb(
     group: &Group,
-    air: &MultiPolygon,
+    ground: Ground,
     starts: &[Point],
     recipe: &Recipe,
     progress: &Progress,
@@ -47,7 +56,7 @@ fn climb(
     let (operation, helix_radius) = (recipe.operation, recipe.helix_radius);
     let style = Style::new(recipe, recipe.aim);
     let returns = recipe.return_engagement.map(|engagement| Style::new(recipe, engagement));
-    let stock = &mut Stock::new(region::bounds(&group.centres()), recipe.radius, air);
+    let stock = &mut Stock::new(region::bounds(&group.centres()), recipe.radius, ground.air);
     let mut route = Route::default();
     for centres in &group.rough {
         let (site, mut part) = (&Site::new(centres, &style), Route::default());
@@ -64,15 +73,16 @@ fn climb(
         stock.end_cut();
         route.append(part);
     }
-    if let Some(outline) = &group.outline {
-        let site = &Site::new(outline, &style);
+    // Only the lap of the rounded walls can hold the engagement, so the corners and channels come after it.
+    let blank = ground.blank.filter(|_| operation.path.finish).map(Boundary::new);
+    for centres in &group.finish {
+        let site = &Site::new(centres, &style);
         let mut tracer = Tracer { site, stock, route: &mut route, helix_radius, progress };
-        if operation.path.allow_slotting {
-            tracer.slot_walls(recipe.allowance)?;
-        }
-        if operation.path.finish {
-            tracer.finish_walls(recipe.allowance)?;
-        }
+        tracer.finish_walls(recipe.allowance, blank.as_ref())?;
+    }
+    if let Some(tight) = &group.tight {
+        let site = &Site::new(tight, &style);
+        Tracer { site, stock, route: &mut route, helix_radius, progress }.slot_walls()?;
     }
     Ok(route)
 }

@@ -1,5 +1,6 @@
 //! Splits an operation into bands of depth and groups of regions, and has each planned.
 
+pub(super) mod bands;
 mod group;
 pub(super) mod layout;
-mod regions;
+pub(super) mod regions;

@@ -2,59 +2,69 @@
 
 use crate::geometry::region::{difference, grow, intersection, open, union};
 use crate::geometry::{MultiPolygon, Polygon, region};
-use crate::job::{CORNER, Recipe, SHORTEST_SLOT, geometric_tolerance};
+use crate::job::{CORNER, Recipe, SHORTEST_SLOT, rounded_centres};
 
 /// The regions of one pocket that share their stock.
 pub(crate) struct Group {
     /// Cleared by the operation's strategy.
     pub rough: MultiPolygon,
-    /// Holds all of `rough`. Its walls are the ones to slot and to finish; none if there is neither.
-    pub outline: Option<Polygon>,
+    /// Holds all of `rough`. Its walls are the ones to finish; empty without a finishing pass.
+    pub finish: MultiPolygon,
+    /// Holds all of both. Its walls are the ones to slot; none without slotting.
+    pub tight: Option<Polygon>,
 }
 
 impl Group {
     /// Everywhere that the tool's centre goes.
     pub fn centres(&self) -> MultiPolygon {
-        self.outline.clone().map_or_else(|| self.rough.clone(), MultiPolygon::from)
+        match &self.tight {
+            Some(tight) => tight.clone().into(),
+            None if self.finish.0.is_empty() => self.rough.clone(),
+            None => self.finish.clone(),
+        }
+    }
+
+    /// The image in the X axis.
+    pub fn mirrored(&self) -> Self {
+        let tight = self.tight.clone().and_then(|tight| region::mirrored(&tight.into()).0.pop());
+        Self { rough: region::mirrored(&self.rough), finish: region::mirrored(&self.finish), tight }
     }
 }
 
-/// The centres of a tool that keeps `leave` from the walls of `pocket`, with corners rounded.
-fn rounded_centres(pocket: &MultiPolygon, radius: f64, leave: f64) -> MultiPolygon {
-    let tolerance = geometric_tolerance(radius) / 3.0;
-    // A hair more, so that the errors of smoothing fall more on the side of leaving stock.
-    grow(&grow(pocket, -(leave + radius + CORNER * radius + tolerance), tolerance), CORNER * radius, tolerance / 2.0)
-}
-
-/// What a tool of `radius` clears with its centre all over `centres`.
-pub(crate) fn swept(centres: &MultiPolygon, radius: f64) -> MultiPolygon {
-    grow(centres, radius, geometric_tolerance(radius) / 2.0)
-}
-
-/// What an earlier operation with a tool of `radius` would have cleared.
-pub(crate) fn cleared_by(pocket: &MultiPolygon, radius: f64, leave: f64) -> MultiPolygon {
-    swept(&rounded_centres(pocket, radius, leave), radius)
-}
-
-pub(crate) fn groups(pocket: &Polygon, recipe: &Recipe) -> Vec<Group> {
+/// The tool's centre is kept `near` the blank, where that does not fill the pocket.
+pub(crate) fn groups(pocket: &Polygon, near: Option<&MultiPolygon>, recipe: &Recipe) -> Vec<Group> {
     let (pocket, radius) = (MultiPolygon::from(pocket.clone()), recipe.radius);
-    let centres = rounded_centres(&pocket, radius, recipe.leave);
-    let outlines = if recipe.operation.path.allow_slotting {
-        // A little short of the radius, so that a channel exactly as wide as the tool has a region.
-        let mut tight = grow(&pocket, -(recipe.leave + radius - recipe.tolerance / 3.0), recipe.tolerance / 3.0);
-        tight.0.retain(|outline| region::bounds(outline).size().max_side() > SHORTEST_SLOT * radius / 2.0);
-        tight
-    } else if recipe.operation.path.finish {
-        centres.clone()
-    } else {
-        return centres.into_iter().map(|centres| Group { rough: centres.into(), outline: None }).collect();
-    };
-    let rough = if recipe.operation.path.finish { short_of_finish(&centres, recipe) } else { centres };
-    let group = |outline: Polygon| {
+    let centres = rounded_centres(&pocket, radius, recipe.leave, near);
+    let path = &recipe.operation.path;
+    if !path.finish && !path.allow_slotting {
+        let alone = |centres: Polygon| Group { rough: centres.into(), finish: region::empty(), tight: None };
+        return centres.into_iter().map(alone).collect();
+    }
+    let rough = if path.finish { short_of_finish(&centres, recipe) } else { centres.clone() };
+    let finish = if path.finish { centres } else { region::empty() };
+    let group = |outline: &Polygon| {
         let inside = |part: &&Polygon| !intersection(&(*part).clone().into(), &outline.clone().into()).0.is_empty();
-        Group { rough: rough.iter().filter(inside).cloned().collect(), outline: Some(outline) }
+        Group {
+            rough: rough.iter().filter(inside).cloned().collect(),
+            finish: if path.allow_slotting {
+                finish.iter().filter(inside).cloned().collect()
+            } else {
+                outline.clone().into()
+            },
+            tight: path.allow_slotting.then(|| outline.clone()),
+        }
     };
-    outlines.into_iter().map(group).collect()
+    if !path.allow_slotting {
+        return finish.iter().map(group).collect();
+    }
+    // A little short of the radius, so that a channel exactly as wide as the tool has a region.
+    let tight = grow(&pocket, -(recipe.leave + radius - recipe.tolerance / 3.0), recipe.tolerance / 3.0);
+    let is_near = |near| intersection(&tight, &grow(near, 1.5 * CORNER * radius, recipe.tolerance));
+    near.map_or_else(|| tight.clone(), is_near)
+        .iter()
+        .filter(|outline| region::bounds(*outline).size().max_side() > SHORTEST_SLOT * radius / 2.0)
+        .map(group)
+        .collect()
 }
 
 /// The region to rough so that a finishing lap of `centres` stays within the engagement.

@@ -2,12 +2,10 @@
 
 use crate::geometry::{Pose, Segment};
 use crate::planner::adaptive::entry;
-use crate::planner::adaptive::fronts::{Fronts, Stretch};
 use crate::planner::linking::site::Site;
 use crate::planner::route::{Cut, Route, Sample, Step};
 use crate::planner::stock::Stock;
 use crate::planner::stock::view::View;
-use crate::planner::walls::WallPoint;
 use crate::program::toolpath::Role;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
@@ -19,8 +17,6 @@ use std::f64::consts::TAU;
 const COMMIT_TURN: f64 = 0.5;
 /// The length of a to-and-fro ramp, in tool radii.
 const RAMP_LENGTH: f64 = 4.0;
-/// Places tried on each wall for the start of its finishing lap.
-const LEAD_IN_PLACES: usize = 24;
 
 pub(crate) struct Tracer<'a> {
     pub site: &'a Site<'a>,
@@ -107,60 +103,6 @@ impl Tracer<'_> {
         let track = circles.find(|circle| circle.iter().all(|arc| self.site.walls.hit(arc).is_none()));
         entry::ramp(self.stock, self.route, track.unwrap_or_else(|| to_and_fro(path, RAMP_LENGTH * radius)));
         Ok(())
-    }
-
-    /// Cuts every stretch of the walls that has more than `allowance` of material on it.
-    pub fn slot_walls(&mut self, allowance: f64) -> Result<(), Error> {
-        let (walls, depth) = (&self.site.walls, allowance + 3.0 * self.site.style.tolerance);
-        let fronts = Fronts::in_stock(walls, self.stock, depth);
-        let whole = |wall: usize| Stretch { start: WallPoint { wall, along: 0.0 }, length: walls.length(wall) };
-        let mut stretches: Vec<Stretch> =
-            fronts.stretches().copied().chain(fronts.untouched_walls().map(whole)).collect();
-        while let Some(next) = self.nearest(stretches.iter().map(|stretch| walls.pose(stretch.start).at)) {
-            let stretch = stretches.swap_remove(next);
-            let path: Vec<Segment> = walls.stretch(stretch.start, stretch.length).collect();
-            let mut points = path.iter().flat_map(|piece| piece.chunks(self.site.style.radius / 20.0));
-            if points.any(|piece| !self.stock.is_clear(piece.end.at, depth)) {
-                self.enter(&path, 4.0 * depth, Role::Slot)?;
-                self.follow(path, Role::Slot)?;
-            }
-            self.stock.end_cut();
-        }
-        Ok(())
-    }
-
-    /// Laps each wall once, arriving and leaving on tangent arcs.
-    pub fn finish_walls(&mut self, allowance: f64) -> Result<(), Error> {
-        let (site, walls) = (self.site, &self.site.walls);
-        let mut laps: Vec<(WallPoint, f64)> = (0..walls.count()).map(|wall| self.roomiest(wall)).collect();
-        while let Some(next) = self.nearest(laps.iter().map(|lap| walls.pose(lap.0).at)) {
-            let (start, room) = laps.swap_remove(next);
-            let lap: Vec<Segment> = walls.stretch(start, walls.length(start.wall)).collect();
-            let pose = walls.pose(start);
-            self.stock.end_cut();
-            if self.stock.began_with_air() && !self.has_stock(&lap) {
-                continue;
-            }
-            let quarter = |from: Pose, hand: f64| Segment::new(from, hand / room, TAU / 4.0 * room);
-            let lead_in = quarter(pose.reversed(), -1.0).reversed();
-            if self.stock.is_clear(lead_in.start.at, 0.0) && site.walls.hit(&lead_in.reversed()).is_none() {
-                self.travel(lead_in.start, Some(lead_in), Role::Finish)?;
-            } else {
-                self.enter(&lap, 2.5 * allowance, Role::Finish)?;
-            }
-            self.follow(lap, Role::Finish)?;
-            self.follow(Some(quarter(pose, 1.0)).filter(|lead_out| site.walls.hit(lead_out).is_none()), Role::Finish)?;
-        }
-        Ok(())
-    }
-
-    /// The place on `wall` with the most room for a lead-in, and the radius for one.
-    fn roomiest(&self, wall: usize) -> (WallPoint, f64) {
-        let (walls, most) = (&self.site.walls, 2.0 * self.site.style.radius);
-        let place =
-            |index: usize| WallPoint { wall, along: walls.length(wall) * (index as f64 + 0.5) / LEAD_IN_PLACES as f64 };
-        let rooms = (0..LEAD_IN_PLACES).map(|index| (place(index), (walls.room(place(index), most) / 2.0).max(1e-3)));
-        rooms.max_by_key(|room| OrderedFloat(room.1)).unwrap_or((place(0), most))
     }
 
     /// Which of `points` is nearest to the tool.

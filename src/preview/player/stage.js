@@ -26,6 +26,7 @@ class Stage {
     this.floor = trace.of.z.reduce((lowest, z) => Math.min(lowest, z), data.top - 1e-3);
     this.pockets = data.pockets.map(Stage.outline);
     this.stock = data.stock.map(Stage.outline);
+    this.fixtures = data.fixtures.map(Stage.outline);
     this.context = fitCanvas(canvas, canvas);
     /** The stock after the first `cut` stretches, as seen in `cutView`. */
     this.picture = fitCanvas(document.createElement("canvas"), canvas);
@@ -186,7 +187,7 @@ class Stage {
   }
 
   /**
-   * Draws the walls, the path just behind the tool, the faults, and the tool with its arc of contact.
+   * Draws the fixtures, the walls, the path just behind the tool, the faults, and the tool with its arc of contact.
    * @param {Moment} moment
    */
   overlay({ index, x, y }) {
@@ -199,6 +200,8 @@ class Stage {
       context.lineWidth = width * pixel;
       context.stroke(path);
     };
+    context.fillStyle = "#5b6b8c";
+    for (const fixture of this.fixtures) context.fill(fixture, "evenodd");
     for (const pocket of this.pockets) stroke("#22272e", 1, (path) => path.addPath(pocket));
     stroke("#2563c9", 1, (path) => {
       for (let back = Math.max(index - 400, 0); back < index; back++) path.lineTo(figures.x[back], figures.y[back]);

@@ -4,7 +4,7 @@
  * @typedef {"x" | "y" | "z" | "time" | "line" | "radius" | "heading" | "right" | "left" | "engagement" | "cuts" | "feed" | "force"} Figure
  * @typedef {{ text: string, x: number, y: number, sample: number }} Fault
  * @typedef {{ title: string, headline: string, bounds: number[], top: number, pockets: number[][][],
- *   stock: number[][][], faults: Fault[], gcode: string, trace: Record<Figure, number[]> }} Data
+ *   stock: number[][][], fixtures: number[][][], faults: Fault[], gcode: string, trace: Record<Figure, number[]> }} Data
  * @typedef {{ index: number, x: number, y: number, z: number }} Moment
  */
 

@@ -6,6 +6,8 @@ use crate::support::limits;
 
 /// How far a chord may stray from the arc that it stands for, mm.
 pub(super) const CHORD_TOLERANCE: f64 = 0.001;
+/// Grbl goes straight on after M3, and a router takes about this many seconds to reach its speed.
+const GRBL_SPINDLE_WAIT: f64 = 3.0;
 
 choices! {
     /// The controller that runs the program.
@@ -31,6 +33,32 @@ choices! {
     }
 }
 
+choices! {
+    /// Where the tool goes at the start, for a tool change and at the end.
+    Retract {
+        /// To the machine's clearance height, in work coordinates.
+        #[default]
+        Clearance = "clearance",
+        /// Home, with `G91 G28 Z0`.
+        G28 = "g28",
+        /// To the machine's Z0, with `G53 G0 Z0`.
+        G53 = "g53",
+    }
+}
+
+choices! {
+    /// How one tool gives way to the next.
+    ToolChange {
+        /// The spindle stops and the program waits, with `M0`.
+        #[default]
+        Pause = "pause",
+        /// `Tn M6`.
+        M6 = "m6",
+        /// Each tool has a program of its own.
+        Files = "files",
+    }
+}
+
 impl Units {
     pub(crate) fn millimetres(self) -> f64 {
         if self == Self::Inches { 25.4 } else { 1.0 }
@@ -44,7 +72,10 @@ pub struct Post {
     pub(crate) units: Units,
     pub(crate) arcs: bool,
     pub(crate) work_offset: u32,
-    pub(crate) spindle_wait: f64,
+    spindle_wait: Option<f64>,
+    retract: Option<Retract>,
+    tool_change: Option<ToolChange>,
+    pub(crate) program_number: u32,
     pub(crate) home_for_tool_change: bool,
     pub(crate) title: Option<String>,
 }
@@ -64,7 +95,10 @@ impl Post {
             units,
             arcs: true,
             work_offset: 54,
-            spindle_wait: 0.0,
+            spindle_wait: None,
+            retract: None,
+            tool_change: None,
+            program_number: 1,
             home_for_tool_change: false,
             title: None,
         }
@@ -78,7 +112,14 @@ impl Post {
         /// The work offset's G-code, from 54 to 59.
         work_offset: u32;
         /// Seconds to wait for the spindle, on a machine that does not wait by itself.
-        spindle_wait: f64;
+        /// The default is 3 for Grbl, and none for the others.
+        spindle_wait: f64 => Some;
+        /// The default is G28 for Fanuc, G53 for LinuxCNC, and the clearance height for Grbl, which may have no homing.
+        retract: Retract => Some;
+        /// The default is a pause for Grbl, and M6 for the others.
+        tool_change: ToolChange => Some;
+        /// Fanuc's O number. The default is 1, and further files count on from it.
+        program_number: u32;
         /// Sends Z home with G28 before a tool change, on a machine whose change does not do that.
         home_for_tool_change: bool;
         /// A name for the program's first comment.
@@ -87,7 +128,34 @@ impl Post {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         limits::check_range("work-offset", f64::from(self.work_offset), 54.0, 59.0, "")?;
-        limits::check_range("spindle-wait", self.spindle_wait, 0.0, 600.0, "seconds")
+        limits::check_range("program-number", f64::from(self.program_number), 1.0, 9999.0, "")?;
+        limits::check_range("spindle-wait", self.seconds_for_spindle(), 0.0, 600.0, "seconds")
+    }
+
+    pub(super) fn seconds_for_spindle(&self) -> f64 {
+        self.spindle_wait.unwrap_or(if self.controller == Controller::Grbl { GRBL_SPINDLE_WAIT } else { 0.0 })
+    }
+
+    pub(crate) fn way_to_retract(&self) -> Retract {
+        self.retract.unwrap_or(match self.controller {
+            Controller::Grbl => Retract::Clearance,
+            Controller::LinuxCnc => Retract::G53,
+            Controller::Fanuc => Retract::G28,
+        })
+    }
+
+    pub(super) fn way_to_change(&self) -> ToolChange {
+        self.tool_change.unwrap_or(if self.controller == Controller::Grbl { ToolChange::Pause } else { ToolChange::M6 })
+    }
+
+    /// What the controller may not do as the user expects.
+    pub(crate) fn warnings(&self, changes_tools: bool, uses_mist: bool) -> Vec<String> {
+        let pause = "the program pauses with M0 to change tools, and Grbl cannot jog or probe to set Z while it waits; \
+            give --tool-change files, or m6 for a sender that handles it, or pause to keep this";
+        let mist = "Grbl refuses M7 for mist unless it was built with ENABLE_M7";
+        let warnings = [(changes_tools && self.tool_change.is_none(), pause), (uses_mist, mist)];
+        let applies = |&(applies, _): &(bool, &str)| applies && self.controller == Controller::Grbl;
+        warnings.into_iter().filter(applies).map(|(_, text)| text.to_owned()).collect()
     }
 
     /// How finely the path of a tool of `radius` is written.

@@ -1,12 +1,11 @@
-//! Writes a toolpath as G-code.
+//! Writes moves and comments as lines of G-code.
 
 use super::post::CHORD_TOLERANCE;
 use super::words::push_number;
-use super::{Controller, Post, Precision, Units};
+use super::{Controller, Post, Precision};
 use crate::geometry::Bend;
-use crate::job::Coolant;
 use crate::program::block::{Block, Xyz};
-use crate::program::toolpath::{Role, Section, Toolpath};
+use crate::program::toolpath::{Role, Section};
 use crate::setup::Tool;
 use kurbo::Vec2;
 
@@ -19,78 +18,24 @@ const LONGEST_COMMENT: usize = 70;
 /// Most moves take fewer bytes than this.
 const USUAL_LINE: usize = 48;
 
-pub(crate) struct Written {
-    pub text: String,
-    /// For each section, the first line of each move and then the line after the last, counted from 1.
-    pub lines: Vec<Vec<usize>>,
-}
-
-/// `blocks` holds those of each section.
-pub(crate) fn write(toolpath: &Toolpath, blocks: &[Vec<Block>], post: &Post) -> Written {
-    let text = String::with_capacity(USUAL_LINE * toolpath.moves().count());
-    let mut writer = Writer { post, precision: post.precision(0.0), text, lines: 0, at: [None; 3], feed: None };
-    let fanuc = post.controller == Controller::Fanuc;
-    if post.controller != Controller::Grbl {
-        writer.line("%");
-    }
-    if fanuc {
-        writer.line("O0001");
-    }
-    writer.comment("pocketmill", post.title.as_deref());
-    writer.line(if post.units == Units::Inches { "G20" } else { "G21" });
-    writer.line(if fanuc { "G17 G40 G80 G90 G94" } else { "G17 G40 G80 G90 G91.1 G94" });
-    writer.line(&format!("G{}", post.work_offset));
-    if post.controller == Controller::LinuxCnc {
-        // Plain G64 would round corners without limit. Q0 keeps short lines from being merged.
-        writer.line(if post.units == Units::Inches { "G64 P0.0001 Q0" } else { "G64 P0.003 Q0" });
-    }
-    let numbers = tool_numbers(toolpath);
-    let changes = fanuc || numbers.windows(2).any(|pair| pair[0] != pair[1]);
-    let mut lines = Vec::new();
-    for (index, section) in toolpath.sections.iter().enumerate() {
-        let new_tool = index == 0 || numbers[index - 1] != numbers[index];
-        let load = (new_tool && (changes || section.tool.number.is_some())).then_some(numbers[index]);
-        writer.begin(section, load, index.checked_sub(1).map(|before| &toolpath.sections[before]));
-        let mut starts = Vec::with_capacity(section.moves.len() + 1);
-        for (block, step) in blocks[index].iter().zip(&section.moves) {
-            starts.push(writer.lines + 1);
-            writer.block(block, step.role, section);
-        }
-        starts.push(writer.lines + 1);
-        lines.push(starts);
-    }
-    toolpath.sections.last().into_iter().for_each(|last| writer.stop(last));
-    writer.line(if fanuc { "M30" } else { "M2" });
-    if post.controller != Controller::Grbl {
-        writer.line("%");
-    }
-    Written { text: writer.text, lines }
-}
-
-/// Each section's tool number. A tool without one takes the lowest that is free.
-fn tool_numbers(toolpath: &Toolpath) -> Vec<u32> {
-    let tools = || toolpath.sections.iter().map(|section| &section.tool);
-    let mut free = (1..).filter(|&number| tools().all(|tool| tool.number != Some(number)));
-    let mut known: Vec<(&Tool, u32)> = Vec::new();
-    for tool in tools() {
-        let earlier = known.iter().find(|known| known.0 == tool).map(|known| known.1);
-        known.push((tool, tool.number.or(earlier).or_else(|| free.next()).unwrap_or(1)));
-    }
-    known.into_iter().map(|known| known.1).collect()
-}
-
-struct Writer<'a> {
+pub(super) struct Writer<'a> {
     post: &'a Post,
     precision: Precision,
-    text: String,
+    pub text: String,
     lines: usize,
     /// The position as written, in last digits.
     at: [Option<i64>; 3],
     feed: Option<i64>,
 }
 
-impl Writer<'_> {
-    fn line(&mut self, line: &str) {
+impl<'a> Writer<'a> {
+    /// About `moves` are to come.
+    pub fn new(post: &'a Post, moves: usize) -> Self {
+        let text = String::with_capacity(USUAL_LINE * moves);
+        Self { post, precision: post.precision(0.0), text, lines: 0, at: [None; 3], feed: None }
+    }
+
+    pub fn line(&mut self, line: &str) {
         self.text.push_str(line);
         self.text.push('\n');
         self.lines += 1;
@@ -98,7 +43,7 @@ impl Writer<'_> {
 
     /// The label comes first so that a name cannot start a comment that LinuxCNC acts on, such as `MSG,`.
     /// Brackets would end the comment, `%` the program, and Grbl obeys `!`, `?`, `~` and high bytes even here.
-    fn comment(&mut self, label: &str, name: Option<&str>) {
+    pub fn comment(&mut self, label: &str, name: Option<&str>) {
         let text = name.map_or_else(|| label.to_owned(), |name| format!("{label} - {name}"));
         let plain = text.chars().map(|c| if c.is_ascii_alphanumeric() || " .,-=/+".contains(c) { c } else { '_' });
         let plain: String = plain.take(LONGEST_COMMENT).collect();
@@ -118,57 +63,39 @@ impl Writer<'_> {
         (length / self.precision.unit).round() as i64
     }
 
-    fn stop(&mut self, section: &Section) {
-        if section.coolant != Coolant::Off {
-            self.line("M9");
-        }
-        self.line("M5");
+    /// Writes for `tool` from here on, and takes nothing for granted of the position or the feed.
+    pub fn take_up(&mut self, tool: &Tool) {
+        self.precision = self.post.precision(tool.diameter / 2.0);
+        self.at = [None; 3];
+        self.feed = None;
     }
 
-    /// Loads tool number `load`, if any, starts the spindle and goes to the section's start.
-    fn begin(&mut self, section: &Section, load: Option<u32>, before: Option<&Section>) {
-        let post = self.post;
-        (self.precision, self.at, self.feed) = (post.precision(section.tool.diameter / 2.0), [None; 3], None);
-        match before {
-            Some(before) if load.is_some() => self.stop(before),
-            Some(before) if before.coolant != section.coolant && before.coolant != Coolant::Off => self.line("M9"),
-            _ => {}
+    /// A rapid along the axes that are given, which also takes up a tool's `length_offset`.
+    pub fn rapid(&mut self, to: [Option<f64>; 3], length_offset: Option<u32>) {
+        let to = to.map(|value| value.map(|value| self.digits(value)));
+        if to.iter().zip(self.at).all(|(&to, at)| to.is_none() || to == at) {
+            return;
         }
-        if section.name.is_some() {
-            self.comment("operation", section.name.as_deref());
-        }
-        let size = (section.tool.diameter / post.units.millimetres() * 1e4).round() / 1e4;
-        self.comment(&format!("tool {size} {} flat end mill", post.units.name()), section.tool.name.as_deref());
-        let mut length_offset = String::new();
-        if let Some(number) = load {
-            if post.home_for_tool_change {
-                self.line("G91 G28 Z0");
-                self.line("G90");
-            }
-            if post.controller != Controller::Grbl {
-                self.line(&format!("T{number} M6"));
-                length_offset = format!(" G43 H{number}");
-            } else if before.is_some() {
-                // Grbl has no M6, so it pauses for a change by hand.
-                self.line("M0");
+        self.text.push_str("G0");
+        self.text.extend(length_offset.map(|number| format!(" G43 H{number}")));
+        for (axis, letter) in ['X', 'Y', 'Z'].into_iter().enumerate() {
+            if let Some(digits) = to[axis] {
+                self.at[axis] = Some(digits);
+                self.word(letter, digits, self.precision.decimals);
             }
         }
-        self.line(&format!("S{:.0} M3", section.rpm));
-        if post.spindle_wait > 0.0 {
-            let scale = if post.controller == Controller::Fanuc { 1.0 } else { 1000.0 };
-            self.line(&format!("G4 P{}", (post.spindle_wait * 1000.0).round() / scale));
-        }
-        // Up before across: the tool may start anywhere.
-        self.text.push_str(&format!("G0{length_offset}"));
-        self.at[2] = Some(self.digits(section.start[2]));
-        self.word('Z', self.digits(section.start[2]), self.precision.decimals);
         self.line("");
-        self.motion(section.start, None, None);
-        match section.coolant {
-            Coolant::Flood => self.line("M8"),
-            Coolant::Mist => self.line("M7"),
-            Coolant::Off => {}
+    }
+
+    /// Writes the `blocks` of `section`. Returns the first line of each, and then the line after the last.
+    pub fn moves(&mut self, section: &Section, blocks: &[Block]) -> Vec<usize> {
+        let mut starts = Vec::with_capacity(blocks.len() + 1);
+        for (block, step) in blocks.iter().zip(&section.moves) {
+            starts.push(self.lines + 1);
+            self.block(block, step.role, section);
         }
+        starts.push(self.lines + 1);
+        starts
     }
 
     fn block(&mut self, block: &Block, role: Role, section: &Section) {

@@ -96,6 +96,10 @@ class Plan(Simulation):
         """The program."""
         return self._text("gcode")
 
+    def files(self) -> list[tuple[int, str]]:
+        """Each program to run, with the number of its first tool. There is one unless `tool_change="files"`."""
+        return self._outcome.files()
+
     @cached_property
     def moves(self) -> list[Move]:
         """The moves, before rounding."""
@@ -149,7 +153,7 @@ def _source(shape: Any) -> bytes | str | list[list[tuple[float, float]]]:
 def _values(settings: Mapping[str, Setting]) -> Iterator[tuple[str, str]]:
     for name, value in settings.items():
         # A list of names or of points repeats the setting; a list of lengths is one point.
-        if isinstance(value, list | tuple) and (name.endswith("layer") or any("," in _text(item) for item in value)):
+        if isinstance(value, list | tuple) and (_native.lists_values(name) or any("," in _text(one) for one in value)):
             yield from ((name, _text(item)) for item in value)
         elif value is not None:
             yield name, _text(value)

@@ -1,6 +1,6 @@
 //! Outlines as the user gave them, and the region that they bound.
 
-use crate::geometry::{MultiPolygon, TOUCHING, crossings, nest, place, region};
+use super::{MultiPolygon, TOUCHING, crossings, nest, place, region};
 use crate::support::error::Error;
 use geo::Area;
 
@@ -36,10 +36,4 @@ impl Outlines {
             false => Err(Error::Drawing(format!("the {what} has no area"))),
         }
     }
-}
-
-/// Where the tool may go to clear `stock` from round `boss`: up to `room` beyond the stock.
-pub(crate) fn round_boss(boss: &MultiPolygon, stock: Option<&MultiPolygon>, room: f64) -> Result<MultiPolygon, Error> {
-    let stock = stock.ok_or_else(|| Error::parameter("outside", "needs the stock, to know how far out to clear"))?;
-    Ok(region::difference(&region::grow(stock, room, 1e-3 * room), boss))
 }

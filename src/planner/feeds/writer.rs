@@ -1,0 +1,242 @@
+//! Turns levels into moves: descents, ramps, cuts, lifted links and retracts.
+
+use super::clearance::{Clearance, Way};
+use super::ramp::Ramp;
+use super::timed::Timed;
+use crate::geometry::{MultiPolygon, Segment, region};
+use crate::job::Recipe;
+use crate::planner::Layout;
+use crate::program::block::{Xyz, flat};
+use crate::program::gcode::Precision;
+use crate::program::toolpath::{Move, Role, Section, Shape};
+use crate::setup::{Obstacle, Workpiece};
+use geo::Contains;
+use kurbo::{Point, Rect};
+
+/// A ramp starts this far above material, mm.
+const RAMP_LEAD: f64 = 0.25;
+/// A lifted link climbs over this many times its lift.
+const LIFT_RUN: f64 = 8.0;
+/// A move shorter than this many tool radii is a speck.
+const SPECK: f64 = 0.02;
+/// Room for this many moves is kept for the descents.
+const DESCENT_MOVES: usize = 128;
+
+/// One route at one depth.
+pub(super) struct Level<'a> {
+    pub group: usize,
+    pub centres: &'a MultiPolygon,
+    pub route: &'a [Timed<'a>],
+    pub top: f64,
+    pub floor: f64,
+}
+
+pub(super) struct Writer<'a> {
+    recipe: &'a Recipe<'a>,
+    workpiece: &'a Workpiece,
+    precision: Precision,
+    start: Option<Xyz>,
+    at: Xyz,
+    moves: Vec<Move>,
+}
+
+impl<'a> Writer<'a> {
+    /// About `count` moves are to come.
+    pub fn new(layout: &Layout<'a>, precision: Precision, count: usize) -> Self {
+        let moves = Vec::with_capacity(count + DESCENT_MOVES);
+        Self { recipe: layout.recipe, workpiece: layout.workpiece, precision, start: None, at: [0.0; 3], moves }
+    }
+
+    pub fn level(&mut self, level: &Level) {
+        let is_link = |step: &Timed| matches!(step, Timed::Level { role: Role::Link, .. });
+        for run in level.route.chunk_by(|a, b| is_link(a) && is_link(b)) {
+            match run[0] {
+                Timed::Ramp(track) => self.ramp(track, level),
+                Timed::Plunge(point, way) => self.plunge(point, way, level),
+                Timed::Retract(way) => self.leave(way),
+                Timed::Level { role: Role::Link, .. } => self.link(run, level.floor),
+                Timed::Level { path, role, feed } => self.follow(&path, level.floor, role, feed),
+            }
+        }
+    }
+
+    /// None if there were no moves.
+    pub fn finish(mut self) -> Option<Section> {
+        let start = self.start?;
+        self.rapid(flat(self.at), start[2]);
+        let Recipe { operation, rpm, engagement, .. } = *self.recipe;
+        Some(Section {
+            name: operation.name.clone(),
+            tool: operation.tool.clone(),
+            rpm,
+            engagement: (engagement.to_degrees() * 1e6).round() / 1e6,
+            coolant: operation.coolant,
+            start,
+            moves: self.moves,
+        })
+    }
+
+    fn push(&mut self, shape: Shape, to: Point, z: f64, role: Role, feed: Option<f64>) {
+        if flat(self.at).distance(to).max((z - self.at[2]).abs()) > 1e-6 {
+            self.at = [to.x, to.y, z];
+            let feed = feed.map(|feed| round_down(feed.min(self.recipe.feeds.fastest)));
+            self.moves.push(Move { shape, to: self.at, role, feed, engagement: None });
+        }
+    }
+
+    fn rapid(&mut self, to: Point, z: f64) {
+        self.push(Shape::Line, to, z, Role::Rapid, None);
+    }
+
+    /// A straight move through air at the nominal feed.
+    fn feed(&mut self, to: Point, z: f64, role: Role) {
+        self.push(Shape::Line, to, z, role, Some(self.recipe.feeds.nominal));
+    }
+
+    /// The Z at which rapids are clear of the stock and of `fixtures`.
+    fn height_over<'f>(&self, fixtures: impl Iterator<Item = &'f Obstacle>) -> f64 {
+        let safe_height = self.recipe.safe_z - self.workpiece.top;
+        fixtures.map(|fixture| fixture.height + fixture.clearance.max(safe_height)).fold(self.recipe.safe_z, f64::max)
+    }
+
+    /// Goes up, over to `to`, and down to `z`.
+    fn move_over(&mut self, to: Point, z: f64) {
+        let fixtures = &self.workpiece.fixtures;
+        if self.start.is_none() {
+            self.at = [to.x, to.y, self.height_over(fixtures.iter())];
+            self.start = Some(self.at);
+        }
+        // Some controllers run each axis of a rapid at its own speed, so the tool may be anywhere in this box.
+        let crossed = Rect::from_points(flat(self.at), to);
+        let tool = &self.recipe.operation.tool;
+        let in_the_way = |fixture: &&Obstacle| {
+            let berth = tool.radius_within(f64::MAX) + fixture.clearance;
+            region::bounds(&fixture.region).inflate(berth, berth).overlaps(crossed)
+        };
+        let height = self.height_over(fixtures.iter().filter(in_the_way)).max(self.at[2]);
+        self.rapid(flat(self.at), height);
+        self.rapid(to, height);
+        self.rapid(to, z);
+    }
+
+    /// Comes down by `way` to `point` at the Z of `z`, where the material is no higher than `material`.
+    fn descend(&mut self, point: Point, way: Way, material: f64, z: f64) {
+        match way {
+            Way::Rapid(clear) => {
+                self.move_over(clear, material + self.recipe.feed_height);
+                self.feed(clear, z, Role::Plunge);
+                self.feed(point, z, Role::Link);
+            }
+            Way::Fed => {
+                self.move_over(point, self.workpiece.top + self.recipe.feed_height);
+                self.feed(point, z, Role::Plunge);
+            }
+        }
+    }
+
+    /// Gets the tool off the walls, ready for a rapid up.
+    fn leave(&mut self, way: Way) {
+        match way {
+            Way::Rapid(clear) => self.feed(clear, self.at[2], Role::Link),
+            Way::Fed => self.feed(flat(self.at), self.workpiece.top + self.recipe.feed_height, Role::Link),
+        }
+    }
+
+    fn plunge(&mut self, point: Point, way: Way, level: &Level) {
+        let recipe = self.recipe;
+        let holes =
+            recipe.operation.entry.predrilled.iter().filter(|hole| recipe.hole_floor(hole) < level.floor + 1e-3);
+        let mut around =
+            holes.filter(|hole| hole.centre.distance(point) < hole.diameter / 2.0 - recipe.radius + recipe.tolerance);
+        let is_in_sight = |centre: Point| {
+            (0..16).all(|step| level.centres.contains(&region::coord(centre.lerp(point, f64::from(step) / 16.0))))
+        };
+        match around.find(|hole| is_in_sight(hole.centre)) {
+            Some(hole) => {
+                // A drilled hole holds chips and may have wandered, so all of this level's part of it is fed.
+                self.descend(hole.centre, self.way_down_to(hole.centre, level), level.top, level.floor);
+                self.feed(point, level.floor, Role::Link);
+            }
+            None => self.descend(point, way, level.floor, level.floor),
+        }
+    }
+
+    /// The way through the levels above to `point` at the top of `level`.
+    fn way_down_to(&self, point: Point, level: &Level) -> Way {
+        match level.top + self.recipe.feed_height >= self.workpiece.top {
+            true => Way::Rapid(point),
+            false => Clearance { recipe: self.recipe, centres: level.centres, air: None }.when_done(point),
+        }
+    }
+
+    fn ramp(&mut self, track: &[Segment], level: &Level) {
+        let Ramp { slope, feed } = Ramp::new(track, level.top - level.floor, self.recipe, self.precision);
+        let start = level.top + RAMP_LEAD.min(self.recipe.feed_height);
+        // Laid out from the floor up, so that the ramp ends at the track's start.
+        let mut pieces = Vec::new();
+        let mut z = level.floor;
+        let mut entry = track[0].start.at;
+        for piece in track.iter().rev().cycle() {
+            let length = piece.length.min((start - z) / slope);
+            let part = piece.part(piece.length - length, piece.length);
+            entry = part.start.at;
+            pieces.push((part, z));
+            z += slope * length;
+            if z >= start - 1e-9 {
+                break;
+            }
+        }
+        self.descend(entry, self.way_down_to(entry, level), level.top, start);
+        for (piece, z) in pieces.into_iter().rev().chain(track.iter().map(|piece| (*piece, level.floor))) {
+            self.follow(&piece, z, Role::Ramp, feed.min(60.0 * self.recipe.motion.turning_speed(piece.curvature)));
+        }
+    }
+
+    fn follow(&mut self, path: &Segment, z: f64, role: Role, feed: f64) {
+        // An arc that bulges by less than a nanometre, or is only a speck, is a line.
+        let shape = if (path.turn() * path.length).abs() < 8e-6 {
+            Shape::Line
+        } else {
+            let (centre, clockwise) = (path.start.beside(path.curvature.recip()), path.curvature < 0.0);
+            let centre = [centre.x, centre.y];
+            if z == self.at[2] { Shape::Arc { centre, clockwise } } else { Shape::Helix { centre, clockwise } }
+        };
+        self.push(shape, path.end.at, z, role, Some(feed));
+    }
+
+    fn link(&mut self, run: &[Timed], floor: f64) {
+        let pieces = || {
+            run.iter()
+                .filter_map(|step| if let Timed::Level { path, feed, .. } = step { Some((path, *feed)) } else { None })
+        };
+        // Rounding can turn a speck of a block any way, so none climbs or descends.
+        let speck = SPECK * self.recipe.radius;
+        let run_of = |path: &Segment| if path.length > speck { path.length } else { 0.0 };
+        let length: f64 = pieces().map(|piece| run_of(piece.0)).sum();
+        // The ends of a link touch the material, so the tool is on the floor there.
+        let level = (0.1 * self.recipe.radius).min(length / 8.0);
+        let lift = self.recipe.operation.path.lift.min(self.recipe.safe_z - floor).min(length / 2.0 - level);
+        if lift <= 0.0 || level <= speck {
+            return pieces().for_each(|(path, feed)| self.follow(path, floor, Role::Link, feed));
+        }
+        let climb = (LIFT_RUN * lift).min(length / 2.0 - level);
+        let height = |along: f64| floor + lift * ((along.min(length - along) - level) / climb - 1e-9).clamp(0.0, 1.0);
+        let mut done = 0.0;
+        for (path, feed) in pieces() {
+            let mut from = 0.0;
+            for bend in [level, level + climb, length - level - climb, length - level].map(|along| along - done) {
+                if from + speck < bend && bend < path.length - speck {
+                    self.follow(&path.part(from, bend), height(done + bend), Role::Link, feed);
+                    from = bend;
+                }
+            }
+            done += run_of(path);
+            self.follow(&path.part(from, path.length), height(done), Role::Link, feed);
+        }
+    }
+}
+
+/// To a whole mm/min, or a hundredth at a crawl.
+fn round_down(feed: f64) -> f64 {
+    if feed >= 100.0 { (feed + 1e-3).floor() } else { ((feed * 100.0 + 1e-3).floor() / 100.0).max(0.01) }
+}

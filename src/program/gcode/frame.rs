@@ -1,0 +1,202 @@
+//! Everything in a program round its moves: the start, retracts, tool changes and the end.
+
+use super::write::Writer;
+use super::{Controller, Post, Retract, ToolChange, Units};
+use crate::job::Coolant;
+use crate::program::block::Block;
+use crate::program::toolpath::{Section, Toolpath};
+use crate::setup::Tool;
+use std::ops::Range;
+
+pub(crate) struct Written {
+    /// Every file, one after another.
+    pub text: String,
+    pub files: Vec<File>,
+    /// For each section, the first line of each move and then the line after the last, counted from 1.
+    pub lines: Vec<Vec<usize>>,
+    pub changes_tools: bool,
+}
+
+/// One whole program within [`Written::text`].
+#[derive(Clone, Debug)]
+pub(crate) struct File {
+    /// The number of its first tool.
+    pub tool: u32,
+    pub bytes: Range<usize>,
+}
+
+/// `blocks` holds those of each section, and `clearance` is the Z of the clearance height.
+pub(crate) fn write(toolpath: &Toolpath, blocks: &[Vec<Block>], post: &Post, clearance: f64) -> Written {
+    let numbers = tool_numbers(toolpath);
+    let parts: Vec<Part> = (toolpath.sections.iter().zip(blocks).zip(numbers))
+        .map(|((section, blocks), tool)| Part { section, blocks, tool })
+        .collect();
+    let tools: Vec<&[Part]> = parts.chunk_by(|a, b| a.tool == b.tool).collect();
+    let tools_to_a_file = if post.way_to_change() == ToolChange::Files { 1 } else { tools.len().max(1) };
+
+    let mut frame = Frame { out: Writer::new(post, toolpath.moves().count()), post, clearance, lines: Vec::new() };
+    let mut files = Vec::new();
+    for (number, tools) in (post.program_number..).zip(tools.chunks(tools_to_a_file)) {
+        let start = frame.out.text.len();
+        frame.program(number, tools);
+        files.push(File { tool: tools[0][0].tool, bytes: start..frame.out.text.len() });
+    }
+    Written { text: frame.out.text, files, lines: frame.lines, changes_tools: tools.len() > 1 }
+}
+
+/// Each section's tool number. A tool without one takes the lowest that is free.
+fn tool_numbers(toolpath: &Toolpath) -> Vec<u32> {
+    let tools: Vec<&Tool> = toolpath.sections.iter().map(|section| &section.tool).collect();
+    let mut free = (1..).filter(|&number| tools.iter().all(|tool| tool.number != Some(number)));
+    let mut numbers: Vec<u32> = Vec::new();
+    for tool in &tools {
+        let earlier = tools.iter().zip(&numbers).find(|(other, _)| *other == tool).map(|(_, &number)| number);
+        numbers.push(tool.number.or(earlier).or_else(|| free.next()).unwrap_or(1));
+    }
+    numbers
+}
+
+struct Part<'a> {
+    section: &'a Section,
+    blocks: &'a [Block],
+    tool: u32,
+}
+
+struct Frame<'a> {
+    out: Writer<'a>,
+    post: &'a Post,
+    clearance: f64,
+    lines: Vec<Vec<usize>>,
+}
+
+impl Frame<'_> {
+    /// One program, of the parts that each of its `tools` cuts.
+    fn program(&mut self, number: u32, tools: &[&[Part]]) {
+        self.open(number);
+        self.go_home();
+        for (index, parts) in tools.iter().enumerate() {
+            for (before, part) in std::iter::once(None).chain(parts.iter().map(Some)).zip(*parts) {
+                self.announce(part.section, before.map(|before| before.section));
+                let length_offset = if before.is_none() { self.load(part, index, tools.len()) } else { None };
+                self.start_spindle(part.section);
+                self.arrive(part.section, before.is_none(), length_offset);
+                self.lines.push(self.out.moves(part.section, part.blocks));
+            }
+            self.put_away(parts[parts.len() - 1].section);
+        }
+        self.out.line(if self.post.controller == Controller::Fanuc { "M30" } else { "M2" });
+        self.tape_mark();
+    }
+
+    fn tape_mark(&mut self) {
+        if self.post.controller != Controller::Grbl {
+            self.out.line("%");
+        }
+    }
+
+    fn open(&mut self, number: u32) {
+        let post = self.post;
+        let fanuc = post.controller == Controller::Fanuc;
+        let inches = post.units == Units::Inches;
+        self.tape_mark();
+        if fanuc {
+            self.out.line(&format!("O{:04}", (number - 1) % 9999 + 1));
+        }
+        self.out.comment("pocketmill", post.title.as_deref());
+        self.out.line(if inches { "G20" } else { "G21" });
+        self.out.line(if fanuc { "G17 G40 G80 G90 G94" } else { "G17 G40 G80 G90 G91.1 G94" });
+        self.out.line(&format!("G{}", post.work_offset));
+        if post.controller == Controller::LinuxCnc {
+            // Plain G64 would round corners without limit. Q0 keeps short lines from being merged.
+            self.out.line(if inches { "G64 P0.0001 Q0" } else { "G64 P0.003 Q0" });
+        }
+    }
+
+    fn go_home(&mut self) {
+        match self.post.way_to_retract() {
+            Retract::Clearance => {}
+            Retract::G28 => self.g28(),
+            Retract::G53 => self.out.line("G53 G0 Z0"),
+        }
+    }
+
+    fn g28(&mut self) {
+        self.out.line("G91 G28 Z0");
+        self.out.line("G90");
+    }
+
+    fn announce(&mut self, section: &Section, before: Option<&Section>) {
+        if before.is_some_and(|before| before.coolant != section.coolant && before.coolant != Coolant::Off) {
+            self.out.line("M9");
+        }
+        if section.name.is_some() {
+            self.out.comment("operation", section.name.as_deref());
+        }
+        let units = self.post.units;
+        let size = (section.tool.diameter / units.millimetres() * 1e4).round() / 1e4;
+        self.out.comment(&format!("tool {size} {} flat end mill", units.name()), section.tool.name.as_deref());
+    }
+
+    /// Loads the tool that is at `index` among the program's `count`. Returns the length offset that it then needs.
+    fn load(&mut self, part: &Part, index: usize, count: usize) -> Option<u32> {
+        let post = self.post;
+        // A lone tool with no number is the one in the spindle, with the offset that it has.
+        if count == 1 && part.section.tool.number.is_none() && post.controller != Controller::Fanuc {
+            return None;
+        }
+        if post.home_for_tool_change && post.way_to_retract() != Retract::G28 {
+            self.g28();
+        }
+        let has_changer = post.controller != Controller::Grbl;
+        match post.way_to_change() {
+            ToolChange::Pause if index > 0 => self.out.line("M0"),
+            ToolChange::Pause => {}
+            ToolChange::Files if !has_changer => {}
+            ToolChange::M6 | ToolChange::Files => {
+                self.out.line(&format!("T{} M6", part.tool));
+                return has_changer.then_some(part.tool);
+            }
+        }
+        None
+    }
+
+    fn start_spindle(&mut self, section: &Section) {
+        self.out.line(&format!("S{:.0} M3", section.rpm));
+        let milliseconds = (self.post.seconds_for_spindle() * 1000.0).round();
+        if milliseconds > 0.0 {
+            let unit = if self.post.controller == Controller::Fanuc { 1.0 } else { 1000.0 };
+            self.out.line(&format!("G4 P{}", milliseconds / unit));
+        }
+    }
+
+    /// Goes to the section's start: across and then down from home, and otherwise up first, from wherever the tool is.
+    fn arrive(&mut self, section: &Section, new_tool: bool, length_offset: Option<u32>) {
+        let [x, y, z] = section.start;
+        self.out.take_up(&section.tool);
+        if new_tool && self.post.way_to_retract() != Retract::Clearance {
+            self.out.rapid([Some(x), Some(y), None], None);
+            self.out.rapid([None, None, Some(z)], length_offset);
+        } else {
+            self.out.rapid([None, None, Some(if new_tool { self.clearance.max(z) } else { z })], length_offset);
+            self.out.rapid([Some(x), Some(y), None], None);
+            self.out.rapid([None, None, Some(z)], None);
+        }
+        match section.coolant {
+            Coolant::Flood => self.out.line("M8"),
+            Coolant::Mist => self.out.line("M7"),
+            Coolant::Off => {}
+        }
+    }
+
+    /// Stops and retracts the tool that has cut `last`.
+    fn put_away(&mut self, last: &Section) {
+        if self.post.way_to_retract() == Retract::Clearance {
+            self.out.rapid([None, None, Some(self.clearance.max(last.start[2]))], None);
+        }
+        if last.coolant != Coolant::Off {
+            self.out.line("M9");
+        }
+        self.out.line("M5");
+        self.go_home();
+    }
+}

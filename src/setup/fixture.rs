@@ -1,0 +1,59 @@
+//! Clamps, vices and screws.
+
+use super::Tool;
+use crate::geometry::{Boundary, MultiPolygon, Outlines, region};
+use crate::support::error::Error;
+use crate::support::limits::check_range;
+
+/// Something that holds the work: an outline that is solid from its top down.
+#[derive(Clone, Debug)]
+pub struct Fixture {
+    pub(crate) outline: Outlines,
+    height: f64,
+    clearance: f64,
+}
+
+impl Fixture {
+    /// A fixture whose top is at the Z of `height`.
+    pub fn new(outline: impl Into<MultiPolygon>, height: f64) -> Self {
+        Self { outline: Outlines::new(outline), height, clearance: 2.0 }
+    }
+
+    setters! {
+        /// How near any part of a tool may come, from the side or from above, mm. The default is 2.
+        clearance: f64;
+    }
+
+    pub(super) fn checked(&self) -> Result<Obstacle, Error> {
+        check_range("fixture-height", self.height, -1e4, 1e4, "mm")?;
+        check_range("fixture-clearance", self.clearance, 0.0, 1000.0, "mm")?;
+        let region = self.outline.region("fixture")?;
+        Ok(Obstacle { boundary: Boundary::new(&region), region, height: self.height, clearance: self.clearance })
+    }
+}
+
+/// A fixture that has been checked.
+pub(crate) struct Obstacle {
+    pub region: MultiPolygon,
+    pub boundary: Boundary,
+    pub height: f64,
+    pub clearance: f64,
+}
+
+impl Obstacle {
+    /// The Z from which a tool is clear of it.
+    pub fn ceiling(&self) -> f64 {
+        self.height + self.clearance
+    }
+
+    /// How far from it the centre of `tool` must keep with its tip at `z`; none if that is above it.
+    pub fn berth(&self, tool: &Tool, z: f64) -> Option<f64> {
+        (z < self.ceiling()).then(|| tool.radius_within(self.ceiling() - z) + self.clearance)
+    }
+
+    /// Where the cutting end of `tool` must not go on its way down to `floor`.
+    pub fn keep_out(&self, tool: &Tool, floor: f64, tolerance: f64) -> Option<MultiPolygon> {
+        let berth = self.berth(tool, floor)?;
+        Some(region::grow(&self.region, berth - tool.diameter / 2.0 + tolerance, tolerance))
+    }
+}

@@ -1,0 +1,52 @@
+//! The blank, as the user gives it.
+
+use crate::geometry::{MultiPolygon, Outlines, region};
+use crate::support::error::Error;
+use crate::support::limits::{COORDINATE, check_range};
+use kurbo::Rect;
+
+/// The blank before the first operation. Its top is each operation's top, unless that says otherwise.
+#[derive(Clone, Debug)]
+pub struct Stock {
+    shape: Shape,
+    pub(crate) top: f64,
+    pub(crate) bottom: Option<f64>,
+}
+
+#[derive(Clone, Debug)]
+enum Shape {
+    Block(Rect),
+    Outline(Outlines),
+}
+
+impl Stock {
+    /// The block from its least X, Y and Z to its most.
+    pub fn block([x0, y0, bottom]: [f64; 3], [x1, y1, top]: [f64; 3]) -> Self {
+        Self { shape: Shape::Block(Rect::new(x0, y0, x1, y1)), top, bottom: Some(bottom) }
+    }
+
+    /// Material within `outline`, from the Z of `top` down.
+    pub fn outline(outline: impl Into<MultiPolygon>, top: f64) -> Self {
+        Self { shape: Shape::Outline(Outlines::new(outline)), top, bottom: None }
+    }
+
+    /// The stock seen from above, once its figures are checked.
+    pub(crate) fn region(&self) -> Result<MultiPolygon, Error> {
+        let block = match &self.shape {
+            Shape::Block(block) => *block,
+            Shape::Outline(outline) => {
+                check_range("top", self.top, -1e4, 1e4, "mm")?;
+                return outline.region("stock");
+            }
+        };
+        let bottom = self.bottom.unwrap_or(f64::NAN);
+        for (axis, low, high) in [('X', block.x0, block.x1), ('Y', block.y0, block.y1), ('Z', bottom, self.top)] {
+            let most = if axis == 'Z' { 1e4 } else { COORDINATE };
+            [low, high].into_iter().try_for_each(|at| check_range("stock-box", at, -most, most, "mm"))?;
+            if high - low < 0.005 {
+                return Err(Error::parameter("stock-box", format!("{axis}1 must be more than {axis}0")));
+            }
+        }
+        Ok(region::rectangle(block))
+    }
+}

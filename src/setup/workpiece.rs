@@ -1,0 +1,78 @@
+//! Where material and fixtures are before the first cut, by the user's word alone.
+
+use super::{Fixture, Obstacle, Setup, Tool};
+use crate::geometry::MultiPolygon;
+use crate::geometry::region::{self, difference, intersection};
+use crate::support::error::Error;
+
+/// Heights closer than this, mm, are the same.
+const SAME_HEIGHT: f64 = 1e-3;
+
+/// A place that the user says is empty, from the stock's top down to a floor.
+pub(crate) struct Void {
+    pub region: MultiPolygon,
+    /// Negative infinity where it goes right through.
+    pub floor: f64,
+    /// The error in its outline, mm.
+    pub tolerance: f64,
+}
+
+/// Material stands at `top` all over `extent`, but for the `voids`.
+pub(crate) struct Workpiece {
+    pub top: f64,
+    pub bottom: Option<f64>,
+    /// None if the stock may go on for ever.
+    pub extent: Option<MultiPolygon>,
+    pub voids: Vec<Void>,
+    pub fixtures: Vec<Obstacle>,
+}
+
+impl Workpiece {
+    /// `tops` are those that the operations give. Without a stock, the highest is the stock's.
+    pub fn new(setup: &Setup, tops: impl Iterator<Item = Option<f64>>) -> Result<Self, Error> {
+        let extent = setup.stock.as_ref().map(|stock| stock.region()).transpose()?;
+        let highest = tops.map(|top| top.or(setup.top()).unwrap_or(0.0)).fold(f64::MIN, f64::max);
+        let top = setup.top().unwrap_or(highest);
+        if highest > top + SAME_HEIGHT {
+            return Err(Error::parameter("top", format!("Z{highest} is above the stock, whose top is Z{top}")));
+        }
+        let fixtures = setup.fixtures.iter().map(Fixture::checked).collect::<Result<_, _>>()?;
+        let bottom = setup.stock.as_ref().and_then(|stock| stock.bottom);
+        Ok(Self { top, bottom, extent, voids: Vec::new(), fixtures })
+    }
+
+    /// Takes it that there is no material outside `outline`.
+    pub fn confine(&mut self, outline: &MultiPolygon) {
+        self.extent =
+            Some(self.extent.as_ref().map_or_else(|| outline.clone(), |extent| intersection(extent, outline)));
+    }
+
+    /// The voids in `area` that go down to `z`.
+    pub fn voids_to(&self, area: &MultiPolygon, z: f64) -> impl Iterator<Item = &Void> {
+        let bounds = region::bounds(area);
+        self.voids
+            .iter()
+            .filter(move |void| void.floor <= z + SAME_HEIGHT && region::bounds(&void.region).overlaps(bounds))
+    }
+
+    /// The material in `area` that stands above `z`; none if that is all of it.
+    pub fn material(&self, area: &MultiPolygon, z: f64) -> Option<MultiPolygon> {
+        let extent = self.extent.as_ref().filter(|extent| !difference(area, extent).0.is_empty());
+        let mut material = extent.map(|extent| intersection(extent, area));
+        for void in self.voids_to(area, z) {
+            material = Some(difference(material.as_ref().unwrap_or(area), &void.region));
+        }
+        material
+    }
+
+    /// The blank within `area`, whatever has been cut into it; none if that is all of it.
+    pub fn blank(&self, area: &MultiPolygon) -> Option<MultiPolygon> {
+        self.material(area, f64::NEG_INFINITY)
+    }
+
+    /// `pocket` without the places where `tool` would come near a fixture on its way down to `floor`.
+    pub fn clear_of_fixtures(&self, pocket: &MultiPolygon, tool: &Tool, floor: f64, tolerance: f64) -> MultiPolygon {
+        let keep_outs = self.fixtures.iter().filter_map(|fixture| fixture.keep_out(tool, floor, tolerance));
+        keep_outs.fold(pocket.clone(), |pocket, keep_out| difference(&pocket, &keep_out))
+    }
+}

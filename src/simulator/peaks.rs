@@ -1,0 +1,54 @@
+//! The worst that each block meets.
+
+use crate::support::report::Measured;
+
+/// Means over the meter's window, but for `widest`. Figures that cannot be known are NaN.
+#[derive(Clone, Copy)]
+pub(crate) struct Peaks {
+    pub line: usize,
+    /// The engagement of any one step, degrees, ramps included.
+    pub widest: f64,
+    pub angle: f64,
+    pub load: f64,
+    pub chip: f64,
+    pub force: f64,
+    pub power: f64,
+    pub torque: f64,
+    /// Whether any was over its limit.
+    pub overloaded: bool,
+}
+
+impl Peaks {
+    pub fn none(line: usize) -> Self {
+        let unknown = f64::NAN;
+        Self {
+            line,
+            widest: 0.0,
+            angle: 0.0,
+            load: unknown,
+            chip: unknown,
+            force: unknown,
+            power: unknown,
+            torque: unknown,
+            overloaded: false,
+        }
+    }
+}
+
+/// Puts the highest of all `peaks` in `measured`.
+pub(super) fn sum_up(peaks: &[Peaks], measured: &mut Measured) {
+    for block in peaks {
+        if block.angle > measured.peak_engagement_deg {
+            measured.peak_engagement_deg = block.angle;
+            measured.peak_engagement_line = block.line;
+        }
+    }
+    let highest = |figure: fn(&Peaks) -> f64| {
+        Some(peaks.iter().map(figure).fold(f64::NAN, f64::max)).filter(|most| !most.is_nan())
+    };
+    measured.peak_load = highest(|block| block.load);
+    measured.peak_chip = highest(|block| block.chip);
+    measured.peak_force_n = highest(|block| block.force);
+    measured.peak_power_w = highest(|block| block.power);
+    measured.peak_torque_nm = highest(|block| block.torque);
+}

@@ -1,0 +1,83 @@
+//! One tool's part of a program, and what it is judged against.
+
+use crate::cutting::{Edge, FeedRule};
+use crate::geometry::MultiPolygon;
+use crate::program::block::Block;
+use crate::program::toolpath::Role;
+use crate::setup::{Machine, Motion, Tool, Workpiece};
+
+/// What must stay and what must go.
+#[derive(Clone, Copy)]
+pub(crate) struct Target<'a> {
+    /// Where the tool may go.
+    pub pocket: &'a MultiPolygon,
+    /// What stays on its walls, mm.
+    pub leave: f64,
+    pub floor: f64,
+    /// Stock counts as missed if a tool this many times as large could reach it.
+    pub reach: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    /// Degrees, as is `steepest`.
+    pub engagement: Option<f64>,
+    pub steepest: f64,
+    /// The removal rate of a ramp, mm³/min.
+    pub ramp_removal: Option<f64>,
+    /// How far from the stock the tool's centre may be below its top, mm.
+    pub off_stock: Option<f64>,
+}
+
+/// How closely a block is looked at.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Attention {
+    /// It is nowhere near a block that is measured.
+    Skip,
+    /// It only shapes the stock.
+    Skim,
+    Measure,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub blocks: &'a [Block],
+    /// Each block's role, where the planner has said; else empty.
+    pub roles: &'a [Role],
+    /// For each block; empty if all are measured.
+    pub attention: &'a [Attention],
+    pub workpiece: &'a Workpiece,
+    pub tool: &'a Tool,
+    pub edge: Edge,
+    pub machine: &'a Machine,
+    pub motion: Motion,
+    /// None without a nominal feed.
+    pub rule: Option<FeedRule>,
+    /// Whether the spindle turns counter-clockwise.
+    pub reversed: bool,
+    pub target: Target<'a>,
+    pub limits: Limits,
+    /// The program's last digit, mm.
+    pub unit: f64,
+    /// Steps to each twentieth of the tool's radius.
+    pub fineness: f64,
+}
+
+impl Task<'_> {
+    pub fn radius(&self) -> f64 {
+        self.edge.radius
+    }
+
+    /// The Z of the stock's top.
+    pub fn top(&self) -> f64 {
+        self.workpiece.top
+    }
+
+    pub fn role(&self, block: usize) -> Option<Role> {
+        self.roles.get(block).copied()
+    }
+
+    pub fn attention(&self, block: usize) -> Attention {
+        self.attention.get(block).copied().unwrap_or(Attention::Measure)
+    }
+}
