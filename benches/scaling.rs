@@ -6,6 +6,7 @@
 #[path = "../tests/common/shapes.rs"]
 mod shapes;
 
+use pocketmill::drawing::Reader;
 use pocketmill::geometry::MultiPolygon;
 use pocketmill::{Job, Monitor, Operation, Tool, Verifier};
 use std::process::Command;
@@ -24,6 +25,19 @@ fn field(columns: u32, rows: u32) -> MultiPolygon {
     pocket
 }
 
+/// A drawing of `count` small parts, each a square with a hole.
+fn sheet(count: u32) -> String {
+    let part = |index: u32| {
+        let [x, y] = [index % 50, index / 50].map(|cell| 30 * cell);
+        format!(
+            "0\nLWPOLYLINE\n70\n1\n10\n{x}\n20\n{y}\n10\n{0}\n20\n{y}\n10\n{0}\n20\n{1}\n10\n{x}\n20\n{1}\n",
+            x + 20,
+            y + 20
+        ) + &format!("0\nCIRCLE\n10\n{}\n20\n{}\n40\n4\n", x + 10, y + 10)
+    };
+    format!("0\nSECTION\n2\nENTITIES\n{}0\nENDSEC\n0\nEOF\n", (0..count).map(part).collect::<String>())
+}
+
 /// The least seconds of three runs of `case` at `size`, which is 1 or 10.
 fn measure(case: &str, size: u32) -> f64 {
     let side = 100.0 * f64::from(size).sqrt();
@@ -39,9 +53,11 @@ fn measure(case: &str, size: u32) -> f64 {
         _ => shapes::rectangle(0.0, 0.0, 1.5 * side, side),
     };
     let program = (case == "program").then(|| job(pocket.clone()).verify(false).plan().unwrap().gcode().to_owned());
+    let drawing = sheet(250 * size);
     let run = |_| {
         let started = Instant::now();
         match &program {
+            None if case == "outlines" => drop(Reader::new().read(drawing.as_bytes()).unwrap().inspect()),
             Some(program) => drop(Verifier::new(pocket.clone(), Tool::new(6.0), 3.0).verify(program).unwrap()),
             None => drop(job(pocket.clone()).plan().unwrap()),
         }
@@ -73,7 +89,7 @@ fn main() {
         return print!("{} {}", measure(case, size.parse().unwrap()), peak_megabytes().unwrap_or(f64::NAN));
     }
     println!("| Ten times the | Time | Memory |\n|---|--:|--:|");
-    for case in ["area", "islands", "vertices", "program"] {
+    for case in ["area", "islands", "vertices", "program", "outlines"] {
         let [small, large] = ["1", "10"].map(|size| {
             let output = Command::new(std::env::current_exe().unwrap()).args([case, size]).output().unwrap().stdout;
             String::from_utf8(output).unwrap().split(' ').map(|figure| figure.parse().unwrap()).collect::<Vec<f64>>()

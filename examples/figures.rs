@@ -24,6 +24,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         ("strategies", bracket.compare()?.svg(&Preview::new())),
         ("star", Job::new(reference("star.wkt")?).plan()?.svg(&Preview::new().medial_axis(true))),
         ("slot", slot.plan()?.svg(&Preview::new())),
+        ("faces", Reader::new().open("pockets/motor-plate.dxf")?.svg(&Preview::new())),
     ] {
         std::fs::write(format!("docs/images/{name}.svg"), picture)?;
     }

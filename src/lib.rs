@@ -54,7 +54,7 @@ pub use job::{Coolant, Direction, Operation, Order, SlotPattern, Strategy};
 pub use preview::Preview;
 pub use program::gcode::{Controller, Post, Retract, ToolChange, Units};
 pub use program::toolpath::{Move, Role, Section, Shape, Toolpath};
-pub use setup::{Fixture, Machine, Setup, Stock, Tool};
+pub use setup::{Fixture, Machine, Origin, Setup, Stock, Tool};
 pub use simulator::StockModel;
 pub use simulator::simulation::Simulation;
 pub use support::error::Error;

@@ -13,6 +13,7 @@ mod medial_axis;
 mod notches;
 mod outlines;
 pub(crate) mod region;
+mod round;
 mod segment;
 mod segment_grid;
 mod shelf;
@@ -31,11 +32,14 @@ pub(crate) use boundary::Boundary;
 pub(crate) use grid::Grid;
 pub(crate) use notches::without_notches;
 pub(crate) use outlines::Outlines;
+pub(crate) use round::as_circle;
 pub(crate) use segment::{MAX_SWEEP, Pose, Segment, rotate};
 pub(crate) use segment_grid::{Placed, SegmentGrid};
 pub(crate) use shelf::{Disc, Shelf};
 pub(crate) use smooth::{smooth_ring, smoothly_grown};
-pub(crate) use validity::{TOUCHING, crossings, nest};
+#[cfg(feature = "drawing")]
+pub(crate) use thin::thinned;
+pub(crate) use validity::{TOUCHING, crossings, nest, probes};
 
 /// A point in words, for messages.
 pub(crate) fn place(point: kurbo::Point) -> String {

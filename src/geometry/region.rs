@@ -54,6 +54,29 @@ pub(crate) fn open(region: &MultiPolygon, radius: f64, tolerance: f64) -> MultiP
     grow(&grow(region, -radius, tolerance), radius, tolerance)
 }
 
+/// The same with sharp corners kept, for a `distance` that is small beside the region.
+#[cfg(feature = "drawing")]
+pub(crate) fn mitred(region: &MultiPolygon, distance: f64) -> MultiPolygon {
+    from_units(&to_units(region).offset(distance * UNITS_PER_MM, JoinType::Miter(100.0), EndType::ClosedPolygon))
+}
+
+/// The points within `distance` of any of `lines`.
+#[cfg(feature = "drawing")]
+pub(crate) fn along(lines: geo::MultiLineString, distance: f64) -> MultiPolygon {
+    use geo_clipper::ClipperOpenInt;
+    let stray = distance / 100.0 * UNITS_PER_MM;
+    from_units(&lines.map_coords(in_units).offset(
+        distance * UNITS_PER_MM,
+        JoinType::Round(stray),
+        EndType::OpenRound(stray),
+    ))
+}
+
+/// The union of `polygons`, which may overlap.
+pub(crate) fn union_of(polygons: impl IntoIterator<Item = Polygon>) -> MultiPolygon {
+    union(&polygons.into_iter().collect(), &empty())
+}
+
 pub(crate) fn union(a: &MultiPolygon, b: &MultiPolygon) -> MultiPolygon {
     from_units(&to_units(a).union(&to_units(b)))
 }
@@ -77,8 +100,11 @@ fn to_units(region: &MultiPolygon) -> MultiPolygon<i64> {
 }
 
 fn scaled(region: &MultiPolygon) -> MultiPolygon<i64> {
-    let scale = |value: f64| (value * UNITS_PER_MM).round() as i64;
-    region.map_coords(|at| Coord { x: scale(at.x), y: scale(at.y) })
+    region.map_coords(in_units)
+}
+
+fn in_units(at: Coord) -> Coord<i64> {
+    Coord { x: (at.x * UNITS_PER_MM).round() as i64, y: (at.y * UNITS_PER_MM).round() as i64 }
 }
 
 fn from_units(region: &MultiPolygon<i64>) -> MultiPolygon {
@@ -91,6 +117,15 @@ pub(crate) fn empty() -> MultiPolygon {
 
 pub(crate) fn rectangle(area: Rect) -> MultiPolygon {
     geo::Rect::new((area.x0, area.y0), (area.x1, area.y1)).to_polygon().into()
+}
+
+/// All that `ring` goes round.
+pub(crate) fn filled(ring: &LineString) -> MultiPolygon {
+    Polygon::new(ring.clone(), Vec::new()).into()
+}
+
+pub(crate) fn moved(region: &MultiPolygon, by: Vec2) -> MultiPolygon {
+    region.map_coords(|at| coord(point(at) + by))
 }
 
 /// The image in the X axis.

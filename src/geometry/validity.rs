@@ -1,6 +1,6 @@
 //! Finds outlines that cross, and nests those that do not.
 
-use super::region::{bounds, point};
+use super::region::{bounds, filled, point};
 use super::{Boundary, Segment};
 use geo::orient::Direction;
 use geo::{Area, LineString, MultiPolygon, Orient, Polygon};
@@ -112,11 +112,8 @@ fn straddles(ring: &LineString, other: &LineString, meetings: &[Point], depth: f
     sides.iter().any(|&side| side > depth) && sides.iter().any(|&side| side < -depth)
 }
 
-fn filled(ring: &LineString) -> MultiPolygon {
-    Polygon::new(ring.clone(), Vec::new()).into()
-}
-
-fn probes(ring: &LineString) -> impl Iterator<Item = Point> {
+/// The corners of `ring`, and the middles of its edges.
+pub(crate) fn probes(ring: &LineString) -> impl Iterator<Item = Point> {
     ring.lines().flat_map(|line| [point(line.start), point(line.start).midpoint(point(line.end))])
 }
 

@@ -42,6 +42,8 @@ pub(crate) struct Path {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Slot {
+    /// The centre of its first end. It runs along X from there.
+    pub start: Point,
     pub length: f64,
     pub width: f64,
     pub pattern: SlotPattern,

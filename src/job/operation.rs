@@ -8,7 +8,7 @@ use crate::geometry::{MultiPolygon, Outlines, region};
 use crate::setup::Tool;
 use crate::support::error::Error;
 use crate::support::limits;
-use kurbo::Point;
+use kurbo::{Point, Vec2};
 
 /// One tool clearing one set of pockets to one depth.
 ///
@@ -65,7 +65,7 @@ impl Operation {
         limits::check_range("length", length, 0.01, 1e5, "mm")?;
         limits::check_range("width", width, 0.05, 1e4, "mm")?;
         self.pocket = Outlines::new(region::capsule(Point::ZERO, Point::new(length, 0.0), width / 2.0, 2e-4));
-        self.path.slot = Some(Slot { length, width, pattern });
+        self.path.slot = Some(Slot { start: Point::ZERO, length, width, pattern });
         Ok(self)
     }
 
@@ -93,6 +93,15 @@ impl Operation {
     #[must_use]
     pub fn predrilled_to(self, x: f64, y: f64, diameter: f64, depth: f64) -> Self {
         self.with_hole(Hole { centre: Point::new(x, y), diameter, depth: Some(depth) })
+    }
+
+    /// Moves every place that the operation names.
+    pub(crate) fn shift(&mut self, by: Vec2) {
+        self.pocket.shift(by);
+        self.blank.stock.iter_mut().for_each(|stock| stock.shift(by));
+        self.path.slot.iter_mut().for_each(|slot| slot.start += by);
+        self.entry.starts.iter_mut().for_each(|start| *start += by);
+        self.entry.predrilled.iter_mut().for_each(|hole| hole.centre += by);
     }
 
     pub(crate) fn with_hole(mut self, hole: Hole) -> Self {

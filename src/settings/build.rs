@@ -1,6 +1,7 @@
 //! Turns settings into jobs, verifiers and searches.
 
 use super::declarations::*;
+use super::drawings::Notes;
 use super::job_file::{self, Expanded, Part};
 use super::values::{With, missing};
 use super::{Purpose, Settings, Source};
@@ -21,16 +22,15 @@ impl Settings {
     /// If a setting is bad or missing, or a file cannot be read.
     pub fn job(&self, source: &Source) -> Result<Job, Error> {
         let Expanded { whole, operations: parts } = self.expand(source)?;
-        let mut notes = Vec::new();
+        let mut notes = Notes::default();
         let mut operations = Vec::new();
         for Part { settings, drawing, place } in &parts {
             operations.push(settings.operation_on(drawing, &mut notes).map_err(|error| error.prefixed(place))?);
-            notes.extend(settings.slips());
+            notes.warnings.extend(settings.slips());
         }
         let mut operations = operations.into_iter();
         let first = operations.next().ok_or_else(|| missing("operations"))?;
-        let job = Job { notes, ..operations.fold(Job::new(first), Job::then) };
-        whole.finish(job, Some(&parts[0].drawing), source.file_name())
+        whole.finish(operations.fold(Job::new(first), Job::then), notes, Some(&parts[0].drawing), source.file_name())
     }
 
     /// The job for the slot that `length`, `width` and `pattern` describe.
@@ -41,8 +41,8 @@ impl Settings {
         let pattern = self.get(PATTERN)?.unwrap_or_default();
         let length = self.required(LENGTH)?;
         let width = self.required(WIDTH)?;
-        let job = Job { notes: self.slips(), ..Job::new(self.operation()?.slot(length, width, pattern)?) };
-        self.finish(job, None, Some("slot".to_owned()))
+        let job = Job::new(self.operation()?.slot(length, width, pattern)?);
+        self.finish(job, Notes { warnings: self.slips(), ..Notes::default() }, None, Some("slot".to_owned()))
     }
 
     /// The verifier for programs that cut `pocket`.
@@ -62,10 +62,12 @@ impl Settings {
             .with(self.material()?, Verifier::material)
             .with(self.taylor()?, Verifier::taylor)
             .with(self.rates()?, Verifier::rates);
-        verifier.pocket = self.pocket(pocket, &mut verifier.notes)?;
-        verifier.stock = self.stock(pocket, &mut verifier.notes)?;
-        let setup = self.setup(Some(pocket), &mut verifier.notes)?;
-        drop_repeats(&mut verifier.notes);
+        let mut notes = Notes::default();
+        verifier.pocket = self.pocket(pocket, &mut notes)?;
+        verifier.stock = self.stock(pocket, &mut notes)?;
+        let setup = self.setup(Some(pocket), &mut notes)?;
+        notes.drop_repeats();
+        verifier.notes = notes.warnings;
         self.applied(verifier.setup(setup))
     }
 
@@ -119,14 +121,21 @@ impl Settings {
     }
 
     /// Gives `job` the settings that hold for all of it.
-    fn finish(&self, mut job: Job, drawing: Option<&Source>, title: Option<String>) -> Result<Job, Error> {
-        job.setup = self.setup(drawing, &mut job.notes)?;
-        drop_repeats(&mut job.notes);
+    fn finish(
+        &self,
+        job: Job,
+        mut notes: Notes,
+        drawing: Option<&Source>,
+        title: Option<String>,
+    ) -> Result<Job, Error> {
+        let setup = self.setup(drawing, &mut notes)?;
+        notes.drop_repeats();
+        let job = Job { notes: notes.warnings, hints: notes.hints, setup, ..job };
         let post = self.applied(Post::new(self.get(POST)?.unwrap_or_default()).with(title, Post::title))?;
         self.applied(job.machine(self.machine()?).post(post).with(self.rates()?, Job::rates))
     }
 
-    fn operation_on(&self, drawing: &Source, notes: &mut Vec<String>) -> Result<Operation, Error> {
+    fn operation_on(&self, drawing: &Source, notes: &mut Notes) -> Result<Operation, Error> {
         let pocket = self.pocket(drawing, notes)?;
         let stock = self.stock(drawing, notes)?;
         let mut operation = self.operation()?;
@@ -155,11 +164,6 @@ impl Settings {
     fn machine(&self) -> Result<Machine, Error> {
         self.applied(Machine::new())
     }
-}
-
-fn drop_repeats(notes: &mut Vec<String>) {
-    let mut seen = std::collections::BTreeSet::new();
-    notes.retain(|note| seen.insert(note.clone()));
 }
 
 impl Source {

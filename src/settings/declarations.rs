@@ -130,6 +130,20 @@ declare! {
         STOCK = "stock": Text as "DRAWING", for [Plan, Compare, Tune, Verify];
         /// Layer of the stock, in that drawing or else in the pocket's
         STOCK_LAYER = "stock-layer": Many<Text> as "NAME", for [Plan, Compare, Tune, Verify];
+        /// Colour of the stock
+        STOCK_COLOUR = "stock-colour": Many<Text> as "COLOUR", for [Plan, Compare, Tune, Verify];
+        /// SVG id or DXF handle of the stock
+        STOCK_ID = "stock-id": Many<Text> as "ID", for [Plan, Compare, Tune, Verify];
+        /// A point in the stock: all within the outline round it is solid
+        STOCK_PICK = "stock-pick": Many<Lengths<2>>, for [Plan, Compare, Tune, Verify];
+        /// Diameters of the circles that are the stock
+        STOCK_CIRCLES = "stock-circles": Diameters, for [Plan, Compare, Tune, Verify];
+        /// Take the outermost outline for the stock
+        STOCK_PART = "stock-part": Switch, for [Plan, Compare, Tune, Verify];
+        /// Join the outlines of the stock that overlap
+        STOCK_MERGE = "stock-merge": Switch, for [Plan, Compare, Tune, Verify];
+        /// Take the area that an SVG file paints for the stock
+        STOCK_PAINTED = "stock-painted": Switch, for [Plan, Compare, Tune, Verify];
         /// Clear the stock round the drawing, leaving a boss
         OUTSIDE = "outside": Switch, for [Plan, Compare, Tune, Verify], sets [Operation::outside, Verifier::outside];
         /// Cut only what a tool of this diameter has left
@@ -140,10 +154,26 @@ declare! {
         /// The stock as a block, from its least X, Y and Z to its most
         STOCK_BOX = "stock-box": Lengths<6> as "X0,Y0,Z0,X1,Y1,Z1", for [Plan, Slot, Compare, Tune, Verify],
             sets [|setup: Setup, [x0, y0, z0, x1, y1, z1]| setup.stock(Stock::block([x0, y0, z0], [x1, y1, z1]))];
+        /// Move the program's zero to this place on the stock, or else on what is cut
+        ORIGIN = "origin": Place, for [Plan, Compare, Tune, Verify], sets [Setup::origin];
         /// Clamps or a vice, which no part of the tool may come near
         FIXTURE = "fixture": Many<Text> as "DRAWING", for [Plan, Slot, Compare, Tune, Verify];
         /// Layer of the fixtures, in that drawing or else in the pocket's
         FIXTURE_LAYER = "fixture-layer": Many<Text> as "NAME", for [Plan, Slot, Compare, Tune, Verify];
+        /// Colour of the fixtures
+        FIXTURE_COLOUR = "fixture-colour": Many<Text> as "COLOUR", for [Plan, Slot, Compare, Tune, Verify];
+        /// SVG id or DXF handle of the fixtures
+        FIXTURE_ID = "fixture-id": Many<Text> as "ID", for [Plan, Slot, Compare, Tune, Verify];
+        /// A point in the fixtures: all within the outline round it is solid
+        FIXTURE_PICK = "fixture-pick": Many<Lengths<2>>, for [Plan, Slot, Compare, Tune, Verify];
+        /// Diameters of the circles that are the fixtures
+        FIXTURE_CIRCLES = "fixture-circles": Diameters, for [Plan, Slot, Compare, Tune, Verify];
+        /// Take the outermost outline for the fixtures
+        FIXTURE_PART = "fixture-part": Switch, for [Plan, Slot, Compare, Tune, Verify];
+        /// Join the outlines of the fixtures that overlap
+        FIXTURE_MERGE = "fixture-merge": Switch, for [Plan, Slot, Compare, Tune, Verify];
+        /// Take the area that an SVG file paints for the fixtures
+        FIXTURE_PAINTED = "fixture-painted": Switch, for [Plan, Slot, Compare, Tune, Verify];
         /// Z of the fixtures' top
         FIXTURE_HEIGHT = "fixture-height": Length as "Z", for [Plan, Slot, Compare, Tune, Verify];
         /// How near the tool may come to a fixture [default: 2]
@@ -154,10 +184,26 @@ declare! {
     "Drawing", for EachOperation {
         /// Read only this layer
         LAYER = "layer": Many<Text> as "NAME", for [Plan, Compare, Tune, Verify, Inspect];
+        /// Read only this colour: a name, #rrggbb or a DXF index; also spelled color
+        COLOUR = "colour": Many<Text> as "COLOUR", for [Plan, Compare, Tune, Verify, Inspect];
+        /// Read only this SVG id or DXF handle
+        ID = "id": Many<Text> as "ID", for [Plan, Compare, Tune, Verify, Inspect];
+        /// Cut the face round this point, with its islands
+        PICK = "pick": Many<Lengths<2>>, for [Plan, Compare, Tune, Verify, Inspect];
+        /// Cut only the circles of these diameters
+        CIRCLES = "circles": Diameters, for [Plan, Compare, Tune, Verify, Inspect];
+        /// Take the outermost outline for the part's edge, and cut what lies inside it
+        PART = "part": Switch, for [Plan, Compare, Tune, Verify, Inspect];
+        /// Join outlines that overlap or share a wall
+        MERGE = "merge": Switch, for [Plan, Compare, Tune, Verify, Inspect];
+        /// Cut the area that an SVG file paints
+        PAINTED = "painted": Switch, for [Plan, Compare, Tune, Verify, Inspect];
         /// The drawing's unit, whatever the file says
         UNITS = "units": OneOf<Unit>, for [Plan, Compare, Tune, Verify, Inspect], sets [Reader::units];
         /// SVG pixels to the inch [default: 96]
         DPI = "dpi": Number, for [Plan, Compare, Tune, Verify, Inspect], sets [Reader::dpi];
+        /// Multiply every drawing by this
+        SCALE = "scale": Number, for [Plan, Compare, Tune, Verify, Inspect], sets [Reader::scale];
         /// Join ends this close [default: 0.05]
         JOIN_TOLERANCE = "join-tolerance": Length, for [Plan, Compare, Tune, Verify, Inspect],
             sets [Reader::join_tolerance];

@@ -1,14 +1,74 @@
-//! Reads the drawings that settings name.
+//! Reads the drawings that settings name: the pocket's, the stock's and the fixtures'.
 
 use super::declarations::*;
 use super::keys::Setting;
-use super::kinds::{Many, Text};
+use super::kinds::{Diameters, Lengths, Many, Switch, Text};
+use super::values::With;
 use super::{Settings, Source};
-use crate::geometry::Outlines;
-use crate::geometry::region;
+use crate::geometry::{Outlines, region};
 use crate::import::drawing::Reader;
 use crate::setup::{Fixture, Setup};
 use crate::support::error::Error;
+
+/// The settings by which one thing is chosen from a drawing.
+struct Ways {
+    layer: Setting<Many<Text>>,
+    colour: Setting<Many<Text>>,
+    id: Setting<Many<Text>>,
+    pick: Setting<Many<Lengths<2>>>,
+    circles: Setting<Diameters>,
+    part: Setting<Switch>,
+    merge: Setting<Switch>,
+    painted: Setting<Switch>,
+}
+
+const OF_POCKET: Ways = Ways {
+    layer: LAYER,
+    colour: COLOUR,
+    id: ID,
+    pick: PICK,
+    circles: CIRCLES,
+    part: PART,
+    merge: MERGE,
+    painted: PAINTED,
+};
+const OF_STOCK: Ways = Ways {
+    layer: STOCK_LAYER,
+    colour: STOCK_COLOUR,
+    id: STOCK_ID,
+    pick: STOCK_PICK,
+    circles: STOCK_CIRCLES,
+    part: STOCK_PART,
+    merge: STOCK_MERGE,
+    painted: STOCK_PAINTED,
+};
+const OF_FIXTURE: Ways = Ways {
+    layer: FIXTURE_LAYER,
+    colour: FIXTURE_COLOUR,
+    id: FIXTURE_ID,
+    pick: FIXTURE_PICK,
+    circles: FIXTURE_CIRCLES,
+    part: FIXTURE_PART,
+    merge: FIXTURE_MERGE,
+    painted: FIXTURE_PAINTED,
+};
+
+/// What drawings have to tell the user.
+#[derive(Default)]
+pub(super) struct Notes {
+    pub warnings: Vec<String>,
+    /// Units that would make sense of a drawing's size.
+    pub hints: Vec<String>,
+}
+
+impl Notes {
+    pub fn drop_repeats(&mut self) {
+        for list in [&mut self.warnings, &mut self.hints] {
+            let mut seen = std::collections::BTreeSet::new();
+            list.retain(|note| seen.insert(note.clone()));
+        }
+    }
+}
 
 impl Settings {
     /// The drawing reader that the settings describe.
@@ -16,38 +76,70 @@ impl Settings {
     /// # Errors
     /// If a setting is bad, as for each of these methods.
     pub fn reader(&self) -> Result<Reader, Error> {
-        self.reader_of(LAYER)
+        self.reader_of(&OF_POCKET)
     }
 
-    fn reader_of(&self, layers: Setting<Many<Text>>) -> Result<Reader, Error> {
-        Ok(self.all(layers)?.into_iter().fold(self.applied(Reader::new())?, Reader::layer))
+    fn reader_of(&self, ways: &Ways) -> Result<Reader, Error> {
+        let mut reader = self.applied(Reader::new())?;
+        reader = self.all(ways.layer)?.into_iter().fold(reader, Reader::layer);
+        reader = self.all(ways.colour)?.into_iter().fold(reader, Reader::colour);
+        reader = self.all(ways.id)?.into_iter().fold(reader, Reader::id);
+        reader = self.all(ways.pick)?.into_iter().fold(reader, |reader, [x, y]| reader.pick(x, y));
+        Ok(reader
+            .with(self.get(ways.circles)?, Reader::circles)
+            .with(self.get(ways.part)?, Reader::part)
+            .with(self.get(ways.merge)?, Reader::merge)
+            .with(self.get(ways.painted)?, Reader::painted))
     }
 
-    /// What is to be cut in `source`. The drawing's warnings are added to `notes`.
-    pub(super) fn pocket(&self, source: &Source, notes: &mut Vec<String>) -> Result<Outlines, Error> {
-        // Layers that hold the stock or a fixture hold no pocket.
-        let mut others = if self.has(STOCK) || self.stock.is_some() { Vec::new() } else { self.all(STOCK_LAYER)? };
-        for fixture in self.fixtures.iter().chain([self]).filter(|fixture| !fixture.has(FIXTURE)) {
-            others.extend(fixture.all(FIXTURE_LAYER)?);
+    /// What is to be cut in `source`, which is none of the stock or the fixtures that are chosen from it.
+    pub(super) fn pocket(&self, source: &Source, notes: &mut Notes) -> Result<Outlines, Error> {
+        let mut others = Vec::new();
+        if self.stock.is_none() && !self.has(STOCK) {
+            others.push((self, self.reader_of(&OF_STOCK)?));
         }
-        self.load(source, &others.into_iter().fold(self.reader()?, Reader::without_layer), notes)
+        for fixture in self.fixtures.iter().chain([self]).filter(|fixture| !fixture.has(FIXTURE)) {
+            others.push((fixture, fixture.reader_of(&OF_FIXTURE)?));
+        }
+        let mut reader = self.reader()?;
+        for (settings, other) in others.into_iter().filter(|(_, other)| other.chooses()) {
+            // Where it is in another operation's drawing, this one lacks it.
+            if let Ok(outlines) = settings.load(source, &other.clone().solid().merge(true), &mut Notes::default()) {
+                reader = reader.without(&other, outlines.rings());
+            }
+        }
+        self.load(source, &reader, notes)
     }
 
-    /// The stock and the fixtures. A fixture that names only a layer is in the drawing of `pocket`.
-    pub(super) fn setup(&self, pocket: Option<&Source>, notes: &mut Vec<String>) -> Result<Setup, Error> {
+    pub(super) fn stock(&self, pocket: &Source, notes: &mut Notes) -> Result<Option<Outlines>, Error> {
+        let reader = self.reader_of(&OF_STOCK)?.solid();
+        let in_pockets_drawing = reader.chooses().then(|| pocket.clone());
+        let source = self.stock.clone().or(self.path(STOCK).map(Source::File)).or(in_pockets_drawing);
+        source.map(|source| self.load(&source, &reader, notes).map_err(|error| error.renamed("stock-"))).transpose()
+    }
+
+    /// Whether they say what a fixture is.
+    pub(super) fn name_a_fixture(&self) -> Result<bool, Error> {
+        Ok(self.has(FIXTURE) || self.reader_of(&OF_FIXTURE)?.chooses())
+    }
+
+    /// The stock and the fixtures. A fixture that names no drawing is in that of `pocket`.
+    pub(super) fn setup(&self, pocket: Option<&Source>, notes: &mut Notes) -> Result<Setup, Error> {
         let mut setup = self.applied(Setup::new())?;
         for settings in self.fixtures.iter().chain([self]) {
             let mut sources: Vec<Source> = settings.paths(FIXTURE).into_iter().map(Source::File).collect();
-            if sources.is_empty() && settings.has(FIXTURE_LAYER) {
-                let drawing = pocket.filter(|source| !matches!(source, Source::Region(_)));
+            if sources.is_empty() && settings.name_a_fixture()? {
                 sources.push(
-                    drawing.ok_or_else(|| settings.fault(FIXTURE_LAYER.name, "needs a drawing: give fixture"))?.clone(),
+                    pocket
+                        .ok_or_else(|| Error::parameter(FIXTURE.name, "must be given, as there is no other drawing"))?
+                        .clone(),
                 );
             }
+            let reader = settings.reader_of(&OF_FIXTURE)?.solid();
             for source in &sources {
                 let mut fixture =
                     settings.applied(Fixture::new(region::empty(), settings.required(FIXTURE_HEIGHT)?))?;
-                fixture.outline = settings.load(source, &settings.reader_of(FIXTURE_LAYER)?, notes)?;
+                fixture.outline = settings.load(source, &reader, notes).map_err(|error| error.renamed("fixture-"))?;
                 setup = setup.fixture(fixture);
             }
         }
@@ -57,22 +149,18 @@ impl Settings {
         }
     }
 
-    pub(super) fn stock(&self, pocket: &Source, notes: &mut Vec<String>) -> Result<Option<Outlines>, Error> {
-        let in_pockets_drawing = self.has(STOCK_LAYER).then(|| pocket.clone());
-        let source = self.stock.clone().or(self.path(STOCK).map(Source::File)).or(in_pockets_drawing);
-        source.map(|source| self.load(&source, &self.reader_of(STOCK_LAYER)?, notes)).transpose()
-    }
-
-    fn load(&self, source: &Source, reader: &Reader, notes: &mut Vec<String>) -> Result<Outlines, Error> {
+    fn load(&self, source: &Source, reader: &Reader, notes: &mut Notes) -> Result<Outlines, Error> {
         let drawing = match source {
-            Source::Region(region) => return Ok(Outlines::new(region.clone())),
+            Source::Region(rings) if reader.chooses_by_shape() => reader.choose_from(rings)?,
+            Source::Region(rings) => return Ok(Outlines::new(rings.clone())),
             Source::Bytes(bytes) => reader.read(bytes)?,
             Source::File(path) => {
                 self.note_read(path);
                 reader.open(path)?
             }
         };
-        notes.extend(drawing.warnings());
-        drawing.region().cloned().map(Outlines::uncrossed)
+        notes.warnings.extend(drawing.warnings());
+        notes.hints.extend(drawing.scale_hint());
+        drawing.outlines()
     }
 }

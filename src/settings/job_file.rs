@@ -1,6 +1,6 @@
 //! Job files: a machine, tools and operations in TOML, under a format version.
 
-use super::declarations::{DPI, FIXTURE, FIXTURE_LAYER, JOIN_TOLERANCE, TOOL, UNITS};
+use super::declarations::{DPI, FIXTURE, FIXTURE_CLEARANCE, FIXTURE_HEIGHT, JOIN_TOLERANCE, SCALE, TOOL, UNITS};
 use super::keys::Scope;
 use super::kinds::Form;
 use super::{Entry, Key, Purpose, Settings, Source};
@@ -17,13 +17,21 @@ pub(super) const TOOL_WORDS: [(&str, &str); 3] =
     [("diameter", "tool"), ("number", "tool-number"), ("name", "tool-name")];
 
 /// The settings that say how a fixture's own drawing is read.
-pub(super) const READING: [&str; 3] = [UNITS.name, DPI.name, JOIN_TOLERANCE.name];
+pub(super) const READING: [&str; 4] = [UNITS.name, DPI.name, SCALE.name, JOIN_TOLERANCE.name];
 /// In a fixture's table, these are short for settings.
-pub(super) const FIXTURE_WORDS: [(&str, &str); 4] = [
+pub(super) const FIXTURE_WORDS: [(&str, &str); 12] = [
     ("drawing", "fixture"),
-    ("layer", "fixture-layer"),
     ("height", "fixture-height"),
     ("clearance", "fixture-clearance"),
+    ("layer", "fixture-layer"),
+    ("colour", "fixture-colour"),
+    ("color", "fixture-colour"),
+    ("id", "fixture-id"),
+    ("pick", "fixture-pick"),
+    ("circles", "fixture-circles"),
+    ("part", "fixture-part"),
+    ("merge", "fixture-merge"),
+    ("painted", "fixture-painted"),
 ];
 
 /// The settings of a job.
@@ -163,10 +171,15 @@ impl File<'_> {
         let tables =
             list.get_ref().as_array().ok_or_else(|| self.fault(list.span().start, "write each as [[fixtures]]"))?;
         let mut base = self.flags.over(shared);
-        base.entries.retain(|&name, _| name != FIXTURE.name && name != FIXTURE_LAYER.name);
+        base.entries.retain(|&name, _| {
+            !name.starts_with(FIXTURE.name) || [FIXTURE_HEIGHT.name, FIXTURE_CLEARANCE.name].contains(&name)
+        });
         let fixture = |table: &Value| match self.settings(self.table(table)?, Table::Fixture)? {
-            own if own.has(FIXTURE) || own.has(FIXTURE_LAYER) => Ok(own.over(&base)),
-            _ => Err(self.fault(table.span().start, "the fixture has neither a `drawing` nor a `layer`")),
+            own if own.name_a_fixture()? => Ok(own.over(&base)),
+            _ => Err(self.fault(
+                table.span().start,
+                "the fixture has neither a `drawing`, nor a `layer` or another way to choose it",
+            )),
         };
         tables.iter().map(fixture).collect()
     }

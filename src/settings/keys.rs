@@ -130,7 +130,7 @@ impl Key {
 
     /// The setting `name`, in which `_` may stand for `-`. The error suggests the nearest setting or `other` name.
     pub(super) fn find(name: &str, purpose: Purpose, other: &[&'static str]) -> Result<Self, Error> {
-        let wanted = name.replace('_', "-");
+        let wanted = name.replace('_', "-").replace("color", "colour");
         Self::all(purpose).find(|key| key.name == wanted).ok_or_else(|| {
             let likeness = |known: &str| {
                 strsim::normalized_damerau_levenshtein(known, &wanted) + strsim::jaro_winkler(known, &wanted)

@@ -3,9 +3,11 @@
 use super::quantity::{self};
 use crate::cutting::{Material, Taylor};
 use crate::job::Hole;
+use crate::setup::Origin;
 use crate::support::text::Named;
 use std::collections::BTreeMap;
 use std::marker::PhantomData;
+use std::ops::RangeInclusive;
 
 /// How a value is written in a job file.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -84,6 +86,25 @@ kind!(MaterialName: Material, "NAME", Text, |text| Material::named(text).map_err
 kind!(TaylorConstants: Taylor, "cv=..,m=..", Table, taylor);
 
 kind!(DrilledHole: Hole, "X,Y,DIAMETER[,DEPTH]", Numbers, hole);
+
+kind!(Diameters: RangeInclusive<f64>, "A..B", Number, diameters);
+kind!(Place: Origin, "lower-left|centre|X,Y", Numbers, origin);
+
+/// Either end may be left out, and one length stands for both.
+fn diameters(text: &str) -> Result<RangeInclusive<f64>, String> {
+    let (least, most) = text.split_once("..").unwrap_or((text, text));
+    let end = |text: &str, open: f64| if text.trim().is_empty() { Ok(open) } else { Length::parse(text) };
+    let range = end(least, 0.0)?..=end(most, f64::MAX)?;
+    if range.is_empty() { Err(format!("`{text}` must have the smaller diameter first")) } else { Ok(range) }
+}
+
+fn origin(text: &str) -> Result<Origin, String> {
+    match position_among(&text.to_lowercase().replace("center", "centre"), "lower-left|centre|") {
+        Ok(position) => Ok([Origin::LowerLeft, Origin::Centre][position]),
+        Err(_) if text.contains(',') => Lengths::parse(text).map(Origin::At),
+        Err(problem) => Err(problem + ", or X,Y"),
+    }
+}
 
 fn hole(text: &str) -> Result<Hole, String> {
     match List::<Length>::parse(text)?[..] {

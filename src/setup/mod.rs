@@ -3,18 +3,24 @@
 mod fixture;
 mod machine;
 mod motion;
+mod origin;
 mod stock;
 mod tool;
 mod workpiece;
 
 pub use fixture::Fixture;
 pub use machine::Machine;
+pub use origin::Origin;
 pub use stock::Stock;
 pub use tool::Tool;
 
 pub(crate) use fixture::Obstacle;
 pub(crate) use motion::{Leg, Motion};
 pub(crate) use workpiece::{Void, Workpiece};
+
+use crate::geometry::{Outlines, region};
+use crate::support::error::Error;
+use kurbo::{Rect, Vec2};
 
 /// The stock and the fixtures before the first cut. Programs are planned for it, and judged against it.
 ///
@@ -35,6 +41,7 @@ pub(crate) use workpiece::{Void, Workpiece};
 pub struct Setup {
     pub(crate) stock: Option<Stock>,
     pub(crate) fixtures: Vec<Fixture>,
+    origin: Option<Origin>,
 }
 
 impl Setup {
@@ -46,6 +53,8 @@ impl Setup {
     setters! {
         /// The blank.
         stock: Stock => Some;
+        /// Where the program's zero lies. The default is the drawing's own.
+        origin: Origin => Some;
     }
 
     /// Adds something that no part of a tool may come near.
@@ -53,6 +62,25 @@ impl Setup {
     pub fn fixture(mut self, fixture: Fixture) -> Self {
         self.fixtures.push(fixture);
         self
+    }
+
+    /// Takes the setup into the program's coordinates, and returns the shift that does that; none if they are the drawing's.
+    ///
+    /// `stock` is what the operations give for that, and `chosen` is what they cut.
+    pub(crate) fn move_to_origin<'a>(
+        &mut self,
+        stock: impl Iterator<Item = &'a Outlines>,
+        chosen: impl Iterator<Item = &'a Outlines>,
+    ) -> Result<Option<Vec2>, Error> {
+        let Some(origin) = self.origin.take() else { return Ok(None) };
+        let stock: Vec<Rect> = match &self.stock {
+            Some(own) => vec![region::bounds(&own.region()?)],
+            None => stock.filter_map(Outlines::bounds).collect(),
+        };
+        let shift = origin.shift(stock.into_iter(), chosen.filter_map(Outlines::bounds))?;
+        self.stock.iter_mut().for_each(|stock| stock.shift(shift));
+        self.fixtures.iter_mut().for_each(|fixture| fixture.outline.shift(shift));
+        Ok(Some(shift))
     }
 
     /// The Z of the stock's top, if the stock is given.

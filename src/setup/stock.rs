@@ -3,7 +3,7 @@
 use crate::geometry::{MultiPolygon, Outlines, region};
 use crate::support::error::Error;
 use crate::support::limits::{COORDINATE, check_range};
-use kurbo::Rect;
+use kurbo::{Rect, Vec2};
 
 /// The blank before the first operation. Its top is each operation's top, unless that says otherwise.
 #[derive(Clone, Debug)]
@@ -28,6 +28,13 @@ impl Stock {
     /// Material within `outline`, from the Z of `top` down.
     pub fn outline(outline: impl Into<MultiPolygon>, top: f64) -> Self {
         Self { shape: Shape::Outline(Outlines::new(outline)), top, bottom: None }
+    }
+
+    pub(super) fn shift(&mut self, by: Vec2) {
+        match &mut self.shape {
+            Shape::Block(block) => *block = *block + by,
+            Shape::Outline(outline) => outline.shift(by),
+        }
     }
 
     /// The stock seen from above, once its figures are checked.

@@ -61,6 +61,32 @@ impl Error {
         }
     }
 
+    /// The same error about a drawing, with `prefix` before each way of choosing that it names.
+    #[cfg(feature = "files")]
+    pub(crate) fn renamed(self, prefix: &str) -> Self {
+        const WAYS: [&str; 8] = ["layer", "colour", "id", "pick", "circles", "part", "merge", "painted"];
+        match self {
+            Self::Parameter { name, problem } if WAYS.contains(&name.as_str()) => {
+                Self::Parameter { name: format!("{prefix}{name}"), problem }
+            }
+            Self::Drawing(message) => Self::Drawing(
+                WAYS.iter()
+                    .fold(message, |message, way| message.replace(&format!("--{way}"), &format!("--{prefix}{way}"))),
+            ),
+            other => other,
+        }
+    }
+
+    /// The same error, with `hints` after its message if it may come of a wrong scale.
+    pub(crate) fn explained(self, hints: &[String]) -> Self {
+        let with_hints = |message: String| hints.iter().fold(message, |message, hint| format!("{message}; {hint}"));
+        match self {
+            Self::NothingToCut(message) => Self::NothingToCut(with_hints(message)),
+            Self::Limit(message) => Self::Limit(with_hints(message)),
+            other => other,
+        }
+    }
+
     /// The same error, with `place` in front of its message.
     pub(crate) fn prefixed(self, place: &str) -> Self {
         match self {

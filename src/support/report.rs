@@ -54,6 +54,12 @@ pub struct OperationFigures {
     pub feed: f64,
     /// The floor's depth below the operation's top.
     pub depth_mm: f64,
+    /// How many separate pockets it was given.
+    pub pockets: usize,
+    /// How many islands those have.
+    pub islands: usize,
+    /// Their size along X and Y, all together.
+    pub size_mm: [f64; 2],
     /// Its run time.
     pub time_s: f64,
     /// As [`Measured::least_stick_out_mm`]; none if the program was not simulated.

@@ -3,6 +3,7 @@
 use super::mend;
 use super::survey::Survey;
 use crate::cutting::Rates;
+use crate::geometry::region;
 use crate::job::{Coolant, Operation, Recipe, Shop, describe_stock};
 use crate::planner::Layout;
 use crate::planner::feeds::{self, Cutting};
@@ -43,6 +44,8 @@ pub struct Job {
     pub(crate) rates: Option<Rates>,
     pub(crate) monitor: Monitor,
     pub(crate) notes: Vec<String>,
+    /// What may explain a job that is too large, or has nothing to cut.
+    pub(crate) hints: Vec<String>,
 }
 
 /// A planned job: its moves, its program and its figures.
@@ -104,6 +107,7 @@ impl Job {
             rates: None,
             monitor: Monitor::new(),
             notes: Vec::new(),
+            hints: Vec::new(),
         }
     }
 
@@ -138,8 +142,21 @@ impl Job {
     /// # Errors
     /// If a setting or an outline is bad, there is nothing to cut, the check fails, or the monitor is cancelled.
     pub fn plan(&self) -> Result<Plan, Error> {
-        let plan = self.monitor.run(self, |monitor| self.clone().monitor(monitor), Self::plan_whatever_the_verdict)?;
+        let plan = self.monitor.run(self, |monitor| self.clone().monitor(monitor), Self::plan_from_the_origin);
+        let plan = plan.map_err(|error| error.explained(&self.hints))?;
         if plan.report().is_clean() { Ok(plan) } else { Err(Error::CheckFailed(Box::new(plan.outcome.report))) }
+    }
+
+    fn plan_from_the_origin(&self) -> Result<Plan, Error> {
+        let mut setup = self.setup.clone();
+        let stock = self.operations.iter().filter_map(|operation| operation.blank.stock.as_ref());
+        let Some(shift) = setup.move_to_origin(stock, self.operations.iter().map(|operation| &operation.pocket))?
+        else {
+            return self.plan_whatever_the_verdict();
+        };
+        let mut job = self.clone().setup(setup);
+        job.operations.iter_mut().for_each(|operation| operation.shift(shift));
+        job.plan_whatever_the_verdict()
     }
 
     fn plan_whatever_the_verdict(&self) -> Result<Plan, Error> {
@@ -286,6 +303,9 @@ impl Job {
                 rpm: section.rpm,
                 feed: recipe.feeds.nominal,
                 depth_mm: recipe.top - recipe.floor(),
+                pockets: recipe.drawn.0.len(),
+                islands: recipe.drawn.iter().map(|pocket| pocket.interiors().len()).sum(),
+                size_mm: <(f64, f64)>::from(region::bounds(&recipe.drawn).size()).into(),
                 time_s,
                 least_stick_out_mm: None,
             });

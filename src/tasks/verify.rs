@@ -191,9 +191,13 @@ impl Verifier {
 
     /// The setup with the stock's outline, and where the tool may go.
     fn workpiece_and_pocket(&self) -> Result<(Workpiece, MultiPolygon), Error> {
-        let mut workpiece = Workpiece::new(&self.setup, std::iter::once(self.top))?;
-        let mut pocket = self.pocket.region("pocket")?;
-        if let Some(stock) = &self.stock {
+        let (mut setup, mut pocket, mut stock) = (self.setup.clone(), self.pocket.clone(), self.stock.clone());
+        if let Some(shift) = setup.move_to_origin(self.stock.iter(), std::iter::once(&self.pocket))? {
+            stock.iter_mut().chain([&mut pocket]).for_each(|outlines| outlines.shift(shift));
+        }
+        let mut workpiece = Workpiece::new(&setup, std::iter::once(self.top))?;
+        let mut pocket = pocket.region("pocket")?;
+        if let Some(stock) = &stock {
             workpiece.confine(&stock.region("stock")?);
         }
         if self.outside {

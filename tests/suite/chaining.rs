@@ -1,9 +1,11 @@
 //! From loose lines to outlines.
 
 use crate::drawings::{area, fault, warnings};
-use crate::shapes::Dice;
+use crate::shapes::{Dice, polar};
 use crate::support::*;
+use geo::{Area, BooleanOps};
 use pocketmill::drawing::Reader;
+use pocketmill::geometry::MultiPolygon;
 use proptest::prelude::*;
 
 const FRAME: &str = "POLYGON ((0 0, 100 0, 100 100, 0 100, 0 0))";
@@ -43,6 +45,42 @@ fn outlines_may_touch() {
         9750.0,
         1e-9,
     );
+}
+
+/// The sides of `outline` as lines in any order, each running on past its corners by up to `overshoot`.
+fn loose_sides(outline: &MultiPolygon, overshoot: f64, dice: &mut Dice) -> Vec<String> {
+    let mut lines = Vec::new();
+    for side in outline.0[0].exterior().lines() {
+        let along = side.delta() / side.dx().hypot(side.dy());
+        let [from, to] =
+            [side.start - along * dice.between(-0.01, overshoot), side.end + along * dice.between(-0.01, overshoot)];
+        lines.insert(dice.below(lines.len() + 1), format!("({} {}, {} {})", from.x, from.y, to.x, to.y));
+    }
+    lines
+}
+
+proptest! {
+    #![proptest_config(seeded(100))]
+    #[test]
+    fn a_picked_face_is_whole_however_its_lines_overshoot(seed: u64, count in 4..20usize) {
+        let mut dice = Dice(seed);
+        let outline = polar(0.0, 0.0, count, |_, _| dice.between(40.0, 50.0));
+        let island = polar(12.0, 0.0, 3, |_, _| dice.between(4.0, 8.0));
+        let lines = [&outline, &island].map(|shape| loose_sides(shape, 1.5, &mut dice)).concat();
+        let drawing = Reader::new().pick(0.0, 0.0).read(format!("MULTILINESTRING ({})", lines.join(", ")).as_bytes()).unwrap();
+        prop_assert!(drawing.region().unwrap().xor(&outline.difference(&island)).unsigned_area() < 3.0);
+    }
+
+    #[test]
+    fn merged_outlines_are_their_union(seed: u64, count in 2..6usize) {
+        let mut dice = Dice(seed);
+        // Alike in size, so that none lies wholly inside another.
+        let shapes: Vec<MultiPolygon> = (0..count).map(|_| polar(dice.between(0.0, 40.0), dice.between(0.0, 40.0), 7, |_, _| 12.0)).collect();
+        let lines: Vec<String> = shapes.iter().flat_map(|shape| loose_sides(shape, 0.01, &mut dice)).collect();
+        let drawing = Reader::new().merge(true).read(format!("MULTILINESTRING ({})", lines.join(", ")).as_bytes()).unwrap();
+        let union = shapes.iter().fold(MultiPolygon::empty(), |all, shape| all.union(shape));
+        prop_assert!(drawing.region().unwrap().xor(&union).unsigned_area() < 3.0);
+    }
 }
 
 proptest! {

@@ -11,7 +11,7 @@ pub fn dxf(blocks: &str, entities: &str) -> Vec<u8> {
     text.split_whitespace().flat_map(|word| word.bytes().chain(*b"\n")).collect()
 }
 
-fn svg(body: &str) -> Vec<u8> {
+pub fn svg(body: &str) -> Vec<u8> {
     format!(
         r#"<svg xmlns="http://www.w3.org/2000/svg" width="400mm" height="400mm" viewBox="0 0 400 400">{body}</svg>"#
     )

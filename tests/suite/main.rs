@@ -1,6 +1,7 @@
 //! End-to-end tests, as one binary so that they link once.
 
 mod chaining;
+mod choosing;
 mod command;
 mod controllers;
 mod drawings;

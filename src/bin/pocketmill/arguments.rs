@@ -22,7 +22,10 @@ fn switch(name: &'static str, help: &'static str) -> Arg {
 }
 
 fn setting(key: Key) -> Arg {
-    let flag = switch(key.name, key.help).help_heading(key.group);
+    let american = ["color", "stock-color", "fixture-color"]
+        .into_iter()
+        .filter(|name| name.replace("color", "colour") == key.name);
+    let flag = switch(key.name, key.help).help_heading(key.group).aliases(american);
     let Some(value) = key.value else { return flag };
     flag.value_name(value).allow_hyphen_values(true).action(if key.repeats {
         ArgAction::Append
@@ -93,14 +96,14 @@ pub fn command() -> Command {
             &[&format!("--length 100 --width 9 {CUT} -o out.nc")],
         )
         .defer(|command| command.args(flags(Purpose::Slot)).args([program(), moves()]).args(simulated())),
-        subcommand("inspect", "List a drawing's units, layers, pockets and faults", &["part.dxf --svg part.svg"])
-            .defer(|command| {
-                command.args(flags(Purpose::Inspect)).args([
-                    drawing().help("A DXF, SVG or WKT drawing"),
-                    svg(),
-                    report(),
-                ])
-            }),
+        subcommand(
+            "inspect",
+            "List a drawing's units, layers, faces, pockets and faults",
+            &["part.dxf --svg part.svg"],
+        )
+        .defer(|command| {
+            command.args(flags(Purpose::Inspect)).args([drawing().help("A DXF, SVG or WKT drawing"), svg(), report()])
+        }),
         subcommand(
             "verify",
             "Simulate any 2.5D program and judge it",

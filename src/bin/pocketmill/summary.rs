@@ -31,7 +31,18 @@ fn point([x, y]: [f64; 2]) -> String {
 
 pub fn report(report: &Report) -> String {
     let mut lines = Lines::default();
-    report.operations.iter().for_each(|one| lines.add(&format!("Operation {}", one.number), operation(one)));
+    for one in &report.operations {
+        lines.add(&format!("Operation {}", one.number), operation(one));
+        let [width, height] = one.size_mm.map(short);
+        lines.add(
+            "",
+            format!(
+                "{} with {}, in {width} × {height} mm",
+                counted(one.pockets, "pocket"),
+                counted(one.islands, "island")
+            ),
+        );
+    }
     lines.add("Extents", report.extents.map(extents));
     let minimum = report.time_ratio.zip(report.minimum_time_s);
     let ratio = minimum.map_or(String::new(), |(ratio, least)| {
@@ -89,8 +100,12 @@ fn operation(one: &OperationFigures) -> String {
     )
 }
 
-fn extents(box_: [f64; 6]) -> String {
-    let [x0, y0, z0, x1, y1, z1] = box_.map(short);
+fn counted(count: usize, what: &str) -> String {
+    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
+}
+
+fn extents(corners: [f64; 6]) -> String {
+    let [x0, y0, z0, x1, y1, z1] = corners.map(short);
     format!("X {x0} to {x1}, Y {y0} to {y1}, Z {z0} to {z1}")
 }
 
@@ -164,6 +179,7 @@ pub fn inspection(found: &Inspection) -> String {
             format!("{}: {} shapes{}", layer.name, layer.shapes, if layer.read { "" } else { ", not read" }),
         );
     }
+    (1..).zip(&found.faces).for_each(|(number, face)| lines.add(&format!("Face {number}"), face.to_string()));
     lines.add("Outlines", found.pockets.iter().map(|pocket| 1 + pocket.islands).sum::<usize>().to_string());
     for (number, pocket) in (1..).zip(&found.pockets) {
         lines.add(

@@ -1,9 +1,14 @@
 //! A summary of a drawing.
 
+use super::faces;
+use super::overlap::Edges;
 use super::{Drawing, Layer, Remark};
-use crate::geometry::{MedialAxis, Polygon, region};
+use crate::geometry::{MedialAxis, Polygon, as_circle, region};
 use crate::job::largest_tool;
 use geo::Area;
+use geo::{Contains, InteriorPoint};
+use kurbo::Point;
+use ordered_float::OrderedFloat;
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -19,8 +24,10 @@ pub struct Inspection {
     pub bounds: [f64; 4],
     /// The layers that hold geometry.
     pub layers: Vec<Layer>,
-    /// The closed outlines, nested.
+    /// What is chosen to be cut.
     pub pockets: Vec<Pocket>,
+    /// Every area that lines enclose, chosen or not, the largest first.
+    pub faces: Vec<Face>,
     /// What stops the drawing from being cut.
     pub faults: Vec<Remark>,
     /// What was assumed or skipped.
@@ -45,6 +52,28 @@ pub struct Pocket {
     pub largest_tool_mm: f64,
 }
 
+/// An area that a drawing's lines enclose.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Face {
+    /// A point to [pick](super::Reader::pick) it by.
+    pub pick: [f64; 2],
+    /// The least X and Y, then the most, mm.
+    pub bounds: [f64; 4],
+    /// Its area without its islands.
+    pub area_mm2: f64,
+    /// How many islands it has.
+    pub islands: usize,
+    /// Its diameter, if its outline is a circle.
+    pub diameter_mm: Option<f64>,
+    /// The colour of its outline, as [`Reader::colour`](super::Reader::colour) takes it.
+    pub colour: Option<String>,
+    /// The layer of its outline.
+    pub layer: Option<String>,
+    /// The SVG id or the DXF handle of its outline, or of the longest line in that.
+    pub id: Option<String>,
+}
+
 impl Inspection {
     /// The inspection as indented JSON.
     pub fn to_json(&self) -> String {
@@ -54,8 +83,8 @@ impl Inspection {
 
 impl Drawing {
     pub(crate) fn bounds(&self) -> kurbo::Rect {
-        let outlines = region::edges(&self.region).map(|edge| edge.0);
-        let points = outlines.chain(self.loose.iter().flatten().copied());
+        let outlines = self.rings().flat_map(|ring| ring.coords().map(|&at| region::point(at)));
+        let points = outlines.chain(self.loose().flatten().copied());
         points
             .map(|point| kurbo::Rect::from_points(point, point))
             .reduce(|all, more| all.union(more))
@@ -64,7 +93,6 @@ impl Drawing {
 
     /// Measures the drawing.
     pub fn inspect(&self) -> Inspection {
-        let corners = |area: kurbo::Rect| [area.x0, area.y0, area.x1, area.y1];
         let pocket = |pocket: &Polygon| {
             let circle = MedialAxis::largest_circle_in(pocket);
             Pocket {
@@ -81,9 +109,68 @@ impl Drawing {
             units: self.units.clone(),
             bounds: corners(self.bounds()),
             layers: self.layers.clone(),
-            pockets: self.region.0.par_iter().map(pocket).collect(),
-            faults: self.faults.clone(),
+            pockets: self.chosen.region.0.par_iter().map(pocket).collect(),
+            faces: self.faces(),
+            faults: self.chosen.faults.clone(),
             warnings: self.warnings.clone(),
         }
+    }
+
+    fn faces(&self) -> Vec<Face> {
+        let lines = faces::lines_of(&self.chosen.work.lines(), self.loose());
+        let mut faces = faces::faces(&lines, &faces::clusters(&lines, self.tolerance));
+        faces.sort_by_cached_key(|face| OrderedFloat(-region::filled(face.exterior()).unsigned_area()));
+        let drawn = Edges::new(self.lines.strokes.iter());
+        let face = |face: &Polygon| {
+            let edges = face.exterior().lines().map(|edge| [edge.start, edge.end].map(region::point));
+            let longest = edges.max_by_key(|[from, to]| OrderedFloat(from.distance(*to)));
+            let stroke = longest.and_then(|[from, to]| drawn.near(from.midpoint(to), self.tolerance.max(0.01)).min());
+            let tag = stroke.and_then(|stroke| self.lines.tag(stroke));
+            Face {
+                pick: point_to_pick(face),
+                bounds: corners(region::bounds(face)),
+                area_mm2: face.unsigned_area(),
+                islands: face.interiors().len(),
+                diameter_mm: as_circle(face.exterior()).map(|circle| 2.0 * circle.radius),
+                colour: tag.and_then(|tag| tag.colours.first()).map(ToString::to_string),
+                layer: tag.and_then(|tag| tag.layers.first()).cloned(),
+                id: tag.and_then(|tag| tag.ids.last()).cloned(),
+            }
+        };
+        faces.par_iter().map(face).collect()
+    }
+}
+
+fn corners(area: kurbo::Rect) -> [f64; 4] {
+    [area.x0, area.y0, area.x1, area.y1]
+}
+
+/// A point well inside `face`, with as few decimals as keep it there.
+fn point_to_pick(face: &Polygon) -> [f64; 2] {
+    let circle = match as_circle(face.exterior()).filter(|_| face.interiors().is_empty()) {
+        Some(circle) => circle,
+        None => MedialAxis::largest_circle_in(face),
+    };
+    let rounded =
+        |decimals: i32| circle.centre.map(|at| (at * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0);
+    let is_well_inside = |&[x, y]: &[f64; 2]| Point::new(x, y).distance(circle.point()) < circle.radius / 3.0;
+    let anywhere = || face.interior_point().filter(|inside| face.contains(inside)).map(Into::into);
+    (0..5).map(rounded).find(is_well_inside).or_else(anywhere).unwrap_or(circle.centre)
+}
+
+/// Its flag, size, colour, layer and id, in a line.
+impl std::fmt::Display for Face {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let ([x, y], [x0, y0, x1, y1]) = (self.pick, self.bounds);
+        let short = |length: f64| (length * 100.0).round() / 100.0;
+        match self.diameter_mm {
+            Some(diameter) => write!(formatter, "--pick {x},{y}  circle of {} mm", short(diameter))?,
+            None => write!(formatter, "--pick {x},{y}  {} × {} mm", short(x1 - x0), short(y1 - y0))?,
+        }
+        let islands = (self.islands > 0).then(|| self.islands.to_string());
+        let facts = [("islands", &islands), ("colour", &self.colour), ("layer", &self.layer), ("id", &self.id)];
+        facts
+            .into_iter()
+            .try_for_each(|(name, fact)| fact.iter().try_for_each(|fact| write!(formatter, ", {name} {fact}")))
     }
 }

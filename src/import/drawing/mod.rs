@@ -8,24 +8,33 @@
 //! # Ok::<(), pocketmill::Error>(())
 //! ```
 
+mod assemble;
 mod chain;
+mod choice;
+mod colour;
 mod dxf;
+mod faces;
+mod filter;
+mod flaws;
 mod inspection;
+mod merge;
 mod outlines;
 mod overlap;
+mod paint;
+mod reader;
 mod sketch;
 mod svg;
 mod wkt;
 
-pub use inspection::{Inspection, Pocket};
+pub use inspection::{Face, Inspection, Pocket};
+pub use reader::Reader;
 
-use crate::geometry::MultiPolygon;
+use crate::geometry::{LineString, MultiPolygon};
 use crate::support::error::Error;
-use crate::support::{error, limits, text};
+use choice::Chosen;
 use kurbo::Point;
 use serde::Serialize;
-use sketch::Sketch;
-use std::path::Path;
+use sketch::Lines;
 
 choices! {
     /// What one unit of a drawing is.
@@ -56,86 +65,6 @@ impl Unit {
     }
 }
 
-/// How to read drawings. The format is told from the content.
-#[derive(Clone, Debug)]
-pub struct Reader {
-    units: Option<Unit>,
-    dpi: f64,
-    join_tolerance: f64,
-    layers: Vec<String>,
-    unwanted_layers: Vec<String>,
-}
-
-impl Default for Reader {
-    fn default() -> Self {
-        Self { units: None, dpi: 96.0, join_tolerance: 0.05, layers: Vec::new(), unwanted_layers: Vec::new() }
-    }
-}
-
-impl Reader {
-    /// A reader with the defaults that each method names.
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    setters! {
-        /// The drawing's unit, whatever a DXF file says. In SVG, it is the size of a pixel.
-        units: Unit => Some;
-        /// SVG pixels to the inch. The default is 96.
-        dpi: f64;
-        /// Ends this close are joined, mm. The default is 0.05.
-        join_tolerance: f64;
-    }
-
-    /// Adds a layer to read: a DXF layer, or an SVG group's label or id. With none, all that are on are read.
-    #[must_use]
-    pub fn layer(mut self, name: impl Into<String>) -> Self {
-        self.layers.push(name.into());
-        self
-    }
-
-    /// Leaves a layer out, unless it is asked for.
-    #[cfg(feature = "files")]
-    pub(crate) fn without_layer(mut self, name: String) -> Self {
-        self.unwanted_layers.push(name);
-        self
-    }
-
-    /// Reads the file at `path`, whose name then starts each message.
-    ///
-    /// # Errors
-    /// As [`Self::read`], or if the file cannot be opened.
-    pub fn open(&self, path: impl AsRef<Path>) -> Result<Drawing, Error> {
-        let (bytes, place) = (text::read_file(path.as_ref())?, format!("{}: ", path.as_ref().display()));
-        Ok(Drawing { place: place.clone(), ..self.read(&bytes).map_err(|error| error.prefixed(&place))? })
-    }
-
-    /// Reads a drawing. Faults in its outlines are not errors until [`Drawing::region`].
-    ///
-    /// # Errors
-    /// If the bytes are no drawing, a layer is not in it, or it is past a limit.
-    pub fn read(&self, bytes: &[u8]) -> Result<Drawing, Error> {
-        limits::check_range("dpi", self.dpi, 0.01, 1e5, "")?;
-        limits::check_range("join-tolerance", self.join_tolerance, 0.0, 100.0, "mm")?;
-        limits::check_limit("the size in bytes", bytes.len() as f64, limits::FILE_BYTES as f64)?;
-        error::contain(|| {
-            let (bytes, mut sketch) = (text::narrow(bytes), Sketch::new(&self.layers, &self.unwanted_layers));
-            let format = match bytes.trim_ascii_start() {
-                [] => return Err(Error::Drawing("the file is empty".to_owned())),
-                [b'0'..=b'9', ..] => dxf::read(&bytes, self, &mut sketch).map(|()| "DXF"),
-                start if start.starts_with(b"AutoCAD Binary DXF") => {
-                    dxf::read(&bytes, self, &mut sketch).map(|()| "DXF")
-                }
-                [b'<', ..] => svg::read(&text::decode(&bytes), self, &mut sketch).map(|()| "SVG"),
-                [b'A', b'C', b'1', ..] => return Err(Error::Drawing("this is a DWG file; save it as DXF".to_owned())),
-                _ => wkt::read(&text::decode(&bytes), self, &mut sketch).map(|()| "WKT"),
-            }?;
-            sketch.check_layers()?;
-            Ok(outlines::assemble(sketch, format, self.join_tolerance.max(1e-7)))
-        })
-    }
-}
-
 /// A drawing's outlines in millimetres, with what was noticed on the way.
 #[derive(Clone, Debug)]
 #[cfg_attr(not(feature = "preview"), allow(dead_code))]
@@ -144,11 +73,14 @@ pub struct Drawing {
     format: &'static str,
     units: String,
     layers: Vec<Layer>,
-    pub(crate) region: MultiPolygon,
-    /// Lines that are part of no closed outline.
-    pub(crate) loose: Vec<Vec<Point>>,
-    pub(crate) faults: Vec<Remark>,
-    pub(crate) warnings: Vec<Remark>,
+    /// As they were read.
+    lines: Lines,
+    /// Within which lines are joined, mm.
+    tolerance: f64,
+    chosen: Chosen,
+    warnings: Vec<Remark>,
+    /// Another unit, where that would make sense of the drawing's size.
+    scale_hint: Option<String>,
 }
 
 /// A layer that holds geometry.
@@ -177,24 +109,61 @@ impl Remark {
     fn new(message: String, at: Option<Point>) -> Self {
         Self { message, at: at.map(|at| [at.x, at.y]) }
     }
+
+    fn at(point: Point, message: String) -> Self {
+        Self::new(message, Some(point))
+    }
 }
 
 impl Drawing {
-    /// The pockets. Nested outlines alternate between pocket and island.
+    /// The pockets that were chosen. Nested outlines alternate between pocket and island.
     ///
     /// # Errors
-    /// If an outline nearly closes or crosses, since a guess could cut away an island, or if there is none.
+    /// If there is none, or if a flaw lies in one or could enclose one, since a guess could cut away an island.
     pub fn region(&self) -> Result<&MultiPolygon, Error> {
-        let first: Vec<&str> = self.faults.iter().take(3).map(|fault| fault.message.as_str()).collect();
-        let more = if self.faults.len() > first.len() {
-            format!("; and {} more", self.faults.len() - first.len())
-        } else {
-            String::new()
-        };
-        match first.is_empty() {
-            true => Ok(&self.region),
-            false => Err(Error::Drawing(format!("{}{}{more}", self.place, first.join("; ")))),
+        self.check()?;
+        match self.chosen.region.0.is_empty() {
+            true => Err(Error::Drawing(format!(
+                "{}no outline lies inside the part's edge; without --part the outline itself is cut",
+                self.place
+            ))),
+            false => Ok(&self.chosen.region),
         }
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        let faults = &self.chosen.faults;
+        let mut told: Vec<String> = faults.iter().take(3).map(|fault| fault.message.clone()).collect();
+        told.extend((faults.len() > 3).then(|| format!("and {} more", faults.len() - 3)));
+        if faults.is_empty() { Ok(()) } else { Err(Error::Drawing(format!("{}{}", self.place, told.join("; ")))) }
+    }
+
+    /// The pockets, which may be none if the part's edge is known, and that edge.
+    #[cfg(feature = "files")]
+    pub(crate) fn outlines(&self) -> Result<crate::geometry::Outlines, Error> {
+        self.check()
+            .map(|()| crate::geometry::Outlines::uncrossed(self.chosen.region.clone(), self.chosen.part.clone()))
+    }
+
+    #[cfg(feature = "files")]
+    pub(crate) fn scale_hint(&self) -> Option<String> {
+        self.scale_hint.as_ref().map(|hint| format!("{}{hint}", self.place))
+    }
+
+    /// What was chosen, whatever its faults.
+    #[cfg(feature = "preview")]
+    pub(crate) fn chosen_region(&self) -> &MultiPolygon {
+        &self.chosen.region
+    }
+
+    /// Every closed outline, chosen or not.
+    pub(crate) fn rings(&self) -> impl Iterator<Item = &LineString> {
+        self.chosen.work.rings.iter().map(|ring| &ring.line)
+    }
+
+    /// Lines that are part of no closed outline.
+    pub(crate) fn loose(&self) -> impl Iterator<Item = &Vec<Point>> {
+        self.chosen.work.loose()
     }
 
     /// What was assumed or skipped, each starting with the file's name if there is one.

@@ -1,90 +1,129 @@
-//! Turns loose strokes into nested outlines, and says what stands in the way.
+//! Turns loose strokes into closed outlines.
 
-use super::chain::Chain;
-use super::overlap::{Edges, length, without_overlaps};
-use super::sketch::{Sketch, Stroke};
-use super::{Drawing, Remark, chain};
-use crate::geometry::{LineString, TOUCHING, crossings, nest, place, region};
+use super::Remark;
+use super::chain::{self, Chain};
+use super::filter::Style;
+use super::overlap::{Edges, length, probes, repeats, without_overlaps};
+use super::sketch::{Lines, Stroke};
+use crate::geometry::{LineString, place, region};
 use kurbo::Point;
 use std::collections::HashMap;
 
-/// An open line nearly closes if its ends are within this share of its length. Three sides of a square do.
-const NEARLY_CLOSED: f64 = 0.5;
-/// Open lines belong to one broken outline if their ends are within this share of the shorter one's length.
-const BROKEN_GAP: f64 = 0.25;
-const MOST_STRAY_WARNINGS: usize = 10;
+/// A hatch has an outline of its own if more than this share of its boundary lies on other lines.
+const OUTLINED: f64 = 0.1;
 
-pub(super) fn assemble(mut sketch: Sketch, format: &'static str, tolerance: f64) -> Drawing {
-    let mut warnings = std::mem::take(&mut sketch.warnings);
-    warnings.extend(sketch.skip_warnings());
-    let closes = |stroke: &Stroke| {
-        stroke.len() > 3 && stroke[0].distance(stroke[stroke.len() - 1]) <= tolerance.min(length(stroke) / 8.0)
-    };
-    let strokes = sketch.strokes.into_iter().filter(|stroke| length(stroke) > 1e-6);
-    let (mut closed, open): (Vec<Stroke>, Vec<Stroke>) = strokes.partition(closes);
-
-    let (looped, mut dangling) = chain::prune(without_overlaps(open, &closed, tolerance), tolerance);
-    let (mut faults, mut loose) = (Vec::new(), Vec::new());
-    for Chain { points, closed: joined, .. } in chain::join(&looped, |_| tolerance, true) {
-        if joined || closes(&points) {
-            closed.push(points);
-        } else if length(&points) > 2.0 * tolerance {
-            let message = format!("three or more lines meet at {}, so the outline is ambiguous", place(points[0]));
-            faults.push(Remark::new(message, Some(points[0])));
-            loose.push(points);
-        }
-    }
-    dangling = chain::join(&dangling, |_| tolerance, false).into_iter().map(|chain| chain.points).collect();
-    dangling.retain(|stroke| length(stroke) > tolerance);
-    let strays = judge_open(&dangling, &closed, tolerance, &mut faults);
-    warnings.extend(strays.iter().take(MOST_STRAY_WARNINGS).cloned());
-    if strays.len() > MOST_STRAY_WARNINGS {
-        warnings.push(Remark::new(format!("skipped {} more stray lines", strays.len() - MOST_STRAY_WARNINGS), None));
-    }
-    loose.append(&mut dangling);
-
-    let rings: Vec<LineString> = closed.iter().flat_map(|ring| simple_rings(&chain::closed(ring))).collect();
-    let crossed = crossings(&rings.iter().collect::<Vec<_>>(), TOUCHING);
-    faults.extend(crossed.into_iter().map(|at| Remark::new(format!("outlines cross at {}", place(at)), Some(at))));
-    if rings.is_empty() && faults.is_empty() {
-        let skipped = warnings.iter().find(|warning| warning.message.starts_with("skipped"));
-        let hint = skipped.map_or(String::new(), |warning| format!(" ({})", warning.message));
-        faults.push(Remark::new(format!("the drawing has no closed outline{hint}"), None));
-    }
-    let (layers, region) = (sketch.layers.into_values().collect(), nest(rings, TOUCHING));
-    Drawing { place: String::new(), format, units: sketch.units, layers, region, loose, faults, warnings }
+#[derive(Clone, Debug)]
+pub(super) struct Ring {
+    pub line: LineString,
+    /// Whether it was drawn closed, and so is an outline whatever touches it.
+    pub whole: bool,
 }
 
-/// Adds a fault for each open line that may be a broken outline. Returns a warning for each of the rest.
-fn judge_open(open: &[Stroke], rings: &[Stroke], tolerance: f64, faults: &mut Vec<Remark>) -> Vec<Remark> {
-    let (mut strays, outlines) = (Vec::new(), std::cell::LazyCell::new(|| Edges::new(rings.iter())));
-    let lengths: Vec<f64> = open.iter().map(|stroke| length(stroke)).collect();
-    for Chain { points, closed, widest_gap } in chain::join(open, |stroke| BROKEN_GAP * lengths[stroke], false) {
-        let ends = (points[points.len() - 1], points[0]);
-        let (span, length) = (ends.0.distance(ends.1), length(&points));
-        let on_outlines = || [ends.0, ends.1].iter().all(|&end| outlines.near(end, tolerance).next().is_some());
-        if closed || span < NEARLY_CLOSED * length {
-            let (from, to) = widest_gap.filter(|_| closed).unwrap_or(ends);
-            let gap = format!("a gap of {:.3} mm from {} to {}", from.distance(to), place(from), place(to));
-            faults.push(Remark::new(
-                format!("an outline is not closed: it has {gap}; close it or raise join-tolerance"),
-                Some(from),
-            ));
-        } else if span < 0.95 * length && on_outlines() {
-            let message = format!(
-                "an open line from {} to {} may bound an island; close it or remove it",
-                place(ends.1),
-                place(ends.0)
-            );
-            faults.push(Remark::new(message, Some(ends.1)));
-        } else {
-            strays.push(Remark::new(
-                format!("skipped a stray line from {} to {}", place(ends.1), place(ends.0)),
-                Some(ends.1),
-            ));
+/// A drawing's lines, once they are joined.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Linework {
+    pub rings: Vec<Ring>,
+    /// Lines that are part of loops, but were left over where three or more meet.
+    pub ambiguous: Vec<Stroke>,
+    /// Lines that lead to a free end.
+    pub dangling: Vec<Stroke>,
+}
+
+impl Linework {
+    pub fn new(lines: &Lines, tolerance: f64, warnings: &mut Vec<Remark>) -> Self {
+        let closes = |stroke: &Stroke| closes(stroke, tolerance);
+        let strokes = |style| lines.in_style(style).filter(|stroke| length(stroke) > 1e-6);
+        let (mut closed, open): (Vec<Stroke>, Vec<Stroke>) = strokes(Style::Solid).partition(closes);
+        let (closed_dashes, open_dashes): (Vec<Stroke>, Vec<Stroke>) = strokes(Style::Dashed).partition(closes);
+        let mut dashed_outline = closed_dashes.first().map(|stroke| stroke[0]);
+        closed.extend(closed_dashes);
+
+        let (mut looped, mut dangling) = chain::prune(without_overlaps(open, &closed, tolerance), tolerance);
+        if !open_dashes.is_empty() {
+            let drawn = [&closed[..], &looped, &dangling].concat();
+            let dashes = without_overlaps(open_dashes, &drawn, tolerance);
+            let (more, rest) = chain::prune([&dangling[..], &dashes].concat(), tolerance);
+            let dashes: std::collections::HashSet<_> = dashes.iter().map(fingerprint).collect();
+            let is_dashed = |stroke: &Stroke| dashes.contains(&fingerprint(stroke));
+            dashed_outline = dashed_outline.or(more.iter().find(|stroke| is_dashed(stroke)).map(|stroke| stroke[0]));
+            let skipped: Vec<Stroke>;
+            (skipped, dangling) = rest.into_iter().partition(is_dashed);
+            warnings.extend(skipped.first().map(|first| {
+                Remark::at(
+                    first[0],
+                    format!("skipped open dashed lines: {}, the first from {}", skipped.len(), place(first[0])),
+                )
+            }));
+            looped.extend(more);
+        }
+        warnings.extend(
+            dashed_outline
+                .map(|at| Remark::at(at, format!("the outline at {} is dashed, but is read as an edge", place(at)))),
+        );
+
+        let mut work = Self::default();
+        closed.iter().for_each(|stroke| work.add_ring(stroke, true));
+        for Chain { points, closed: joined, .. } in chain::join(&looped, |_| tolerance, true) {
+            if joined || closes(&points) {
+                work.add_ring(&points, false);
+            } else if length(&points) > 2.0 * tolerance {
+                work.ambiguous.push(points);
+            }
+        }
+        work.dangling = chain::join(&dangling, |_| tolerance, false).into_iter().map(|chain| chain.points).collect();
+        work.dangling.retain(|stroke| length(stroke) > tolerance);
+        work.add_hatches(lines, tolerance);
+        work.drop_copies(&[], tolerance);
+        work
+    }
+
+    pub fn of_rings(rings: impl Iterator<Item = LineString>) -> Self {
+        Self { rings: rings.map(|line| Ring { line, whole: true }).collect(), ..Self::default() }
+    }
+
+    fn add_ring(&mut self, stroke: &[Point], whole: bool) {
+        self.rings.extend(simple_rings(&chain::closed(stroke)).into_iter().map(|line| Ring { line, whole }));
+    }
+
+    /// Adds the boundary of each hatch that has no outline of its own.
+    fn add_hatches(&mut self, lines: &Lines, tolerance: f64) {
+        let outlines = std::cell::LazyCell::new(|| {
+            let drawn: Vec<Stroke> = lines.in_style(Style::Solid).chain(lines.in_style(Style::Dashed)).collect();
+            Edges::new(drawn.iter())
+        });
+        for boundary in lines.in_style(Style::Hatch).filter(|stroke| closes(stroke, tolerance)) {
+            let outlined =
+                probes(&boundary).filter(|&probe| outlines.near(probe, tolerance.max(0.01)).next().is_some());
+            if (outlined.count() as f64) <= OUTLINED * probes(&boundary).count() as f64 {
+                self.add_ring(&boundary, true);
+            }
         }
     }
-    strays
+
+    /// Drops each ring that repeats an earlier one, or one of `others`.
+    pub fn drop_copies(&mut self, others: &[LineString], tolerance: f64) {
+        let all: Vec<&LineString> = others.iter().chain(self.rings.iter().map(|ring| &ring.line)).collect();
+        let mut repeats = repeats(&all, tolerance).into_iter().skip(others.len());
+        self.rings.retain(|_| repeats.next() == Some(false));
+    }
+
+    /// The lines that are part of no ring.
+    pub fn loose(&self) -> impl Iterator<Item = &Stroke> {
+        self.ambiguous.iter().chain(&self.dangling)
+    }
+
+    pub fn lines(&self) -> Vec<LineString> {
+        self.rings.iter().map(|ring| ring.line.clone()).collect()
+    }
+}
+
+fn closes(stroke: &Stroke, tolerance: f64) -> bool {
+    stroke.len() > 3 && stroke[0].distance(stroke[stroke.len() - 1]) <= tolerance.min(length(stroke) / 8.0)
+}
+
+/// Tells one stroke from another.
+fn fingerprint(stroke: &Stroke) -> [[u64; 2]; 3] {
+    [0, stroke.len() / 2, stroke.len() - 1].map(|index| [stroke[index].x.to_bits(), stroke[index].y.to_bits()])
 }
 
 /// `ring` without spurs, split wherever it comes back to one of its own vertices.

@@ -1,7 +1,8 @@
 //! Drops what has been drawn twice.
 
 use super::sketch::Stroke;
-use kurbo::Point;
+use crate::geometry::{Boundary, LineString, region};
+use kurbo::{Point, Rect};
 use rstar::primitives::{GeomWithData, Line};
 use rstar::{PointDistance, RTree};
 
@@ -33,7 +34,7 @@ impl Edges {
 }
 
 /// Points along `stroke`, with enough of them to tell a chord from its arc.
-fn probes(stroke: &[Point]) -> impl Iterator<Item = Point> {
+pub(super) fn probes(stroke: &[Point]) -> impl Iterator<Item = Point> {
     let parts = if stroke.len() > 8 { 2 } else { 8 };
     let along = move |pair: &[Point]| {
         let (from, to) = (pair[0], pair[1]);
@@ -69,6 +70,29 @@ pub(super) fn without_overlaps(mut open: Vec<Stroke>, rings: &[Stroke], toleranc
         kept.push((!repeats).then_some(trimmed));
     }
     kept.into_iter().flatten().collect()
+}
+
+/// Whether each of `rings` repeats an earlier one, to within `tolerance`.
+pub(super) fn repeats(rings: &[&LineString], tolerance: f64) -> Vec<bool> {
+    let corners = |ring: &LineString| {
+        let Rect { x0, y0, x1, y1 } = region::bounds(ring);
+        [x0, y0, x1, y1]
+    };
+    let mut kept: RTree<GeomWithData<[f64; 4], usize>> = RTree::new();
+    let lies_on = |ring: &LineString, other: &LineString| {
+        let other = Boundary::new(&region::filled(other));
+        crate::geometry::probes(ring).all(|probe| other.distance(probe) <= tolerance)
+    };
+    let is_repeat = |(index, &ring): (usize, &&LineString)| {
+        let mut alike = kept.locate_within_distance(corners(ring), 4.0 * tolerance * tolerance).take(MOST_NEAR);
+        let is_repeat = alike.any(|other| lies_on(ring, rings[other.data]) && lies_on(rings[other.data], ring));
+        drop(alike);
+        if !is_repeat {
+            kept.insert(GeomWithData::new(corners(ring), index));
+        }
+        is_repeat
+    };
+    rings.iter().enumerate().map(is_repeat).collect()
 }
 
 /// What is left of `stroke` past an end of `other`, if it starts by running along `other` to that end.

@@ -1,5 +1,7 @@
 //! The loose strokes that every reader produces, in millimetres.
 
+use super::filter::{Filter, Style, Tag};
+use super::paint::Paint;
 use super::{Layer, Reader, Remark};
 use crate::support::error::Error;
 use crate::support::limits;
@@ -12,41 +14,72 @@ const DEEPEST_SPLIT: u32 = 22;
 
 pub(super) type Stroke = Vec<Point>;
 
+/// What was read of a file.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Lines {
+    pub strokes: Vec<Stroke>,
+    tags: Vec<(usize, Tag)>,
+}
+
+impl Lines {
+    /// None in a file that has no tags.
+    pub fn tag(&self, stroke: usize) -> Option<&Tag> {
+        let (_, tag) = self.tags[..self.tags.partition_point(|&(first, _)| first <= stroke)].last()?;
+        Some(tag)
+    }
+
+    /// Copies of the strokes that are drawn in `style`.
+    pub fn in_style(&self, style: Style) -> impl Iterator<Item = Stroke> {
+        let has_style = move |index: &usize| self.tag(*index).map_or(Style::Solid, |tag| tag.style) == style;
+        (0..self.strokes.len()).filter(has_style).map(|index| self.strokes[index].clone())
+    }
+}
+
 pub(super) struct Sketch<'a> {
     /// A closed one ends on its first point.
     pub strokes: Vec<Stroke>,
+    /// Each shape's tag, with the index of its first stroke.
+    tags: Vec<(usize, Tag)>,
+    /// What an SVG file shows.
+    pub paint: Paint,
     pub units: String,
+    /// The size of the drawing's unit, mm, and whether the file or the user has named it.
+    pub unit: f64,
+    pub is_unit_named: bool,
     pub layers: BTreeMap<String, Layer>,
     pub warnings: Vec<Remark>,
     /// From the coordinates that the reader gives to millimetres.
     pub transform: Affine,
-    wanted: &'a [String],
-    unwanted: &'a [String],
-    matched: Vec<bool>,
+    pub wanted: Filter<'a>,
+    /// Of the shapes that are the stock or a fixture.
+    unwanted: Vec<Filter<'a>>,
     vertices: usize,
+    vertices_aside: usize,
     /// For each kind of thing skipped, the place of the first and the count.
     skipped: BTreeMap<String, (String, usize)>,
 }
 
 impl<'a> Sketch<'a> {
-    pub fn new(wanted: &'a [String], unwanted: &'a [String]) -> Self {
-        let (strokes, units, layers, warnings, skipped) = Default::default();
-        let matched = vec![false; wanted.len()];
-        Self {
-            strokes,
-            units,
-            layers,
-            warnings,
+    pub fn new(reader: &'a Reader) -> Result<Self, Error> {
+        Ok(Self {
+            strokes: Vec::new(),
+            tags: Vec::new(),
+            paint: Paint::default(),
+            units: String::new(),
+            unit: 1.0,
+            is_unit_named: true,
+            layers: BTreeMap::new(),
+            warnings: Vec::new(),
             transform: Affine::IDENTITY,
-            wanted,
-            unwanted,
-            matched,
+            wanted: Filter::new(&reader.wanted)?,
+            unwanted: reader.unwanted.iter().map(Filter::new).collect::<Result<_, _>>()?,
             vertices: 0,
-            skipped,
-        }
+            vertices_aside: 0,
+            skipped: BTreeMap::new(),
+        })
     }
 
-    /// Settles the unit from the user's choice, or else from the file's `own`. Returns it in millimetres.
+    /// Settles the unit from the user's choice, or else from the file's `own`. Returns it in millimetres, scaled.
     pub fn settle_unit(&mut self, reader: &Reader, own: Option<(&str, f64)>) -> f64 {
         let (name, size, source) = match (reader.units, own) {
             (Some(unit), _) => (unit.name(), unit.millimetres(), "as given"),
@@ -54,37 +87,50 @@ impl<'a> Sketch<'a> {
             (None, None) => ("mm", 1.0, "assumed"),
         };
         self.units = format!("{name} ({source})");
-        size
+        self.unit = size;
+        self.is_unit_named = reader.units.is_some() || own.is_some();
+        size * reader.scale
     }
 
-    /// Whether to read a shape that is in all of `layers`, innermost last, and is shown or not.
-    pub fn wants(&mut self, layers: &[&str], shown: bool) -> bool {
-        let is_on = |name: &String| layers.iter().any(|layer| layer.to_lowercase() == name.to_lowercase());
-        let mut read = shown && self.wanted.is_empty() && !self.unwanted.iter().any(is_on);
-        for (wanted, matched) in self.wanted.iter().zip(&mut self.matched) {
-            if is_on(wanted) {
-                (read, *matched) = (true, true);
+    /// Whether to read a shape, which is `shown` or not. If so, the strokes that follow are its own.
+    pub fn wants(&mut self, mut tag: Tag, shown: bool, place: impl FnOnce() -> String) -> bool {
+        let is_asked_for = self.wanted.is_by_name();
+        let is_other = !is_asked_for && self.unwanted.iter_mut().any(|filter| filter.passes(&tag));
+        let mut read = self.wanted.passes(&tag) && (shown || is_asked_for) && !is_other;
+        match tag.style {
+            Style::Dashed | Style::Construction if is_asked_for => tag.style = Style::Solid,
+            Style::Construction if read => {
+                self.skip("a centre or phantom line", place);
+                read = false;
             }
+            _ => {}
         }
-        if let Some(&name) = layers.first() {
+        if let Some(name) = tag.layers.first() {
             let layer =
-                self.layers.entry(name.to_owned()).or_insert_with(|| Layer { name: name.to_owned(), shapes: 0, read });
-            (layer.shapes, layer.read) = (layer.shapes + 1, layer.read || read);
+                self.layers.entry(name.clone()).or_insert_with(|| Layer { name: name.clone(), shapes: 0, read });
+            layer.shapes += 1;
+            layer.read |= read;
         }
+        self.tags.extend(read.then_some((self.strokes.len(), tag)));
         read
     }
 
-    pub fn check_layers(&self) -> Result<(), Error> {
-        let Some((missing, _)) = self.wanted.iter().zip(&self.matched).find(|(_, matched)| !**matched) else {
-            return Ok(());
-        };
-        let names: Vec<&str> = self.layers.keys().take(30).map(String::as_str).collect();
-        let known = if names.is_empty() {
-            "it has no layers".to_owned()
-        } else {
-            format!("its layers are {}", names.join(", "))
-        };
-        Err(Error::parameter("layer", format!("the drawing has nothing on `{missing}`; {known}")))
+    /// The strokes, each with its tag.
+    pub fn take_lines(&mut self) -> Lines {
+        Lines { strokes: std::mem::take(&mut self.strokes), tags: std::mem::take(&mut self.tags) }
+    }
+
+    /// The strokes that `draw` adds, which are then no part of the sketch.
+    pub fn aside(&mut self, draw: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<Vec<Stroke>, Error> {
+        let (first, vertices) = (self.strokes.len(), self.vertices);
+        draw(self)?;
+        self.vertices_aside += std::mem::replace(&mut self.vertices, vertices) - vertices;
+        limits::check_limit(
+            "the number of vertices painted",
+            self.vertices_aside as f64,
+            8.0 * limits::VERTICES as f64,
+        )?;
+        Ok(self.strokes.split_off(first))
     }
 
     pub fn warn(&mut self, message: impl Into<String>) {

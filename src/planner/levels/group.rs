@@ -2,7 +2,7 @@
 
 use super::regions::Group;
 use crate::geometry::{Boundary, MultiPolygon, region};
-use crate::job::{Direction, Recipe, SlotPattern, Strategy};
+use crate::job::{Direction, Recipe, Slot, SlotPattern, Strategy};
 use crate::planner::adaptive::clearing::{self, Entries};
 use crate::planner::linking::site::Site;
 use crate::planner::patterns::tracer::Tracer;
@@ -31,7 +31,11 @@ pub(crate) fn plan(group: &Group, ground: Ground, recipe: &Recipe, progress: &Pr
     let small_holes =
         operation.entry.predrilled.iter().filter(|hole| hole.diameter < SPIRAL_ROOM * operation.tool.diameter);
     let slot_end =
-        operation.path.slot.filter(|_| operation.entry.starts.is_empty() && air.0.is_empty()).map(|_| Point::ZERO);
+        operation.path.slot.filter(|_| operation.entry.starts.is_empty() && air.0.is_empty()).map(|slot| slot.start);
+    let is_plain_slot = |slot: Slot| slot.start == Point::ZERO || slot.pattern == SlotPattern::Constant;
+    if !operation.path.slot.is_none_or(is_plain_slot) {
+        return Err(Error::parameter("origin", "a circular or cycloid slot is cut only from the program's zero"));
+    }
     let mut starts: Vec<Point> =
         operation.entry.starts.iter().copied().chain(small_holes.map(|hole| hole.centre)).chain(slot_end).collect();
     if operation.path.direction == Direction::Climb {

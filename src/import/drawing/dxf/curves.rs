@@ -1,7 +1,7 @@
 //! Draws each kind of DXF entity.
 
 use super::document::Record;
-use super::spline;
+use super::{hatch, spline};
 use crate::import::drawing::sketch::Sketch;
 use crate::support::error::Error;
 use kurbo::{Affine, Point, Vec2};
@@ -16,6 +16,9 @@ pub(super) fn draw(entity: &Record, after: &[Record], transform: Affine, sketch:
         return Ok(());
     };
     sketch.transform = transform * plane;
+    if entity.kind.ends_with("POLYLINE") && has_width(entity, after)? {
+        sketch.skip("the width of a polyline, whose middle is read,", || entity.place());
+    }
     match entity.kind {
         "LINE" => sketch.move_to(entity.point(10)?).and(sketch.line_to(entity.point(11)?)),
         "CIRCLE" | "ARC" => {
@@ -34,17 +37,7 @@ pub(super) fn draw(entity: &Record, after: &[Record], transform: Affine, sketch:
             let minor = major.turn_90() * (entity.required(40)? * plane.determinant());
             ellipse(sketch, entity.point(10)?, [major, minor], [entity.number(41, 0.0)?, entity.number(42, TAU)?])
         }
-        "LWPOLYLINE" => {
-            let mut vertices: Vec<(Point, f64)> = entity.points(10)?.into_iter().map(|point| (point, 0.0)).collect();
-            let mut count = 0usize;
-            for pair in entity.pairs {
-                count += usize::from(pair.code == 10);
-                if let Some(vertex) = count.checked_sub(1).filter(|_| pair.code == 42) {
-                    vertices[vertex].1 = pair.number()?;
-                }
-            }
-            polyline(sketch, vertices, flags & 1 == 1)
-        }
+        "LWPOLYLINE" => polyline(sketch, vertices_of(entity)?, flags & 1 == 1),
         "POLYLINE" if flags & (16 | 64) == 0 => {
             let mut vertices = Vec::new();
             for vertex in after.iter().take_while(|record| record.kind == "VERTEX") {
@@ -56,6 +49,7 @@ pub(super) fn draw(entity: &Record, after: &[Record], transform: Affine, sketch:
             polyline(sketch, vertices, flags & 1 == 1)
         }
         "SPLINE" => spline::draw(entity, sketch),
+        "HATCH" => hatch::draw(entity, sketch),
         other => {
             sketch.skip(if other == "POLYLINE" { "a mesh" } else { other }, || entity.place());
             Ok(())
@@ -63,8 +57,38 @@ pub(super) fn draw(entity: &Record, after: &[Record], transform: Affine, sketch:
     }
 }
 
+/// Each point of `record` with the bulge that follows it.
+pub(super) fn vertices_of(record: &Record) -> Result<Vec<(Point, f64)>, Error> {
+    let mut vertices: Vec<(Point, f64)> = record.points(10)?.into_iter().map(|point| (point, 0.0)).collect();
+    let mut count = 0usize;
+    for pair in record.pairs {
+        count += usize::from(pair.code == 10);
+        if let Some((_, bulge)) = count.checked_sub(1).filter(|_| pair.code == 42).map(|vertex| &mut vertices[vertex]) {
+            *bulge = pair.number()?;
+        }
+    }
+    Ok(vertices)
+}
+
+fn has_width(polyline: &Record, after: &[Record]) -> Result<bool, Error> {
+    let vertices = after.iter().take_while(|record| polyline.kind == "POLYLINE" && record.kind == "VERTEX");
+    for record in std::iter::once(polyline).chain(vertices) {
+        for code in [40, 41, 43] {
+            if record.numbers(code)?.iter().any(|&width| width > 0.0) {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}
+
 /// Counter-clockwise from the first angle to the second, in the frame of `axes`.
-fn ellipse(sketch: &mut Sketch, centre: Point, axes: [Vec2; 2], [start, end]: [f64; 2]) -> Result<(), Error> {
+pub(super) fn ellipse(
+    sketch: &mut Sketch,
+    centre: Point,
+    axes: [Vec2; 2],
+    [start, end]: [f64; 2],
+) -> Result<(), Error> {
     let sweep = (end - start).rem_euclid(TAU);
     let whole = start != end && !(1e-6..TAU - 1e-6).contains(&sweep) && (end - start).abs() > 1.0;
     let sweep = if whole { TAU } else { sweep };
@@ -74,7 +98,7 @@ fn ellipse(sketch: &mut Sketch, centre: Point, axes: [Vec2; 2], [start, end]: [f
 }
 
 /// Each vertex has the bulge of the side that leaves it: the tangent of a quarter of its counter-clockwise sweep.
-fn polyline(sketch: &mut Sketch, mut vertices: Vec<(Point, f64)>, closed: bool) -> Result<(), Error> {
+pub(super) fn polyline(sketch: &mut Sketch, mut vertices: Vec<(Point, f64)>, closed: bool) -> Result<(), Error> {
     let Some(&first) = vertices.first() else { return Ok(()) };
     vertices.extend(closed.then_some(first));
     sketch.move_to(first.0)?;

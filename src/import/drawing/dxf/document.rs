@@ -1,10 +1,12 @@
 //! The sections of a DXF file: units, layers, blocks and entities.
 
 use super::pairs::Pair;
+use crate::import::drawing::colour::Colour;
+use crate::import::drawing::filter::Style;
 use crate::support::error::Error;
 use encoding_rs::Encoding;
 use kurbo::{Affine, Point};
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 
 /// A code 0 pair and those up to the next.
 #[derive(Clone, Copy)]
@@ -55,6 +57,20 @@ impl Record<'_> {
         }
     }
 
+    /// Its own colour; none if it takes its layer's or its block's.
+    pub fn colour(&self) -> Result<Option<Colour>, Error> {
+        if self.find(420).is_some() {
+            let [_, red, green, blue] = (self.integer(420)? as u32).to_be_bytes();
+            return Ok(Some(Colour::Rgb([red, green, blue])));
+        }
+        // A layer that is off has its colour's number negated.
+        Ok(u8::try_from(self.integer(62)?.unsigned_abs()).ok().filter(|&index| index > 0).map(Colour::Index))
+    }
+
+    pub fn has(&self, code: u16) -> bool {
+        self.find(code).is_some()
+    }
+
     /// From the entity's own coordinates to its block's; none if its plane is not level.
     pub fn plane(&self) -> Result<Option<Affine>, Error> {
         let [x, y, z] = [self.number(210, 0.0)?, self.number(220, 0.0)?, self.number(230, 1.0)?];
@@ -69,23 +85,40 @@ pub(super) struct Block<'a> {
     pub entities: Vec<Record<'a>>,
 }
 
+#[derive(Clone)]
+pub(super) struct LayerEntry {
+    /// Neither off nor frozen.
+    pub shown: bool,
+    pub plots: bool,
+    pub colour: Colour,
+    pub line_type: String,
+}
+
+impl Default for LayerEntry {
+    fn default() -> Self {
+        Self { shown: true, plots: true, colour: Colour::Index(7), line_type: String::new() }
+    }
+}
+
 pub(super) struct Document<'a> {
     pub units: Option<usize>,
     /// By name in lower case.
     pub blocks: HashMap<String, Block<'a>>,
     pub entities: Vec<Record<'a>>,
-    hidden_layers: HashSet<String>,
+    /// By name in lower case, as are the line types.
+    layers: HashMap<String, LayerEntry>,
+    line_types: HashMap<String, Style>,
     encoding: &'static Encoding,
 }
 
 impl<'a> Document<'a> {
     pub fn new(pairs: &'a [Pair<'a>]) -> Result<Self, Error> {
-        let hidden_layers = HashSet::from(["defpoints".to_owned()]);
         let mut document = Self {
             units: None,
             blocks: HashMap::new(),
             entities: Vec::new(),
-            hidden_layers,
+            layers: HashMap::new(),
+            line_types: HashMap::new(),
             encoding: encoding_rs::WINDOWS_1252,
         };
         let (mut section, mut block, mut complete) = (&b""[..], None, false);
@@ -101,8 +134,11 @@ impl<'a> Document<'a> {
                     complete |= section == b"ENTITIES";
                     break;
                 }
-                (b"TABLES", "LAYER") if record.integer(62)? < 0 || record.integer(70)? & 1 == 1 => {
-                    document.hidden_layers.insert(document.name(&record, 2).to_lowercase());
+                (b"TABLES", "LAYER") => document.read_layer(&record)?,
+                (b"TABLES", "LTYPE") => {
+                    document
+                        .line_types
+                        .insert(document.name(&record, 2).to_lowercase(), style_of(&record.numbers(49)?));
                 }
                 (b"BLOCKS", "BLOCK") => {
                     let base = Point::new(record.number(10, 0.0)?, record.number(20, 0.0)?);
@@ -145,8 +181,32 @@ impl<'a> Document<'a> {
         Ok(())
     }
 
-    pub fn is_shown(&self, layer: &str) -> bool {
-        !self.hidden_layers.contains(&layer.to_lowercase())
+    fn read_layer(&mut self, record: &Record) -> Result<(), Error> {
+        let layer = LayerEntry {
+            shown: record.integer(62)? >= 0 && record.integer(70)? & 1 == 0,
+            plots: record.number(290, 1.0)? != 0.0,
+            colour: record.colour()?.unwrap_or(Colour::Index(7)),
+            line_type: self.name(record, 6),
+        };
+        self.layers.insert(self.name(record, 2).to_lowercase(), layer);
+        Ok(())
+    }
+
+    pub fn layer(&self, name: &str) -> LayerEntry {
+        let name = name.to_lowercase();
+        let layer = self.layers.get(&name).cloned().unwrap_or_default();
+        LayerEntry { shown: layer.shown && name != "defpoints", ..layer }
+    }
+
+    /// By its name where that is a usual one, and else by its pattern.
+    pub fn style(&self, line_type: &str) -> Style {
+        let name = line_type.to_lowercase();
+        let has_any = |words: &[&str]| words.iter().any(|word| name.contains(word));
+        match self.line_types.get(&name) {
+            _ if has_any(&["center", "centre", "phantom", "dashdot"]) => Style::Construction,
+            _ if has_any(&["dash", "hidden"]) => Style::Dashed,
+            style => style.copied().unwrap_or_default(),
+        }
     }
 
     /// A name: UTF-8 from R2007 on, and before that in the file's code page with `\U+XXXX` for the rest.
@@ -161,5 +221,15 @@ impl<'a> Document<'a> {
             name += &escaped.map_or_else(|| format!("\\U+{part}"), |letter| format!("{letter}{}", &part[4..]));
         }
         name
+    }
+}
+
+/// The style of a line type whose dashes and, negated, gaps have these `lengths`. Centre lines mix long dashes with short.
+fn style_of(lengths: &[f64]) -> Style {
+    let dashes = || lengths.iter().copied().filter(|&length| length >= 0.0);
+    match lengths.iter().any(|&length| length < 0.0) {
+        true if dashes().fold(0.0, f64::max) > 1.5 * dashes().fold(f64::MAX, f64::min) => Style::Construction,
+        true => Style::Dashed,
+        false => Style::Solid,
     }
 }

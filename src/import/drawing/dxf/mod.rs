@@ -4,10 +4,13 @@
 
 mod curves;
 mod document;
+mod hatch;
 mod pairs;
 mod spline;
 
 use super::Reader;
+use super::colour::Colour;
+use super::filter::{Style, Tag};
 use super::sketch::Sketch;
 use crate::support::error::Error;
 use crate::support::limits;
@@ -61,7 +64,9 @@ pub(super) fn read(bytes: &[u8], reader: &Reader, sketch: &mut Sketch) -> Result
     let own = document.units.and_then(|code| UNITS.get(code.checked_sub(1)?).copied());
     let scale = sketch.settle_unit(reader, own);
     if own.is_none() && reader.units.is_none() {
-        sketch.warn("the drawing names no unit, so millimetres are assumed; give units if that is wrong");
+        sketch.warn(
+            "the drawing names no unit, so millimetres are assumed; give --units inch, or another, if that is wrong",
+        );
     }
     Expansion { document: &document, sketch, visited: 0 }.entities(&document.entities, Affine::scale(scale), None, 0)
 }
@@ -72,8 +77,15 @@ struct Expansion<'a, 'b> {
     visited: usize,
 }
 
-/// The layer of the INSERT that entities are drawn for, and whether every INSERT above is shown.
-type Host<'a> = Option<(&'a str, bool)>;
+/// How an entity looks, which is also what an INSERT hands down to the entities that are drawn for it.
+struct Looks {
+    tag: Tag,
+    /// Whether it, and every INSERT above it, is on a layer that is shown; and on one that plots.
+    shown: bool,
+    plots: bool,
+}
+
+type Host<'a> = Option<&'a Looks>;
 
 impl Expansion<'_, '_> {
     fn count(&mut self, more: f64) -> Result<(), Error> {
@@ -88,16 +100,42 @@ impl Expansion<'_, '_> {
             if unseen || ANNOTATIONS.contains(&entity.kind) {
                 continue;
             }
-            let own = self.document.name(entity, 8);
-            let layer = host.filter(|_| own == "0" || own.is_empty()).map_or(own.as_str(), |host| host.0);
-            let shown = self.document.is_shown(layer) && host.is_none_or(|host| host.1);
+            let mut looks = self.looks(entity, host)?;
             if entity.kind == "INSERT" {
-                self.insert(entity, transform, Some((layer, shown)), depth)?;
-            } else if self.sketch.wants(&[layer], shown) {
+                self.insert(entity, transform, Some(&looks), depth)?;
+                continue;
+            }
+            if entity.kind == "HATCH" {
+                looks.tag.style = Style::Hatch;
+            }
+            if self.sketch.wants(looks.tag, looks.shown && looks.plots, || entity.place()) {
                 curves::draw(entity, &entities[index + 1..], transform, self.sketch)?;
+            } else if looks.shown && !looks.plots && !self.sketch.wanted.is_by_name() {
+                self.sketch.skip("a shape on a layer that does not plot", || entity.place());
             }
         }
         Ok(())
+    }
+
+    fn looks(&self, entity: &Record, host: Host) -> Result<Looks, Error> {
+        let own = self.document.name(entity, 8);
+        let name = host.filter(|_| own == "0" || own.is_empty()).map_or(own, |host| host.tag.layers[0].clone());
+        let layer = self.document.layer(&name);
+        let by_block = host.map_or(Colour::Index(7), |host| host.tag.colours[0]);
+        let inherited = if entity.has(62) && entity.integer(62)? == 0 { by_block } else { layer.colour };
+        let line_type = self.document.name(entity, 6);
+        let style = match line_type.to_lowercase().as_str() {
+            "" | "bylayer" => self.document.style(&layer.line_type),
+            "byblock" => host.map_or(Style::Solid, |host| host.tag.style),
+            _ => self.document.style(&line_type),
+        };
+        let mut ids = host.map_or(Vec::new(), |host| host.tag.ids.clone());
+        ids.extend(Some(self.document.name(entity, 5)).filter(|handle| !handle.is_empty()));
+        Ok(Looks {
+            tag: Tag { layers: vec![name], ids, colours: vec![entity.colour()?.unwrap_or(inherited)], style },
+            shown: layer.shown && host.is_none_or(|host| host.shown),
+            plots: layer.plots,
+        })
     }
 
     fn insert(&mut self, insert: &Record, outer: Affine, host: Host, depth: usize) -> Result<(), Error> {

@@ -12,11 +12,24 @@ const RELAXATION_ROUNDS: usize = 50;
 pub(super) fn draw(spline: &Record, sketch: &mut Sketch) -> Result<(), Error> {
     // Flags 1 and 2: closed and periodic.
     let (points, closed) = (spline.points(10)?, spline.integer(70)? & 3 != 0);
-    if points.is_empty() { through_fit_points(spline, closed, sketch) } else { nurbs(spline, &points, closed, sketch) }
+    if points.is_empty() {
+        through_fit_points(spline, closed, sketch)
+    } else {
+        nurbs(spline, [71, 41], &points, closed, sketch)
+    }
 }
 
-fn nurbs(spline: &Record, points: &[Point], closed: bool, sketch: &mut Sketch) -> Result<(), Error> {
-    let (degree, mut knots, weights) = (spline.number(71, 3.0)? as usize, spline.numbers(40)?, spline.numbers(41)?);
+/// `codes` are those of the degree and the weights, which differ in a hatch.
+pub(super) fn nurbs(
+    spline: &Record,
+    codes: [u16; 2],
+    points: &[Point],
+    closed: bool,
+    sketch: &mut Sketch,
+) -> Result<(), Error> {
+    let degree = spline.number(codes[0], 3.0)? as usize;
+    let weights = spline.numbers(codes[1])?;
+    let mut knots = spline.numbers(40)?;
     if !(1..=HIGHEST_DEGREE).contains(&degree) {
         return Err(spline.fault(&format!("the degree must be from 1 to {HIGHEST_DEGREE}")));
     }
