@@ -47,6 +47,7 @@ mod setup;
 mod simulator;
 mod tasks;
 
+pub use geometry::solid::{Model, Up};
 #[cfg(feature = "drawing")]
 pub use import::drawing;
 pub use job::{Coolant, Direction, Operation, Order, SlotPattern, Strategy};
@@ -54,15 +55,16 @@ pub use job::{Coolant, Direction, Operation, Order, SlotPattern, Strategy};
 pub use preview::Preview;
 pub use program::gcode::{Controller, Post, Retract, ToolChange, Units};
 pub use program::toolpath::{Move, Role, Section, Shape, Toolpath};
-pub use setup::{Fixture, Machine, Origin, Setup, Stock, Tool};
+pub use setup::{Fixture, Machine, Origin, Setup, Stock, Tool, ToolMaterial, ToolType};
 pub use simulator::StockModel;
 pub use simulator::simulation::Simulation;
 pub use support::error::Error;
 pub use support::limits;
 pub use support::monitor::{Monitor, Stage};
-pub use support::report::{Fault, FaultKind, Measured, OperationFigures, Patch, Report};
+pub use support::report::{Fault, FaultKind, Measured, OperationFigures, Patch, Report, StockLeft};
 pub use tasks::compare::{Comparison, Contender};
 pub use tasks::plan::{Job, Plan};
 pub use tasks::refeed::Refed;
+pub use tasks::tool_table::NominalCut;
 pub use tasks::tuning::{Candidate, Ranking, Tuner};
 pub use tasks::verify::Verifier;

@@ -2,7 +2,7 @@
 
 use super::{Material, Taylor};
 use crate::engagement::Contact;
-use crate::setup::Tool;
+use crate::setup::{Nose, Tool};
 use crate::support::error::Error;
 use crate::support::limits::check_range;
 use std::f64::consts::TAU;
@@ -21,6 +21,7 @@ pub(crate) struct Effort {
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Edge {
     pub radius: f64,
+    pub nose: Nose,
     /// Flutes and spindle speed, where both are known.
     pub spin: Option<(u32, f64)>,
     pub material: Option<Material>,
@@ -35,7 +36,8 @@ impl Edge {
         taylor: Option<Taylor>,
     ) -> Result<Self, Error> {
         rpm.map_or(Ok(()), |rpm| check_range("rpm", rpm, 1.0, 500_000.0, "per minute"))?;
-        let edge = Self { radius: tool.diameter / 2.0, spin: tool.flutes.zip(rpm), material, taylor };
+        let edge =
+            Self { radius: tool.diameter / 2.0, nose: tool.nose(), spin: tool.flutes.zip(rpm), material, taylor };
         if material.is_some() || taylor.is_some() {
             let name = if tool.flutes.is_none() { "flutes" } else { "rpm" };
             edge.spin.ok_or_else(|| Error::parameter(name, "must be given for force, power and tool life"))?;

@@ -33,6 +33,8 @@ pub(crate) struct FeedRule {
     pub load: f64,
     /// The most that feed times [`Contact::chip`] may be.
     pub chip: f64,
+    /// That of the nominal cut, mm, where load goes by volume; none where it goes by width alone.
+    pub depth: Option<f64>,
     pub max_force: Option<f64>,
     pub max_power: Option<f64>,
 }
@@ -58,7 +60,15 @@ impl FeedRule {
         }
         let (max_force, max_power, fastest) =
             (machine.max_force, machine.max_power, machine.motion(feed).fastest * 60.0);
-        Ok(Self { edge, nominal: feed, fastest, load: feed * nominal.width(), chip, max_force, max_power })
+        Ok(Self { edge, nominal: feed, fastest, load: feed * nominal.width(), chip, depth: None, max_force, max_power })
+    }
+
+    /// The rule for a cut whose section is `mean_depth` times its width, and which goes `depth` up the tool.
+    pub fn at_depth(self, mean_depth: f64, depth: f64) -> Self {
+        let Some(nominal) = self.depth else { return self };
+        let nose = self.edge.nose;
+        let thinning = nose.lead_at(nominal) / nose.lead_at(depth).max(1e-3);
+        Self { load: self.load * nominal / mean_depth.max(1e-6), chip: self.chip * thinning, ..self }
     }
 
     /// The feed for a level cut `depth` deep.

@@ -18,6 +18,7 @@ mod segment;
 mod segment_grid;
 mod shelf;
 mod smooth;
+pub(crate) mod solid;
 mod thin;
 mod validity;
 

@@ -60,6 +60,7 @@ pub(crate) struct Recipe<'a> {
     pub stepover: f64,
     pub min_radius: f64,
     pub helix_radius: f64,
+    pub lift: f64,
     /// What the finishing pass takes.
     pub allowance: f64,
     /// What stays on the walls at the end.
@@ -132,6 +133,8 @@ impl<'a> Recipe<'a> {
             stepover,
             min_radius: path.min_radius.unwrap_or(full_feed_radius.clamp(MIN_RADIUS.0 * radius, MIN_RADIUS.1 * radius)),
             helix_radius: entry.helix_diameter.map_or(HELIX_RADIUS * radius, |diameter| diameter / 2.0),
+            // Coming down from a lift, the tool can graze a sliver that a level link would only brush.
+            lift: if caution == 0 { path.lift } else { 0.0 },
             allowance: if path.finish { allowance } else { 0.0 },
             leave: if path.finish { 0.0 } else { path.stock_to_leave },
             tolerance,

@@ -3,15 +3,16 @@
 use super::sheet::{ALARM, FAINT, INK, Outline, PART, Sheet, View, WIDTH, round_figure};
 use crate::geometry::{Boundary, MedialAxis, MultiPolygon, region};
 use crate::program::block::flat;
-use crate::simulator::simulation::Simulation;
+use crate::simulator::Sample;
+use crate::simulator::simulation::{Scene, Simulation};
 use kurbo::{Point, Rect};
 use std::collections::HashSet;
 
 const ENTRY: &str = "#8a3ffc";
 const LEFT: &str = "#f0a8ad";
 const AXIS: &str = "#d6409f";
-const STOCK: &str = "#fbf6ea";
-const FIXTURE: &str = "#5b6b8c";
+pub(super) const STOCK: &str = "#fbf6ea";
+pub(super) const FIXTURE: &str = "#5b6b8c";
 const UNMEASURED: &str = "#57606a";
 /// From light cuts to heavy ones.
 const RAMP: [[f64; 3]; 6] = [
@@ -72,7 +73,7 @@ pub(super) fn draw(
     }
     sheet.stroke(left, LEFT, 1.2 * scene.strip_width * view.zoom);
     scene.fixtures.iter().for_each(|fixture| sheet.fill(view.outline(fixture), FIXTURE));
-    path(sheet, simulation, &view, scale);
+    path(sheet, scene, &view, scale, |_| true);
     pockets.iter().for_each(|pocket| sheet.stroke(view.outline(pocket), INK, 1.3));
     for pocket in pockets.iter().filter(|_| medial_axis) {
         let (axis, mut outline) =
@@ -86,13 +87,18 @@ pub(super) fn draw(
     view
 }
 
-fn path(sheet: &mut Sheet, simulation: &Simulation, view: &View, scale: ColourScale) {
-    let scene = &simulation.scene;
+pub(super) fn path(
+    sheet: &mut Sheet,
+    scene: &Scene,
+    view: &View,
+    scale: ColourScale,
+    is_shown: impl Fn(&Sample) -> bool,
+) {
     // The shades, and then these.
     let [unmeasured, link, rapid, entry] = [1, 2, 3, 4].map(|index| SHADES + index);
     let mut layers: Vec<Outline> = (0..=entry).map(|_| Outline::default()).collect();
     let (mut drawn, mut entries) = (HashSet::new(), Vec::new());
-    for pair in scene.trace.windows(2) {
+    for pair in scene.trace.windows(2).filter(|pair| is_shown(&pair[1])) {
         let (sample, ends) = (&pair[1], [&pair[0], &pair[1]].map(|sample| view.place(flat(sample.at))));
         let layer = match sample.engagement {
             _ if sample.entry => entry,

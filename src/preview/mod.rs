@@ -7,6 +7,7 @@ mod drawing;
 mod feed_polygon;
 mod html;
 mod map;
+mod relief;
 mod sheet;
 
 use crate::geometry::region;
@@ -59,14 +60,21 @@ impl Scene {
 
 impl Simulation {
     /// The path coloured by engagement, with the walls, the stock left, the faults, and a plot along the path.
+    ///
+    /// For a whole part, it is a height map of the stock left, and the path at each level.
     pub fn svg(&self, preview: &Preview) -> String {
         let (scene, mut sheet) = (&self.scene, Sheet::new());
         let mut top = sheet.heading(preview.title.as_deref(), &self.headline());
         let scale = map::ColourScale::up_to(
             scene.engagement.max(self.report.measured.as_ref().map_or(0.0, |all| all.peak_engagement_deg - 2.0)),
         );
-        let view =
-            map::draw(&mut sheet, self, Rect::new(20.0, top, WIDTH - 20.0, top + 640.0), scale, preview.medial_axis);
+        let mut levels = None;
+        if scene.is_solid {
+            top = relief::height_map(&mut sheet, self, top);
+            levels = relief::levels(&mut sheet, scene, scale, top);
+        }
+        let space = Rect::new(20.0, top, WIDTH - 20.0, top + 640.0);
+        let view = levels.unwrap_or_else(|| map::draw(&mut sheet, self, space, scale, preview.medial_axis));
         let shown = map::Shown {
             medial_axis: preview.medial_axis,
             faults: !self.report.is_clean(),

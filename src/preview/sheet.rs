@@ -136,6 +136,13 @@ impl Sheet {
         self.path(outline, |path| path.set("fill", "none").set("stroke", colour).set("stroke-width", short(width)));
     }
 
+    /// Strokes with square ends, which meet without a seam.
+    pub fn bars(&mut self, outline: Outline, colour: &str, width: f64) {
+        self.path(outline, |path| {
+            path.set("stroke", colour).set("stroke-width", short(width)).set("stroke-linecap", "butt")
+        });
+    }
+
     pub fn dashed(&mut self, outline: Outline, colour: &str) {
         self.path(outline, |path| path.set("fill", "none").set("stroke", colour).set("stroke-dasharray", "5 4"));
     }

@@ -9,7 +9,7 @@ use crate::cutting::FeedProblem;
 use crate::geometry::region;
 use crate::job::Operation;
 use crate::program::gcode::Post;
-use crate::setup::{Machine, Tool};
+use crate::setup::{Machine, Setup, Tool};
 use crate::support::error::Error;
 use crate::tasks::plan::Job;
 use crate::tasks::tuning::Tuner;
@@ -41,7 +41,7 @@ impl Settings {
         let pattern = self.get(PATTERN)?.unwrap_or_default();
         let length = self.required(LENGTH)?;
         let width = self.required(WIDTH)?;
-        let job = Job::new(self.operation()?.slot(length, width, pattern)?);
+        let job = Job::new(self.with_named_tool()?.operation()?.slot(length, width, pattern)?);
         self.finish(job, Notes { warnings: self.slips(), ..Notes::default() }, None, Some("slot".to_owned()))
     }
 
@@ -50,22 +50,33 @@ impl Settings {
     /// # Errors
     /// If a setting is bad or missing, or a file cannot be read.
     pub fn verifier(&self, pocket: &Source) -> Result<Verifier, Error> {
-        let tool = self.tool()?;
-        let engagement = self.engagement(&tool)?;
-        let rpm = self.rpm(&tool)?;
-        let feed = self.feed(&tool, rpm, engagement)?;
-        let mut verifier = Verifier::new(region::empty(), tool, self.required(DEPTH)?)
-            .engagement(engagement)
+        self.verifier_of(Some(pocket))
+    }
+
+    /// The verifier for programs that may cut anywhere in the stock, but for the `part-model` if that is given.
+    ///
+    /// # Errors
+    /// If a setting is bad or missing, or a file cannot be read.
+    pub fn stock_verifier(&self) -> Result<Verifier, Error> {
+        self.verifier_of(None)
+    }
+
+    fn verifier_of(&self, source: Option<&Source>) -> Result<Verifier, Error> {
+        let mut verifier = Verifier::on(Setup::new())
             .machine(self.machine()?)
-            .with(feed, Verifier::feed)
-            .with(rpm, Verifier::rpm)
             .with(self.material()?, Verifier::material)
             .with(self.taylor()?, Verifier::taylor)
             .with(self.rates()?, Verifier::rates);
+        verifier.tools = self.tool_table()?;
+        let part = self.path(PART_MODEL).map(Source::File);
+        for source in source.into_iter().filter(|source| source.is_model()).chain(&part) {
+            verifier = verifier.part_model(self.model(source)?);
+        }
+        let pocket = source.filter(|source| !source.is_model());
         let mut notes = Notes::default();
-        verifier.pocket = self.pocket(pocket, &mut notes)?;
+        verifier.pocket = pocket.map(|pocket| self.pocket(pocket, &mut notes)).transpose()?;
         verifier.stock = self.stock(pocket, &mut notes)?;
-        let setup = self.setup(Some(pocket), &mut notes)?;
+        let setup = self.setup(pocket, &mut notes)?;
         notes.drop_repeats();
         verifier.notes = notes.warnings;
         self.applied(verifier.setup(setup))
@@ -76,6 +87,10 @@ impl Settings {
     /// # Errors
     /// If a setting is bad or missing.
     pub fn feed_problem(&self) -> Result<FeedProblem, Error> {
+        self.with_named_tool()?.own_feed_problem()
+    }
+
+    fn own_feed_problem(&self) -> Result<FeedProblem, Error> {
         let tool = self.tool()?;
         let depth = self.get(STEPDOWN)?.map_or_else(|| self.required(DEPTH), Ok)?;
         let problem = FeedProblem::new(tool.clone(), depth, self.feed_limits(&tool)?)
@@ -114,7 +129,7 @@ impl Settings {
                 job_file::read(path, self)
             }
             _ => {
-                let only = Part { settings: self.clone(), drawing: source.clone(), place: String::new() };
+                let only = Part { settings: self.with_named_tool()?, drawing: source.clone(), place: String::new() };
                 Ok(Expanded { whole: self.clone(), operations: vec![only] })
             }
         }
@@ -137,7 +152,7 @@ impl Settings {
 
     fn operation_on(&self, drawing: &Source, notes: &mut Notes) -> Result<Operation, Error> {
         let pocket = self.pocket(drawing, notes)?;
-        let stock = self.stock(drawing, notes)?;
+        let stock = self.stock(Some(drawing), notes)?;
         let mut operation = self.operation()?;
         operation.pocket = pocket;
         operation.blank.stock = stock;

@@ -4,12 +4,14 @@ use super::keys::{Declaration, Purpose, Scope, Setting, declare};
 use super::kinds::*;
 use crate::cutting::{FeedLimits, Goal};
 use crate::engagement::Integrator;
+use crate::geometry::solid::Up;
 use crate::import::drawing::{Reader, Unit};
 use crate::job::{Coolant, Direction, Operation, Order, SlotPattern, Strategy};
 use crate::program::gcode::{Controller, Post, Retract, ToolChange, Units};
-use crate::setup::{Fixture, Machine, Setup, Stock, Tool};
+use crate::setup::{Fixture, Machine, Setup, Stock, Tool, ToolType};
 use crate::simulator::StockModel;
 use crate::tasks::plan::Job;
+use crate::tasks::tool_table::NominalCut;
 use crate::tasks::tuning::Tuner;
 use crate::tasks::verify::Verifier;
 
@@ -25,8 +27,20 @@ pub(super) const RIVALS: &[(&str, &str)] = &[
 
 declare! {
     "Tool", for EachOperation {
-        /// Diameter of the flat end mill
-        TOOL = "tool": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Diameter of the tool, or its name or T number in a table
+        TOOL = "tool": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds, Inspect];
+        /// Tools by name and number: LinuxCNC's table, a Fusion or FreeCAD library, or a job file
+        TOOL_TABLE = "tool-table": Text as "FILE", for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// The unit of a LinuxCNC tool table [default: mm]
+        TOOL_TABLE_UNITS = "tool-table-units": OneOf<Units>, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// What the tool is [default: end-mill]
+        TOOL_TYPE = "tool-type": OneOf<ToolType>, for [Plan, Verify], sets [Tool::tool_type];
+        /// Radius of a bull nose's corner; half the diameter is a ball
+        CORNER_RADIUS = "corner-radius": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::corner_radius];
+        /// Whole angle of a point [default: 118 for a drill, 90 for a chamfer mill]
+        POINT_ANGLE = "point-angle": Angle, for [Plan, Verify], sets [Tool::point_angle];
+        /// Diameter of the flat on a point
+        TIP_DIAMETER = "tip-diameter": Length, for [Plan, Verify], sets [Tool::tip_diameter];
         /// Number of cutting edges
         FLUTES = "flutes": Count, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::flutes];
         /// Length of the cutting edges; a deeper level is refused, and a higher wall is a warning
@@ -59,16 +73,16 @@ declare! {
         STEPOVER = "stepover": Stepover, for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Thickest chip allowed [default: the nominal cut's]
         MAX_CHIP = "max-chip": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds],
-            sets [Operation::max_chip, Verifier::max_chip, FeedLimits::max_chip];
+            sets [Operation::max_chip, NominalCut::max_chip, FeedLimits::max_chip];
     }
 
     "Depth", for EachOperation {
         /// Depth of the floor below the stock's top
-        DEPTH = "depth": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        DEPTH = "depth": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Verifier::depth];
         /// Z that the depth is measured from [default: the top of stock-box, or 0]
         TOP = "top": Length as "Z", for [Plan, Slot, Compare, Tune, Verify], sets [Operation::top, Verifier::top];
-        /// Deepest level; the depth is split evenly [default: one level]
-        STEPDOWN = "stepdown": Length, for [Plan, Slot, Compare, Feeds], sets [Operation::stepdown];
+        /// Deepest level [default: one level]; when verifying, the depth of the nominal cut
+        STEPDOWN = "stepdown": Length, for [Plan, Slot, Compare, Verify, Feeds], sets [Operation::stepdown, NominalCut::depth];
         /// Finish each pocket, or each level, first [default: pocket]
         ORDER = "order": OneOf<Order>, for [Plan, Compare, Tune], sets [Operation::order];
         /// Material to leave on the floor
@@ -126,8 +140,8 @@ declare! {
     }
 
     "Stock", for EachOperation {
-        /// Where material is; the rest of the pocket is air
-        STOCK = "stock": Text as "DRAWING", for [Plan, Compare, Tune, Verify];
+        /// Where material is, as a drawing or a model; the rest of the pocket is air
+        STOCK = "stock": Text as "FILE", for [Plan, Compare, Tune, Verify];
         /// Layer of the stock, in that drawing or else in the pocket's
         STOCK_LAYER = "stock-layer": Many<Text> as "NAME", for [Plan, Compare, Tune, Verify];
         /// Colour of the stock
@@ -154,6 +168,8 @@ declare! {
         /// The stock as a block, from its least X, Y and Z to its most
         STOCK_BOX = "stock-box": Lengths<6> as "X0,Y0,Z0,X1,Y1,Z1", for [Plan, Slot, Compare, Tune, Verify],
             sets [|setup: Setup, [x0, y0, z0, x1, y1, z1]| setup.stock(Stock::block([x0, y0, z0], [x1, y1, z1]))];
+        /// The axis of the stock's model that points at the spindle [default: z]
+        STOCK_UP = "stock-up": OneOf<Up>, for [Plan, Compare, Tune, Verify];
         /// Move the program's zero to this place on the stock, or else on what is cut
         ORIGIN = "origin": Place, for [Plan, Compare, Tune, Verify], sets [Setup::origin];
         /// Clamps or a vice, which no part of the tool may come near
@@ -200,6 +216,10 @@ declare! {
         PAINTED = "painted": Switch, for [Plan, Compare, Tune, Verify, Inspect];
         /// The drawing's unit, whatever the file says
         UNITS = "units": OneOf<Unit>, for [Plan, Compare, Tune, Verify, Inspect], sets [Reader::units];
+        /// The axis of a model that points at the spindle [default: z]
+        UP = "up": OneOf<Up>, for [Plan, Compare, Tune, Verify, Inspect];
+        /// STL or 3MF model of the finished part, which must not be cut
+        PART_MODEL = "part-model": Text as "FILE", for [Verify];
         /// SVG pixels to the inch [default: 96]
         DPI = "dpi": Number, for [Plan, Compare, Tune, Verify, Inspect], sets [Reader::dpi];
         /// Multiply every drawing by this
@@ -275,9 +295,9 @@ declare! {
         HOME_FOR_TOOL_CHANGE = "home-for-tool-change": Switch, for [Plan, Slot], sets [Post::home_for_tool_change];
         /// Skip the simulator's check
         NO_VERIFY = "no-verify": Switch, for [Plan, Slot], sets [|job: Job, on| job.verify(!on)];
-        /// Stock model [default: dexel]
+        /// Stock model [default: dexel for flat end mills in a pocket, else pixel]
         MODEL = "model": OneOf<StockModel>, for [Verify], sets [Verifier::model];
-        /// Spacing of dexels or pixels [default: 1/20 or 1/60 of the tool's radius]
+        /// Spacing of dexels or pixels [default: 1/20 or 1/60 of the tool's radius; more for a long program]
         RESOLUTION = "resolution": Length, for [Verify], sets [Verifier::resolution];
     }
 

@@ -5,9 +5,10 @@ use super::keys::Setting;
 use super::kinds::{Diameters, Lengths, Many, Switch, Text};
 use super::values::With;
 use super::{Settings, Source};
+use crate::geometry::solid::Model;
 use crate::geometry::{Outlines, region};
 use crate::import::drawing::Reader;
-use crate::setup::{Fixture, Setup};
+use crate::setup::{Fixture, Setup, Stock};
 use crate::support::error::Error;
 
 /// The settings by which one thing is chosen from a drawing.
@@ -111,11 +112,35 @@ impl Settings {
         self.load(source, &reader, notes)
     }
 
-    pub(super) fn stock(&self, pocket: &Source, notes: &mut Notes) -> Result<Option<Outlines>, Error> {
+    pub(super) fn stock(&self, pocket: Option<&Source>, notes: &mut Notes) -> Result<Option<Outlines>, Error> {
         let reader = self.reader_of(&OF_STOCK)?.solid();
-        let in_pockets_drawing = reader.chooses().then(|| pocket.clone());
-        let source = self.stock.clone().or(self.path(STOCK).map(Source::File)).or(in_pockets_drawing);
+        let in_pockets_drawing = pocket.filter(|_| reader.chooses()).cloned();
+        let source = self.stock_source().or(in_pockets_drawing).filter(|source| !source.is_model());
         source.map(|source| self.load(&source, &reader, notes).map_err(|error| error.renamed("stock-"))).transpose()
+    }
+
+    fn stock_source(&self) -> Option<Source> {
+        self.stock.clone().or(self.path(STOCK).map(Source::File))
+    }
+
+    /// The model of a part, turned and scaled as the settings say.
+    ///
+    /// # Errors
+    /// If a setting is bad, or `source` is no model.
+    pub fn model(&self, source: &Source) -> Result<Model, Error> {
+        Ok(self.load_model(source, &self.reader()?)?.up(self.get(UP)?.unwrap_or_default()))
+    }
+
+    fn load_model(&self, source: &Source, reader: &Reader) -> Result<Model, Error> {
+        match source {
+            Source::Model(model) => reader.rescaled(model),
+            Source::Bytes(bytes) => reader.read_model(bytes),
+            Source::File(path) => {
+                self.note_read(path);
+                reader.open_model(path)
+            }
+            Source::Region(_) => Err(Error::Drawing("these are outlines, and a solid model is wanted here".to_owned())),
+        }
     }
 
     /// Whether they say what a fixture is.
@@ -126,6 +151,15 @@ impl Settings {
     /// The stock and the fixtures. A fixture that names no drawing is in that of `pocket`.
     pub(super) fn setup(&self, pocket: Option<&Source>, notes: &mut Notes) -> Result<Setup, Error> {
         let mut setup = self.applied(Setup::new())?;
+        if let Some(source) = self.stock_source().filter(Source::is_model) {
+            if self.has(STOCK_BOX) {
+                return Err(self.fault(STOCK_BOX.name, "is another way to give the stock's model; give only one"));
+            }
+            // It is as the simulator saves it: in millimetres, and as it lies on the machine.
+            let model = self.load_model(&source, &Reader::new())?.up(self.get(STOCK_UP)?.unwrap_or_default());
+            notes.warnings.extend(model.warning());
+            setup = setup.stock(Stock::model(model));
+        }
         for settings in self.fixtures.iter().chain([self]) {
             let mut sources: Vec<Source> = settings.paths(FIXTURE).into_iter().map(Source::File).collect();
             if sources.is_empty() && settings.name_a_fixture()? {
@@ -153,6 +187,9 @@ impl Settings {
         let drawing = match source {
             Source::Region(rings) if reader.chooses_by_shape() => reader.choose_from(rings)?,
             Source::Region(rings) => return Ok(Outlines::new(rings.clone())),
+            Source::Model(_) => {
+                return Err(Error::Drawing("this is a solid model, and a drawing is wanted here".to_owned()));
+            }
             Source::Bytes(bytes) => reader.read(bytes)?,
             Source::File(path) => {
                 self.note_read(path);

@@ -2,7 +2,7 @@
 
 use super::declarations::{DPI, FIXTURE, FIXTURE_CLEARANCE, FIXTURE_HEIGHT, JOIN_TOLERANCE, SCALE, TOOL, UNITS};
 use super::keys::Scope;
-use super::kinds::Form;
+use super::kinds::{Form, Kind, Length};
 use super::{Entry, Key, Purpose, Settings, Source};
 use crate::support::error::Error;
 use crate::support::text;
@@ -13,8 +13,8 @@ use toml::de::{DeTable, DeValue};
 
 const VERSION: &str = "1";
 /// In a tool's table, these are short for settings.
-pub(super) const TOOL_WORDS: [(&str, &str); 3] =
-    [("diameter", "tool"), ("number", "tool-number"), ("name", "tool-name")];
+pub(super) const TOOL_WORDS: [(&str, &str); 4] =
+    [("diameter", "tool"), ("type", "tool-type"), ("number", "tool-number"), ("name", "tool-name")];
 
 /// The settings that say how a fixture's own drawing is read.
 pub(super) const READING: [&str; 4] = [UNITS.name, DPI.name, SCALE.name, JOIN_TOLERANCE.name];
@@ -69,28 +69,12 @@ struct File<'a> {
 pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
     flags.note_read(path);
     let file = File { path, text: &text::decode(&text::read_file(path)?), flags };
-    let top = DeTable::parse(file.text)
-        .map_err(|error| file.fault(error.span().map_or(0, |span| span.start), error.message()))?
-        .into_inner();
-    match top.get("version").map(|version| (version, file.scalar(version))) {
-        Some((_, Ok(version))) if version == VERSION => {}
-        Some((version, _)) => {
-            return Err(file.fault(version.span().start, &format!("this release reads job files of version {VERSION}")));
-        }
-        None => return Err(file.fault(0, &format!("a job file starts with `version = {VERSION}`"))),
-    }
-    let mut shared = file.settings(&top, Table::Top)?;
-    if let Some(machine) = top.get("machine") {
-        shared = file.settings(file.table(machine)?, Table::Machine)?.over(&shared);
-    }
+    let top = file.top()?;
+    let shared = file.shared(&top)?;
     let flags = &Settings { fixtures: file.fixtures(&top, &shared)?, ..flags.clone() };
-    let mut tools = BTreeMap::new();
-    for (name, tool) in top.get("tools").map(|tools| file.table(tools)).transpose()?.into_iter().flatten() {
-        let mut settings = file.settings(file.table(tool)?, Table::Tool)?;
-        settings.text(TOOL).ok_or_else(|| file.fault(name.span().start, "the tool has no `diameter`"))?;
-        settings.entries.entry("tool-name").or_insert_with(|| file.entry(tool, vec![name.get_ref().to_string()]));
-        tools.insert(name.get_ref().as_ref(), settings);
-    }
+    let tools = file.tools(&top)?;
+    let mut known: Vec<Settings> = tools.values().cloned().collect();
+    known.extend(flags.over(&shared).library()?);
     let operations =
         top.get("operations").and_then(|operations| operations.get_ref().as_array()).filter(|list| !list.is_empty());
     let operations = operations.ok_or_else(|| file.fault(0, "the job has no [[operations]]"))?;
@@ -100,16 +84,15 @@ pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
         // A tool is given by its name, or by its diameter.
         let chosen = own.over(&shared);
         let name = chosen.text(TOOL).unwrap_or("0");
-        let base = match tools.get(name) {
+        let base = match tools.get(name).map_or_else(|| chosen.tool_among(name, &known), |tool| Ok(Some(tool)))? {
             Some(tool) => {
                 own.entries.remove("tool");
                 tool.over(&shared)
             }
-            None if name.starts_with(|first: char| first.is_ascii_digit() || first == '.') => shared.clone(),
-            None => {
-                let known: Vec<&str> = tools.keys().copied().collect();
-                return Err(chosen.fault("tool", format!("`{name}` is not among the [tools]: {}", known.join(", "))));
+            None if Length::parse(name).is_err() => {
+                return Err(chosen.fault(TOOL.name, format!("`{name}` is not among the [tools], and is no diameter")));
             }
+            None => shared.clone(),
         };
         let drawing = table
             .get("drawing")
@@ -124,7 +107,46 @@ pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
     Ok(Expanded { whole: flags.over(&shared), operations: operations.iter().map(part).collect::<Result<_, _>>()? })
 }
 
-impl File<'_> {
+/// The settings of each tool of a job file, over those of the whole job.
+pub(super) fn tools(path: &Path, flags: &Settings) -> Result<Vec<Settings>, Error> {
+    flags.note_read(path);
+    let file = File { path, text: &text::decode(&text::read_file(path)?), flags };
+    let top = file.top()?;
+    let shared = file.shared(&top)?;
+    Ok(file.tools(&top)?.values().map(|tool| tool.over(&shared)).collect())
+}
+
+impl<'a> File<'a> {
+    /// The whole file, if it is of a known version.
+    fn top(&self) -> Result<DeTable<'a>, Error> {
+        let top = DeTable::parse(self.text)
+            .map_err(|error| self.fault(error.span().map_or(0, |span| span.start), error.message()))?
+            .into_inner();
+        match top.get("version").map(|version| (version.span().start, self.scalar(version))) {
+            Some((_, Ok(version))) if version == VERSION => Ok(top),
+            Some((offset, _)) => Err(self.fault(offset, &format!("this release reads job files of version {VERSION}"))),
+            None => Err(self.fault(0, &format!("a job file starts with `version = {VERSION}`"))),
+        }
+    }
+
+    /// The settings at the top and under `[machine]`.
+    fn shared(&self, top: &DeTable) -> Result<Settings, Error> {
+        let shared = self.settings(top, Table::Top)?;
+        let Some(machine) = top.get("machine") else { return Ok(shared) };
+        Ok(self.settings(self.table(machine)?, Table::Machine)?.over(&shared))
+    }
+
+    fn tools(&self, top: &DeTable) -> Result<BTreeMap<String, Settings>, Error> {
+        let mut tools = BTreeMap::new();
+        for (name, tool) in top.get("tools").map(|tools| self.table(tools)).transpose()?.into_iter().flatten() {
+            let mut settings = self.settings(self.table(tool)?, Table::Tool)?;
+            settings.text(TOOL).ok_or_else(|| self.fault(name.span().start, "the tool has no `diameter`"))?;
+            settings.entries.entry("tool-name").or_insert_with(|| self.entry(tool, vec![name.get_ref().to_string()]));
+            tools.insert(name.get_ref().to_string(), settings);
+        }
+        Ok(tools)
+    }
+
     fn folder(&self) -> PathBuf {
         self.path.parent().map(Path::to_owned).unwrap_or_default()
     }

@@ -23,11 +23,15 @@ mod quantity;
 #[cfg(test)]
 mod reference;
 mod slips;
+mod tool_libraries;
+mod tools;
 mod values;
 
 pub use keys::{Key, Purpose};
 
 use crate::geometry::MultiPolygon;
+use crate::geometry::solid::Model;
+use crate::import::model;
 use crate::support::error::Error;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -37,12 +41,26 @@ use std::sync::{Arc, Mutex};
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Source {
-    /// A drawing, or for a job a `.toml` job file.
+    /// A drawing, an STL or 3MF model, or for a job a `.toml` job file.
     File(PathBuf),
-    /// The bytes of a drawing.
+    /// The bytes of a drawing or a model.
     Bytes(Vec<u8>),
     /// Polygons in millimetres. Their rings are nested afresh, so each ring may come as a polygon of its own.
     Region(MultiPolygon),
+    /// A solid model.
+    Model(Model),
+}
+
+impl Source {
+    /// Whether it is a solid model. A file is told by its name.
+    pub fn is_model(&self) -> bool {
+        match self {
+            Self::File(path) => model::is_named_as_model(path),
+            Self::Bytes(bytes) => model::is_model(bytes),
+            Self::Region(_) => false,
+            Self::Model(_) => true,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

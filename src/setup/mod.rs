@@ -3,6 +3,7 @@
 mod fixture;
 mod machine;
 mod motion;
+mod nose;
 mod origin;
 mod stock;
 mod tool;
@@ -12,10 +13,11 @@ pub use fixture::Fixture;
 pub use machine::Machine;
 pub use origin::Origin;
 pub use stock::Stock;
-pub use tool::Tool;
+pub use tool::{Tool, ToolMaterial, ToolType};
 
 pub(crate) use fixture::Obstacle;
 pub(crate) use motion::{Leg, Motion};
+pub(crate) use nose::Nose;
 pub(crate) use workpiece::{Void, Workpiece};
 
 use crate::geometry::{Outlines, region};

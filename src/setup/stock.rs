@@ -1,5 +1,6 @@
 //! The blank, as the user gives it.
 
+use crate::geometry::solid::{Model, Shadows};
 use crate::geometry::{MultiPolygon, Outlines, region};
 use crate::support::error::Error;
 use crate::support::limits::{COORDINATE, check_range};
@@ -17,6 +18,7 @@ pub struct Stock {
 enum Shape {
     Block(Rect),
     Outline(Outlines),
+    Model(Model),
 }
 
 impl Stock {
@@ -30,10 +32,20 @@ impl Stock {
         Self { shape: Shape::Outline(Outlines::new(outline)), top, bottom: None }
     }
 
+    /// A casting, or what an earlier job has left. All that lies under it, down to its lowest point, counts as material.
+    pub fn model(model: Model) -> Self {
+        Self { top: model.top(), bottom: Some(model.bottom()), shape: Shape::Model(model) }
+    }
+
+    pub(super) fn mesh(&self) -> Option<&Model> {
+        if let Shape::Model(model) = &self.shape { Some(model) } else { None }
+    }
+
     pub(super) fn shift(&mut self, by: Vec2) {
         match &mut self.shape {
             Shape::Block(block) => *block = *block + by,
             Shape::Outline(outline) => outline.shift(by),
+            Shape::Model(model) => *model = model.moved(by),
         }
     }
 
@@ -41,6 +53,10 @@ impl Stock {
     pub(crate) fn region(&self) -> Result<MultiPolygon, Error> {
         let block = match &self.shape {
             Shape::Block(block) => *block,
+            Shape::Model(model) => {
+                let shadow = Some(Shadows::new(model).above(model.bottom())).filter(|shadow| !shadow.0.is_empty());
+                return shadow.ok_or_else(|| Error::parameter("stock", "the model has no volume"));
+            }
             Shape::Outline(outline) => {
                 check_range("top", self.top, -1e4, 1e4, "mm")?;
                 return outline.region("stock");

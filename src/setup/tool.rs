@@ -1,12 +1,45 @@
 //! The cutter.
 
+use super::Nose;
 use crate::support::error::Error;
 use crate::support::limits::check_range;
 
 /// The holder's diameter where none is given, mm: the nut of an ER32 collet.
 const USUAL_HOLDER: f64 = 50.0;
 
-/// A flat end mill, with its shank and its holder.
+choices! {
+    /// What a tool is made for.
+    #[derive(serde::Serialize, serde::Deserialize)]
+    #[serde(rename_all = "snake_case")]
+    ToolType {
+        /// A flat end mill, or with a corner radius a bull or a ball nose.
+        #[default]
+        EndMill = "end-mill",
+        /// A drill, which cuts only with its point.
+        Drill = "drill",
+        /// A chamfer mill, a countersink or a V bit.
+        Chamfer = "chamfer",
+    }
+}
+
+choices! {
+    /// What a tool is made of, which decides how far it bends.
+    #[derive(serde::Serialize, serde::Deserialize)]
+    #[serde(rename_all = "snake_case")]
+    ToolMaterial {
+        /// Solid carbide.
+        #[default]
+        Carbide = "carbide",
+        /// High-speed steel.
+        Hss = "hss",
+    }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// A cutter, with its shank and its holder. It is a flat end mill unless it is told otherwise.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct Tool {
     pub(crate) diameter: f64,
@@ -20,6 +53,18 @@ pub struct Tool {
     pub(crate) stick_out: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) holder_diameter: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) tool_type: ToolType,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) corner_radius: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) point_angle: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) tip_diameter: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) helix_angle: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) material: ToolMaterial,
 }
 
 impl Tool {
@@ -34,10 +79,28 @@ impl Tool {
             shank_diameter: None,
             stick_out: None,
             holder_diameter: None,
+            tool_type: ToolType::default(),
+            corner_radius: 0.0,
+            point_angle: None,
+            tip_diameter: 0.0,
+            helix_angle: None,
+            material: ToolMaterial::default(),
         }
     }
 
     setters! {
+        /// An end mill, a drill or a chamfer mill.
+        tool_type: ToolType;
+        /// The radius of an end mill's corner, mm. Half the diameter makes a ball nose.
+        corner_radius: f64;
+        /// The whole angle of a point, degrees. The default is 118 for a drill and 90 for a chamfer mill.
+        point_angle: f64 => Some;
+        /// The diameter of the flat on a point, mm.
+        tip_diameter: f64;
+        /// The flutes' helix angle, degrees, which spreads the force. Without it they are taken to be straight.
+        helix_angle: f64 => Some;
+        /// What it is made of.
+        material: ToolMaterial;
         /// The number of cutting edges. Chip thickness, force and tool life need it.
         flutes: u32 => Some;
         /// The length of the cutting edges, mm. A level deeper than this is refused, and a higher wall is a warning.
@@ -57,6 +120,41 @@ impl Tool {
     /// The diameter, mm.
     pub fn diameter(&self) -> f64 {
         self.diameter
+    }
+
+    pub(crate) fn nose(&self) -> Nose {
+        let radius = self.diameter / 2.0;
+        match self.point() {
+            None => Nose { radius, flat: (radius - self.corner_radius).max(0.0), slope: None },
+            Some(180.0) => Nose { radius, flat: radius, slope: None },
+            Some(angle) => Nose {
+                radius,
+                flat: self.tip_diameter / 2.0,
+                slope: Some(libm::tan((90.0 - angle / 2.0).to_radians())),
+            },
+        }
+    }
+
+    /// The whole angle of its point, if it has one.
+    pub(crate) fn point(&self) -> Option<f64> {
+        match self.tool_type {
+            ToolType::EndMill => None,
+            ToolType::Drill => self.point_angle.or(Some(118.0)),
+            ToolType::Chamfer => self.point_angle.or(Some(90.0)),
+        }
+    }
+
+    /// Its size and shape in words, with lengths in units of `scale` mm that are called `unit`.
+    pub(crate) fn description(&self, scale: f64, unit: &str) -> String {
+        let size = |length: f64| (length / scale * 1e4).round() / 1e4;
+        let point = self.point().unwrap_or_default();
+        let shape = match self.tool_type {
+            ToolType::Drill => format!("drill, point {point}"),
+            ToolType::Chamfer => format!("chamfer mill, point {point}"),
+            ToolType::EndMill if self.corner_radius == 0.0 => "flat end mill".to_owned(),
+            ToolType::EndMill => format!("end mill, corner {}", size(self.corner_radius)),
+        };
+        format!("{} {unit} {shape}", size(self.diameter))
     }
 
     pub(crate) fn shank_radius(&self) -> f64 {
@@ -82,12 +180,22 @@ impl Tool {
         self.number.map_or(Ok(()), |number| check_range("tool-number", f64::from(number), 1.0, 9999.0, ""))?;
         let figures = [
             ("flute-length", self.flute_length, 0.01, 2000.0, "mm"),
+            ("corner-radius", Some(self.corner_radius), 0.0, self.diameter / 2.0 + 1e-3, "mm with this tool"),
+            ("point-angle", self.point_angle, 5.0, 180.0, "degrees"),
+            ("tip-diameter", Some(self.tip_diameter), 0.0, 0.99 * self.diameter, "mm with this tool"),
+            ("helix-angle", self.helix_angle, 0.0, 70.0, "degrees"),
             ("shank-diameter", self.shank_diameter, 0.01, 500.0, "mm"),
             ("stick-out", self.stick_out, self.flute_length.unwrap_or(0.01), 2000.0, "mm with these flutes"),
             ("holder-diameter", self.holder_diameter, 2.0 * self.shank_radius(), 1000.0, "mm with this shank"),
         ];
         for (name, value, low, high, unit) in figures {
             value.map_or(Ok(()), |value| check_range(name, value, low, high, unit))?;
+        }
+        if self.point().is_some() && self.corner_radius > 0.0 {
+            return Err(Error::parameter("corner-radius", "is for an end mill, and this tool has a point"));
+        }
+        if self.point().is_none() && (self.point_angle.is_some() || self.tip_diameter > 0.0) {
+            return Err(Error::parameter("tool-type", "must be drill or chamfer for a tool with a point"));
         }
         if self.shank_diameter > Some(self.diameter) && self.flute_length.is_none() {
             return Err(Error::parameter("shank-diameter", "needs flute-length, to know where the shank begins"));

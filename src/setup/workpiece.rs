@@ -3,6 +3,7 @@
 use super::{Fixture, Obstacle, Setup, Tool};
 use crate::geometry::MultiPolygon;
 use crate::geometry::region::{self, difference, intersection};
+use crate::geometry::solid::Model;
 use crate::support::error::Error;
 
 /// Heights closer than this, mm, are the same.
@@ -23,6 +24,8 @@ pub(crate) struct Workpiece {
     pub bottom: Option<f64>,
     /// None if the stock may go on for ever.
     pub extent: Option<MultiPolygon>,
+    /// The true shape of a stock that is not as high as `top` all over.
+    pub mesh: Option<Model>,
     pub voids: Vec<Void>,
     pub fixtures: Vec<Obstacle>,
 }
@@ -38,7 +41,8 @@ impl Workpiece {
         }
         let fixtures = setup.fixtures.iter().map(Fixture::checked).collect::<Result<_, _>>()?;
         let bottom = setup.stock.as_ref().and_then(|stock| stock.bottom);
-        Ok(Self { top, bottom, extent, voids: Vec::new(), fixtures })
+        let mesh = setup.stock.as_ref().and_then(|stock| stock.mesh().cloned());
+        Ok(Self { top, bottom, extent, mesh, voids: Vec::new(), fixtures })
     }
 
     /// Takes it that there is no material outside `outline`.

@@ -6,11 +6,13 @@
 use super::dexel_line::DexelLine;
 use super::faces::{Faces, Suspects};
 use super::scanline::Scanlines;
-use super::stock::{Bite, Fragment, Stock, Tip};
+use super::stock::{Bite, Cuttable, Fragment, Stock, Tip};
 use crate::geometry::{MultiPolygon, Pose, region, rotate};
-use crate::program::block::Block;
+use crate::program::block::{Block, Xyz};
+use crate::setup::Nose;
 use kurbo::{Point, Rect, Vec2};
 use std::f64::consts::FRAC_1_SQRT_2;
+use std::ops::Range;
 
 /// The lines along one axis. Its coordinates are (along, across).
 #[derive(Clone)]
@@ -36,6 +38,8 @@ pub(super) struct DexelStock {
     families: [Family; 2],
     faces: Faces,
     radius: f64,
+    /// How far above its tip the tool is at its full diameter. What a drill's point takes is left standing.
+    shoulder: f64,
     rim: Vec<Probe>,
 }
 
@@ -51,7 +55,7 @@ impl DexelStock {
             let (acrosses, halves, depths) = Default::default();
             Family { places, lines: vec![DexelLine::default(); places.count], acrosses, halves, depths }
         });
-        Self { families, faces: Faces::default(), radius: 0.0, rim: Vec::new() }
+        Self { families, faces: Faces::default(), radius: 0.0, shoulder: 0.0, rim: Vec::new() }
     }
 
     /// The probes on the leading half of the rim, from right to left, as (ahead, left).
@@ -127,6 +131,7 @@ impl DexelStock {
     /// Takes the disc at `tip` out of the lines. Returns its area and volume.
     fn remove(&mut self, tip: Tip) -> Bite {
         let (mut bite, width) = (Bite::default(), self.pitch() / 2.0);
+        let tip = Tip { z: tip.z + self.shoulder, ..tip };
         self.faces.step(tip);
         for (index, family) in self.families.iter_mut().enumerate() {
             let (length, section) =
@@ -182,13 +187,10 @@ impl Stock for DexelStock {
         }
     }
 
-    fn load(&mut self, blocks: &[Block], radius: f64) {
-        self.faces.load(blocks, radius);
-        self.radius = radius;
-    }
-
-    fn skim(&mut self, tip: Tip) {
-        self.remove(tip);
+    fn load(&mut self, blocks: &[Block], nose: Nose) {
+        self.faces.load(blocks, nose.radius, nose.height());
+        self.radius = nose.radius;
+        self.shoulder = nose.height();
     }
 
     fn copy(&self) -> Option<Box<dyn Stock>> {
@@ -197,6 +199,36 @@ impl Stock for DexelStock {
 
     fn line_count(&self) -> usize {
         self.families.iter().map(|family| family.lines.len()).sum()
+    }
+
+    fn highest_in(&self, area: Rect) -> f64 {
+        let Family { places, lines, .. } = &self.families[0];
+        lines[places.between(area.y0, area.y1)]
+            .iter()
+            .map(|line| line.highest(area.x0, area.x1))
+            .fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    fn sample(&self, near: Point) -> Xyz {
+        let Family { places, lines, .. } = &self.families[0];
+        let line = places.nearest(near.y);
+        [near.x, places.position(line), lines[line].highest(near.x, near.x)]
+    }
+
+    fn standing(&self, region: &MultiPolygon, floor: f64) -> Vec<Fragment> {
+        let Family { places, lines, .. } = &self.families[0];
+        let mut fragments = Vec::new();
+        for (number, crossings) in places.crossings(region::edges(region)).iter().enumerate() {
+            let stretches = crossings.chunks_exact(2).flat_map(|pair| lines[number].above(floor, pair[0], pair[1]));
+            fragments.extend(stretches.map(|(from, to)| Fragment { y: places.position(number), from, to }));
+        }
+        fragments
+    }
+}
+
+impl Cuttable for DexelStock {
+    fn skim(&mut self, tip: Tip) {
+        self.remove(tip);
     }
 
     fn cut(&mut self, tip: Tip) -> Bite {
@@ -217,31 +249,22 @@ impl Stock for DexelStock {
                 solid += (next - first) as f64;
             }
         }
-        Bite { depth: bite.depth / f64::max(solid, 1.0), ..bite }
+        let depth = bite.depth / f64::max(solid, 1.0);
+        Bite { depth, mean_depth: depth, ..bite }
     }
 
-    fn highest(&self, centre: Point, reach: f64, top: f64) -> f64 {
+    fn highest(&mut self, centre: Point, reach: f64, of_interest: Range<f64>) -> f64 {
         let mut highest = f64::NEG_INFINITY;
         for (index, family) in self.families.iter().enumerate() {
             let centre = swapped(centre.to_vec2(), index);
             for line in family.places.between(centre.y - reach, centre.y + reach) {
                 let half = (reach * reach - (family.places.position(line) - centre.y).powi(2)).max(0.0).sqrt();
                 highest = highest.max(family.lines[line].highest(centre.x - half, centre.x + half));
-                if highest >= top {
+                if highest >= of_interest.end {
                     return highest;
                 }
             }
         }
         highest
-    }
-
-    fn standing(&self, region: &MultiPolygon, floor: f64) -> Vec<Fragment> {
-        let Family { places, lines, .. } = &self.families[0];
-        let mut fragments = Vec::new();
-        for (number, crossings) in places.crossings(region::edges(region)).iter().enumerate() {
-            let stretches = crossings.chunks_exact(2).flat_map(|pair| lines[number].above(floor, pair[0], pair[1]));
-            fragments.extend(stretches.map(|(from, to)| Fragment { y: places.position(number), from, to }));
-        }
-        fragments
     }
 }

@@ -76,12 +76,16 @@ impl Faces {
         self.makers.len() as u32 - 1
     }
 
-    pub fn load(&mut self, blocks: &[Block], radius: f64) {
+    pub fn load(&mut self, blocks: &[Block], radius: f64, shoulder: f64) {
         let maker = |block: &Block| {
             let simple =
                 block.flat_length() > 1e-9 && block.bend.is_none_or(|bend| bend.sweep.abs() <= MAX_SWEEP + 0.01);
             let path = || Segment::through(Pose::new(flat(block.from), block.at(0.0).1), flat(block.to));
-            if simple { Maker::Sweep { path: path(), radius, z: block.from[2].max(block.to[2]) } } else { Maker::Other }
+            if simple {
+                Maker::Sweep { path: path(), radius, z: block.from[2].max(block.to[2]) + shoulder }
+            } else {
+                Maker::Other
+            }
         };
         self.first = self.makers.len();
         Arc::make_mut(&mut self.makers).extend(blocks.iter().map(maker));

@@ -3,7 +3,9 @@
 use super::Task;
 use super::faults::{Faults, Place};
 use crate::geometry::Boundary;
+use crate::geometry::solid::Surface;
 use crate::program::block::flat;
+use crate::setup::Nose;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
 use crate::support::report::{Fault, FaultKind};
@@ -23,7 +25,8 @@ pub(super) fn finest_step(radius: f64) -> f64 {
 }
 
 pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
-    let (walls, radius) = (Boundary::new(task.target.pocket), task.radius());
+    let radius = task.radius();
+    let walls = task.target.pocket.map(Boundary::new);
     let finest = finest_step(radius);
     let (mut wall, mut floor, mut faults) = (0.0f64, 0.0f64, Faults::default());
     // The tool is known to be clear of the walls until it has travelled `clear_until`.
@@ -40,10 +43,12 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
             place(block.to, length),
         );
         let mut along = (clear_until - travelled).max(0.0);
-        while along <= length && block.lowest() < task.top() {
+        while let Some(walls) = walls.as_ref().filter(|_| along <= length && block.lowest() < task.top()) {
             let at = block.at(if length > 0.0 { along / length } else { 1.0 }).0;
             let gouge = radius + task.target.leave - walls.clearance(flat(at));
             if at[2] < task.top() - 1e-4 {
+                // A tool that is not yet down to its full diameter is narrower.
+                let gouge = gouge - radius + task.tool.nose().radius_at(task.top() - at[2]);
                 wall = wall.max(gouge);
                 faults.check(FaultKind::Gouge, gouge, MOST_GOUGE, place(at, along));
             }
@@ -57,5 +62,24 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
         // Only a move from an unknown place breaks the path, and that starts above the stock.
         clear_until = if block.to[2] >= task.top() { 0.0 } else { clear_until };
     }
+    if let Some(model) = task.target.model {
+        wall = wall.max(into_model(task, model, &mut faults, progress)?);
+    }
     Ok(Gouges { wall, floor, faults: faults.finish().collect() })
+}
+
+/// How deep the tool, grown by the stock to leave, goes into `model`.
+fn into_model(task: &Task, model: &Surface, faults: &mut Faults, progress: &Progress) -> Result<f64, Error> {
+    let (leave, below) = (task.target.leave, task.target.leave.min(task.target.leave_on_flats));
+    let own = task.tool.nose();
+    let nose = Nose { radius: own.radius + leave - below, flat: own.flat + leave - below, ..own };
+    let mut deepest = 0.0f64;
+    super::surroundings::walk(task, progress, |place| {
+        let distance = |off_axis: f64, z: f64| nose.distance(off_axis, z - place.position[2]) - below;
+        let clearance = model.clearance(flat(place.position), own.radius, distance);
+        deepest = deepest.max(-clearance);
+        faults.check(FaultKind::Gouge, -clearance, MOST_GOUGE.max(0.6 * task.unit), place);
+        clearance + deepest.min(MOST_GOUGE)
+    })?;
+    Ok(deepest)
 }

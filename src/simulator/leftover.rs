@@ -2,7 +2,7 @@
 
 use super::{Fragment, Sample, Task};
 use crate::geometry::{MultiPolygon, region};
-use crate::program::block::flat;
+
 use crate::support::report::{Fault, FaultKind};
 use kurbo::Point;
 use std::collections::BTreeMap;
@@ -13,12 +13,14 @@ const SKIN: f64 = 0.025;
 const MOST_MISSED: f64 = 0.02;
 const MOST_PATCHES: usize = 20;
 
-/// What a tool of the task's reach could clear, less the skin.
-pub(super) fn easy_reach(task: &Task) -> MultiPolygon {
-    let (reach, tolerance) = (task.target.reach * task.radius(), crate::job::geometric_tolerance(task.radius()));
-    let unclamped = task.workpiece.clear_of_fixtures(task.target.pocket, task.tool, task.target.floor, 2.0 * tolerance);
+/// The floor that a tool of the task's reach could clear, less the skin; none if any stock may stay.
+pub(super) fn easy_reach(task: &Task) -> Option<MultiPolygon> {
+    let (pocket, reach) = task.target.pocket.zip(task.target.reach)?;
+    let tolerance = crate::job::geometric_tolerance(task.radius());
+    let unclamped = task.workpiece.clear_of_fixtures(pocket, task.tool, task.target.floor, 2.0 * tolerance);
     let centres = region::grow(&unclamped, -(reach + task.target.leave), tolerance / 2.0);
-    region::grow(&centres, reach - SKIN.min(reach / 2.0), tolerance)
+    let flat = (reach - task.tool.corner_radius).max(reach / 20.0);
+    Some(region::grow(&centres, flat - SKIN.min(flat / 2.0), tolerance))
 }
 
 /// The area of `fragments`, and a fault for each of the largest patches if that is too much.
@@ -37,16 +39,9 @@ pub(super) fn judge(fragments: &[Fragment], pitch: f64, task: &Task, trace: &[Sa
     let mut patches: Vec<_> = patches.into_values().filter(|_| total > MOST_MISSED).collect();
     patches.sort_by(|a, b| b.0.total_cmp(&a.0));
     let fault = |&(area, _, at): &(f64, f64, Point)| {
-        let distance = |sample: &Sample| flat(sample.at).distance(at) + (sample.at[2] - task.target.floor).abs();
-        let line =
-            trace.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).map_or(0, |sample| sample.line as usize);
-        Fault {
-            kind: FaultKind::Missed,
-            line,
-            position: [at.x, at.y, task.target.floor],
-            value: area,
-            limit: MOST_MISSED,
-        }
+        let position = [at.x, at.y, task.target.floor];
+        let line = super::trace::line_nearest(trace, position);
+        Fault { kind: FaultKind::Missed, line, position, value: area, limit: MOST_MISSED }
     };
     (total, patches.iter().take(MOST_PATCHES).map(fault).collect())
 }

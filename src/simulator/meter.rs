@@ -125,7 +125,8 @@ impl<'a> Meter<'a> {
             totals.conventional_area += if climb { 0.0 } else { width * reading.length };
         }
         let measured = &mut totals.measured;
-        measured.peak_removal_cm3_min = measured.peak_removal_cm3_min.max(width * reading.depth * reached / 1000.0);
+        measured.peak_removal_cm3_min =
+            measured.peak_removal_cm3_min.max(width * reading.mean_depth * reached / 1000.0);
         if let Some(effort) = effort {
             *measured.energy_kj.get_or_insert(0.0) += effort.power * reading.seconds / 1000.0;
         }
@@ -163,7 +164,7 @@ impl<'a> Meter<'a> {
 
     fn count_limit(&mut self, reading: &Reading) {
         let (task, block) = (self.task, &self.task.blocks[reading.block]);
-        let Some(rule) = task.rule else { return };
+        let Some(rule) = task.rule.map(|rule| rule.at_depth(reading.mean_depth, reading.depth)) else { return };
         let (allowed, limit) = match (reading.entry, block.feed) {
             (true, Some(feed)) => rule.within_effort((1.1 * feed, Limit::Ramp), &reading.contact, reading.depth),
             _ => rule.allowed(&reading.contact, reading.depth),
@@ -177,7 +178,8 @@ impl<'a> Meter<'a> {
     fn judge_load(&mut self, reading: &Reading, place: Place, widest: f64, [force, power]: [f64; 2]) {
         let (task, block, radius) = (self.task, &self.task.blocks[reading.block], self.task.radius());
         let feed = block.feed.unwrap_or(f64::MAX).min(60.0 * task.motion.fastest);
-        let [load, chip] = task.rule.map_or([0.0; 2], |rule| {
+        let rule = task.rule.map(|rule| rule.at_depth(reading.mean_depth, reading.depth));
+        let [load, chip] = rule.map_or([0.0; 2], |rule| {
             let chip = reading.contact.filtered(|right, left| (left - right) * radius > reading.sliver).chip();
             [reading.contact.width() * feed / rule.load, chip * feed / rule.chip]
         });
@@ -198,7 +200,7 @@ impl<'a> Meter<'a> {
             let rough = (2.0 * self.grain / most.min(90.0).to_radians().sin()).to_degrees();
             check(FaultKind::Engagement, angle, most + rough);
         }
-        if let Some(rule) = task.rule {
+        if let Some(rule) = rule {
             peaks.load = peaks.load.max(load);
             peaks.chip = peaks.chip.max(chip);
             let rough = 2.0 * self.grain * feed / rule.load;

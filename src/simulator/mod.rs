@@ -2,21 +2,26 @@
 //!
 //! It shares no stock code with the planner, so that each can catch the other's faults.
 
+mod against_model;
 mod dexel;
 mod dexel_line;
 mod faces;
 mod faults;
 mod focus;
 mod gouge;
+mod heights;
 mod leftover;
 mod meter;
 mod overhead;
 mod peaks;
 mod pixel;
+mod pixel_rows;
+pub(crate) mod remains;
 mod run;
 mod scanline;
 pub(crate) mod simulation;
 mod stock;
+mod stock_mesh;
 mod surroundings;
 mod sweep;
 mod task;

@@ -1,7 +1,7 @@
 //! Looks for stock in the way of the shank and the holder.
 
 use super::Task;
-use super::stock::{Stock, Tip};
+use super::stock::{Cuttable, Tip};
 use crate::geometry::{Boundary, MultiPolygon, region};
 use crate::setup::Workpiece;
 use kurbo::Point;
@@ -18,6 +18,16 @@ pub(crate) struct Overhead {
     pub in_shank: f64,
     pub beside_shank: f64,
     pub in_holder: f64,
+}
+
+impl Overhead {
+    pub fn or_higher(self, other: Self) -> Self {
+        Self {
+            in_shank: self.in_shank.max(other.in_shank),
+            beside_shank: self.beside_shank.max(other.beside_shank),
+            in_holder: self.in_holder.max(other.in_holder),
+        }
+    }
 }
 
 /// The stock beyond the ground that the stock model holds. Nothing may cut it, so it stands at the top.
@@ -45,22 +55,23 @@ impl<'a> Surround<'a> {
     }
 
     /// Stock that stands less than `known` above the tip is no news to the holder.
-    pub fn overhead(&self, stock: &dyn Stock, tip: Tip, task: &Task, known: f64) -> Overhead {
+    pub fn overhead(&self, stock: &mut dyn Cuttable, tip: Tip, task: &Task, known: f64) -> Overhead {
         let (tool, top) = (task.tool, task.top());
-        let height_within = |reach: f64| {
-            let modelled = stock.highest(tip.pose.at, reach, top);
+        let mut height_within = |reach: f64, least: f64| {
+            let modelled = stock.highest(tip.pose.at, reach, tip.z + least..top);
             let highest = if modelled < top && self.is_within(tip.pose.at, reach) { top } else { modelled };
             (highest - tip.z).max(0.0)
         };
         let mut overhead = Overhead::default();
-        if tool.flute_length.is_some_and(|length| top - tip.z > length) {
+        if let Some(flutes) = tool.flute_length.filter(|&length| top - tip.z > length) {
             let (shank, radius) = (tool.shank_radius(), task.radius());
             let skin = if shank > radius { SKIN.min((shank - radius) / 2.0) } else { SKIN.min(radius / 4.0) };
-            overhead.in_shank = height_within(shank.max(radius) - skin);
-            overhead.beside_shank = height_within(shank + SKIN);
+            overhead.in_shank = height_within(shank.max(radius) - skin, flutes);
+            overhead.beside_shank = height_within(shank + SKIN, flutes);
         }
-        if top - tip.z > known.min(tool.stick_out.unwrap_or(f64::MAX)) {
-            overhead.in_holder = height_within(tool.holder_radius());
+        let known = known.min(tool.stick_out.unwrap_or(f64::MAX));
+        if top - tip.z > known {
+            overhead.in_holder = height_within(tool.holder_radius(), known);
         }
         overhead
     }

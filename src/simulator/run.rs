@@ -5,10 +5,12 @@ use super::meter::{Meter, Totals};
 use super::overhead::Surround;
 use super::peaks::{self, Peaks};
 use super::pixel::PixelStock;
+use super::remains::Remains;
 use super::stock::Stock;
-use super::sweep::{Reading, sweep};
-use super::{Fragment, Sample, StockModel, Task, faults, gouge, leftover, surroundings};
+use super::sweep::{Reading, longest_step, sweep};
+use super::{Fragment, Sample, StockModel, Task, against_model, faults, gouge, leftover, surroundings};
 use crate::cutting::Limit;
+use crate::geometry::solid::Surface;
 use crate::geometry::{MultiPolygon, region};
 use crate::setup::Workpiece;
 use crate::support::error::Error;
@@ -22,9 +24,16 @@ pub(crate) use super::meter::Outcome;
 /// The default pitch of each stock model, in radii of the smallest tool.
 const DEXEL_PITCH: f64 = 1.0 / 20.0;
 const PIXEL_PITCH: f64 = 1.0 / 60.0;
+/// Pixels are made up to this many times coarser while there are more than so many of them, or of visits to them.
+const COARSENINGS: [f64; 7] = [1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 15.0];
+const USUAL_PIXELS: f64 = 4e7;
+const USUAL_VISITS: f64 = 4e9;
 
 /// A program may put a floor this far below the true one, mm, and has not cut into it for that.
 const ROUNDING: f64 = 2.5e-3;
+
+/// A rounded tool may leave cusps this high on a floor, mm.
+const CUSP: f64 = 0.02;
 
 pub(crate) struct Simulator {
     stock: Box<dyn Stock>,
@@ -34,10 +43,33 @@ pub(crate) struct Simulator {
 }
 
 impl Simulator {
+    /// The pitch of pixels over `bounds` for `tools`, each a radius and the length of its path.
+    pub fn pixel_pitch(bounds: Rect, tools: &[(f64, f64)]) -> f64 {
+        let finest = PIXEL_PITCH * tools.iter().map(|&(radius, _)| radius).fold(f64::MAX, f64::min);
+        let visits = |pitch: f64| {
+            let of_tool = |&(radius, length): &(f64, f64)| {
+                length / longest_step(radius, 1.0, pitch) * 3.0 * (radius / pitch).powi(2)
+            };
+            tools.iter().map(of_tool).sum::<f64>()
+        };
+        // Only the size of the stock is worth the coarsest.
+        let will_do = |&times: &f64| {
+            bounds.area() < USUAL_PIXELS * (times * finest).powi(2)
+                && (times >= 6.0 || visits(times * finest) < USUAL_VISITS)
+        };
+        finest * COARSENINGS.into_iter().find(will_do).unwrap_or(COARSENINGS[COARSENINGS.len() - 1])
+    }
+
     /// An empty stock within `bounds`, at the default pitch for a tool of `radius` unless `pitch` is given.
-    pub fn new(model: StockModel, bounds: Rect, radius: f64, pitch: Option<f64>) -> Result<Self, Error> {
+    pub fn new(
+        model: StockModel,
+        bounds: Rect,
+        workpiece: &Workpiece,
+        radius: f64,
+        pitch: Option<f64>,
+    ) -> Result<Self, Error> {
         pitch.map_or(Ok(()), |pitch| {
-            limits::check_range("resolution", pitch, radius / 500.0, radius / 4.0, "mm with this tool")
+            limits::check_range("resolution", pitch, radius / 500.0, radius / 4.0 + 1e-9, "mm with this tool")
         })?;
         limits::check_limit(
             "the stock's size over the tool's diameter",
@@ -49,7 +81,7 @@ impl Simulator {
             StockModel::Dexel => {
                 Box::new(DexelStock::new(bounds.inflate(radius, radius), pitch.unwrap_or(DEXEL_PITCH * radius)))
             }
-            StockModel::Pixel => Box::new(PixelStock::new(bounds, pitch.unwrap_or(PIXEL_PITCH * radius))?),
+            StockModel::Pixel => Box::new(PixelStock::new(bounds, pitch.unwrap_or(PIXEL_PITCH * radius), workpiece)?),
         };
         Ok(Self { stock, modelled: region::empty(), totals: Totals::default() })
     }
@@ -108,7 +140,8 @@ impl Simulator {
         let (gouges, surroundings, easy) = by_geometry?;
         let mut outcome = outcome?;
         outcome.stick_out = outcome.stick_out.max(surroundings.stick_out).max(task.tool.flute_length.unwrap_or(0.0));
-        let standing = self.stock.standing(&easy, task.target.floor + 1e-3f64.max(task.unit));
+        let floor = task.target.floor + 1e-3f64.max(task.unit) + if task.tool.nose().is_flat() { 0.0 } else { CUSP };
+        let standing = easy.map_or(Vec::new(), |easy| self.stock.standing(&easy, floor));
         let (missed, faults) = leftover::judge(&standing, self.stock.pitch(), task, &self.totals.trace[first_sample..]);
         let measured = &mut self.totals.measured;
         measured.gouge_mm = measured.gouge_mm.max(gouges.wall);
@@ -154,8 +187,16 @@ impl Simulator {
         self.totals.area
     }
 
-    /// Puts the findings in `report`, and returns the trace.
-    pub fn finish(self, report: &mut Report) -> Vec<Sample> {
+    /// Measures the stock that stands above `part`.
+    pub fn compare_with(&mut self, part: &Surface, workpiece: &Workpiece) {
+        let bottom = workpiece.bottom.unwrap_or(part.model.bottom());
+        let left =
+            against_model::stock_left(&*self.stock, region::bounds(&self.modelled), bottom, part, &self.totals.trace);
+        self.totals.measured.stock_left = Some(left);
+    }
+
+    /// Puts the findings in `report`, and returns the trace and what is left of `workpiece`.
+    pub fn finish(self, workpiece: &Workpiece, report: &mut Report) -> (Vec<Sample>, Remains) {
         let Totals { mut measured, trace, limit_seconds, time, .. } = self.totals;
         peaks::sum_up(&self.totals.peaks, &mut measured);
         measured.conventional_pct = 100.0 * self.totals.conventional_area / self.totals.area.max(1e-12);
@@ -163,6 +204,10 @@ impl Simulator {
         measured.limits_pct = shares.map(|(name, seconds)| ((*name).to_owned(), 100.0 * seconds / time)).collect();
         (report.entries, report.removed_mm3) = (self.totals.entries, self.totals.volume);
         (report.measured, report.faults) = (Some(measured), faults::ranked(self.totals.faults));
-        trace
+        // A stock of no known thickness is shown a little thicker than it is cut.
+        let lowest = trace.iter().map(|sample| sample.at[2]).fold(workpiece.top, f64::min);
+        let bottom = workpiece.bottom.unwrap_or(lowest - 1f64.max((workpiece.top - lowest) / 4.0));
+        let extent = workpiece.extent.clone();
+        (trace, Remains { stock: self.stock.into(), modelled: self.modelled, extent, top: workpiece.top, bottom })
     }
 }

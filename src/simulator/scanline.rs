@@ -17,6 +17,21 @@ impl Scanlines {
         Self { first: low - 0.4871 * pitch, pitch, per_mm: pitch.recip(), count: ((high - low) / pitch) as usize + 2 }
     }
 
+    /// From just `first`, and not past `high`.
+    pub fn from(first: f64, high: f64, pitch: f64) -> Self {
+        Self { first, pitch, per_mm: pitch.recip(), count: ((high - first) / pitch) as usize + 1 }
+    }
+
+    /// Every other line, from the first or the second.
+    pub fn alternate(&self, first: usize) -> Self {
+        let pitch = 2.0 * self.pitch;
+        Self { first: self.position(first), pitch, per_mm: pitch.recip(), count: (self.count + 1 - first) / 2 }
+    }
+
+    pub fn nearest(&self, at: f64) -> usize {
+        (((at - self.first) * self.per_mm + 0.5) as usize).min(self.count - 1)
+    }
+
     pub fn position(&self, line: usize) -> f64 {
         self.first + line as u32 as f64 * self.pitch
     }

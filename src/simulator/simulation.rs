@@ -1,6 +1,7 @@
 //! A program, the geometry it was judged against, and what the simulator saw.
 
 use super::Outcome;
+use super::remains::Remains;
 use super::{Fragment, Sample};
 use crate::cutting::{FeedRule, Rates};
 use crate::geometry::MultiPolygon;
@@ -9,6 +10,9 @@ use crate::program::toolpath::{Role, Section};
 use crate::setup::{Motion, Tool, Workpiece};
 use crate::simulator;
 use crate::support::report::Report;
+
+/// The stock that is saved has no more points than this along its longer side, so that its file can be read again.
+const SAVED_POINTS: usize = 700;
 
 /// The outcome of running a program on simulated stock.
 #[derive(Clone, Debug)]
@@ -31,6 +35,10 @@ pub(crate) struct Scene {
     pub strip_width: f64,
     pub fixtures: Vec<MultiPolygon>,
     pub trace: Vec<Sample>,
+    /// None if the program was not simulated.
+    pub remains: Option<Remains>,
+    /// Whether the stock is best shown by its heights, and not by the outlines of pockets.
+    pub is_solid: bool,
     pub top: f64,
     /// The largest nominal engagement, degrees.
     pub engagement: f64,
@@ -53,6 +61,11 @@ impl Simulation {
     /// The figures along the path, as CSV with a header row.
     pub fn csv(&self) -> String {
         simulator::csv(&self.scene.trace)
+    }
+
+    /// The stock that is left, as a closed mesh in binary STL. It errs towards material, by up to 1/350 of its size.
+    pub fn stock_stl(&self) -> Vec<u8> {
+        self.scene.remains.as_ref().map_or(Vec::new(), |remains| remains.relief(SAVED_POINTS, true).to_stl())
     }
 }
 

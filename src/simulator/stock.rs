@@ -3,8 +3,10 @@
 use super::overhead::Overhead;
 use crate::engagement::Contact;
 use crate::geometry::{MultiPolygon, Pose};
-use crate::program::block::Block;
-use kurbo::Point;
+use crate::program::block::{Block, Xyz};
+use crate::setup::Nose;
+use kurbo::{Point, Rect};
+use std::ops::Range;
 
 /// Material must stand this far above the tool's tip to be cut, mm.
 pub(super) const LEVEL: f64 = 1e-4;
@@ -15,7 +17,7 @@ choices! {
         /// Lines through the stock in X and in Y, with exact ends. Work grows as one over the pitch.
         #[default]
         Dexel = "dexel",
-        /// A height for each pixel: slower and rougher, as a cross-check.
+        /// A height for each pixel: rougher, but fit for tools of any shape and for a stock that is a model.
         Pixel = "pixel",
     }
 }
@@ -35,8 +37,14 @@ pub(super) struct Tip {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Bite {
     pub contact: Contact,
-    /// The mean height of the material in contact above the tip, mm.
+    /// How far up the tool the contact goes, mm; for a flat end, the mean.
     pub depth: f64,
+    /// The section of the cut over its width, mm.
+    pub mean_depth: f64,
+    /// For pixels, whose contact is read afterwards: a bit for each strip across the tool that lost any,
+    /// and the volume with what lies under the stock.
+    pub strips: u128,
+    pub swept: f64,
     /// mm², seen from above.
     pub area: f64,
     pub volume: f64,
@@ -51,7 +59,18 @@ pub(crate) struct Fragment {
     pub to: f64,
 }
 
-pub(super) trait Stock: Send {
+/// A stock model, or a share of one that a thread can cut by itself.
+pub(super) trait Cuttable: Send {
+    fn cut(&mut self, tip: Tip) -> Bite;
+    /// Leaves the stock just as [`Self::cut`] would, and measures nothing.
+    fn skim(&mut self, tip: Tip) {
+        self.cut(tip);
+    }
+    /// The Z of the highest material within `reach` of `centre`. Only heights in `of_interest` need be told apart.
+    fn highest(&mut self, centre: Point, reach: f64, of_interest: Range<f64>) -> f64;
+}
+
+pub(super) trait Stock: Cuttable + Sync {
     /// The spacing of the model's lines or pixels, mm.
     fn pitch(&self) -> f64;
     /// The width of the thinnest cut that the model can tell from none, mm.
@@ -59,11 +78,14 @@ pub(super) trait Stock: Send {
     /// Fills `region` with material up to `top`.
     fn add(&mut self, region: &MultiPolygon, top: f64);
     /// Announces the blocks that the next cuts belong to.
-    fn load(&mut self, blocks: &[Block], radius: f64);
-    fn cut(&mut self, tip: Tip) -> Bite;
-    /// Leaves the stock just as [`Self::cut`] would, and measures nothing.
-    fn skim(&mut self, tip: Tip) {
-        self.cut(tip);
+    fn load(&mut self, blocks: &[Block], nose: Nose);
+    /// Two shares that can be cut side by side, if it is held so. Their bites must then be [joined](Self::join).
+    fn halves(&mut self) -> Option<[&mut dyn Cuttable; 2]> {
+        None
+    }
+    /// The bite of one step, from those of the halves. Steps come in order.
+    fn join(&mut self, _: Tip, [first, _]: [Bite; 2]) -> Bite {
+        first
     }
     /// A copy, if this model is quick to copy and to skim.
     fn copy(&self) -> Option<Box<dyn Stock>> {
@@ -73,8 +95,10 @@ pub(super) trait Stock: Send {
     fn line_count(&self) -> usize {
         0
     }
-    /// The Z of the highest material within `reach` of `centre`. None is higher than `top`.
-    fn highest(&self, centre: Point, reach: f64, top: f64) -> f64;
+    /// The Z of the highest material in `area`, which is at least a pitch across.
+    fn highest_in(&self, area: Rect) -> f64;
+    /// The top of the stock at a place within a pitch of `near`.
+    fn sample(&self, near: Point) -> Xyz;
     /// The material in `region` that stands above `floor`.
     fn standing(&self, region: &MultiPolygon, floor: f64) -> Vec<Fragment>;
 }

@@ -35,7 +35,8 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Surroundings, Er
         })?;
     }
     if let Some(most) = task.limits.off_stock
-        && let Some(blank) = task.workpiece.blank(task.target.pocket)
+        && let Some(blank) =
+            task.target.pocket.map_or_else(|| task.workpiece.extent.clone(), |pocket| task.workpiece.blank(pocket))
     {
         let blank = Boundary::new(&blank);
         walk(task, progress, |place| {
@@ -51,7 +52,7 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Surroundings, Er
 }
 
 /// Shows places all along the path to `look`, which returns how far the tool can go before it need look again.
-fn walk(task: &Task, progress: &Progress, mut look: impl FnMut(Place) -> f64) -> Result<(), Error> {
+pub(super) fn walk(task: &Task, progress: &Progress, mut look: impl FnMut(Place) -> f64) -> Result<(), Error> {
     let finest = super::gouge::finest_step(task.radius());
     let mut travelled = 0.0f64;
     let mut clear_until = 0.0;

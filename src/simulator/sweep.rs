@@ -1,7 +1,7 @@
 //! Moves the tool through a task in short steps, and reads what it meets on each.
 
 use super::overhead::{Overhead, Surround};
-use super::stock::{Bite, Stock, Tip};
+use super::stock::{Bite, Cuttable, Stock, Tip};
 use super::{Attention, Task};
 use crate::engagement::Contact;
 use crate::geometry::{Pose, Segment};
@@ -20,6 +20,9 @@ const BAND: usize = 1024;
 /// Each band waits for the earlier ones to be skimmed, so more than this many gain nothing.
 const MOST_BANDS: usize = 4;
 
+/// A gentle descent goes down in stairs of this height, mm, since each new height leaves a mark on every dexel.
+const STAIR: f64 = 0.004;
+
 /// The shank and the holder are looked at after this many tool radii of travel, and at each corner.
 const OVERHEAD_SPACING: f64 = 0.25;
 
@@ -34,6 +37,8 @@ pub(crate) struct Reading {
     pub speed: f64,
     pub contact: Contact,
     pub depth: f64,
+    /// The section of the cut over its width, mm.
+    pub mean_depth: f64,
     pub volume: f64,
     pub overhead: Overhead,
     /// Whether more than a sliver is cut.
@@ -77,11 +82,11 @@ pub(super) fn sweep(
     mut record: impl FnMut(&Reading),
 ) -> Result<(), Error> {
     let (radius, timing) = (task.radius(), Timing::new(task.blocks, task.motion));
-    let longest = (radius / 20.0 / task.fineness).min((8.0 * radius * SCALLOP).sqrt()).max(3.0 * stock.grain());
+    let longest = longest_step(radius, task.fineness, stock.grain());
     let sliver = (SLIVER * radius.min(1.0)).max(1.5 * stock.grain());
     let bands = rayon::current_num_threads().min(MOST_BANDS);
     let batch = bands * BAND.max(stock.line_count());
-    stock.load(task.blocks, radius);
+    stock.load(task.blocks, task.tool.nose());
     let mut gauge = Gauge { task, surround, progress, in_holder: 0.0 };
     let mut since_look = 0.0;
     let wanted = (0..task.blocks.len()).filter(|&block| task.attention(block) != Attention::Skip);
@@ -112,7 +117,8 @@ pub(super) fn sweep(
             let in_stock = bite.contact.width() * radius > sliver || (descends && bite.area > 2.0 * sliver * radius);
             let entry = ramp.is_entry(step.from, at, in_stock, radius)
                 || (task.role(block) == Some(Role::Ramp) && bite.area > 0.0);
-            let (heading, Bite { contact, depth, volume, overhead, .. }) = (step.middle.pose.heading, *bite);
+            let (heading, Bite { contact, depth, mean_depth, volume, overhead, .. }) =
+                (step.middle.pose.heading, *bite);
             record(&Reading {
                 block,
                 at,
@@ -122,6 +128,7 @@ pub(super) fn sweep(
                 speed,
                 contact,
                 depth,
+                mean_depth,
                 volume,
                 overhead,
                 in_stock,
@@ -133,6 +140,12 @@ pub(super) fn sweep(
     }
 }
 
+/// For a stock model that cannot tell a cut thinner than `grain` from none.
+pub(super) fn longest_step(radius: f64, fineness: f64, grain: f64) -> f64 {
+    let for_contact = radius / if grain > 0.0 { 20.0 } else { 20.0 * fineness };
+    for_contact.min((8.0 * radius * SCALLOP).sqrt()).max(3.0 * grain)
+}
+
 /// The steps of block number `index`, each with its own length for its travel.
 fn steps_of<'a>(index: usize, task: &'a Task, timing: &'a Timing, longest: f64) -> impl Iterator<Item = Step> + 'a {
     let block = &task.blocks[index];
@@ -142,7 +155,9 @@ fn steps_of<'a>(index: usize, task: &'a Task, timing: &'a Timing, longest: f64) 
     } else {
         // On a tight bend the rim moves further than the centre.
         let turn = block.bend.map_or(0.0, |bend| bend.sweep.abs());
-        (flat_length / longest).max(turn * 7.0 * task.fineness.max(1.0)).ceil().max(1.0)
+        // A rounded tool leaves its scallops along the slope.
+        let run = if task.tool.nose().is_flat() { flat_length } else { length.min(6.0 * flat_length) };
+        (run / longest).max(turn * 7.0 * task.fineness.max(1.0)).ceil().max(1.0)
     };
     let numbers = move || (1..=count as usize).map(|step| step as f64);
     let speed_at = move |step: f64| timing.speed(index, (step - 0.5) / count);
@@ -150,6 +165,11 @@ fn steps_of<'a>(index: usize, task: &'a Task, timing: &'a Timing, longest: f64) 
     let runs_on =
         |next: &Block| next.at(0.0).1.dot(block.at(1.0).1) > 0.9999 && next.rise() == 0.0 && block.rise() == 0.0;
     let ends_sharply = flat_length > 1e-9 && !task.blocks.get(index + 1).is_some_and(runs_on);
+    let is_gentle = block.rise() < 0.0 && -block.rise() / count < STAIR / 2.0 && task.roles.is_empty();
+    // Each stair is above the ramp, so that material is assumed.
+    let height = move |z: f64| {
+        if is_gentle { (block.to[2] + ((z - block.to[2]) / STAIR).ceil() * STAIR).min(block.from[2]) } else { z }
+    };
     let mut from = block.from;
     numbers().map(move |step| {
         // A plunge has done its worst only at its end.
@@ -159,7 +179,7 @@ fn steps_of<'a>(index: usize, task: &'a Task, timing: &'a Timing, longest: f64) 
             middle: Tip {
                 block: index,
                 pose: Pose::new(flat(middle), heading),
-                z: middle[2],
+                z: height(middle[2]),
                 travel: flat_length / count,
             },
             ends_sharply: ends_sharply && step == count,
@@ -191,6 +211,16 @@ impl Step {
 /// the stock itself skims through it to reach the rest. The bites are the same however many bands there are.
 fn measure(stock: &mut dyn Stock, steps: &[Step], bites: &mut [Bite], bands: usize, gauge: Gauge) -> Result<(), Error> {
     let top = gauge.task.top();
+    if let Some([even, odd]) = stock.halves() {
+        let mut other_bites = bites.to_vec();
+        let outcomes =
+            rayon::join(|| in_turn(even, steps, bites, gauge), || in_turn(odd, steps, &mut other_bites, gauge));
+        for ((step, bite), other) in steps.iter().zip(bites).zip(other_bites) {
+            let travel = step.tips(f64::MAX).iter().flatten().map(|tip| tip.travel).sum();
+            *bite = stock.join(Tip { travel, ..step.middle }, [*bite, other]);
+        }
+        return outcomes.0.and(outcomes.1);
+    }
     if bands > 1
         && steps.len() > BAND
         && let Some(mut copy) = stock.copy()
@@ -207,6 +237,11 @@ fn measure(stock: &mut dyn Stock, steps: &[Step], bites: &mut [Bite], bands: usi
         );
         return first.and(rest);
     }
+    in_turn(stock, steps, bites, gauge)
+}
+
+fn in_turn(stock: &mut dyn Cuttable, steps: &[Step], bites: &mut [Bite], gauge: Gauge) -> Result<(), Error> {
+    let top = gauge.task.top();
     let mut in_holder = gauge.in_holder;
     for (step, bite) in steps.iter().zip(bites) {
         let tips = step.tips(top);
@@ -218,7 +253,14 @@ fn measure(stock: &mut dyn Stock, steps: &[Step], bites: &mut [Bite], bands: usi
         let overhead = last.map(|tip| gauge.surround.overhead(stock, tip, gauge.task, in_holder)).unwrap_or_default();
         in_holder = in_holder.max(overhead.in_holder);
         let [middle, end] = tips.map(|tip| tip.map(|tip| stock.cut(tip)).unwrap_or_default());
-        *bite = Bite { area: middle.area + end.area, volume: middle.volume + end.volume, overhead, ..middle };
+        *bite = Bite {
+            area: middle.area + end.area,
+            volume: middle.volume + end.volume,
+            swept: middle.swept + end.swept,
+            strips: middle.strips | end.strips,
+            overhead,
+            ..middle
+        };
         gauge.progress.advance(0.0)?;
     }
     Ok(())
@@ -229,6 +271,8 @@ fn measure(stock: &mut dyn Stock, steps: &[Step], bites: &mut [Bite], bands: usi
 struct Ramp {
     /// Its steps, each with the height at its end.
     steps: Vec<(Segment, f64)>,
+    /// The one that was retraced last.
+    retraced: usize,
     in_stock: bool,
 }
 
@@ -240,10 +284,16 @@ impl Ramp {
             self.in_stock |= in_stock;
             return in_stock;
         }
-        let mut thin = self.steps.iter().rev().take_while(|step| step.1 - to[2] < radius / 2.0);
-        let retraces = self.in_stock
-            && to[2] == from[2]
-            && thin.any(|step| step.0.distance_squared(flat(to)) < (radius / 100.0).powi(2));
+        let is_under = |step: &(Segment, f64)| {
+            step.1 - to[2] < radius / 2.0 && step.0.distance_squared(flat(to)) < (radius / 100.0).powi(2)
+        };
+        let thin = self.steps.partition_point(|step| step.1 - to[2] >= radius / 2.0);
+        let onward = self.retraced..self.steps.len().min(self.retraced + 4);
+        let mut likeliest_first = onward.chain((thin..self.steps.len()).rev());
+        let found =
+            (self.in_stock && to[2] == from[2]).then(|| likeliest_first.find(|&index| is_under(&self.steps[index])));
+        self.retraced = found.flatten().unwrap_or(0);
+        let retraces = found.flatten().is_some();
         if !retraces {
             self.steps.clear();
             self.in_stock = false;

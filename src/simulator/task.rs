@@ -2,6 +2,7 @@
 
 use crate::cutting::{Edge, FeedRule};
 use crate::geometry::MultiPolygon;
+use crate::geometry::solid::Surface;
 use crate::program::block::Block;
 use crate::program::toolpath::Role;
 use crate::setup::{Machine, Motion, Tool, Workpiece};
@@ -9,13 +10,18 @@ use crate::setup::{Machine, Motion, Tool, Workpiece};
 /// What must stay and what must go.
 #[derive(Clone, Copy)]
 pub(crate) struct Target<'a> {
-    /// Where the tool may go.
-    pub pocket: &'a MultiPolygon,
-    /// What stays on its walls, mm.
+    /// Where the tool may go; anywhere if there is none.
+    pub pocket: Option<&'a MultiPolygon>,
+    /// What must not be cut.
+    pub model: Option<&'a Surface>,
+    /// What stays on walls, mm.
     pub leave: f64,
+    /// What stays on the flats of the model, mm.
+    pub leave_on_flats: f64,
+    /// Negative infinity if there is none.
     pub floor: f64,
-    /// Stock counts as missed if a tool this many times as large could reach it.
-    pub reach: f64,
+    /// Stock in the pocket counts as missed if a tool of this radius could reach it; none if any may stay.
+    pub reach: Option<f64>,
 }
 
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! The figures along the path.
 
 use crate::engagement::Contact;
-use crate::program::block::Xyz;
+use crate::program::block::{Xyz, flat};
 use std::fmt::Write;
 
 /// A short stretch of one block, described at its heaviest.
@@ -31,6 +31,12 @@ pub(crate) struct Sample {
     pub climb: bool,
     /// Part of a descent into material, or of the lap that levels it.
     pub entry: bool,
+}
+
+/// The line of G-code that passes nearest to `place`.
+pub(super) fn line_nearest(trace: &[Sample], place: Xyz) -> usize {
+    let distance = |sample: &Sample| flat(sample.at).distance(flat(place)) + (sample.at[2] - place[2]).abs();
+    trace.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).map_or(0, |sample| sample.line as usize)
 }
 
 /// One row for each sample. A figure that cannot be known is left empty.

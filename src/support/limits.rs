@@ -6,7 +6,13 @@ use super::error::Error;
 pub const FILE_BYTES: usize = 128 << 20;
 /// Vertices in a drawing, once curves are flattened and blocks expanded.
 pub const VERTICES: usize = 2_000_000;
-/// DXF blocks within blocks.
+/// Triangles in a solid model, once its parts are placed.
+pub const TRIANGLES: usize = 3_000_000;
+/// Bytes of XML in a 3MF file, once it is unpacked.
+pub const UNPACKED_BYTES: usize = 512 << 20;
+/// Blocks in a program, once its cycles and vertical arcs are written out.
+pub const BLOCKS: usize = 10_000_000;
+/// DXF blocks within blocks, and 3MF components within components.
 pub const BLOCK_NESTING: usize = 32;
 /// DXF entities, once blocks are expanded.
 pub const BLOCK_EXPANSION: usize = 1_000_000;

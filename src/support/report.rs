@@ -74,12 +74,14 @@ pub struct Measured {
     pub peak_engagement_deg: f64,
     /// The line of G-code where it is.
     pub peak_engagement_line: usize,
-    /// The deepest cut into a wall or an island.
+    /// The deepest cut into a wall, an island or the part's model.
     pub gouge_mm: f64,
     /// The deepest cut below the floor.
     pub too_deep_mm: f64,
     /// Stock left that a tool 10 % larger could have reached.
     pub missed_mm2: f64,
+    /// The stock that stands above the part's model; none without one.
+    pub stock_left: Option<StockLeft>,
     /// The peak of radial width times programmed feed, over the nominal cut's.
     pub peak_load: Option<f64>,
     /// The peak chip thickness at the programmed feed, over its limit.
@@ -112,6 +114,20 @@ pub struct Measured {
     pub efficiency: Option<f64>,
     /// The share of the time for which each limit holds the feed down; empty without a nominal feed.
     pub limits_pct: BTreeMap<String, f64>,
+}
+
+/// The stock that a program leaves on a part.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct StockLeft {
+    /// Its volume, without what overhangs hide.
+    pub volume_mm3: f64,
+    /// The furthest that its top is from the model.
+    pub thickest_mm: f64,
+    /// X, Y and Z of that place.
+    pub position: [f64; 3],
+    /// The line of G-code that passes nearest to it.
+    pub line: usize,
 }
 
 /// A patch of stock, seen from above.

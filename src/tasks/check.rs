@@ -116,7 +116,7 @@ impl<'a> Check<'a> {
             self.recipes.iter().map(|recipe| region::bounds(&recipe.drawn)).reduce(|all, more| all.union(more));
         let bounds = bounds.unwrap_or_default().inflate(self.largest_radius(), self.largest_radius());
         let smallest = self.recipes.iter().map(|recipe| recipe.radius).fold(f64::MAX, f64::min);
-        Simulator::new(StockModel::Dexel, bounds, smallest, Some(look.pitch * smallest))
+        Simulator::new(StockModel::Dexel, bounds, self.workpiece, smallest, Some(look.pitch * smallest))
     }
 
     fn task(&self, index: usize, look: Look) -> Task<'_> {
@@ -134,7 +134,14 @@ impl<'a> Check<'a> {
             motion: recipe.motion,
             rule: Some(recipe.feeds),
             reversed: false,
-            target: Target { pocket: &recipe.drawn, leave: recipe.leave, floor: recipe.floor(), reach },
+            target: Target {
+                pocket: Some(&recipe.drawn),
+                model: None,
+                leave: recipe.leave,
+                leave_on_flats: 0.0,
+                floor: recipe.floor(),
+                reach: Some(reach * recipe.radius),
+            },
             limits: Limits {
                 engagement: recipe.holds_engagement().then(|| recipe.engagement.to_degrees() + ENGAGEMENT_SLACK),
                 steepest: operation.entry.ramp_angle + 0.05,
@@ -163,7 +170,9 @@ impl<'a> Check<'a> {
         draft.scene.strip_width = simulator.strip_width();
 
         let report = &mut draft.report;
-        draft.scene.trace = simulator.finish(report);
+        let (trace, remains) = simulator.finish(self.workpiece, report);
+        draft.scene.trace = trace;
+        draft.scene.remains = Some(remains);
         report.count_wear(&self.wear_of_each_tool(outcomes), self.job.rates, self.economic_minutes(outcomes));
         for (index, outcome) in outcomes.iter().enumerate() {
             report.note_rub(outcome, &self.job.operations[index].tool, &self.job.label(index));

@@ -2,11 +2,13 @@
 
 mod check;
 pub(crate) mod compare;
+mod foreign;
 mod mend;
 pub(crate) mod plan;
 pub(crate) mod refeed;
 #[cfg(test)]
 mod spoiled;
 mod survey;
+pub(crate) mod tool_table;
 pub(crate) mod tuning;
 pub(crate) mod verify;

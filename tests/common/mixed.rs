@@ -182,7 +182,7 @@ impl Draw {
             return Post::default();
         }
         // Fanuc's last digit is too coarse for the very smallest stepovers.
-        let controller = if stepover > 0.05 { self.dice.pick(Controller::ALL) } else { Controller::LinuxCnc };
+        let controller = if stepover > 0.05 { self.dice.pick(&Controller::ALL[..3]) } else { Controller::LinuxCnc };
         let post = Post::new(controller).units(self.dice.pick(Units::ALL)).arcs(self.dice.chance(0.7));
         post.retract(self.dice.pick(Retract::ALL)).tool_change(self.dice.pick(ToolChange::ALL))
     }

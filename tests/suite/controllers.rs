@@ -20,7 +20,7 @@ fn two_tool_job(post: Post) -> Job {
 }
 
 fn every_post() -> impl Iterator<Item = Post> {
-    Controller::ALL
+    [Controller::Grbl, Controller::LinuxCnc, Controller::Fanuc]
         .iter()
         .flat_map(|&controller| Units::ALL.iter().map(move |&units| Post::new(controller).units(units)))
 }

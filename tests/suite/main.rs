@@ -13,10 +13,14 @@ mod method;
 mod mixed;
 mod physics;
 mod planning;
+mod programs;
 mod random_pockets;
 mod setups;
 #[path = "../common/shapes.rs"]
 mod shapes;
 mod shop;
+#[allow(dead_code)]
+#[path = "../common/solids.rs"]
+mod solids;
 mod support;
 mod verifying;

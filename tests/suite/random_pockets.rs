@@ -17,6 +17,8 @@ const SHOP_FINDS: &[u64] = &[
     2519, 10_820, 23_871, 100_549, 515_529,
 ];
 
+const MIXED_FINDS: &[u64] = &[2431];
+
 fn check(job: &Job, engagement: Option<f64>) -> Result<(), String> {
     let plan = match job.plan() {
         Err(Error::NothingToCut(_)) if engagement.is_none() => return Ok(()),
@@ -79,4 +81,5 @@ proptest! {
 fn the_seeds_that_found_faults_pass() {
     PLAIN_FINDS.iter().for_each(|&seed| assert_eq!(check_plain(seed), Ok(()), "plain {seed}"));
     SHOP_FINDS.iter().for_each(|&seed| assert_eq!(check_shop(seed), Ok(()), "shop {seed}"));
+    MIXED_FINDS.iter().for_each(|&seed| assert_eq!(check_mixed(seed), Ok(())));
 }

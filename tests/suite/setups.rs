@@ -136,7 +136,7 @@ fn refeeding_stops_at_whatever_could_change_the_tool_or_an_offset() {
     };
     for (between, cause) in [
         ("T2\nM0", "second tool"),
-        ("M5\n(tool 12 mm flat end mill)\nM0", "second tool"),
+        ("M5\n(tool two)\nM0", "second tool"),
         ("M61 Q2", "second tool"),
         ("M0", "pause"),
         ("G54.1 P2", "work offset"),
@@ -151,6 +151,8 @@ fn refeeding_stops_at_whatever_could_change_the_tool_or_an_offset() {
         assert_says(&slot_verifier().refeed(program(between)).unwrap_err().to_string(), cause);
     }
     assert!(slot_verifier().refeed(program("T1 M8 G54.1 P1")).is_ok());
+    let described = slot_verifier().refeed(program("M5\n(tool 12 mm flat end mill)\nM0")).unwrap();
+    assert!(described.program.ends_with(b"G1 Z-2 F60\n"), "a tool with no nominal cut keeps its feeds");
     assert_says(&slot_verifier().verify(program("M106")).unwrap().report().warnings[0], "line 7: M106");
 }
 

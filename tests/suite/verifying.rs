@@ -126,11 +126,14 @@ fn every_spelling_of_a_move_is_read() {
 #[test]
 fn what_would_change_the_path_is_an_error_with_its_line() {
     for (code, cause) in [
-        ("G41 D1", "cutter compensation"),
-        ("G18 G2 X2 I1", "G18 plane"),
+        ("G18 G41 D1", "cutter compensation"),
         ("M98 P10", "subprograms"),
-        ("G81 Z-5 R1", "canned cycles"),
-        ("G92 X0", "coordinates"),
+        ("o100 sub", "subroutines"),
+        ("G84 Z-5 R1", "tapping cycles"),
+        ("G81 Z-5", "both Z and R"),
+        ("G10 L2 P1 X0", "does not give"),
+        ("G96 S200", "turning programs"),
+        ("G43.4 H1", "five-axis"),
         ("G1 X#1", "parameters"),
         ("G2 X10 I1", "radius"),
         ("G1 A90", "A axis"),

@@ -2,7 +2,7 @@
 
 use pocketmill::geometry::{MultiPolygon, Polygon};
 use pocketmill::settings::{Key, Purpose, Settings, Source};
-use pocketmill::{Monitor, Plan, Preview, Simulation};
+use pocketmill::{Model, Monitor, Plan, Preview, Simulation};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -22,7 +22,22 @@ fn raise(error: pocketmill::Error) -> PyErr {
     }
 }
 
+/// A solid model that has been checked.
+#[pyclass(frozen)]
+struct Mesh(Model);
+
+#[pymethods]
+impl Mesh {
+    #[new]
+    fn new(py: Python, vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> PyResult<Self> {
+        py.detach(|| Model::new(&vertices, &triangles)).map(Self).map_err(raise)
+    }
+}
+
 fn source(shape: &Bound<PyAny>) -> PyResult<Source> {
+    if let Ok(mesh) = shape.cast::<Mesh>() {
+        return Ok(Source::Model(mesh.get().0.clone()));
+    }
     if let Ok(bytes) = shape.cast::<PyBytes>() {
         return Ok(Source::Bytes(bytes.as_bytes().to_vec()));
     }
@@ -90,6 +105,14 @@ impl Outcome {
         })
     }
 
+    /// None if the program was not simulated.
+    fn stock_stl(&self, py: Python) -> Option<Vec<u8>> {
+        py.detach(|| match &self.0 {
+            Kind::Planned(plan) => plan.simulation().map(Simulation::stock_stl),
+            Kind::Verified(simulation) => Some(simulation.stock_stl()),
+        })
+    }
+
     /// Each program of a plan, with the number of its first tool.
     fn files(&self) -> Vec<(u32, &str)> {
         match &self.0 {
@@ -111,14 +134,17 @@ fn plan(pocket: &Bound<PyAny>, stock: Option<&Bound<PyAny>>, values: Vec<(String
 #[pyfunction]
 #[pyo3(signature = (program, pocket, stock, values))]
 fn verify(
+    py: Python,
     program: Vec<u8>,
-    pocket: &Bound<PyAny>,
+    pocket: Option<&Bound<PyAny>>,
     stock: Option<&Bound<PyAny>>,
     values: Vec<(String, String)>,
 ) -> PyResult<Outcome> {
-    let (source, settings) = (source(pocket)?, settings(Purpose::Verify, &values, stock)?);
-    interruptible(pocket.py(), move |monitor| {
-        settings.verifier(&source)?.monitor(monitor).verify(program).map(Kind::Verified).map(Outcome)
+    let source = pocket.map(source).transpose()?;
+    let settings = settings(Purpose::Verify, &values, stock)?;
+    interruptible(py, move |monitor| {
+        let verifier = source.map_or_else(|| settings.stock_verifier(), |source| settings.verifier(&source))?;
+        verifier.monitor(monitor).verify(program).map(Kind::Verified).map(Outcome)
     })
 }
 
@@ -136,6 +162,7 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
     module.add("Error", module.py().get_type::<Error>())?;
     module.add("CheckFailed", module.py().get_type::<CheckFailed>())?;
+    module.add_class::<Mesh>()?;
     module.add_class::<Outcome>()?;
     module.add_function(wrap_pyfunction!(lists_values, module)?)?;
     module.add_function(wrap_pyfunction!(plan, module)?)?;

@@ -60,3 +60,19 @@ def test_another_thread_runs_and_ctrl_c_stops_a_long_plan():
         timer.start()
         plan = pocketmill.plan(POCKETS / "plate.wkt", **{**CUT, "tool": 1})
     assert plan is None
+
+
+PYRAMID = pocketmill.Model(
+    [(0, 0, -8), (30, 0, -8), (30, 30, -8), (0, 30, -8), (15, 15, 0)],
+    [(0, 1, 4), (1, 2, 4), (2, 3, 4), (3, 0, 4), (0, 1, 2), (0, 2, 3)],
+)
+
+
+def test_a_program_is_judged_on_a_stock_alone_or_against_a_model():
+    groove = "S9000 M3\nG0 X15 Y-5 Z5\nZ-3\nG1 Y35 F600\n"
+    first = pocketmill.verify(groove, tool=6, corner_radius=3, stock_box=(0, 0, -8, 30, 30, 0))
+    assert first.report["removed_mm3"] == pytest.approx(424, rel=0.01)
+    assert pocketmill.verify(groove, tool=6, corner_radius=3, stock=first.stock_stl()).report["removed_mm3"] < 50
+    assert pocketmill.verify(groove, PYRAMID, tool=6).report["faults"][0]["kind"] == "gouge"
+    with pytest.raises(pocketmill.Error, match="triangle 1"):
+        pocketmill.Model([(0, 0, 0)], [(0, 1, 2)])

@@ -62,15 +62,16 @@ fn report() -> Arg {
     output("report", "Write the figures as JSON")
 }
 
-fn simulated() -> [Arg; 5] {
+fn simulated() -> [Arg; 6] {
+    let stock = output("stock-out", "Write the stock that is left, as STL");
     let html = output("html", "Write a page that plays the program");
-    [svg(), axis(), html, report(), output("csv", "Write the figures along the path")]
+    [svg(), axis(), html, report(), stock, output("csv", "Write the figures along the path")]
 }
 
 fn checked() -> [Arg; 2] {
     let pocket = file("pocket", "The drawing of the pocket that it should cut").long("pocket").value_name("DRAWING");
-    let program = file("input", "A G-code program, or - for standard input").value_name("PROGRAM");
-    [program.required(true), pocket.required(true)]
+    let program = file("input", "A G-code program or an APT file, or - for standard input").value_name("PROGRAM");
+    [program.required(true), pocket]
 }
 
 fn subcommand(name: &'static str, about: &'static str, examples: &[&str]) -> Command {
@@ -106,8 +107,11 @@ pub fn command() -> Command {
         }),
         subcommand(
             "verify",
-            "Simulate any 2.5D program and judge it",
-            &["part.nc --pocket part.dxf --tool 6 --depth 3 --html part.html"],
+            "Simulate any three-axis program and judge it",
+            &[
+                "part.nc --pocket part.dxf --tool 6 --depth 3 --html part.html",
+                "part.nc --stock-box 0,0,-20,100,70,0 --tool-table tool.tbl --part-model part.stl",
+            ],
         )
         .defer(|command| command.args(flags(Purpose::Verify)).args(checked()).args(simulated())),
         subcommand(

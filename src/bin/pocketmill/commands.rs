@@ -119,11 +119,11 @@ impl Call<'_> {
             }
             other => other?,
         };
-        if outputs.wants("csv") {
-            let simulation = plan
-                .simulation()
-                .ok_or_else(|| Failure::BadInput("csv: needs the simulator, so not with no-verify".to_owned()))?;
+        if let Some(simulation) = plan.simulation() {
             outputs.add("csv", || simulation.csv());
+            outputs.add("stock-out", || simulation.stock_stl());
+        } else if let Some(flag) = ["csv", "stock-out"].into_iter().find(|flag| outputs.wants(flag)) {
+            return Err(Failure::BadInput(format!("{flag}: needs the simulator, so not with no-verify")));
         }
         let mut saved = String::new();
         if plan.files().count() == 1 {
@@ -153,9 +153,10 @@ impl Call<'_> {
 
     /// Gives the verifier and the program to `work`.
     fn simulate<T>(&self, work: impl FnOnce(Verifier, &[u8]) -> Result<T, Error>) -> Result<(T, Outputs), Failure> {
-        let verifier = self
-            .settings
-            .verifier(&Source::File(arguments::path(self.matches, "pocket").cloned().unwrap_or_default()))?;
+        let verifier = match arguments::path(self.matches, "pocket") {
+            Some(pocket) => self.settings.verifier(&Source::File(pocket.clone()))?,
+            None => self.settings.stock_verifier()?,
+        };
         let (outputs, program) = (self.outputs()?, read(&self.input)?);
         match self.watched(|monitor| work(verifier.monitor(monitor), &program)) {
             Err(error @ Error::Program { .. }) => Err(about(&self.input, error)),
@@ -167,6 +168,7 @@ impl Call<'_> {
         outputs.add("svg", || simulation.svg(&self.preview()));
         outputs.add("html", || simulation.html(&self.preview()));
         outputs.add("report", || simulation.report().to_json());
+        outputs.add("stock-out", || simulation.stock_stl());
         outputs.add("csv", || simulation.csv());
     }
 

@@ -5,7 +5,7 @@ use clap::ArgMatches;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-const FLAGS: [&str; 6] = ["output", "svg", "html", "report", "csv", "moves"];
+const FLAGS: [&str; 7] = ["output", "svg", "html", "report", "csv", "moves", "stock-out"];
 
 /// Prints `text`. A closed pipe is the reader's choice, and control characters in a name must not reach the terminal.
 pub fn tell(text: &str, to_stderr: bool) {

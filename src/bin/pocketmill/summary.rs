@@ -74,6 +74,14 @@ pub fn report(report: &Report) -> String {
     }
     match &report.measured {
         Some(measured) => {
+            lines.add(
+                "Stock left",
+                measured.stock_left.map(|left| {
+                    let [x, y, z] = left.position.map(short);
+                    let place = format!("X{x} Y{y} Z{z}, near line {}", left.line);
+                    format!("{:.0} mm³ on the model, and {:.3} mm thick at {place}", left.volume_mm3, left.thickest_mm)
+                }),
+            );
             physics(&mut lines, measured);
             let verdict = if report.is_clean() { "passed" } else { "FAILED" };
             lines.add(

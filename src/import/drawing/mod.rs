@@ -54,7 +54,7 @@ choices! {
 }
 
 impl Unit {
-    fn millimetres(self) -> f64 {
+    pub(crate) fn millimetres(self) -> f64 {
         match self {
             Self::Millimetre => 1.0,
             Self::Centimetre => 10.0,

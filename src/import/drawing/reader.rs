@@ -26,9 +26,9 @@ use std::path::Path;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Reader {
-    pub(super) units: Option<Unit>,
+    pub(crate) units: Option<Unit>,
     pub(super) dpi: f64,
-    pub(super) scale: f64,
+    pub(crate) scale: f64,
     pub(super) join_tolerance: f64,
     pub(super) wanted: Names,
     /// Of the stock and the fixtures.
@@ -119,6 +119,9 @@ impl Reader {
     /// If the bytes are no drawing, a layer, a colour or an id is not in it, or it is past a limit.
     pub fn read(&self, bytes: &[u8]) -> Result<Drawing, Error> {
         limits::check_limit("the size in bytes", bytes.len() as f64, limits::FILE_BYTES as f64)?;
+        if crate::import::model::is_model(bytes) {
+            return Err(Error::Drawing("this is a solid model, and a drawing is wanted here".to_owned()));
+        }
         let bytes = text::narrow(bytes);
         self.sketch(|sketch| match bytes.trim_ascii_start() {
             [] => Err(Error::Drawing("the file is empty".to_owned())),

@@ -215,7 +215,7 @@ impl<'a> Writer<'a> {
         let length: f64 = pieces().map(|piece| run_of(piece.0)).sum();
         // The ends of a link touch the material, so the tool is on the floor there.
         let level = (0.1 * self.recipe.radius).min(length / 8.0);
-        let lift = self.recipe.operation.path.lift.min(self.recipe.safe_z - floor).min(length / 2.0 - level);
+        let lift = self.recipe.lift.min(self.recipe.safe_z - floor).min(length / 2.0 - level);
         if lift <= 0.0 || level <= speck {
             return pieces().for_each(|(path, feed)| self.follow(path, floor, Role::Link, feed));
         }

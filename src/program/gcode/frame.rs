@@ -34,11 +34,15 @@ pub(crate) fn write(toolpath: &Toolpath, blocks: &[Vec<Block>], post: &Post, cle
     let tools: Vec<&[Part]> = parts.chunk_by(|a, b| a.tool == b.tool).collect();
     let tools_to_a_file = if post.way_to_change() == ToolChange::Files { 1 } else { tools.len().max(1) };
 
-    let mut frame = Frame { out: Writer::new(post, toolpath.moves().count()), post, clearance, lines: Vec::new() };
+    let out = Writer::new(post, toolpath.moves().count());
+    let mut frame = Frame { out, post, clearance, lines: Vec::new() };
     let mut files = Vec::new();
     for (number, tools) in (post.program_number..).zip(tools.chunks(tools_to_a_file)) {
         let start = frame.out.text.len();
-        frame.program(number, tools);
+        match post.controller {
+            Controller::Apt => frame.apt_program(tools),
+            _ => frame.program(number, tools),
+        }
         files.push(File { tool: tools[0][0].tool, bytes: start..frame.out.text.len() });
     }
     Written { text: frame.out.text, files, lines: frame.lines, changes_tools: tools.len() > 1 }
@@ -56,17 +60,17 @@ fn tool_numbers(toolpath: &Toolpath) -> Vec<u32> {
     numbers
 }
 
-struct Part<'a> {
-    section: &'a Section,
-    blocks: &'a [Block],
-    tool: u32,
+pub(super) struct Part<'a> {
+    pub section: &'a Section,
+    pub blocks: &'a [Block],
+    pub tool: u32,
 }
 
-struct Frame<'a> {
-    out: Writer<'a>,
-    post: &'a Post,
-    clearance: f64,
-    lines: Vec<Vec<usize>>,
+pub(super) struct Frame<'a> {
+    pub out: Writer<'a>,
+    pub post: &'a Post,
+    pub clearance: f64,
+    pub lines: Vec<Vec<usize>>,
 }
 
 impl Frame<'_> {
@@ -133,8 +137,8 @@ impl Frame<'_> {
             self.out.comment("operation", section.name.as_deref());
         }
         let units = self.post.units;
-        let size = (section.tool.diameter / units.millimetres() * 1e4).round() / 1e4;
-        self.out.comment(&format!("tool {size} {} flat end mill", units.name()), section.tool.name.as_deref());
+        let description = section.tool.description(units.millimetres(), units.name());
+        self.out.comment(&format!("tool {description}"), section.tool.name.as_deref());
     }
 
     /// Loads the tool that is at `index` among the program's `count`. Returns the length offset that it then needs.

@@ -1,5 +1,6 @@
-//! Writing G-code for each controller, and reading it from any CAM system.
+//! Writing G-code for each controller and APT for other post-processors, and reading both from any CAM system.
 
+mod apt;
 mod frame;
 mod post;
 mod read;
@@ -11,5 +12,7 @@ pub use post::{Controller, Post, Retract, ToolChange, Units};
 
 pub(crate) use frame::{File, Written, write};
 pub(crate) use post::Precision;
-pub(crate) use read::{Doubt, Program, read, read_files};
+#[cfg(feature = "files")]
+pub(crate) use read::type_named;
+pub(crate) use read::{Doubt, Modes, Program, ToolUse, read, read_files};
 pub(crate) use rewrite::{Run, rewrite_feeds};

@@ -19,6 +19,8 @@ choices! {
         LinuxCnc = "linuxcnc",
         /// Fanuc, and the controllers that read its programs.
         Fanuc = "fanuc",
+        /// No controller: an APT cutter location file, for a post-processor of your own.
+        Apt = "apt",
     }
 }
 
@@ -137,8 +139,8 @@ impl Post {
     }
 
     pub(crate) fn way_to_retract(&self) -> Retract {
-        self.retract.unwrap_or(match self.controller {
-            Controller::Grbl => Retract::Clearance,
+        self.retract.filter(|_| self.controller != Controller::Apt).unwrap_or(match self.controller {
+            Controller::Grbl | Controller::Apt => Retract::Clearance,
             Controller::LinuxCnc => Retract::G53,
             Controller::Fanuc => Retract::G28,
         })

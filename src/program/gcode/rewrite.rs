@@ -1,5 +1,6 @@
 //! Puts new feeds into a program's own text.
 
+use super::read::apt::is_apt;
 use super::read::{Modes, Program};
 use super::words::{Word, push_number, words};
 use crate::program::block::{Block, Xyz};
@@ -17,6 +18,9 @@ pub(crate) struct Run {
 
 /// `text`, from which `program` was read, with the feeds of `runs`, which holds those of each block.
 pub(crate) fn rewrite_feeds(text: &[u8], program: &Program, runs: &[Vec<Run>]) -> Vec<u8> {
+    if is_apt(text) {
+        return rewrite_apt(text, program, runs);
+    }
     let mut blocks =
         program.blocks.iter().zip(&program.modes).zip(runs).filter(|(_, runs)| !runs.is_empty()).peekable();
     let mut unplaced = program.unplaced_feeds.iter().peekable();
@@ -38,8 +42,9 @@ pub(crate) fn rewrite_feeds(text: &[u8], program: &Program, runs: &[Vec<Run>]) -
                 (if feed >= 100.0 { (feed + 1e-3).floor() * 100.0 } else { feed * 100.0 + 1e-3 } as i64).max(1);
             if modal.replace(hundredths) == Some(hundredths) { String::new() } else { word('F', hundredths, 2) }
         };
+        let unplaced = std::iter::from_fn(|| unplaced.next_if(|unplaced| unplaced.0 == number)).last();
         let Some(((block, &modes), runs)) = blocks.next_if(|((block, _), _)| block.line == number) else {
-            match unplaced.next_if(|unplaced| unplaced.0 == number) {
+            match unplaced {
                 Some(&(_, feed)) => splice(&mut out, line, &found, b"F", &feed_word(feed)),
                 None => out.extend(line),
             }
@@ -47,8 +52,9 @@ pub(crate) fn rewrite_feeds(text: &[u8], program: &Program, runs: &[Vec<Run>]) -
         };
         // A stop acts after its line's move, and a split would bring it forward.
         let stops = found.iter().any(|word| word.letter == b'M' && [0.0, 1.0, 2.0, 30.0, 60.0].contains(&word.value));
-        if runs.len() == 1 || stops || block.bend.is_some_and(|bend| bend.sweep.abs() > TAU) {
-            let slowest = runs.iter().map(|run| run.feed).fold(f64::MAX, f64::min);
+        if runs.len() == 1 || modes.whole || stops || block.bend.is_some_and(|bend| bend.sweep.abs() > TAU) {
+            let others = std::iter::from_fn(|| blocks.next_if(|((block, _), _)| block.line == number));
+            let slowest = slowest(others.flat_map(|(_, runs)| runs).chain(runs));
             splice(&mut out, line, &found, b"F", &feed_word(slowest / modes.millimetres()));
             continue;
         }
@@ -67,6 +73,32 @@ pub(crate) fn rewrite_feeds(text: &[u8], program: &Program, runs: &[Vec<Run>]) -
                 out.extend(format!("G{code}{part}").bytes().chain(ending.iter().copied()));
             }
         }
+    }
+    out
+}
+
+fn slowest<'a>(runs: impl Iterator<Item = &'a Run>) -> f64 {
+    runs.map(|run| run.feed).fold(f64::MAX, f64::min)
+}
+
+/// Puts a `FEDRAT` before each move whose feed changes. A cycle has its own.
+fn rewrite_apt(text: &[u8], program: &Program, runs: &[Vec<Run>]) -> Vec<u8> {
+    let fed = program.blocks.iter().zip(&program.modes).zip(runs).filter(|((_, modes), _)| !modes.in_cycle);
+    let mut fed = fed.peekable();
+    let (mut out, mut modal) = (Vec::with_capacity(2 * text.len()), None);
+    for (line, number) in text::lines(text).zip(1..) {
+        let own = std::iter::from_fn(|| fed.next_if(|((block, _), _)| block.line == number));
+        let feed = slowest(own.flat_map(|(_, runs)| runs));
+        let hundredths = ((feed * 100.0) as i64).max(1);
+        if feed < f64::MAX && modal.replace(hundredths) != Some(hundredths) {
+            let mut record = "FEDRAT/MMPM,".to_owned();
+            push_number(&mut record, hundredths, 2, false);
+            out.extend(
+                record.bytes().chain(if line.ends_with(b"\r\n") { &b"\r\n"[..] } else { b"\n" }.iter().copied()),
+            );
+        }
+        modal = modal.filter(|_| !line.trim_ascii().to_ascii_uppercase().starts_with(b"FEDRAT"));
+        out.extend(line);
     }
     out
 }

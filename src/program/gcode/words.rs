@@ -33,12 +33,14 @@ pub(crate) fn words(line: &[u8], found: &mut Vec<Word>) -> Result<(), String> {
             b'%' | 0 | 0x1a => {}
             // Block delete is off unless the operator switches it on.
             b'/' if found.is_empty() => {}
+            b'O' | b'o' if is_o_word(&line[at..]) => return Err("subroutines and loops are not supported".to_owned()),
             b'#' | b'[' | b'<' => return Err("parameters and expressions are not supported".to_owned()),
             _ if byte.is_ascii_whitespace() => {}
-            _ if byte.is_ascii_alphabetic() => {
+            _ if byte.is_ascii_alphabetic() || (byte == b':' && found.is_empty()) => {
                 let digits = line[at..].iter().take_while(|byte| b"0123456789.+- \t".contains(byte)).count();
                 let text = line[at..at + digits].trim_ascii_end();
-                let letter = byte.to_ascii_uppercase();
+                // ISO programs have a colon for the O of their number.
+                let letter = if byte == b':' { b'O' } else { byte.to_ascii_uppercase() };
                 let value = number(text).ok_or_else(|| match line.get(at + digits) {
                     Some(b'#' | b'[' | b'<') => "parameters, expressions and subprograms are not supported".to_owned(),
                     _ => format!("`{}{}` has no valid number", char::from(letter), String::from_utf8_lossy(text)),
@@ -50,6 +52,15 @@ pub(crate) fn words(line: &[u8], found: &mut Vec<Word>) -> Result<(), String> {
         }
     }
     Ok(())
+}
+
+/// Whether what follows an O is one of LinuxCNC's words for subroutines, branches and loops.
+fn is_o_word(rest: &[u8]) -> bool {
+    let name = rest.iter().take_while(|byte| byte.is_ascii_digit() || byte.is_ascii_whitespace()).count();
+    let rest = rest[name..].to_ascii_lowercase();
+    ["<", "sub", "end", "call", "if", "else", "do", "while", "repeat"]
+        .iter()
+        .any(|word| rest.starts_with(word.as_bytes()))
 }
 
 /// Spaces within a number count for nothing, as RS274 has it.

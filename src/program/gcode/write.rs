@@ -1,8 +1,9 @@
 //! Writes moves and comments as lines of G-code.
 
+use super::apt::record;
 use super::post::CHORD_TOLERANCE;
 use super::words::push_number;
-use super::{Controller, Post, Precision};
+use super::{Controller, Post, Precision, Units};
 use crate::geometry::Bend;
 use crate::program::block::{Block, Xyz};
 use crate::program::toolpath::{Role, Section};
@@ -47,10 +48,11 @@ impl<'a> Writer<'a> {
         let text = name.map_or_else(|| label.to_owned(), |name| format!("{label} - {name}"));
         let plain = text.chars().map(|c| if c.is_ascii_alphanumeric() || " .,-=/+".contains(c) { c } else { '_' });
         let plain: String = plain.take(LONGEST_COMMENT).collect();
-        self.line(&format!(
-            "({})",
-            if self.post.controller == Controller::Fanuc { plain.to_uppercase() } else { plain }
-        ));
+        self.line(&match self.post.controller {
+            Controller::Fanuc => format!("({})", plain.to_uppercase()),
+            Controller::Apt => format!("$$ {plain}"),
+            _ => format!("({plain})"),
+        });
     }
 
     fn word(&mut self, letter: char, count: i64, decimals: u32) {
@@ -119,7 +121,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn motion(&mut self, to: Xyz, bend: Option<Bend>, feed: Option<f64>) {
+    pub fn motion(&mut self, to: Xyz, bend: Option<Bend>, feed: Option<f64>) {
         let (to, decimals) = (to.map(|value| self.digits(value)), self.precision.decimals);
         if to.map(Some) == self.at {
             return;
@@ -128,6 +130,19 @@ impl<'a> Writer<'a> {
             self.at[0].zip(self.at[1]).map_or(Vec2::ZERO, |(x, y)| Vec2::new((to[0] - x) as f64, (to[1] - y) as f64));
         let bulges = |bend: &Bend| chord.length() * bend.sweep.abs() / 4.0 > 0.5;
         let bend = bend.filter(|bend| chord.length() >= SHORTEST_CHORD && bulges(bend));
+        // The centre comes from the rounded ends, so that both radii agree to the last digit.
+        let centre = bend.map(|bend| ((chord + chord.turn_90() / libm::tan(bend.sweep / 2.0)) / 2.0).round());
+        let hundredths = feed.map(|feed| ((feed / self.post.units.millimetres() * 100.0 + 1e-6) as i64).max(1));
+        let new_feed = hundredths.filter(|&new| self.feed.replace(new) != Some(new));
+        if self.post.controller == Controller::Apt {
+            match new_feed {
+                Some(feed) if self.post.units == Units::Inches => self.line(&record("FEDRAT/IPM,", [feed], 2)),
+                Some(feed) => self.line(&record("FEDRAT/MMPM,", [feed], 2)),
+                None if feed.is_none() => self.line("RAPID"),
+                None => {}
+            }
+            return self.apt_motion(to, bend.zip(centre));
+        }
         self.text.push_str(match (feed, bend) {
             (None, _) => "G0",
             (_, None) => "G1",
@@ -139,16 +154,25 @@ impl<'a> Writer<'a> {
                 self.word(letter, to[axis], decimals);
             }
         }
-        if let Some(bend) = bend {
-            // The centre comes from the rounded ends, so that both radii agree to the last digit.
-            let centre = (chord + chord.turn_90() / libm::tan(bend.sweep / 2.0)) / 2.0;
-            self.word('I', centre.x.round() as i64, decimals);
-            self.word('J', centre.y.round() as i64, decimals);
+        if let Some(centre) = centre {
+            self.word('I', centre.x as i64, decimals);
+            self.word('J', centre.y as i64, decimals);
         }
-        let hundredths = feed.map(|feed| ((feed / self.post.units.millimetres() * 100.0 + 1e-6) as i64).max(1));
-        if let Some(hundredths) = hundredths.filter(|&new| self.feed.replace(new) != Some(new)) {
+        if let Some(hundredths) = new_feed {
             self.word('F', hundredths, 2);
         }
         self.line("");
+    }
+
+    /// An `arc` comes with its centre, from where the tool is.
+    fn apt_motion(&mut self, to: [i64; 3], arc: Option<(Bend, Vec2)>) {
+        let decimals = self.precision.decimals;
+        let [x, y, z] = std::mem::replace(&mut self.at, to.map(Some)).map(Option::unwrap_or_default);
+        if let Some((bend, centre)) = arc {
+            let axis = 10i64.pow(decimals) * bend.sweep.signum() as i64;
+            let figures = [x + centre.x as i64, y + centre.y as i64, z, 0, 0, axis, centre.length().round() as i64];
+            self.line(&record("CIRCLE/", figures, decimals));
+        }
+        self.line(&record("GOTO/", to, decimals));
     }
 }

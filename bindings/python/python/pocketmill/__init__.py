@@ -20,7 +20,7 @@ from typing import Any, Protocol, TypeAlias
 from . import _native
 from ._native import CheckFailed, Error, __version__
 
-__all__ = ["CheckFailed", "Error", "Move", "Plan", "Simulation", "__version__", "plan", "verify"]
+__all__ = ["CheckFailed", "Error", "Model", "Move", "Plan", "Simulation", "__version__", "plan", "verify"]
 
 
 class _Geometry(Protocol):
@@ -28,8 +28,19 @@ class _Geometry(Protocol):
     def wkt(self) -> str: ...
 
 
+class Model:
+    """A solid: vertices as X, Y and Z, and triangles that each name three of them, counted from 0."""
+
+    def __init__(self, vertices: Iterable[Iterable[float]], triangles: Iterable[Iterable[int]]) -> None:
+        points = [[float(value) for value in vertex] for vertex in vertices]
+        corners = [[int(corner) for corner in triangle] for triangle in triangles]
+        if any(len(three) != 3 for three in (*points, *corners)) or any(min(three) < 0 for three in corners):
+            raise Error("each vertex needs three coordinates, and each triangle three vertices, counted from 0")
+        self._mesh = _native.Mesh(points, corners)
+
+
 _Ring: TypeAlias = Iterable[Sequence[float]]
-Shape: TypeAlias = "str | os.PathLike[str] | bytes | _Geometry | _Ring | Iterable[_Ring]"
+Shape: TypeAlias = "str | os.PathLike[str] | bytes | Model | _Geometry | _Ring | Iterable[_Ring]"
 Setting: TypeAlias = "float | str | bool | os.PathLike[str] | Sequence[Any] | Mapping[str, float] | None"
 
 
@@ -40,7 +51,7 @@ class Move:
     shape: str
     """`line`, `arc` or `helix`."""
     role: str
-    """`rapid`, `plunge`, `ramp`, `cut`, `return`, `slot`, `finish` or `link`."""
+    """`rapid`, `plunge`, `ramp`, `cut`, `return`, `slot`, `finish`, `drill` or `link`."""
     section: int
     """Which of the operations that cut it belongs to."""
     start: tuple[float, float, float]
@@ -82,6 +93,13 @@ class Simulation:
         """The figures along the path."""
         return self._text("csv")
 
+    def stock_stl(self) -> bytes:
+        """The stock that is left, as a closed mesh. A later job can take it as its `stock`."""
+        mesh = self._outcome.stock_stl()
+        if mesh is None:
+            raise Error("stock_stl: needs the simulator, so not with no_verify")
+        return mesh
+
     def _repr_svg_(self) -> str:
         return self.svg()
 
@@ -117,29 +135,36 @@ class Plan(Simulation):
 def plan(pocket: Shape, *, stock: Shape | None = None, **settings: Setting) -> Plan:
     """Plans and checks a program.
 
-    `pocket` and `stock` are each the path of a drawing, its bytes, a shapely geometry, a ring of
-    points or a list of rings; `pocket` may also be the path of a job file. The settings are the flags
-    of `pocketmill plan`, with `_` for `-`: `tool`, `depth`, `feed` and `rpm` are required.
+    `pocket` and `stock` are each the path of a drawing or a model, its bytes, a `Model`, a shapely geometry,
+    a ring of points or a list of rings; `pocket` may also be the path of a job file. The settings are the flags
+    of `pocketmill plan`, with `_` for `-`: `tool`, `feed`, `rpm` and, for a drawing, `depth` are required.
     """
     return Plan(_native.plan(_source(pocket), None if stock is None else _source(stock), list(_values(settings))))
 
 
 def verify(
-    program: str | bytes | os.PathLike[str], pocket: Shape, *, stock: Shape | None = None, **settings: Setting
+    program: str | bytes | os.PathLike[str],
+    pocket: Shape | None = None,
+    *,
+    stock: Shape | None = None,
+    **settings: Setting,
 ) -> Simulation:
-    """Judges any 2.5D program, given as a path or as text of several lines. Faults are in `report["faults"]`.
+    """Judges any three-axis program, given as a path or as text of several lines. Faults are in `report["faults"]`.
 
-    The settings are the flags of `pocketmill verify`: `tool` and `depth` are required.
+    `pocket` is where the tool may go, or a model of the part. The settings are the flags of `pocketmill verify`.
     """
     if isinstance(program, str) and "\n" in program:
         program = program.encode()
     elif not isinstance(program, bytes):
         program = Path(program).read_bytes()
     stock_source = None if stock is None else _source(stock)
-    return Simulation(_native.verify(program, _source(pocket), stock_source, list(_values(settings))))
+    target = None if pocket is None else _source(pocket)
+    return Simulation(_native.verify(program, target, stock_source, list(_values(settings))))
 
 
-def _source(shape: Any) -> bytes | str | list[list[tuple[float, float]]]:
+def _source(shape: Any) -> bytes | str | _native.Mesh | list[list[tuple[float, float]]]:
+    if isinstance(shape, Model):
+        return shape._mesh
     if isinstance(shape, str | bytes | os.PathLike):
         return os.fspath(shape)
     if hasattr(shape, "wkt"):

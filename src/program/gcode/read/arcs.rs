@@ -2,6 +2,7 @@
 
 use super::Modes;
 use crate::geometry::Bend;
+use crate::program::block::{Block, Xyz, flat};
 use kurbo::{Point, Vec2};
 use std::f64::consts::TAU;
 
@@ -9,7 +10,37 @@ use std::f64::consts::TAU;
 const RADIUS_SLACK: f64 = 0.08;
 const RADIUS_SHARE: f64 = 0.001;
 
-/// The words that place an arc's centre, mm.
+/// An arc in an upright plane becomes chords that stray from it by this much, mm.
+const CHORD_TOLERANCE: f64 = 0.001;
+
+/// The two axes of the plane of this code, and then the axis that points at the viewer.
+pub(super) fn axes_of(plane: super::line::Code) -> [usize; 3] {
+    match plane {
+        180 => [2, 0, 1],
+        190 => [1, 2, 0],
+        _ => [0, 1, 2],
+    }
+}
+
+/// `at` as the plane of `axes` sees it.
+pub(super) fn seen_in(axes: [usize; 3], at: Xyz) -> Point {
+    flat(axes.map(|axis| at[axis]))
+}
+
+/// The ends of the chords that follow `bend`, which is in the plane of `axes`.
+pub(super) fn chords(from: Xyz, to: Xyz, bend: Bend, axes: [usize; 3]) -> impl Iterator<Item = Xyz> {
+    let [start, end] = [from, to].map(|at| axes.map(|axis| at[axis]));
+    let level = Block { from: start, to: end, bend: Some(bend), feed: None, line: 0, spinning: false };
+    let count = level.chords(CHORD_TOLERANCE);
+    let corner = move |index: usize| {
+        let mut at = [0.0; 3];
+        axes.into_iter().zip(level.at(index as f64 / count as f64).0).for_each(|(axis, value)| at[axis] = value);
+        at
+    };
+    (1..count).map(corner).chain([to])
+}
+
+/// The words that place an arc's centre along the two axes of its plane, mm.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Centre {
     pub i: Option<f64>,

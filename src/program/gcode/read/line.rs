@@ -9,7 +9,7 @@ pub(super) type Code = u32;
 #[derive(Clone, Copy)]
 pub(super) enum Group {
     Motion,
-    /// Dwells, and moves in machine coordinates.
+    /// Dwells, moves in machine coordinates, and new offsets.
     OneLine,
     Plane,
     Units,
@@ -17,6 +17,10 @@ pub(super) enum Group {
     ArcDistance,
     WorkOffset,
     LengthOffset,
+    Compensation,
+    /// G80, which often shares a line with a motion.
+    EndOfCycle,
+    CycleReturn,
     Spindle,
     ToolChange,
     Stop,
@@ -52,8 +56,13 @@ impl<'a> Line<'a> {
             match letter {
                 b'G' | b'M' => line.add_code(letter, value)?,
                 b'A' | b'B' | b'C' if value == 0.0 => {}
-                b'A' | b'B' | b'C' | b'U' | b'V' | b'W' | b'E' => {
-                    return Err(format!("the {} axis is not supported", char::from(letter)));
+                b'A' | b'B' | b'C' => {
+                    let axis = char::from(letter);
+                    return Err(format!("the {axis} axis turns, and four- and five-axis programs are not supported"));
+                }
+                b'U' | b'V' | b'W' | b'E' => {
+                    let axis = char::from(letter);
+                    return Err(format!("the {axis} axis is not supported, nor are turning or printing programs"));
                 }
                 _ if line.values[usize::from(letter - b'A')].replace(value).is_some() => {
                     return Err(format!("{} is given twice", char::from(letter)));
@@ -84,6 +93,7 @@ impl<'a> Line<'a> {
         match self.codes[group as usize].replace(code) {
             // Start-up lines often cancel the length offset and then take one up.
             Some(490) if code == 430 => Ok(()),
+            Some(400) if code > 400 => Ok(()),
             Some(other) if other != code => {
                 Err(format!("{} and {}{} cannot share a line", name(), char::from(letter), f64::from(other) / 10.0))
             }
@@ -94,8 +104,11 @@ impl<'a> Line<'a> {
     /// None for a code that leaves the path as it is. The error names what is not supported.
     fn g_group(&mut self, code: Code, value: f64) -> Result<Option<Group>, &'static str> {
         Ok(Some(match code {
-            0 | 10 | 20 | 30 => Group::Motion,
-            40 | 280 | 300 | 530 => Group::OneLine,
+            0 | 10 | 20 | 30 | 730 | 810 | 820 | 830 | 850 | 860 | 890 => Group::Motion,
+            40 | 100 | 280 | 300 | 520 | 530 | 920 | 921 => Group::OneLine,
+            400 | 410 | 411 | 420 | 421 => Group::Compensation,
+            800 => Group::EndOfCycle,
+            980 | 990 => Group::CycleReturn,
             170 | 180 | 190 => Group::Plane,
             200 | 210 | 700 | 710 => Group::Units,
             900 | 910 => Group::Distance,
@@ -103,21 +116,19 @@ impl<'a> Line<'a> {
             540 | 541 | 550 | 560 | 570 | 580 | 590..=593 => Group::WorkOffset,
             430 | 490 => Group::LengthOffset,
             // Codes that cancel a mode, or that change how the path is followed but not the path.
-            90 | 150 | 400 | 610 | 611 | 690 | 800 | 940 | 970 | 980 | 990 => return Ok(None),
+            90 | 150 | 610 | 611 | 690 | 940 | 970 => return Ok(None),
             51 | 80 | 500 | 501 | 640 | 1870 => {
                 self.takes_p = true;
                 self.takes_axes = self.takes_axes.or((![80, 640].contains(&code)).then_some(value));
                 return Ok(None);
             }
-            921 => {
-                self.unknown = Some("G92.1, which clears an offset that the program does not give,".to_owned());
-                return Ok(None);
-            }
-            410..=421 => return Err("cutter compensation is"),
-            730..=890 => return Err("canned cycles are"),
+            70 | 320 | 330 | 720 | 750 | 960 => return Err("turning programs are"),
+            434 | 435 | 531 | 682..=684 | 930 | 2340 | 2540 => return Err("four- and five-axis programs are"),
+            331 | 740 | 840..=849 => return Err("tapping cycles are"),
+            731..=889 => return Err("this canned cycle is"),
             650..=670 => return Err("subprograms are"),
-            930 | 950 => return Err("this feed mode is"),
-            100 | 160 | 431 | 432 | 440 | 510 | 511 | 520 | 680 | 920 => return Err("changing the coordinates is"),
+            950 => return Err("feed for each turn, as turning programs have, is"),
+            160 | 431 | 432 | 440 | 510 | 511 | 680 | 922 | 923 => return Err("changing the coordinates is"),
             _ => return Err("this code is"),
         }))
     }

@@ -2,14 +2,25 @@
 
 #[cfg(test)]
 mod against_rs274;
+pub(super) mod apt;
 mod arcs;
+mod compensation;
+mod cycles;
 mod line;
+mod offsets;
 mod state;
+mod tool_comments;
+mod tooling;
 
-use super::words::words;
+#[cfg(feature = "files")]
+pub(crate) use tool_comments::type_named;
+
+use super::words::{Word, words};
 use crate::program::block::Block;
+use crate::setup::Tool;
 use crate::support::error::Error;
 use crate::support::{limits, text};
+use compensation::Compensation;
 use line::Line;
 use state::State;
 
@@ -19,6 +30,10 @@ pub(crate) struct Modes {
     pub inches: bool,
     pub incremental: bool,
     pub absolute_centres: bool,
+    /// Whether the line's numbers are not those of its blocks, so that it cannot be split.
+    pub whole: bool,
+    pub in_cycle: bool,
+    compensation: Option<Compensation>,
 }
 
 impl Modes {
@@ -33,16 +48,27 @@ pub(crate) struct Doubt {
     pub what: String,
 }
 
+/// A stretch of a program that one tool cuts in.
+#[derive(Default)]
+pub(crate) struct ToolUse {
+    /// Where it is loaded.
+    pub line: usize,
+    pub first_block: usize,
+    pub number: Option<u32>,
+    /// By the program's comments.
+    pub described: Option<Tool>,
+    /// None unless it cuts at one speed throughout.
+    pub rpm: Option<f64>,
+}
+
 #[derive(Default)]
 pub(crate) struct Program {
     /// Each has length.
     pub blocks: Vec<Block>,
     /// The modes of each block.
     pub modes: Vec<Modes>,
-    /// Each different spindle speed.
-    pub speeds: Vec<f64>,
-    /// The line of each tool change that follows a cutting move.
-    pub tool_changes: Vec<usize>,
+    /// There is at least one.
+    pub tools: Vec<ToolUse>,
     pub doubts: Vec<Doubt>,
     /// Whether the spindle turns counter-clockwise.
     pub reversed: bool,
@@ -55,9 +81,14 @@ impl Program {
     pub fn last_line_below(&self, top: f64) -> usize {
         self.blocks.iter().rfind(|block| block.to[2] < top).map_or(0, |block| block.line)
     }
+
+    /// The blocks of the tool at `index`.
+    pub fn share(&self, index: usize) -> std::ops::Range<usize> {
+        self.tools[index].first_block..self.tools.get(index + 1).map_or(self.blocks.len(), |next| next.first_block)
+    }
 }
 
-/// Reads up to the program's end. `top` is the Z of the stock's top.
+/// Reads G-code or APT up to the program's end. `top` is the Z of the stock's top.
 pub(crate) fn read(text: &[u8], top: f64) -> Result<Program, Error> {
     read_lines(text, top, false)
 }
@@ -70,18 +101,30 @@ pub(crate) fn read_files(text: &[u8], top: f64) -> Result<Program, Error> {
 fn read_lines(text: &[u8], top: f64, goes_on: bool) -> Result<Program, Error> {
     limits::check_limit("the program's size in bytes", text.len() as f64, limits::FILE_BYTES as f64)?;
     let mut state = State::new(Program::default(), top);
-    let mut found = Vec::new();
-    for (number, text) in (1..).zip(text::lines(text)) {
+    let mut found: Vec<Word> = Vec::new();
+    // Returns whether to read on.
+    let mut obey = |number: usize, text: &[u8], doubt: Option<String>| {
         let line = words(text, &mut found).and_then(|()| Line::sort(&found, text, number));
-        let ends =
-            line.and_then(|line| state.obey(&line)).map_err(|problem| Error::Program { line: number, problem })?;
-        match ends {
-            true if goes_on => state = State::new(state.program, top),
-            true => break,
-            false => {}
+        let ends = line.and_then(|mut line| {
+            line.unknown = doubt.or(line.unknown);
+            state.obey(&line)
+        });
+        let ends = ends.map_err(|problem| Error::Program { line: number, problem })?;
+        if ends && goes_on {
+            state = State::new(std::mem::take(&mut state.program), top);
+        }
+        Ok(!ends || goes_on)
+    };
+    if apt::is_apt(text) {
+        apt::translate(text, &mut obey)?;
+    } else {
+        for (number, line) in (1..).zip(text::lines(text)) {
+            if !obey(number, line, None)? {
+                break;
+            }
         }
     }
-    let mut program = state.program;
+    let mut program = state.finish();
     // A move from an unknown height starts clear of the work.
     let highest = program.blocks.iter().map(|block| block.from[2].max(block.to[2])).fold(top, f64::max);
     for block in program.blocks.iter_mut().filter(|block| block.from[2].is_nan()) {

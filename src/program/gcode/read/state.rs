@@ -1,31 +1,17 @@
 //! What a controller holds between lines, and what each line does to it, in the order that RS274 lays down.
 
 use super::arcs::{self, Centre};
+use super::cycles::{Cycle, Holes};
 use super::line::{Code, Group, Line};
-use super::{Doubt, Modes, Program};
-use crate::program::block::{Block, Xyz, flat};
+use super::offsets::{Offsets, Whereabouts};
+use super::tooling::Tooling;
+use super::{Compensation, Doubt, Modes, Program};
+use crate::geometry::Bend;
+use crate::program::block::{Block, Xyz};
 use crate::support::limits;
 
-/// No more different spindle speeds, or doubts, are kept.
+/// No more doubts are kept.
 const MOST_KEPT: usize = 8;
-
-/// Which tool is in the spindle, as far as the program tells.
-#[derive(Default)]
-struct Tooling {
-    /// The last T word.
-    selected: Option<f64>,
-    /// The T word that held at the last M6, or else at the first cut.
-    loaded: Option<f64>,
-    /// Whether the program changes tools with M6, so that a T word alone only readies the next.
-    uses_m6: bool,
-    /// The H word; zero once it is cancelled.
-    length_offset: Option<f64>,
-    /// The last comment that names a tool, and whether it differs from the one at the last cut.
-    comment: Vec<u8>,
-    comment_changed: bool,
-    /// Whether a change has been noted since the last cut.
-    changed: bool,
-}
 
 pub(super) struct State {
     pub program: Program,
@@ -33,11 +19,13 @@ pub(super) struct State {
     modes: Modes,
     /// NaN where it is not known yet.
     at: Xyz,
-    motion: Option<Code>,
+    motion: Code,
+    cycle: Cycle,
+    /// G99.
+    stays_low: bool,
     feed: Option<f64>,
     plane: Code,
-    /// The code, and its P word.
-    work_offset: Option<(Code, Option<f64>)>,
+    offsets: Offsets,
     tooling: Tooling,
     spindle_on: bool,
     speed: Option<f64>,
@@ -51,10 +39,13 @@ impl State {
             top,
             modes: Modes::default(),
             at: [f64::NAN; 3],
-            motion: None,
+            // Controllers start in G0.
+            motion: 0,
+            cycle: Cycle::default(),
+            stays_low: false,
             feed: None,
             plane: 170,
-            work_offset: None,
+            offsets: Offsets::default(),
             tooling: Tooling::default(),
             spindle_on: false,
             speed: None,
@@ -68,12 +59,21 @@ impl State {
         self.change_tool(line);
         self.set_spindle(line);
         self.set_offsets(line)?;
+        self.set_compensation(line)?;
         self.note_unknown(line);
         self.go(line)?;
         if let Some(code @ (0 | 10 | 600)) = line.code(Group::Stop) {
             self.pause(code, line);
         }
         Ok(matches!(line.code(Group::Stop), Some(20 | 300)))
+    }
+
+    /// The program, which has a tool even if it cuts nothing.
+    pub fn finish(mut self) -> Program {
+        if self.program.tools.is_empty() {
+            self.tooling.cut(1, self.modes.millimetres(), self.speed, &mut self.program);
+        }
+        self.program
     }
 
     fn doubt(&mut self, line: &Line, what: impl FnOnce() -> String) {
@@ -88,48 +88,26 @@ impl State {
         modes.incremental = line.code(Group::Distance).map_or(modes.incremental, |code| code == 910);
         modes.absolute_centres = line.code(Group::ArcDistance).map_or(modes.absolute_centres, |code| code == 901);
         self.plane = line.code(Group::Plane).unwrap_or(self.plane);
-        self.motion = line.code(Group::Motion).or(self.motion);
+        let after_cycle = line.code(Group::EndOfCycle).filter(|_| self.is_in_cycle()).map(|_| 0);
+        self.motion = line.code(Group::Motion).or(after_cycle).unwrap_or(self.motion);
+        self.stays_low = line.code(Group::CycleReturn).map_or(self.stays_low, |code| code == 990);
+        if !self.is_in_cycle() {
+            self.cycle = Cycle::default();
+        }
         self.feed = line.value(b'F').map(|feed| feed * self.modes.millimetres()).or(self.feed);
     }
 
     fn set_spindle(&mut self, line: &Line) {
         self.speed = line.value(b'S').or(self.speed);
-        let speeds = &mut self.program.speeds;
-        if let Some(speed) = line.value(b'S').filter(|speed| *speed > 0.0 && !speeds.contains(speed)) {
-            speeds.extend((speeds.len() < MOST_KEPT).then_some(speed));
-        }
         if let Some(code) = line.code(Group::Spindle) {
             self.spindle_on = code != 50;
             self.program.reversed = if self.spindle_on { code == 40 } else { self.program.reversed };
         }
     }
 
-    fn note_change(&mut self, line: &Line) {
-        if self.has_cut && !std::mem::replace(&mut self.tooling.changed, true) {
-            self.program.tool_changes.push(line.number);
-        }
-    }
-
     fn change_tool(&mut self, line: &Line) {
-        let tooling = &mut self.tooling;
-        let comment = line.text.trim_ascii();
-        if comment.get(..6).is_some_and(|start| start.eq_ignore_ascii_case(b"(tool ")) && tooling.comment != comment {
-            tooling.comment = comment.to_vec();
-            tooling.comment_changed = true;
-        }
-        let is_m61 = line.code(Group::ToolChange) == Some(610);
-        tooling.selected = line.value(if is_m61 { b'Q' } else { b'T' }).or(tooling.selected);
-        let is_m6 = line.code(Group::ToolChange) == Some(60);
-        tooling.uses_m6 |= is_m6;
-        // Without M6 in a program, a T word is all that there is to tell of a change by hand.
-        if is_m6 || is_m61 || (!tooling.uses_m6 && line.value(b'T').is_some()) {
-            let is_same = tooling.selected.is_some() && tooling.loaded == tooling.selected;
-            tooling.loaded = tooling.selected;
-            if !is_same {
-                self.note_change(line);
-            }
-        }
-        if is_m6 {
+        self.tooling.obey(line, &self.program);
+        if line.code(Group::ToolChange) == Some(60) {
             self.at[2] = f64::NAN;
             self.spindle_on = false;
         }
@@ -138,8 +116,8 @@ impl State {
     /// The operator may do anything while the program waits.
     fn pause(&mut self, code: Code, line: &Line) {
         if self.tooling.comment_changed {
-            self.note_change(line);
-        } else if self.has_cut && !self.tooling.changed {
+            self.tooling.note_change(line, &self.program);
+        } else if self.has_cut && !self.tooling.is_changed() {
             self.doubt(line, || format!("M{}, a pause in which the tool or an offset may be changed,", code / 10));
         }
     }
@@ -148,21 +126,34 @@ impl State {
         if let Some(code) = line.code(Group::LengthOffset) {
             let offset = if code == 490 { Some(0.0) } else { line.value(b'H').or(self.tooling.loaded) };
             let before = std::mem::replace(&mut self.tooling.length_offset, offset);
-            if self.has_cut && !self.tooling.changed && before != offset && (code == 430 || before.is_some()) {
+            if self.has_cut && !self.tooling.is_changed() && before != offset && (code == 430 || before.is_some()) {
                 self.doubt(line, || "a new tool length offset".to_owned());
             }
         }
         if let Some(code) = line.code(Group::WorkOffset) {
             let p_is_taken = line.takes_p || line.code(Group::OneLine) == Some(40) || self.turns(line);
             let offset = (code, line.value(b'P').filter(|_| !p_is_taken || code == 541));
-            // A program that has cut without naming its offset is most likely in the first.
-            if self.work_offset.replace(offset).unwrap_or((540, None)) != offset {
-                if self.has_cut {
-                    return Err(format!("G{}: a second work offset is not supported", f64::from(code) / 10.0));
-                }
-                self.at = [f64::NAN; 3];
-            }
+            self.offsets.select(offset, Whereabouts { at: &mut self.at, has_cut: self.has_cut })?;
         }
+        if line.code(Group::OneLine) == Some(921) && !self.offsets.clear_local() && self.has_cut {
+            self.doubt(line, || "G92.1, which clears an offset that the program does not give,".to_owned());
+        }
+        Ok(())
+    }
+
+    fn set_compensation(&mut self, line: &Line) -> Result<(), String> {
+        let Some(code) = line.code(Group::Compensation) else { return Ok(()) };
+        let is_given = code % 10 == 1;
+        let word = line.value(b'D');
+        if code != 400 && (self.plane != 170 || (is_given && word.is_none())) {
+            return Err("cutter compensation is supported only in G17, and G41.1 and G42.1 need D".to_owned());
+        }
+        if code != 400 && !is_given && word.is_some_and(|number| number != 0.0 && Some(number) != self.tooling.loaded) {
+            self.doubt(line, || "cutter compensation by another number than the tool's".to_owned());
+        }
+        let radius =
+            word.filter(|&word| is_given || word == 0.0).map(|diameter| diameter * self.modes.millimetres() / 2.0);
+        self.modes.compensation = (code != 400).then_some(Compensation { left: code < 420, radius });
         Ok(())
     }
 
@@ -175,8 +166,10 @@ impl State {
         }
         let has_p_code = line.takes_p || line.code(Group::OneLine).or(line.code(Group::WorkOffset)).is_some();
         let is_stray = |letter: &u8| match letter {
-            b'P' => !has_p_code && self.motion < Some(20),
-            b'Q' => !line.takes_p && line.code(Group::ToolChange).is_none(),
+            b'P' => !has_p_code && self.motion < 20,
+            b'Q' => !line.takes_p && line.code(Group::ToolChange).is_none() && !self.is_in_cycle(),
+            b'L' => line.code(Group::OneLine) != Some(100) && !self.is_in_cycle(),
+            b'D' => line.code(Group::Compensation).is_none(),
             b'H' => line.code(Group::LengthOffset).is_none(),
             _ => true,
         };
@@ -189,13 +182,22 @@ impl State {
 
     /// Whether `line` is an arc.
     fn turns(&self, line: &Line) -> bool {
-        self.motion >= Some(20) && b"IJR".iter().any(|&letter| line.value(letter).is_some())
+        matches!(self.motion, 20 | 30) && b"IJKR".iter().any(|&letter| line.value(letter).is_some())
+    }
+
+    fn is_in_cycle(&self) -> bool {
+        self.motion > 30
+    }
+
+    fn lengths(&self, line: &Line, letters: &[u8; 3]) -> [Option<f64>; 3] {
+        letters.map(|letter| line.value(letter).map(|value| value * self.modes.millimetres()))
     }
 
     fn go(&mut self, line: &Line) -> Result<(), String> {
-        let length = |letter: u8| line.value(letter).map(|value| value * self.modes.millimetres());
-        let mut axes = [b'X', b'Y', b'Z'].map(length);
-        let centre = Centre { i: length(b'I'), j: length(b'J'), radius: length(b'R') };
+        let mut axes = self.lengths(line, b"XYZ");
+        if let Some(code @ (100 | 520 | 920)) = line.code(Group::OneLine) {
+            return self.offsets.set(code, line, axes, Whereabouts { at: &mut self.at, has_cut: self.has_cut });
+        }
         let turns = self.turns(line);
         let dwells = line.code(Group::OneLine) == Some(40);
         if dwells && line.value(b'P').is_none() {
@@ -208,25 +210,74 @@ impl State {
         if let Some(code @ (280 | 300 | 530)) = line.code(Group::OneLine) {
             return self.go_home(code, axes, line);
         }
-        if axes.iter().all(Option::is_none) && !turns {
+        if self.is_in_cycle() {
+            self.cycle.note(line, self.modes.millimetres());
+        }
+        let begins_cycle = self.is_in_cycle() && line.code(Group::Motion).is_some();
+        if axes.iter().all(Option::is_none) && !turns && !begins_cycle {
             return Ok(());
         }
         if let Some(code) = line.takes_axes.filter(|_| line.code(Group::Motion).is_none()) {
             return Err(format!("G{code} with coordinates is not supported"));
         }
-        if turns && line.value(b'K').is_some_and(|k| k != 0.0) && axes[2].is_none() {
-            return Err("K on a level arc is not supported".to_owned());
-        }
-        let laps = line.value(b'P').filter(|_| turns);
-        if laps.is_some() && (dwells || line.takes_p) {
+        if turns && line.value(b'P').is_some() && (dwells || line.takes_p) {
             return Err("P may be the arc's turns, or belong to another code on its line".to_owned());
         }
-        let motion = self.motion.ok_or("coordinates come before any of G0 to G3")?;
-        self.travel(motion, self.target(axes), centre, laps.unwrap_or(1.0), line.number)
+        self.modes.in_cycle = self.is_in_cycle();
+        self.modes.whole = self.is_in_cycle() || self.offsets.shift() != [0.0; 3] || (turns && self.plane != 170);
+        match self.motion {
+            0 | 10 => self.travel(self.target(axes), self.motion == 10, None, line.number),
+            20 | 30 => self.turn(axes, line),
+            _ => self.drill(axes, line),
+        }
+    }
+
+    fn turn(&mut self, axes: [Option<f64>; 3], line: &Line) -> Result<(), String> {
+        let (from, to) = (self.at, self.target(axes));
+        if from.iter().any(|value| value.is_nan()) {
+            return Err(self.unplaced());
+        }
+        let plane = arcs::axes_of(self.plane);
+        let shift = if self.modes.absolute_centres { self.offsets.shift() } else { [0.0; 3] };
+        let words = self.lengths(line, b"IJK");
+        let [i, j, along_axis] = plane.map(|axis| words[axis].map(|value| value + shift[axis]));
+        if along_axis.is_some_and(|value| value != 0.0) && axes[plane[2]].is_none() {
+            return Err(format!("{} on an arc in G{} is not supported", ['I', 'J', 'K'][plane[2]], self.plane / 10));
+        }
+        let centre = Centre { i, j, radius: line.value(b'R').map(|radius| radius * self.modes.millimetres()) };
+        let [start, end] = [from, to].map(|at| arcs::seen_in(plane, at));
+        let bend = arcs::bend(start, end, centre, self.modes, self.motion == 20, line.value(b'P').unwrap_or(1.0))?;
+        match self.plane {
+            170 => self.travel(to, true, Some(bend), line.number),
+            _ => arcs::chords(from, to, bend, plane).try_for_each(|to| self.travel(to, true, None, line.number)),
+        }
+    }
+
+    fn drill(&mut self, axes: [Option<f64>; 3], line: &Line) -> Result<(), String> {
+        if self.plane != 170 {
+            return Err(format!("a drilling cycle in G{} is not supported", self.plane / 10));
+        }
+        let [x, y, _] = self.target(axes);
+        let holes = Holes {
+            first: [x, y],
+            pitch: [0, 1].map(|axis| axes[axis].filter(|_| self.modes.incremental).unwrap_or(0.0)),
+            zero: (!self.modes.incremental).then(|| self.offsets.shift()[2]),
+            stays_low: self.stays_low,
+        };
+        let strokes = self.cycle.strokes(self.motion, line, self.at, &holes)?;
+        strokes.into_iter().try_for_each(|(to, is_fed)| self.travel(to, is_fed, None, line.number))
+    }
+
+    fn unplaced(&self) -> String {
+        match self.at.map(f64::is_nan) {
+            [false, true, _] if self.plane == 180 => "there is no Y, and turning programs are not supported".to_owned(),
+            _ => "the tool cuts before its X, Y and Z are known".to_owned(),
+        }
     }
 
     fn target(&self, axes: [Option<f64>; 3]) -> Xyz {
-        let moved = |axis: usize, value: f64| if self.modes.incremental { self.at[axis] + value } else { value };
+        let origin = if self.modes.incremental { self.at } else { self.offsets.shift() };
+        let moved = |axis: usize, value: f64| origin[axis] + value;
         [0, 1, 2].map(|axis| axes[axis].map_or(self.at[axis], |value| moved(axis, value)))
     }
 
@@ -235,7 +286,7 @@ impl State {
         if axes.iter().all(Option::is_none) {
             axes = [(code != 530).then_some(f64::NAN); 3];
         } else if code != 530 {
-            self.travel(0, self.target(axes), Centre::default(), 1.0, line.number)?;
+            self.travel(self.target(axes), false, None, line.number)?;
         }
         if axes[..2].iter().any(Option::is_some) && self.at[2] < self.top {
             return Err("a move across to machine coordinates while the tool is down is not supported".to_owned());
@@ -244,27 +295,23 @@ impl State {
         Ok(())
     }
 
-    fn travel(&mut self, motion: Code, to: Xyz, centre: Centre, laps: f64, line: usize) -> Result<(), String> {
+    fn travel(&mut self, to: Xyz, is_fed: bool, bend: Option<Bend>, line: usize) -> Result<(), String> {
         if to.iter().any(|value| value.abs() > limits::COORDINATE) {
             return Err(format!("a coordinate is past the limit of {} mm", limits::COORDINATE));
         }
+        if self.program.blocks.len() >= limits::BLOCKS {
+            return Err(format!("the program is past the limit of {} blocks", limits::BLOCKS));
+        }
         let valid_feed = self.feed.filter(|feed| (1e-3..1e9).contains(feed));
-        let feed = if motion == 0 { None } else { Some(valid_feed.ok_or("this move has no valid feed")?) };
+        let feed = if is_fed { Some(valid_feed.ok_or("this move has no valid feed")?) } else { None };
         let mut from = std::mem::replace(&mut self.at, to);
         let placed = |at: Xyz| !at[0].is_nan() && !at[1].is_nan();
         let unknown = !placed(from) || to[2].is_nan();
-        if unknown && motion > 0 && (motion > 10 || to[2] < self.top || to[2].is_nan() && placed(from)) {
-            return Err("the tool cuts before its X, Y and Z are known".to_owned());
+        if unknown && is_fed && (to[2] < self.top || to[2].is_nan() && placed(from)) {
+            return Err(self.unplaced());
         }
         if !placed(from) {
             from = [to[0], to[1], f64::NAN];
-        }
-        let mut bend = None;
-        if motion > 10 {
-            if self.plane != 170 {
-                return Err(format!("arcs in the G{} plane are not supported", self.plane / 10));
-            }
-            bend = Some(arcs::bend(flat(from), flat(to), centre, self.modes, motion == 20, laps)?);
         }
         let block = Block { from, to, bend, feed, line, spinning: self.spindle_on && self.speed != Some(0.0) };
         if placed(to) && !to[2].is_nan() && (from[2].is_nan() || block.length() > 1e-9) {
@@ -280,8 +327,7 @@ impl State {
         self.program.modes.push(self.modes);
         if block.to[2] < self.top {
             self.has_cut = true;
-            self.tooling.changed = false;
-            self.tooling.comment_changed = false;
+            self.tooling.cut(block.line, self.modes.millimetres(), self.speed, &mut self.program);
         }
     }
 }

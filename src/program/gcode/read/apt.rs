@@ -1,0 +1,254 @@
+//! Reads a three-axis APT cutter location file, by putting each record into G-code.
+
+use crate::support::error::Error;
+use crate::support::text;
+
+/// Records that leave the path and the tool as they are.
+const HARMLESS: [&str; 22] = [
+    "PARTNO",
+    "PPRINT",
+    "INSERT",
+    "MACHIN",
+    "COOLNT",
+    "CLPRNT",
+    "INTOL",
+    "OUTTOL",
+    "TOLER",
+    "DELAY",
+    "SELCTL",
+    "SELECT",
+    "PAINT",
+    "TOOL PATH",
+    "END-OF-PATH",
+    "MODE",
+    "REWIND",
+    "SEQNO",
+    "TPRINT",
+    "REMARK",
+    "MULTAX",
+    "END",
+];
+const FIVE_AXIS: &str = "the tool is tilted, and four- and five-axis programs are not supported";
+
+/// Whether `bytes` start as a cutter location file does.
+pub(crate) fn is_apt(bytes: &[u8]) -> bool {
+    let marks = ["PARTNO", "UNITS", "CUTTER", "GOTO", "LOADTL", "FEDRAT", "TOOL PATH"];
+    let is_mark = |line: &[u8]| {
+        let line = line.trim_ascii().to_ascii_uppercase();
+        marks
+            .iter()
+            .filter_map(|mark| line.strip_prefix(mark.as_bytes()))
+            .any(|rest| rest.trim_ascii().starts_with(b"/"))
+            || line.starts_with(b"PARTNO")
+    };
+    text::lines(bytes).take(200).any(is_mark)
+}
+
+/// Gives each line of G-code to `obey`, with the number of its record and any doubt, until that returns false.
+pub(super) fn translate(
+    bytes: &[u8],
+    obey: &mut impl FnMut(usize, &[u8], Option<String>) -> Result<bool, Error>,
+) -> Result<(), Error> {
+    let mut translator = Translator::default();
+    let mut record = String::new();
+    let mut first = 1;
+    for (number, line) in (1..).zip(text::lines(bytes)) {
+        let line = String::from_utf8_lossy(line).to_uppercase();
+        let line = line.split("$$").next().unwrap_or_default().trim();
+        first = if record.is_empty() { number } else { first };
+        record += line.trim_end_matches('$');
+        if record.is_empty() || (line.ends_with('$') && !is_harmless(&record)) {
+            continue;
+        }
+        // An arc belongs to its first record, since a new feed must come before both.
+        let number = translator.circle.as_ref().map_or(first, |circle| circle.line);
+        let record = std::mem::take(&mut record);
+        let code = translator.record(&record, first).map_err(|problem| Error::Program { line: first, problem })?;
+        let doubt = code.is_none().then(|| format!("{:.20}, which is not known,", record));
+        for line in code.as_deref().unwrap_or("()").lines() {
+            if !obey(number, line.as_bytes(), doubt.clone())? {
+                return Ok(());
+            }
+        }
+    }
+    Ok(())
+}
+
+fn is_harmless(record: &str) -> bool {
+    HARMLESS.iter().any(|word| record.starts_with(word))
+}
+
+struct Circle {
+    line: usize,
+    centre: [f64; 3],
+    axis: [f64; 3],
+}
+
+/// Heights are from each hole's own point.
+struct Drilling {
+    depth: f64,
+    clearance: f64,
+    feed: f64,
+    peck: Option<f64>,
+}
+
+#[derive(Default)]
+struct Translator {
+    inches: bool,
+    is_rapid: bool,
+    at: [f64; 3],
+    rpm: f64,
+    feed: Option<f64>,
+    circle: Option<Circle>,
+    drilling: Option<Drilling>,
+    /// Whether it is one of NX's source files.
+    is_nx: bool,
+}
+
+/// What follows a record's slash.
+struct Items<'a>(Vec<&'a str>);
+
+impl Items<'_> {
+    fn has(&self, word: &str) -> bool {
+        self.0.contains(&word)
+    }
+
+    fn numbers(&self) -> Vec<f64> {
+        self.0.iter().filter_map(|item| item.parse().ok()).collect()
+    }
+
+    fn after(&self, words: &[&str]) -> Option<f64> {
+        self.0.windows(2).find(|pair| words.contains(&pair[0]))?[1].parse().ok()
+    }
+}
+
+impl Translator {
+    /// None for a record that is not known.
+    fn record(&mut self, record: &str, line: usize) -> Result<Option<String>, String> {
+        let (word, rest) = record.split_once('/').unwrap_or((record, ""));
+        let items = Items(rest.split(',').map(str::trim).collect());
+        let numbers = items.numbers();
+        self.is_nx |= word == "TOOL PATH";
+        Ok(Some(match (word.trim(), &numbers[..]) {
+            _ if is_harmless(record) => String::new(),
+            ("UNITS", _) => {
+                self.inches = rest.trim().starts_with("IN");
+                if self.inches { "G20" } else { "G21" }.to_owned()
+            }
+            ("CUTTER", [diameter, rest @ ..]) => cutter(*diameter, rest),
+            ("TLDATA", [diameter, corner, _, 0.0, 0.0, ..]) if items.has("MILL") => {
+                format!("(TOOL/MILL,{diameter},{corner})\nM6")
+            }
+            ("TLDATA", _) => "M6".to_owned(),
+            ("LOADTL" | "LOAD" | "TOOLNO", [number, ..]) => format!("T{number} M6"),
+            ("SPINDL", _) if items.has("OFF") => "M5".to_owned(),
+            ("SPINDL", speed) => {
+                self.rpm = speed.first().copied().unwrap_or(self.rpm);
+                format!("S{} M{}", self.rpm, if items.has("CCLW") { 4 } else { 3 })
+            }
+            ("FEDRAT", [feed, ..]) => {
+                self.feed = Some(self.feed_of(*feed, &items));
+                String::new()
+            }
+            ("RAPID", _) => {
+                self.is_rapid = true;
+                String::new()
+            }
+            ("TLAXIS", &[i, j, k]) => check_upright([i, j, k]).map(|()| String::new())?,
+            ("MSYS", &[0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0, 1.0, 0.0]) => String::new(),
+            ("FROM", &[x, y, z, ..]) => {
+                self.is_rapid = true;
+                self.go([x, y, z])?
+            }
+            ("GOTO", &[x, y, z]) => self.go([x, y, z])?,
+            ("GOTO", &[x, y, z, i, j, k]) => check_upright([i, j, k]).and_then(|()| self.go([x, y, z]))?,
+            ("GODLTA", &[z]) => self.go([self.at[0], self.at[1], self.at[2] + z])?,
+            ("GODLTA", &[x, y, z]) => self.go([self.at[0] + x, self.at[1] + y, self.at[2] + z])?,
+            ("CIRCLE", _) if self.is_nx => {
+                return Err("CIRCLE is not supported in NX's files; have it write lines".to_owned());
+            }
+            ("CIRCLE", &[x, y, z, i, j, k, ..]) => {
+                self.circle = Some(Circle { line, centre: [x, y, z], axis: [i, j, k] });
+                String::new()
+            }
+            ("CYCLE", _) => self.cycle(&items).map(|()| "G80".to_owned())?,
+            ("CUTCOM", _) if items.has("LEFT") => "G41".to_owned(),
+            ("CUTCOM", _) if items.has("RIGHT") => "G42".to_owned(),
+            ("CUTCOM", _) if items.has("OFF") => "G40".to_owned(),
+            ("STOP" | "OPSTOP", _) => "M0".to_owned(),
+            ("FINI", _) => "M2".to_owned(),
+            ("ROTABL" | "ROTHED" | "ROTATE", _) => return Err(FIVE_AXIS.to_owned()),
+            (word, _)
+                if word.starts_with("GO")
+                    || word.contains([',', '='])
+                    || ["CIRCLE", "MOVARC", "TRACUT", "ORIGIN", "TRANS"].contains(&word) =>
+            {
+                return Err(format!("the record `{record:.40}` is not supported"));
+            }
+            _ => return Ok(None),
+        }))
+    }
+
+    /// In the file's unit, a minute.
+    fn feed_of(&self, feed: f64, items: &Items) -> f64 {
+        let turns = if ["MMPR", "IPR", "PERREV"].iter().any(|word| items.has(word)) { self.rpm } else { 1.0 };
+        let own = if self.inches { 25.4 } else { 1.0 };
+        let given =
+            [("MMPM", 1.0), ("MMPR", 1.0), ("IPM", 25.4), ("IPR", 25.4)].into_iter().find(|unit| items.has(unit.0));
+        feed * turns * given.map_or(own, |unit| unit.1) / own
+    }
+
+    fn cycle(&mut self, items: &Items) -> Result<(), String> {
+        self.drilling = None;
+        if items.has("OFF") {
+            return Ok(());
+        }
+        let is_drilling = ["DRILL", "DEEP", "BRKCHP"].contains(&items.0[0]);
+        let depth = items.after(&["FEDTO", "DEPTH"]).filter(|_| is_drilling);
+        let clearance = items.after(&["RAPTO"]).or(items.after(&["CLEAR"]));
+        let (Some(depth), Some(clearance), Some(feed)) =
+            (depth, clearance, items.after(&["MMPM", "IPM", "MMPR", "IPR"]))
+        else {
+            return Err(
+                "of the cycles, only drilling with FEDTO or DEPTH, RAPTO or CLEAR, and a feed is supported".to_owned()
+            );
+        };
+        let peck = items.after(&["STEP", "INCR"]);
+        self.drilling = Some(Drilling { depth: depth.abs(), clearance, feed: self.feed_of(feed, items), peck });
+        Ok(())
+    }
+
+    fn go(&mut self, to: [f64; 3]) -> Result<String, String> {
+        let from = std::mem::replace(&mut self.at, to);
+        let [x, y, z] = to;
+        let end = format!("X{x} Y{y} Z{z}");
+        if std::mem::take(&mut self.is_rapid) {
+            return Ok(format!("G0 {end}"));
+        }
+        if let Some(Drilling { depth, clearance, feed, peck }) = self.drilling {
+            let code = peck.map_or("G81".to_owned(), |peck| format!("G83 Q{peck}"));
+            return Ok(format!("G17 G98 {code} X{x} Y{y} Z{} R{} F{feed}", z - depth, z + clearance));
+        }
+        let feed = self.feed.ok_or("this move has no FEDRAT before it")?;
+        let Some(Circle { centre, axis, .. }) = self.circle.take() else { return Ok(format!("G1 {end} F{feed}")) };
+        let normal =
+            (0..3).find(|&index| axis[index].abs() > 1.0 - 1e-6).ok_or("an arc in a tilted plane is not supported")?;
+        let word = |index: usize| format!("{}{}", ['I', 'J', 'K'][index], centre[index] - from[index]);
+        let code = if axis[normal] > 0.0 { 3 } else { 2 };
+        Ok(format!("G{} G{code} {end} {} {} F{feed}", 19 - normal, word((normal + 1) % 3), word((normal + 2) % 3)))
+    }
+}
+
+/// `CUTTER/diameter,corner,e,f,point's slope,side's taper,height`. The spindle may turn on, so this is no M6.
+fn cutter(diameter: f64, rest: &[f64]) -> String {
+    let figure = |index: usize| rest.get(index).copied().unwrap_or(0.0);
+    match (figure(3), figure(4)) {
+        (0.0, 0.0) => format!("(TOOL/MILL,{diameter},{})\nM61", figure(0)),
+        (slope, 0.0) => format!("(TOOL/DRILL,{diameter},{})\nM61", 180.0 - 2.0 * slope),
+        _ => "M61".to_owned(),
+    }
+}
+
+fn check_upright([i, j, k]: [f64; 3]) -> Result<(), String> {
+    if i.hypot(j) < 1e-5 && k > 0.0 { Ok(()) } else { Err(FIVE_AXIS.to_owned()) }
+}

@@ -1,0 +1,123 @@
+//! Reads the comments in which common posts describe their tools.
+
+use crate::setup::{Tool, ToolType};
+
+/// A tool as a comment gives it.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Described {
+    pub number: Option<u32>,
+    diameter: f64,
+    corner: f64,
+    /// The whole angle.
+    point: Option<f64>,
+    tool_type: ToolType,
+    /// The unit of its lengths in mm; none if that is the program's.
+    unit: Option<f64>,
+}
+
+impl Described {
+    /// `unit` is the program's, mm.
+    pub fn tool(self, unit: f64) -> Tool {
+        let unit = self.unit.unwrap_or(unit);
+        let tool = Tool::new(self.diameter * unit).tool_type(self.tool_type);
+        match self.point {
+            _ if self.tool_type == ToolType::EndMill => tool.corner_radius(self.corner * unit),
+            Some(angle) => tool.point_angle(angle),
+            None => tool,
+        }
+    }
+}
+
+/// The tool that a comment on `line` describes, if it has a shape that can be simulated.
+pub(super) fn read(line: &[u8]) -> Option<Described> {
+    let start = line.iter().position(|byte| b"(;".contains(byte))?;
+    let text = String::from_utf8_lossy(&line[start + 1..]).to_lowercase();
+    let text = text.trim_start();
+    if !text.starts_with('t') {
+        return None;
+    }
+    cutviewer(text).or_else(|| ours(text)).or_else(|| numbered(text)).filter(|found| found.diameter > 0.0)
+}
+
+fn leading_number(text: &str) -> Option<f64> {
+    let text = text.trim_start_matches([' ', '=', '-', ':']);
+    text[..text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len())].parse().ok()
+}
+
+fn number_after(text: &str, label: &str) -> Option<f64> {
+    leading_number(text.rsplit_once(label)?.1)
+}
+
+/// `TOOL/MILL,diameter,corner,length,taper` and `TOOL/DRILL,diameter,point,length`, of Carbide Create and others.
+fn cutviewer(text: &str) -> Option<Described> {
+    let (kind, rest) = text.strip_prefix("tool/")?.split_once(',')?;
+    let figures: Vec<f64> = rest.split(',').map_while(leading_number).collect();
+    let plain = Described { diameter: *figures.first()?, ..Described::default() };
+    match (kind.trim(), &figures[1..]) {
+        ("mill", [corner] | [corner, _] | [corner, _, 0.0]) => Some(Described { corner: *corner, ..plain }),
+        ("drill", [point, ..]) => Some(Described { tool_type: ToolType::Drill, point: Some(*point), ..plain }),
+        _ => None,
+    }
+}
+
+/// `tool 6 mm end mill, corner 1 - name`.
+fn ours(text: &str) -> Option<Described> {
+    let (diameter, rest) = text.strip_prefix("tool ")?.split_once(' ')?;
+    let (unit, rest) = rest.split_once(' ')?;
+    let shape = rest.split(" - ").next().filter(|shape| shape.contains("mill") || shape.contains("drill"))?;
+    Some(Described {
+        number: None,
+        diameter: diameter.parse().ok()?,
+        corner: number_after(shape, "corner").unwrap_or(0.0),
+        point: number_after(shape, "point"),
+        tool_type: type_named(shape)?,
+        unit: Some([("mm", 1.0), ("inch", 25.4)].into_iter().find(|known| known.0 == unit)?.1),
+    })
+}
+
+/// Fusion's `T1 D=6. CR=0. TAPER=118deg - ZMIN=-3. - drill`, Mastercam's `T1 | BALL ENDMILL | TOOL DIA. - 6.`
+/// and CamBam's `T1 : 6.0`.
+fn numbered(text: &str) -> Option<Described> {
+    let rest = text.strip_prefix("tool").or(text.strip_prefix('t'))?;
+    let number = leading_number(rest)?;
+    let after_colon = || leading_number(rest.trim_start_matches(|c: char| c.is_ascii_digit()).strip_prefix(" : ")?);
+    let diameter = number_after(text, " d=").or_else(|| number_after(text, "dia.")).or_else(after_colon)?;
+    let tool_type = type_named(text)?;
+    // Fusion gives a drill's whole angle, and half of a chamfer mill's.
+    let point = number_after(text, "taper=").map(|taper| if text.contains("chamfer") { 2.0 * taper } else { taper });
+    let corner = number_after(text, " cr=").or(text.contains("ball").then_some(diameter / 2.0));
+    if corner.is_none() && text.contains("bull") {
+        return None;
+    }
+    Some(Described {
+        number: Some(number as u32),
+        diameter,
+        corner: corner.unwrap_or(0.0),
+        point,
+        tool_type,
+        unit: None,
+    })
+}
+
+/// What a tool of this name is; none for a shape that is wider below than above, or that has a thread or a taper.
+pub(crate) fn type_named(name: &str) -> Option<ToolType> {
+    let has = |words: &[&str]| words.iter().any(|word| name.contains(word));
+    if has(&[
+        "tap ",
+        "tapered",
+        "thread",
+        "dovetail",
+        "lollipop",
+        "slot mill",
+        "slitting",
+        "form mill",
+        "radius mill",
+        "probe",
+    ]) {
+        None
+    } else if has(&["chamfer", "counter sink", "countersink", "v-bit", "vbit", "engrav"]) {
+        Some(ToolType::Chamfer)
+    } else {
+        Some(if has(&["drill"]) { ToolType::Drill } else { ToolType::EndMill })
+    }
+}

@@ -1,0 +1,49 @@
+//! Compares the stock that is left with a model of the part.
+
+use super::heights::{Heights, NOTHING};
+use super::stock::Stock;
+use super::{Sample, trace};
+use crate::geometry::solid::Surface;
+use crate::support::report::StockLeft;
+use kurbo::Rect;
+use rayon::prelude::*;
+
+/// The stock is looked at in no more places than this along its longer side.
+const MOST_SAMPLES: f64 = 500.0;
+
+/// The stock within `bounds` that stands above `part`, and above `bottom`.
+pub(super) fn stock_left(stock: &dyn Stock, bounds: Rect, bottom: f64, part: &Surface, trace: &[Sample]) -> StockLeft {
+    // A whole number of the stock's own lines apart, the samples are where the model's heights are.
+    let stride = (bounds.size().max_side() / MOST_SAMPLES / stock.pitch()).ceil();
+    let [x, y, _] = stock.sample(bounds.origin());
+    let mut model = Heights::through((x, y).into(), bounds, stride * stock.pitch());
+    model.raise_to(&part.model);
+
+    let above = |index: usize| {
+        let top = stock.sample(model.place(index));
+        let under = f64::from(model.values[index]).max(bottom);
+        // No point of the model is further off than the one straight below.
+        let most = if model.values[index] > NOTHING { top[2] - f64::from(model.values[index]) } else { f64::MAX };
+        (top[2] > under + 2e-3).then_some((most, top, top[2] - under))
+    };
+    let mut standing: Vec<_> = (0..model.count()).into_par_iter().filter_map(above).collect();
+    let volume_mm3 = standing.iter().map(|(_, _, height)| height).sum::<f64>() * model.columns.pitch.powi(2);
+    standing.par_sort_by(|a, b| b.0.total_cmp(&a.0));
+
+    let (mut thickest_mm, mut position) = (0.0, [0.0; 3]);
+    // A point near one that is close to the model is close to it too.
+    let mut last = ([0.0; 3], f64::MAX);
+    for (most, top, _) in standing {
+        if most <= thickest_mm {
+            break;
+        }
+        let apart = (0..3).map(|axis| (top[axis] - last.0[axis]).powi(2)).sum::<f64>().sqrt();
+        if last.1 + apart > thickest_mm {
+            last = (top, part.distance(top, most));
+            if last.1 > thickest_mm {
+                (position, thickest_mm) = last;
+            }
+        }
+    }
+    StockLeft { volume_mm3: volume_mm3 + 0.0, thickest_mm, position, line: trace::line_nearest(trace, position) }
+}

@@ -1,0 +1,225 @@
+//! Every other row of the pixel stock, and how a tool of any shape cuts them.
+
+use super::heights::{Heights, NOTHING};
+use super::stock::{Bite, Cuttable, Tip};
+use crate::geometry::Pose;
+use crate::setup::Nose;
+use kurbo::{Point, Rect, Vec2};
+use std::ops::Range;
+use wide::f32x8;
+
+/// Heights are single precision, so they compare less finely than the dexels', mm.
+const LEVEL: f32 = 5e-4;
+/// A rounded tool's own steps leave scallops this high, mm, and taking those off is no contact.
+const SCALLOP: f32 = 0.008;
+/// The columns and the rows that share a ceiling.
+const CELL: [usize; 2] = [32, 16];
+/// The strips across the tool that contact is told by.
+pub(super) const STRIPS: u32 = u128::BITS;
+
+pub(super) struct PixelRows {
+    pub heights: Heights,
+    /// For each cell, a height that none of it is above.
+    ceilings: Vec<f32>,
+    /// The Z of the stock's underside.
+    bottom: f32,
+    nose: Nose,
+    /// The last cut, and how far up the tool it went.
+    last: Option<(Tip, f32)>,
+}
+
+/// One position of the tool, and what it has removed so far.
+struct Stamp {
+    z: f32,
+    /// Material is in contact if it stands above this, and more than `least_cut` comes off it.
+    contact_level: f32,
+    least_cut: f32,
+    /// The strip at a place is `strip_origin` plus this times its offset from the centre.
+    strips_per_mm: Vec2,
+    strip_origin: f64,
+    swept: f32x8,
+    volume: f32x8,
+    highest: f32x8,
+    pixels: u32,
+    strips: u128,
+}
+
+impl PixelRows {
+    pub fn new(heights: Heights, bottom: f64) -> Self {
+        let cells = heights.columns.count.div_ceil(CELL[0]) * heights.rows.count.div_ceil(CELL[1]);
+        let nose = Nose { radius: 0.0, flat: 0.0, slope: None };
+        Self { heights, ceilings: vec![f32::MAX; cells], bottom: (bottom as f32).max(NOTHING), nose, last: None }
+    }
+
+    /// Also to be called once the heights are raised.
+    pub fn load(&mut self, nose: Nose) {
+        self.nose = nose;
+        self.last = None;
+        self.ceilings.fill(f32::MAX);
+    }
+
+    fn chord(&self, centre: Point, radius: f64, row: usize) -> Range<usize> {
+        let half = (radius * radius - (self.heights.rows.position(row) - centre.y).powi(2)).max(0.0).sqrt();
+        self.heights.columns.between(centre.x - half, centre.x + half)
+    }
+
+    /// How far above its tip the tool is at places whose distances from its axis have these squares.
+    #[inline]
+    fn rise(&self, squares: f32x8) -> f32x8 {
+        let (flat, corner) = (self.nose.flat as f32, (self.nose.radius - self.nose.flat) as f32);
+        let out = || (squares.sqrt() - flat).fast_max(f32x8::ZERO);
+        let on_corner = |squares: f32x8| corner - (corner * corner - squares).fast_max(f32x8::ZERO).sqrt();
+        match self.nose.slope {
+            _ if corner == 0.0 => f32x8::ZERO,
+            Some(slope) => out() * slope as f32,
+            None if flat == 0.0 => on_corner(squares),
+            None => on_corner(out() * out()),
+        }
+    }
+
+    fn cut_row(&mut self, row: usize, columns: Range<usize>, centre: Point, stamp: &mut Stamp) {
+        let lanes = f32x8::from([0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
+        let places = self.heights.columns;
+        let y = self.heights.rows.position(row) - centre.y;
+        let square_y = (y * y) as f32;
+        let lowest = self.rise(f32x8::splat(square_y)) + stamp.z + LEVEL;
+        let bottom = f32x8::splat(self.bottom);
+        let mut touched = [usize::MAX, 0];
+        for column in columns.clone().step_by(8) {
+            let index = row * places.count + column;
+            let Some(&old) = self.heights.values[index..].first_chunk::<8>() else { break };
+            let old = f32x8::from(old);
+            if old.simd_gt(lowest).none() {
+                continue;
+            }
+            let x = lanes * places.pitch as f32 + (places.position(column) - centre.x) as f32;
+            let surface = self.rise(x * x + square_y) + stamp.z;
+            let is_cut = old.simd_gt(surface + LEVEL) & lanes.simd_lt(f32x8::splat((columns.end - column) as f32));
+            let new = is_cut.select(surface, old);
+            self.heights.values[index..index + 8].copy_from_slice(new.as_array());
+            stamp.swept += old - new;
+            stamp.volume += old.fast_max(bottom) - new.fast_max(bottom);
+
+            let is_chip = (old - new).simd_gt(f32x8::splat(stamp.least_cut));
+            stamp.highest = is_chip.select(old.fast_max(stamp.highest), stamp.highest);
+            stamp.pixels += is_chip.to_bitmask().count_ones();
+            let in_contact = (is_chip & old.simd_gt(f32x8::splat(stamp.contact_level))).to_bitmask();
+            if in_contact != 0 {
+                let [first, last] =
+                    [in_contact.trailing_zeros(), in_contact.ilog2()].map(|lane| column + lane as usize);
+                if first > touched[1] + 1 {
+                    stamp.mark(touched.map(|column| places.position(column) - centre.x), y, touched[0] <= touched[1]);
+                    touched[0] = first;
+                }
+                touched = [touched[0].min(first), last];
+            }
+        }
+        stamp.mark(touched.map(|column| places.position(column) - centre.x), y, touched[0] <= touched[1]);
+    }
+
+    /// The ceiling of a cell, and the highest of it that is within `reach` of `centre`.
+    fn survey(&self, cell: [usize; 2], centre: Point, reach: f64) -> [f32; 2] {
+        let Heights { rows, columns, .. } = &self.heights;
+        let own = cell[0] * CELL[0]..((cell[0] + 1) * CELL[0]).min(columns.count);
+        let most =
+            |heights: &[f32]| heights.iter().fold(NOTHING, |most, &height| if height > most { height } else { most });
+        let mut found = [NOTHING; 2];
+        for row in cell[1] * CELL[1]..((cell[1] + 1) * CELL[1]).min(rows.count) {
+            let chord = self.chord(centre, reach, row);
+            let within = self.heights.row(row).get(chord.start.max(own.start)..chord.end.min(own.end));
+            found =
+                [found[0].max(most(&self.heights.row(row)[own.clone()])), found[1].max(most(within.unwrap_or(&[])))];
+        }
+        found
+    }
+}
+
+impl Stamp {
+    /// Notes contact along a row, between two offsets from the centre, if there `is_any`.
+    #[inline]
+    fn mark(&mut self, ends: [f64; 2], y: f64, is_any: bool) {
+        if is_any {
+            let strip = |x: f64| ((self.strip_origin + self.strips_per_mm.dot(Vec2::new(x, y))) as u32).min(STRIPS - 1);
+            let [a, b] = ends.map(strip);
+            self.strips |= (u128::MAX >> (STRIPS - 1 - a.max(b))) & (u128::MAX << a.min(b));
+        }
+    }
+}
+
+impl Cuttable for PixelRows {
+    fn cut(&mut self, tip: Tip) -> Bite {
+        let (nose, centre, z) = (self.nose, tip.pose.at, tip.z as f32);
+        let last = self.last.map(|(last, _)| last);
+        // The pixels went during the step, so their place is taken from its middle.
+        let middle = match last.filter(|last| last.pose.heading.dot(tip.pose.heading) > 0.99 && last.pose.at != centre)
+        {
+            Some(last) => Pose::new(last.pose.at.midpoint(centre), (centre - last.pose.at).normalize()),
+            None => tip.pose,
+        };
+        let strips_per_mm = middle.heading.turn_90() * (f64::from(STRIPS) / (2.0 * nose.radius));
+        // The foot of a rounded tool always cuts a little wider than the wall of its cut.
+        let foot = self.last.map_or(0.0, |(_, height)| height / 2.0).min(0.9 * nose.height() as f32);
+        let mut stamp = Stamp {
+            z,
+            contact_level: z + foot,
+            least_cut: if nose.is_flat() { 0.0 } else { SCALLOP },
+            strips_per_mm,
+            strip_origin: f64::from(STRIPS / 2) + strips_per_mm.dot(centre - middle.at),
+            swept: f32x8::ZERO,
+            volume: f32x8::ZERO,
+            highest: f32x8::splat(z),
+            pixels: 0,
+            strips: 0,
+        };
+        let done = last.filter(|last| last.z <= tip.z && nose.is_flat());
+        for row in self.heights.rows.between(centre.y - nose.radius, centre.y + nose.radius) {
+            let chord = self.chord(centre, nose.radius, row);
+            let done = done.map_or(0..0, |last| self.chord(last.pose.at, nose.radius, row));
+            let parts = [chord.start..chord.end.min(done.start), chord.start.max(done.end)..chord.end];
+            parts
+                .into_iter()
+                .filter(|part| !part.is_empty())
+                .for_each(|part| self.cut_row(row, part, centre, &mut stamp));
+        }
+        let height = stamp.highest.to_array().into_iter().fold(z, f32::max) - z;
+        self.last = Some((tip, height));
+        let pixel = self.heights.columns.pitch.powi(2);
+        let total = |parts: f32x8| parts.to_array().into_iter().map(f64::from).sum::<f64>() * pixel;
+        Bite {
+            depth: height.into(),
+            area: f64::from(stamp.pixels) * pixel,
+            volume: total(stamp.volume),
+            swept: total(stamp.swept),
+            strips: if tip.pose.heading == Vec2::ZERO { 0 } else { stamp.strips },
+            ..Bite::default()
+        }
+    }
+
+    fn highest(&mut self, centre: Point, reach: f64, of_interest: Range<f64>) -> f64 {
+        let Heights { rows, columns, .. } = self.heights;
+        let cells = |lines: Range<usize>, size: usize| lines.start / size..lines.end.div_ceil(size);
+        let mut highest = of_interest.start as f32;
+        for row in cells(rows.between(centre.y - reach, centre.y + reach), CELL[1]) {
+            for column in cells(columns.between(centre.x - reach, centre.x + reach), CELL[0]) {
+                let index = row * columns.count.div_ceil(CELL[0]) + column;
+                if self.ceilings[index] <= highest + LEVEL {
+                    continue;
+                }
+                let corner =
+                    |more: usize| (columns.position((column + more) * CELL[0]), rows.position((row + more) * CELL[1]));
+                let area = Rect::from_points(corner(0), corner(1));
+                if centre.distance(Point::new(centre.x.clamp(area.x0, area.x1), centre.y.clamp(area.y0, area.y1)))
+                    < reach
+                {
+                    let [ceiling, within] = self.survey([column, row], centre, reach);
+                    self.ceilings[index] = ceiling;
+                    highest = highest.max(within);
+                }
+                if highest >= of_interest.end as f32 - LEVEL {
+                    return of_interest.end;
+                }
+            }
+        }
+        if highest > of_interest.start as f32 { highest.into() } else { f64::NEG_INFINITY }
+    }
+}

@@ -1,0 +1,61 @@
+//! The stock as a program leaves it.
+
+use super::heights::{Heights, NOTHING};
+use super::stock::Stock;
+use crate::geometry::{MultiPolygon, region};
+use kurbo::{Point, Rect};
+use rayon::prelude::*;
+use std::sync::Arc;
+
+#[derive(Clone)]
+pub(crate) struct Remains {
+    pub(super) stock: Arc<dyn Stock>,
+    /// The ground that the stock model holds.
+    pub(super) modelled: MultiPolygon,
+    /// All of the stock; none if it may go on for ever.
+    pub(super) extent: Option<MultiPolygon>,
+    pub(super) top: f64,
+    pub(super) bottom: f64,
+}
+
+/// The top of the stock at each point of a grid, whose outermost points are all off it.
+pub(crate) struct Relief {
+    pub origin: Point,
+    pub pitch: f64,
+    pub columns: usize,
+    /// Row after row, from the least Y. Where there is no stock, it is `bottom`.
+    pub heights: Vec<f32>,
+    pub bottom: f32,
+}
+
+impl Remains {
+    /// On a grid with about `most` points along its longer side.
+    ///
+    /// If `is_generous`, each has the highest stock out to its neighbours, so that none lies above the surface through them.
+    pub fn relief(&self, most: usize, is_generous: bool) -> Relief {
+        let round_the_cut = region::bounds(&self.modelled);
+        let margin = round_the_cut.size().max_side() / 20.0;
+        let extent = self.extent.clone().unwrap_or_else(|| region::rectangle(round_the_cut.inflate(margin, margin)));
+        let bounds = region::bounds(&extent);
+        let pitch = self.stock.pitch().max(bounds.size().max_side() / most as f64);
+        let mut grid = Heights::over(bounds.inflate(2.0 * pitch, 2.0 * pitch), pitch);
+        let uncut = region::open(&region::difference(&extent, &self.modelled), 1e-3, 1e-3);
+        grid.raise(&region::grow(&uncut, if is_generous { 1.5 * pitch } else { 0.0 }, pitch / 10.0), self.top);
+
+        let side = if is_generous { 2.0 * pitch } else { self.stock.pitch() };
+        let height = |index: usize| {
+            let cut = self.stock.highest_in(Rect::from_center_size(grid.place(index), (side, side)));
+            grid.values[index].max(cut as f32).max(NOTHING)
+        };
+        let bottom = self.bottom as f32;
+        let settled = |height: f32| if height > bottom + 3e-3 { height } else { bottom };
+        let heights = (0..grid.count()).into_par_iter().map(height).map(settled).collect();
+        Relief { origin: grid.place(0), pitch, columns: grid.columns.count, heights, bottom }
+    }
+}
+
+impl std::fmt::Debug for Remains {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.debug_struct("Remains").finish_non_exhaustive()
+    }
+}

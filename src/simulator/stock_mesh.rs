@@ -1,0 +1,76 @@
+//! The stock that is left, as a closed mesh.
+
+use super::remains::Relief;
+use stl_io::{Normal, Triangle, Vertex};
+
+/// A point this near the line through its neighbours, mm, adds nothing.
+const STRAIGHT: f32 = 2e-5;
+
+/// A column and a row.
+type Corner = [usize; 2];
+
+impl Relief {
+    /// As binary STL. The underside repeats the triangles of the top, and meets it wherever the stock ends.
+    pub fn to_stl(&self) -> Vec<u8> {
+        let vertex = |[column, row]: Corner, z: f32| {
+            let at = self.origin + (column as f64 * self.pitch, row as f64 * self.pitch);
+            Vertex::new([at.x as f32, at.y as f32, z])
+        };
+        let mut facets = Vec::new();
+        for [a, b, c] in
+            self.top().into_iter().filter(|corners| corners.iter().any(|&at| self.height(at) > self.bottom))
+        {
+            facets.push(facet([a, b, c].map(|corner| vertex(corner, self.height(corner)))));
+            facets.push(facet([c, b, a].map(|corner| vertex(corner, self.bottom))));
+        }
+        let mut bytes = Vec::new();
+        // Writing to memory cannot fail.
+        let _ = stl_io::write_stl(&mut bytes, facets.iter());
+        bytes
+    }
+
+    fn height(&self, [column, row]: Corner) -> f32 {
+        self.heights[row * self.columns + column]
+    }
+
+    /// The triangles of the top, counter-clockwise.
+    fn top(&self) -> Vec<[Corner; 3]> {
+        let rows = self.heights.len() / self.columns;
+        let bends = |column: usize, row: usize| {
+            let [before, here, after] = [column - 1, column, column + 1].map(|column| self.height([column, row]));
+            (before + after - 2.0 * here).abs() > STRAIGHT
+        };
+        // A row keeps the bends of its neighbours too, so that no triangle spans one.
+        let kept = |row: usize| -> Vec<usize> {
+            let near = row.saturating_sub(1)..rows.min(row + 2);
+            let is_kept = |&column: &usize| {
+                column == 0 || column == self.columns - 1 || near.clone().any(|row| bends(column, row))
+            };
+            (0..self.columns).filter(is_kept).collect()
+        };
+        let mut triangles = Vec::new();
+        let mut lower = kept(0);
+        for row in 1..rows {
+            let upper = kept(row);
+            let (mut below, mut above) = (0, 0);
+            while below + 1 < lower.len() || above + 1 < upper.len() {
+                let [low, high] = [[lower[below], row - 1], [upper[above], row]];
+                if upper.get(above + 1).is_none_or(|next| lower.get(below + 1).is_some_and(|other| other <= next)) {
+                    below += 1;
+                    triangles.push([low, [lower[below], row - 1], high]);
+                } else {
+                    above += 1;
+                    triangles.push([low, [upper[above], row], high]);
+                }
+            }
+            lower = upper;
+        }
+        triangles
+    }
+}
+
+fn facet(vertices: [Vertex; 3]) -> Triangle {
+    let normal = crate::geometry::solid::Triangle(vertices.map(|vertex| vertex.0.map(f64::from))).normal();
+    let length = normal.iter().map(|part| part * part).sum::<f64>().sqrt().max(1e-30);
+    Triangle { normal: Normal::new(normal.map(|part| (part / length) as f32)), vertices }
+}

@@ -1,0 +1,288 @@
+//! Another system's program, with its tools, its stock and its target, ready to be run.
+
+use super::check::{EASY_REACH, ENGAGEMENT_SLACK};
+use super::tool_table::NominalCut;
+use super::verify::Verifier;
+use crate::cutting::{Edge, FeedRule};
+use crate::geometry::solid::Surface;
+use crate::geometry::{MultiPolygon, Outlines, region};
+use crate::job::round_boss;
+use crate::program::block::Block;
+use crate::program::gcode::{self, Doubt, Program};
+use crate::setup::{Motion, Stock, Tool, ToolType, Workpiece};
+use crate::simulator::simulation::{Scene, Simulation};
+use crate::simulator::{Limits, Outcome, Reading, Simulator, StockModel, Target, Task};
+use crate::support::error::Error;
+use crate::support::limits::{self, check_range};
+use crate::support::monitor::Stage;
+use crate::support::report::Report;
+
+/// How far beyond the stock of a boss the tool may go, in diameters.
+const ROOM_OUTSIDE: f64 = 50.0;
+/// The steepest descent of a tool with a flat end, degrees, unless the user says otherwise.
+const STEEPEST: f64 = 30.0;
+
+/// One stretch of the program, and its tool.
+pub(super) struct Stint {
+    pub tool: Tool,
+    edge: Edge,
+    /// None without a nominal feed.
+    pub rule: Option<FeedRule>,
+    /// Degrees; none if it is not judged.
+    engagement: Option<f64>,
+}
+
+pub(super) struct Foreign<'a> {
+    verifier: &'a Verifier,
+    pub program: Program,
+    pub stints: Vec<Stint>,
+    pub workpiece: Workpiece,
+    /// Where the tool may go.
+    pub pocket: Option<MultiPolygon>,
+    part: Option<Surface>,
+    warnings: Vec<String>,
+}
+
+impl<'a> Foreign<'a> {
+    pub fn new(verifier: &'a Verifier, text: &[u8]) -> Result<Self, Error> {
+        verifier.check()?;
+        let (workpiece, pocket, part) = verifier.placed()?;
+        let mut program = gcode::read(text, workpiece.top)?;
+        if program.blocks.is_empty() {
+            return Err(Error::Program { line: 1, problem: "the program has no moves".to_owned() });
+        }
+        let mut warnings = verifier.notes.clone();
+        warnings.extend(part.as_ref().and_then(|part| part.model.warning()));
+        let tools = verifier.tools.resolve(&program, &mut warnings)?;
+        let stint = |((tool, cut), used): (_, &gcode::ToolUse)| verifier.stint(tool, cut, used.rpm);
+        let stints: Vec<Stint> = tools.into_iter().zip(&program.tools).map(stint).collect::<Result<_, _>>()?;
+        program.compensate(&stints.iter().map(|stint| stint.edge.radius).collect::<Vec<_>>())?;
+        Ok(Self { verifier, program, stints, workpiece, pocket, part, warnings })
+    }
+
+    /// Those that a cut comes after.
+    pub fn doubts(&self) -> impl Iterator<Item = &Doubt> {
+        let last = self.program.last_line_below(self.workpiece.top);
+        self.program.doubts.iter().filter(move |doubt| doubt.line <= last)
+    }
+
+    pub fn motion(&self) -> Motion {
+        let feeds = self.stints.iter().filter_map(|stint| stint.rule).map(|rule| rule.nominal);
+        self.verifier.machine.motion(feeds.fold(0.0, f64::max))
+    }
+
+    /// Runs the program, showing each step and the number of its block to `observe`.
+    ///
+    /// Unless the user has chosen, dexels are `dexel_pitch` tool radii apart, if that is given.
+    pub fn simulate(
+        &self,
+        dexel_pitch: Option<f64>,
+        mut observe: impl FnMut(usize, &Reading) + Send,
+    ) -> Result<Simulation, Error> {
+        let mut report = self.count()?;
+        let stock = self.stock()?;
+        let mut simulator = self.simulator(&stock, dexel_pitch)?;
+        simulator.add_stock(&stock, &self.workpiece);
+        let progress = self.verifier.monitor.begin(Stage::Simulating, report.path_mm);
+        let mut tallies = Vec::new();
+        for index in 0..self.stints.len() {
+            let (first, before) = (self.program.share(index).start, simulator.removed_area());
+            let outcome =
+                simulator.run(&self.task(index), &progress, |reading| observe(first + reading.block, reading))?;
+            tallies.push((outcome, simulator.removed_area() - before));
+        }
+        self.part.iter().for_each(|part| simulator.compare_with(part, &self.workpiece));
+
+        let left = self.pocket.as_ref().zip(self.floor()).map(|(pocket, floor)| simulator.standing(pocket, floor));
+        let strip_width = simulator.strip_width();
+        let (trace, remains) = simulator.finish(&self.workpiece, &mut report);
+        self.sum_up(&tallies, &mut report);
+        let scene = Scene {
+            pockets: self.pocket.iter().cloned().collect(),
+            stock: vec![stock],
+            left: left.unwrap_or_default(),
+            strip_width,
+            trace,
+            remains: Some(remains),
+            is_solid: self.pocket.is_none(),
+            engagement: self.stints.iter().filter_map(|stint| stint.engagement).fold(0.0, f64::max),
+            ..Scene::of(&self.workpiece)
+        };
+        Ok(Simulation { report, gcode: String::new(), scene })
+    }
+
+    /// The report with the figures that need no stock.
+    fn count(&self) -> Result<Report, Error> {
+        let mut report = Report { warnings: self.warnings.clone(), ..Report::default() };
+        let passed_over = |doubt: &Doubt| format!("line {}: {} is taken to change nothing", doubt.line, doubt.what);
+        report.warnings.extend(self.doubts().map(passed_over));
+        report.count_blocks(&self.program.blocks, self.motion(), self.workpiece.top);
+        report.blocks = self.program.blocks.chunk_by(|a, b| a.line == b.line).count();
+        let diameters = self.travels().iter().map(|(radius, length)| length / radius / 2.0).sum();
+        limits::check_limit("the path's length over the tool's diameter", diameters, limits::PATH_OVER_TOOL)?;
+        Ok(report)
+    }
+
+    /// The radius and the length of path of each stint.
+    fn travels(&self) -> Vec<(f64, f64)> {
+        let length = |index: usize| self.program.blocks[self.program.share(index)].iter().map(Block::length).sum();
+        self.stints.iter().enumerate().map(|(index, stint)| (stint.edge.radius, length(index))).collect()
+    }
+
+    /// The ground to be simulated.
+    fn stock(&self) -> Result<MultiPolygon, Error> {
+        let extent = self.workpiece.extent.as_ref();
+        let Some(pocket) = &self.pocket else {
+            let problem = "must be given, or else a stock, a pocket or a part-model";
+            return extent.cloned().ok_or_else(|| Error::parameter("stock-box", problem));
+        };
+        let outline = extent.filter(|_| self.verifier.stock.is_some() && !self.verifier.outside);
+        Ok(outline.cloned().or_else(|| self.workpiece.blank(pocket)).unwrap_or_else(|| pocket.clone()))
+    }
+
+    fn simulator(&self, stock: &MultiPolygon, dexel_pitch: Option<f64>) -> Result<Simulator, Error> {
+        let suits_dexels = self.workpiece.mesh.is_none() && self.stints.iter().all(|stint| stint.edge.nose.is_flat());
+        let model = match self.verifier.model {
+            Some(StockModel::Dexel) if !suits_dexels => {
+                return Err(Error::parameter("model", "dexels serve only flat end mills, on a stock with a flat top"));
+            }
+            Some(model) => model,
+            None if suits_dexels && self.pocket.is_some() => StockModel::Dexel,
+            None => StockModel::Pixel,
+        };
+        let (bounds, travels) = (region::bounds(stock), self.travels());
+        let smallest = travels.iter().map(|&(radius, _)| radius).fold(f64::MAX, f64::min);
+        let largest = travels.iter().map(|&(radius, _)| radius).fold(0.0, f64::max);
+        let (bounds, pitch) = match model {
+            StockModel::Dexel => {
+                (bounds.inflate(largest - smallest, largest - smallest), dexel_pitch.map(|pitch| pitch * smallest))
+            }
+            StockModel::Pixel => (bounds, Some(Simulator::pixel_pitch(bounds, &travels))),
+        };
+        Simulator::new(model, bounds, &self.workpiece, smallest, self.verifier.resolution.or(pitch))
+    }
+
+    fn floor(&self) -> Option<f64> {
+        Some(self.verifier.top.unwrap_or(self.workpiece.top) - self.verifier.depth?)
+    }
+
+    fn task(&self, index: usize) -> Task<'_> {
+        let (verifier, stint) = (self.verifier, &self.stints[index]);
+        let mills = self.stints.iter().filter(|stint| stint.tool.tool_type == ToolType::EndMill);
+        let finest = mills.map(|stint| stint.edge.radius).reduce(f64::min);
+        let is_last = index + 1 == self.stints.len();
+        let has_flat_end = stint.tool.tool_type == ToolType::EndMill && stint.edge.nose.flat > 0.0;
+        Task {
+            blocks: &self.program.blocks[self.program.share(index)],
+            roles: &[],
+            attention: &[],
+            workpiece: &self.workpiece,
+            tool: &stint.tool,
+            edge: stint.edge,
+            machine: &verifier.machine,
+            motion: self.motion(),
+            rule: stint.rule,
+            reversed: self.program.reversed,
+            target: Target {
+                pocket: self.pocket.as_ref(),
+                model: self.part.as_ref(),
+                leave: verifier.stock_to_leave,
+                leave_on_flats: verifier.stock_to_leave,
+                floor: self.floor().unwrap_or(f64::NEG_INFINITY),
+                reach: finest.filter(|_| is_last && verifier.depth.is_some()).map(|radius| EASY_REACH * radius),
+            },
+            limits: Limits {
+                engagement: stint.engagement.map(|engagement| engagement + ENGAGEMENT_SLACK),
+                steepest: verifier.ramp_angle.unwrap_or(if has_flat_end { STEEPEST } else { 90.0 }) + 0.05,
+                ramp_removal: None,
+                off_stock: None,
+            },
+            unit: if self.program.modes[self.program.share(index)].iter().any(|modes| modes.inches) {
+                0.00254
+            } else {
+                0.001
+            },
+            // Other systems' programs have corners, where the contact changes faster than along tangent arcs.
+            fineness: 3.0,
+        }
+    }
+
+    /// Adds what follows from each stint's outcome and the area that it cleared.
+    fn sum_up(&self, tallies: &[(Outcome, f64)], report: &mut Report) {
+        let Verifier { depth, rates, taylor, .. } = *self.verifier;
+        let mut economic = Some(0.0);
+        let mut wear: Vec<(&Tool, f64)> = Vec::new();
+        for (stint, (outcome, area)) in self.stints.iter().zip(tallies) {
+            let by_width = depth.map_or(*area, |depth| area.max(outcome.volume / depth));
+            stint.rule.inspect(|rule| {
+                report.count_minimum(rule.depth.map_or(by_width, |depth| outcome.volume / depth), rule)
+            });
+            let mean_depth = depth.unwrap_or(f64::MAX).min(outcome.volume / area);
+            let own = stint
+                .rule
+                .zip(rates)
+                .and_then(|(rule, rates)| rule.economic_minutes(outcome.volume, mean_depth, rates));
+            economic = economic.zip(own).map(|(sum, own)| sum + own);
+            match wear.iter_mut().find(|(tool, _)| **tool == stint.tool) {
+                Some((_, sum)) => *sum += outcome.wear,
+                None => wear.extend(taylor.map(|_| (&stint.tool, outcome.wear))),
+            }
+            report.note_rub(outcome, &stint.tool, "");
+        }
+        report.count_wear(&wear.into_iter().map(|(_, wear)| wear).collect::<Vec<_>>(), rates, economic);
+    }
+}
+
+impl Verifier {
+    fn check(&self) -> Result<(), Error> {
+        self.tools.main.as_ref().map_or(Ok(()), Tool::check)?;
+        self.machine.check()?;
+        self.depth.map_or(Ok(()), |depth| check_range("depth", depth, 0.005, 2000.0, "mm"))?;
+        check_range("top", self.top.unwrap_or(0.0), -1e4, 1e4, "mm")?;
+        check_range("stock-to-leave", self.stock_to_leave, 0.0, 100.0, "mm")?;
+        check_range("ramp-angle", self.ramp_angle.unwrap_or(STEEPEST), 0.1, 90.0, "degrees")?;
+        if self.material.is_none() { self.machine.check_needs_no_material() } else { Ok(()) }
+    }
+
+    fn stint(&self, tool: Tool, cut: NominalCut, rpm: Option<f64>) -> Result<Stint, Error> {
+        cut.feed.map_or(Ok(()), |feed| check_range("feed", feed, 1.0, 1e6, "mm/min"))?;
+        cut.depth.map_or(Ok(()), |depth| check_range("stepdown", depth, 0.005, 2000.0, "mm"))?;
+        let engagement = cut.engagement.unwrap_or_default().radians(tool.diameter)?;
+        let edge = Edge::new(
+            &tool,
+            cut.rpm.or(rpm).filter(|&rpm| rpm != 0.0 || cut.rpm.is_some()),
+            self.material,
+            self.taylor,
+        )?;
+        let is_mill = tool.tool_type != ToolType::Drill;
+        let rule =
+            cut.feed.filter(|_| is_mill).map(|feed| FeedRule::new(edge, &self.machine, feed, engagement, cut.max_chip));
+        let rule = rule.transpose()?.map(|rule| FeedRule { depth: cut.depth, ..rule });
+        let is_judged = is_mill && (cut.engagement.is_some() || self.pocket.is_some());
+        Ok(Stint { tool, edge, rule, engagement: is_judged.then_some(engagement.to_degrees()) })
+    }
+
+    /// The setup, the pocket and the part, in the program's coordinates.
+    fn placed(&self) -> Result<(Workpiece, Option<MultiPolygon>, Option<Surface>), Error> {
+        let (mut setup, mut pocket, mut stock) = (self.setup.clone(), self.pocket.clone(), self.stock.clone());
+        let mut part = self.part_model.clone();
+        if let Some(model) = part.as_ref().filter(|_| setup.stock.is_none() && stock.is_none() && pocket.is_none()) {
+            setup = setup.stock(Stock::block(model.bounds()[0], model.bounds()[1]));
+        }
+        let footprint = part.as_ref().map(|model| Outlines::new(region::rectangle(model.footprint())));
+        if let Some(shift) = setup.move_to_origin(self.stock.iter(), self.pocket.iter().chain(&footprint))? {
+            stock.iter_mut().chain(&mut pocket).for_each(|outlines| outlines.shift(shift));
+            part = part.map(|model| model.moved(shift));
+        }
+        let mut workpiece = Workpiece::new(&setup, std::iter::once(self.top))?;
+        let mut pocket = pocket.map(|pocket| pocket.region("pocket")).transpose()?;
+        if let Some(stock) = &stock {
+            workpiece.confine(&stock.region("stock")?);
+        }
+        if let Some(boss) = pocket.as_mut().filter(|_| self.outside) {
+            let largest = self.tools.main.as_ref().map_or(20.0, Tool::diameter);
+            *boss = round_boss(boss, workpiece.extent.as_ref(), ROOM_OUTSIDE * largest)?;
+        }
+        Ok((workpiece, pocket, part.as_ref().map(Surface::new)))
+    }
+}
