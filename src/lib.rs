@@ -1,4 +1,4 @@
-//! Turns a pocket outline into a CNC milling program at constant tool engagement,
+//! Turns a drawing or a solid model into a CNC milling program at constant tool engagement,
 //! and checks every program on simulated stock.
 //!
 //! ```
@@ -50,7 +50,7 @@ mod tasks;
 pub use geometry::solid::{Model, Up};
 #[cfg(feature = "drawing")]
 pub use import::drawing;
-pub use job::{Coolant, Direction, Operation, Order, SlotPattern, Strategy};
+pub use job::{Coolant, Direction, Operation, OperationKind, Order, SlotPattern, Strategy};
 #[cfg(feature = "preview")]
 pub use preview::Preview;
 pub use program::gcode::{Controller, Post, Retract, ToolChange, Units};
@@ -63,6 +63,7 @@ pub use support::limits;
 pub use support::monitor::{Monitor, Stage};
 pub use support::report::{Fault, FaultKind, Measured, OperationFigures, Patch, Report, StockLeft};
 pub use tasks::compare::{Comparison, Contender};
+pub use tasks::inspect::{FlatFigures, ModelInspection};
 pub use tasks::plan::{Job, Plan};
 pub use tasks::refeed::Refed;
 pub use tasks::tool_table::NominalCut;

@@ -38,7 +38,6 @@ pub(crate) use segment::{MAX_SWEEP, Pose, Segment, rotate};
 pub(crate) use segment_grid::{Placed, SegmentGrid};
 pub(crate) use shelf::{Disc, Shelf};
 pub(crate) use smooth::{smooth_ring, smoothly_grown};
-#[cfg(feature = "drawing")]
 pub(crate) use thin::thinned;
 pub(crate) use validity::{TOUCHING, crossings, nest, probes};
 

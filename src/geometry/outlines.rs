@@ -40,6 +40,12 @@ impl Outlines {
         self.part = self.part.as_ref().map(|part| region::moved(part, by));
     }
 
+    /// All that the outermost outlines go round.
+    pub fn silhouette(&self) -> Result<MultiPolygon, Error> {
+        let region = self.part.clone().map_or_else(|| self.region("drawing"), Ok)?;
+        Ok(region::union_of(region.iter().flat_map(|polygon| region::filled(polygon.exterior()))))
+    }
+
     /// The region, nested afresh, if its coordinates are in range and its outlines do not cross.
     pub fn region(&self, what: &str) -> Result<MultiPolygon, Error> {
         region::check(&self.rings)?;

@@ -55,7 +55,6 @@ pub(crate) fn open(region: &MultiPolygon, radius: f64, tolerance: f64) -> MultiP
 }
 
 /// The same with sharp corners kept, for a `distance` that is small beside the region.
-#[cfg(feature = "drawing")]
 pub(crate) fn mitred(region: &MultiPolygon, distance: f64) -> MultiPolygon {
     from_units(&to_units(region).offset(distance * UNITS_PER_MM, JoinType::Miter(100.0), EndType::ClosedPolygon))
 }

@@ -4,6 +4,7 @@ use super::{Direction, Order, SlotPattern, Strategy};
 use crate::cutting::{Material, Taylor};
 use crate::engagement::{Engagement, Integrator};
 use crate::geometry::Outlines;
+use crate::setup::Tool;
 use kurbo::Point;
 
 /// The nominal straight cut.
@@ -17,11 +18,14 @@ pub(crate) struct Cut {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Levels {
+    /// Infinite for a model that is cut to the stock's bottom.
     pub depth: f64,
     pub top: Option<f64>,
+    pub step_up: Option<f64>,
+    pub finish_stepdown: Option<f64>,
     pub stepdown: Option<f64>,
     pub order: Order,
-    pub floor_stock_to_leave: f64,
+    pub floor_stock_to_leave: Option<f64>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -38,6 +42,36 @@ pub(crate) struct Path {
     pub stock_to_leave: f64,
     pub finish: bool,
     pub finish_feed: Option<f64>,
+    pub spring_passes: u32,
+    pub oversize: f64,
+    pub dogbone: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Profiling {
+    pub slot_depth: Option<f64>,
+    pub channel_width: Option<f64>,
+    pub tabs: Option<u32>,
+    pub tab_spacing: Option<f64>,
+    pub tab_points: Vec<Point>,
+    pub tab_width: Option<f64>,
+    pub tab_height: Option<f64>,
+    pub skin: f64,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Drilling {
+    pub points: Vec<Point>,
+    pub peck: Option<f64>,
+    pub predrill: Option<Predrill>,
+}
+
+/// The drill that opens a pocket's entries.
+#[derive(Clone, Debug)]
+pub(crate) struct Predrill {
+    pub tool: Tool,
+    pub feed: f64,
+    pub rpm: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

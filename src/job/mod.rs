@@ -1,17 +1,24 @@
 //! What to cut, and how: checked once, then trusted.
 
+mod figures;
+mod fit;
+mod goal;
 mod groups;
 mod operation;
 mod options;
+mod profile;
 mod reach;
 mod recipe;
 mod stock;
+mod tabs;
 mod warnings;
 
 pub use operation::Operation;
-pub use options::{Coolant, Direction, Order, SlotPattern, Strategy};
+pub use options::{Coolant, Direction, OperationKind, Order, SlotPattern, Strategy};
 
-pub(crate) use groups::{Hole, Slot};
+pub(crate) use goal::{Goal, Solid};
+pub(crate) use groups::{Hole, Predrill, Slot};
+pub(crate) use profile::Profile;
 pub(crate) use reach::{CORNER, SHORTEST_SLOT, geometric_tolerance, largest_tool, rounded_centres, swept};
-pub(crate) use recipe::{Recipe, Shop};
+pub(crate) use recipe::{MOST_ALLOWANCE, Recipe, Shop, usual_allowance};
 pub(crate) use stock::{describe_stock, round_boss};

@@ -62,3 +62,22 @@ choices! {
         Cycloid = "cycloid",
     }
 }
+
+choices! {
+    /// What an operation does with its outlines.
+    OperationKind {
+        /// Clears all that they enclose, or roughs a model.
+        #[default]
+        Pocket = "pocket",
+        /// Cuts along them: outside a part, and otherwise inside.
+        Profile = "profile",
+        /// Drills at circles or points.
+        Drill = "drill",
+        /// Mills round holes on a helix.
+        Bore = "bore",
+        /// Takes the top off the stock.
+        Face = "face",
+        /// Takes the walls and the floor of a roughed pocket to size.
+        Finish = "finish",
+    }
+}

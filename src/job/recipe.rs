@@ -1,11 +1,12 @@
 //! An operation that has been checked, with every default worked out.
 
-use super::{Hole, Operation, Strategy, geometric_tolerance, round_boss};
+use super::goal::{Bounds, Scope};
+use super::{Goal, Hole, Operation, OperationKind, Strategy, geometric_tolerance};
 use crate::cutting::{Edge, FeedRule};
-use crate::geometry::{MultiPolygon, region, without_notches};
+use crate::geometry::{MultiPolygon, place, region, without_notches};
 use crate::setup::{Machine, Motion, Setup, Workpiece};
 use crate::support::error::Error;
-use crate::support::limits::{self, check_limit, check_range};
+use crate::support::limits::{self, check_limit};
 use geo::Area;
 use std::f64::consts::SQRT_2;
 
@@ -16,10 +17,10 @@ const MIN_RADIUS: (f64, f64) = (0.12, 0.5);
 const HELIX_RADIUS: f64 = 0.95;
 /// The default engagement on the way back, as a share of the engagement.
 const RETURN_SHARE: f64 = 0.9;
-/// The room round the stock of a boss, in tool radii.
-const ROOM_OUTSIDE: f64 = 3.0;
+/// The section of the ridge between two passes of a bull nose, in squares of its corner radius, twice over for safety.
+const RIDGE: f64 = 0.86;
 /// The finishing pass may take this share of the stepover. Any more, and it would pass the engagement in bends.
-const MOST_ALLOWANCE: f64 = 0.7;
+pub(crate) const MOST_ALLOWANCE: f64 = 0.7;
 /// Before a finishing pass, walls are held to this share of the stepover: in a corner, their error wraps round the tool.
 const FINISH_TOLERANCE: f64 = 1.0 / 80.0;
 /// Rounding may move the contact by this much, radians, and leave the engagement within its limit.
@@ -35,8 +36,17 @@ fn rounding_lean(unit: f64, radius: f64, engagement: f64) -> f64 {
     unit / radius * (20.0 * SQRT_2).hypot(8.0 / engagement.sin())
 }
 
+/// What a finishing pass takes where the user has not said, mm.
+pub(crate) fn usual_allowance(stepover: f64) -> f64 {
+    (stepover / 5.0).min(0.2)
+}
+
+#[derive(Clone)]
 pub(crate) struct Recipe<'a> {
     pub operation: &'a Operation,
+    pub goal: Goal,
+    /// The lowest Z that is cut at the full diameter.
+    floor: f64,
     /// Where the tool may go, before any stock to leave.
     pub drawn: MultiPolygon,
     /// The same without the notches that the tool cannot feel.
@@ -93,35 +103,43 @@ impl<'a> Recipe<'a> {
         let radius = tool.diameter / 2.0;
         let engagement = cut.engagement.radians(tool.diameter)?;
         let stepover = radius * (1.0 - engagement.cos());
-        check_figures(operation, engagement, stepover)?;
+        operation.check(engagement, stepover)?;
 
-        let finest = if path.finish { (FINISH_TOLERANCE * stepover).max(1e-4) } else { f64::MAX };
+        let finishes = operation.finishes() && operation.model.is_none();
+        let finest = if finishes { (FINISH_TOLERANCE * stepover).max(1e-4) } else { f64::MAX };
         let tolerance = geometric_tolerance(radius).min(finest);
-        let stock = operation.blank.stock.as_ref().map(|stock| stock.region("stock")).transpose()?;
-        let mut drawn = operation.pocket.region("pocket")?;
-        if operation.blank.outside {
-            let blank = stock.as_ref().or(shop.workpiece.extent.as_ref());
-            drawn = round_boss(&drawn, blank, ROOM_OUTSIDE * radius + path.stock_to_leave)?;
-        }
+        let leave = match path.stock_to_leave {
+            _ if operation.model.is_some() || matches!(operation.kind, OperationKind::Drill | OperationKind::Face) => {
+                0.0
+            }
+            0.0 if finishes => usual_allowance(stepover),
+            leave => leave,
+        };
+        let top = operation.levels.top.or(shop.setup.top()).unwrap_or(0.0);
+        let floor = floor_of(operation, top, shop.workpiece);
+        let Scope { goal, drawn, stock } =
+            Scope::new(operation, Bounds { workpiece: shop.workpiece, top, floor, leave, tolerance })?;
 
         // The chip stays as it is when the spindle's range changes the speed.
         let rpm = machine.spindle_speed(cut.rpm);
         let pace = rpm / cut.rpm;
         let feed = cut.feed * pace;
         let edge = Edge::new(tool, Some(rpm), physics.material, physics.taylor)?;
-        let allowance = if path.stock_to_leave > 0.0 { path.stock_to_leave } else { (stepover / 5.0).min(0.2) };
+
         let return_engagement = path.return_engagement.map_or(RETURN_SHARE * engagement, f64::to_radians);
         let aim = |angle: f64| {
             let for_rounding = (rounding_lean(unit, radius, angle) - HARMLESS_LEAN).max(0.0);
             (angle - for_rounding).max(angle / 2.0) * (1.0 - CAUTION * f64::from(caution))
         };
         let full_feed_radius = (feed / 60.0).powi(2) / machine.acceleration;
-        let recipe = Self {
+        let mut recipe = Self {
             operation,
+            goal,
+            floor,
             pocket: without_notches(&drawn, -radius, tolerance / 12.0),
             drawn,
             stock,
-            top: operation.levels.top.or(shop.setup.top()).unwrap_or(0.0),
+            top,
             rpm,
             finish_feed: path.finish_feed.map_or(feed, |finish| finish * pace),
             ramp_feed: entry.ramp_feed.map(|ramp| ramp * pace),
@@ -132,29 +150,61 @@ impl<'a> Recipe<'a> {
             return_engagement: path.both_ways.then_some(aim(return_engagement)),
             stepover,
             min_radius: path.min_radius.unwrap_or(full_feed_radius.clamp(MIN_RADIUS.0 * radius, MIN_RADIUS.1 * radius)),
-            helix_radius: entry.helix_diameter.map_or(HELIX_RADIUS * radius, |diameter| diameter / 2.0),
+            helix_radius: entry
+                .helix_diameter
+                .map_or(HELIX_RADIUS * (radius - tool.corner_radius), |diameter| diameter / 2.0),
             // Coming down from a lift, the tool can graze a sliver that a level link would only brush.
             lift: if caution == 0 { path.lift } else { 0.0 },
-            allowance: if path.finish { allowance } else { 0.0 },
-            leave: if path.finish { 0.0 } else { path.stock_to_leave },
+            allowance: if finishes { leave } else { 0.0 },
+            leave: if finishes { 0.0 } else { leave },
             tolerance,
             unit,
             lean: rounding_lean(unit, radius, engagement),
             safe_z: shop.workpiece.top + machine.safe_height,
-            feed_height: machine.feed_height.min(machine.safe_height),
+            feed_height: (machine.feed_height + tool.corner_radius).min(machine.safe_height),
             motion: machine.motion(feed),
             feeds: FeedRule::new(edge, machine, feed, engagement, cut.max_chip)?,
         };
         recipe.check_size(shop.workpiece)?;
+        recipe.check_fixtures(shop.workpiece)?;
+        if recipe.is_slotted() {
+            recipe.feeds.depth = Some(recipe.level_depth());
+        }
+        // Links may cross the ridges that a bull nose has yet to take off the floor.
+        let over_ridges = recipe.removal_rate() / (RIDGE * tool.corner_radius.powi(2));
+        recipe.feeds.fastest = recipe.feeds.fastest.min(over_ridges.max(feed));
         Ok(recipe)
     }
 
     pub fn floor(&self) -> f64 {
-        self.top - self.operation.levels.depth + self.operation.levels.floor_stock_to_leave
+        self.floor
+    }
+
+    /// The lowest Z of the tool's tip.
+    pub fn lowest(&self) -> f64 {
+        self.floor - if matches!(self.goal, Goal::Drills(_)) { self.operation.tool.nose().height() } else { 0.0 }
+    }
+
+    /// The Z of the stock's bottom, if it may cut pieces loose. A profile goes through a stock of no known thickness.
+    pub fn through(&self, workpiece: &Workpiece) -> Option<f64> {
+        let parts_it = matches!(self.goal, Goal::Profile(_)) && self.operation.profiling.skin == 0.0;
+        let bottom = workpiece.bottom.or(parts_it.then_some(self.floor))?;
+        (self.floor <= bottom + 1e-3 && !matches!(self.goal, Goal::Drills(_) | Goal::Bores(_))).then_some(bottom)
+    }
+
+    /// Whether it cuts at full width in shallow passes.
+    pub fn is_slotted(&self) -> bool {
+        matches!(self.goal, Goal::Profile(_)) && self.operation.profiling.channel_width.is_none()
+    }
+
+    /// The deepest pass at full width, mm.
+    pub fn slot_depth(&self) -> f64 {
+        let at_nominal_rate = self.removal_rate() / (2.0 * self.radius * self.feeds.chip.min(self.feeds.nominal));
+        self.operation.profiling.slot_depth.unwrap_or(at_nominal_rate.min(self.radius)).min(self.deepest_level())
     }
 
     pub fn hole_floor(&self, hole: &Hole) -> f64 {
-        self.top - hole.depth.unwrap_or(self.operation.levels.depth)
+        self.top - hole.depth.unwrap_or(self.operation.levels.depth.min(2000.0))
     }
 
     /// How many equal levels it takes to cut `height`.
@@ -164,13 +214,19 @@ impl<'a> Recipe<'a> {
 
     /// No level is deeper, mm.
     pub fn deepest_level(&self) -> f64 {
-        self.operation.levels.stepdown.unwrap_or(f64::MAX).min(self.top - self.floor())
+        let flutes = self.operation.tool.flute_length.unwrap_or(f64::MAX);
+        let usual = match self.operation.kind {
+            _ if self.operation.model.is_some() => flutes.min(2.0 * self.radius),
+            OperationKind::Finish | OperationKind::Profile | OperationKind::Bore => flutes,
+            _ => f64::MAX,
+        };
+        self.operation.levels.stepdown.unwrap_or(usual).min(self.top - self.floor())
     }
 
     /// The depth of the nominal cut, mm.
     pub fn level_depth(&self) -> f64 {
         let height = self.top - self.floor();
-        height / self.level_count(height)
+        if self.operation.model.is_some() { self.deepest_level() } else { height / self.level_count(height) }
     }
 
     /// The removal rate of the nominal cut, mm³/min.
@@ -181,11 +237,38 @@ impl<'a> Recipe<'a> {
     /// Whether the path promises to stay within the engagement.
     pub fn holds_engagement(&self) -> bool {
         self.operation.path.strategy == Strategy::Adaptive
+            && !self.is_slotted()
+            && !matches!(self.goal, Goal::Drills(_) | Goal::Bores(_))
+    }
+
+    /// Refuses a hole or a slot that a fixture is in the way of. Other work leaves the stock there.
+    fn check_fixtures(&self, workpiece: &Workpiece) -> Result<(), Error> {
+        let is_fixed = self.is_slotted() || matches!(self.goal, Goal::Drills(_) | Goal::Bores(_));
+        let keep_outs = workpiece
+            .fixtures
+            .iter()
+            .filter(|_| is_fixed)
+            .filter_map(|fixture| fixture.keep_out(&self.operation.tool, self.lowest(), self.tolerance));
+        let Some(clash) = keep_outs.flat_map(|keep_out| region::intersection(&keep_out, &self.drawn)).next() else {
+            return Ok(());
+        };
+        let at = place(region::bounds(&clash).center());
+        Err(Error::parameter("fixture", format!("is in the way of the {} at {at}", self.operation.kind.name())))
     }
 
     fn check_size(&self, workpiece: &Workpiece) -> Result<(), Error> {
         let height = workpiece.top - self.floor();
-        let levels = self.level_count(self.top - self.floor());
+        if self.top - self.floor() < 0.005 - 1e-9 {
+            return Err(Error::parameter(
+                "depth",
+                "leaves nothing to cut above the floor's stock, the skin or the stock's bottom",
+            ));
+        }
+        let levels = match &self.goal {
+            Goal::Model(solid) => (height / solid.step.min(self.deepest_level())).ceil(),
+            _ if self.is_slotted() => (height / self.slot_depth()).ceil(),
+            _ => self.level_count(self.top - self.floor()),
+        };
         check_limit("the number of levels", levels, limits::LEVELS as f64)?;
         if let Some(length) = self.operation.tool.flute_length.filter(|&length| self.level_depth() > length + 1e-9) {
             let problem =
@@ -195,48 +278,22 @@ impl<'a> Recipe<'a> {
         let size = region::bounds(&self.pocket).size().max_side();
         check_limit("the pocket's size over the tool's diameter", size / (2.0 * self.radius), limits::SIZE_OVER_TOOL)?;
         check_limit("the pocket's size over the stepover", size / self.stepover, limits::SIZE_OVER_STEPOVER)?;
-        let ramps = self.pocket.0.len() as f64 * height / self.operation.entry.ramp_angle.to_radians().tan();
+        let slope =
+            if matches!(self.goal, Goal::Drills(_)) { 1.0 } else { self.operation.entry.ramp_angle.to_radians().tan() };
+        let ramps = self.pocket.0.len() as f64 * height / slope;
         let stock = self.stock.as_ref().or(workpiece.extent.as_ref()).unwrap_or(&self.pocket);
         let length = levels * stock.unsigned_area().min(self.pocket.unsigned_area()) / self.stepover + ramps;
         check_limit("the path's length over the tool's diameter", length / (2.0 * self.radius), limits::PATH_OVER_TOOL)
     }
 }
 
-fn check_figures(operation: &Operation, engagement: f64, stepover: f64) -> Result<(), Error> {
-    let (tool, depth) = (operation.tool.diameter, operation.levels.depth);
-    let figures = [
-        ("depth", Some(depth), 0.005, 2000.0, "mm"),
-        ("feed", Some(operation.cut.feed), 1.0, 1e6, "mm/min"),
-        ("rpm", Some(operation.cut.rpm), 1.0, 500_000.0, "per minute"),
-        ("top", operation.levels.top, -1e4, 1e4, "mm"),
-        ("stepdown", operation.levels.stepdown, 0.005, 2000.0, "mm"),
-        ("stock-to-leave", Some(operation.path.stock_to_leave), 0.0, 100.0, "mm"),
-        ("floor-stock-to-leave", Some(operation.levels.floor_stock_to_leave), 0.0, depth - 0.005, "mm at this depth"),
-        ("finish-feed", operation.path.finish_feed, 1.0, 1e6, "mm/min"),
-        ("ramp-angle", Some(operation.entry.ramp_angle), 0.1, 45.0, "degrees"),
-        ("ramp-feed", operation.entry.ramp_feed, 1.0, 1e6, "mm/min"),
-        ("helix-diameter", operation.entry.helix_diameter, 0.05 * tool, tool, "mm with this tool"),
-        ("min-radius", operation.path.min_radius, 0.01 * tool, 10.0 * tool, "mm with this tool"),
-        ("lift", Some(operation.path.lift), 0.0, 10.0, "mm"),
-        ("previous-tool", operation.blank.previous_tool, tool, 500.0, "mm with this tool"),
-        ("return-engagement", operation.path.return_engagement, 5.0, engagement.to_degrees() + 1e-9, "degrees"),
-    ];
-    for (name, value, low, high, unit) in figures {
-        value.map_or(Ok(()), |value| check_range(name, value, low, high, unit))?;
+fn floor_of(operation: &Operation, top: f64, workpiece: &Workpiece) -> f64 {
+    let whole = top - operation.levels.depth;
+    let on_floor = operation.levels.floor_stock_to_leave.unwrap_or(0.0);
+    match (&operation.model, operation.kind) {
+        (Some(model), _) => whole.max(workpiece.bottom.unwrap_or(model.bottom())),
+        (_, OperationKind::Finish | OperationKind::Drill) => whole,
+        (_, OperationKind::Profile) => whole + operation.profiling.skin.max(on_floor),
+        _ => whole + on_floor,
     }
-    if operation.path.finish {
-        let unit = "mm for a finishing pass at this engagement";
-        check_range("stock-to-leave", operation.path.stock_to_leave, 0.0, MOST_ALLOWANCE * stepover, unit)?;
-    }
-    let holes = operation.entry.predrilled.iter().map(|hole| ("predrilled", &hole.centre));
-    for (name, point) in operation.entry.starts.iter().map(|point| ("start", point)).chain(holes) {
-        [point.x, point.y]
-            .iter()
-            .try_for_each(|&at| check_range(name, at, -limits::COORDINATE, limits::COORDINATE, "mm"))?;
-    }
-    for hole in &operation.entry.predrilled {
-        check_range("predrilled", hole.diameter, 0.01, 1e4, "mm in diameter")?;
-        hole.depth.map_or(Ok(()), |depth| check_range("predrilled", depth, 0.005, 2000.0, "mm deep"))?;
-    }
-    Ok(())
 }

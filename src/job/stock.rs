@@ -1,6 +1,6 @@
 //! What the operations say of the stock.
 
-use super::{Recipe, geometric_tolerance, rounded_centres, swept};
+use super::{Goal, OperationKind, Recipe, geometric_tolerance, rounded_centres, swept};
 use crate::geometry::MultiPolygon;
 use crate::geometry::region::{self, difference, grow, union};
 use crate::setup::{Void, Workpiece};
@@ -29,11 +29,16 @@ pub(crate) fn describe_stock(workpiece: &mut Workpiece, recipes: &[Recipe]) {
             let air = difference(&grow(&recipe.drawn, PAST_THE_WALLS, recipe.tolerance), stock);
             workpiece.voids.push(Void { region: unspoken(air), floor: f64::NEG_INFINITY, tolerance: 0.0 });
         }
-        if let Some(radius) = recipe.operation.blank.previous_tool.map(|diameter| diameter / 2.0) {
+        let operation = recipe.operation;
+        // Finishing follows roughing: by the same tool, unless the user says otherwise.
+        let is_finishing = operation.kind == OperationKind::Finish;
+        let previous = operation.blank.previous_tool.or(is_finishing.then_some(operation.tool.diameter));
+        if let Some(radius) = previous.filter(|_| matches!(recipe.goal, Goal::Pocket)).map(|diameter| diameter / 2.0) {
+            let on_floor = operation.levels.floor_stock_to_leave.filter(|_| is_finishing).unwrap_or(0.0);
             let cleared =
                 swept(&rounded_centres(&recipe.pocket, radius, recipe.leave + recipe.allowance, None), radius);
             let tolerance = geometric_tolerance(radius);
-            workpiece.voids.push(Void { region: unspoken(cleared), floor: recipe.floor(), tolerance });
+            workpiece.voids.push(Void { region: unspoken(cleared), floor: recipe.floor() + on_floor, tolerance });
         }
         for hole in &recipe.operation.entry.predrilled {
             let disc = region::capsule(hole.centre, hole.centre, hole.diameter / 2.0, recipe.tolerance / 4.0);

@@ -103,6 +103,15 @@ impl Route {
         self.steps.append_from(other.steps, 0);
     }
 
+    /// Holds its cuts to the finishing feed.
+    pub(crate) fn mark_as_finishing(&mut self) {
+        for step in self.steps.items_mut() {
+            if let Step::Cut(_, role @ Role::Cut) = step {
+                *role = Role::Finish;
+            }
+        }
+    }
+
     pub(crate) fn mirror(&mut self) {
         for step in self.steps.items_mut() {
             match step {

@@ -8,6 +8,7 @@ mod feed_polygon;
 mod html;
 mod map;
 mod relief;
+mod setup_sheet;
 mod sheet;
 
 use crate::geometry::region;

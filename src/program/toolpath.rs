@@ -62,6 +62,8 @@ pub enum Role {
     Finish,
     /// Crossing cleared floor to the next pass.
     Link,
+    /// A drill going down.
+    Drill,
 }
 
 impl Role {
@@ -76,6 +78,7 @@ impl Role {
             Self::Slot => "slot",
             Self::Finish => "finish",
             Self::Link => "link",
+            Self::Drill => "drill",
         }
     }
 }

@@ -7,10 +7,11 @@ use super::values::{With, missing};
 use super::{Purpose, Settings, Source};
 use crate::cutting::FeedProblem;
 use crate::geometry::region;
-use crate::job::Operation;
+use crate::job::{Operation, OperationKind};
 use crate::program::gcode::Post;
 use crate::setup::{Machine, Setup, Tool};
 use crate::support::error::Error;
+use crate::tasks::inspect::ModelInspection;
 use crate::tasks::plan::Job;
 use crate::tasks::tuning::Tuner;
 use crate::tasks::verify::Verifier;
@@ -24,8 +25,8 @@ impl Settings {
         let Expanded { whole, operations: parts } = self.expand(source)?;
         let mut notes = Notes::default();
         let mut operations = Vec::new();
-        for Part { settings, drawing, place } in &parts {
-            operations.push(settings.operation_on(drawing, &mut notes).map_err(|error| error.prefixed(place))?);
+        for Part { settings, drawing, tools, place } in &parts {
+            operations.push(settings.operation_on(drawing, tools, &mut notes).map_err(|error| error.prefixed(place))?);
             notes.warnings.extend(settings.slips());
         }
         let mut operations = operations.into_iter();
@@ -41,7 +42,7 @@ impl Settings {
         let pattern = self.get(PATTERN)?.unwrap_or_default();
         let length = self.required(LENGTH)?;
         let width = self.required(WIDTH)?;
-        let job = Job::new(self.with_named_tool()?.operation()?.slot(length, width, pattern)?);
+        let job = Job::new(self.with_named_tool()?.operation(self.required(DEPTH)?)?.slot(length, width, pattern)?);
         self.finish(job, Notes { warnings: self.slips(), ..Notes::default() }, None, Some("slot".to_owned()))
     }
 
@@ -80,6 +81,14 @@ impl Settings {
         notes.drop_repeats();
         verifier.notes = notes.warnings;
         self.applied(verifier.setup(setup))
+    }
+
+    /// The figures of the model in `source`, for the `tool` if that is given.
+    ///
+    /// # Errors
+    /// If a setting is bad, or `source` is no model.
+    pub fn inspect_model(&self, source: &Source) -> Result<ModelInspection, Error> {
+        self.model(source)?.inspect(self.get(TOOL)?.map(Tool::new).as_ref())
     }
 
     /// The choice of feed and speed that the settings describe.
@@ -129,7 +138,12 @@ impl Settings {
                 job_file::read(path, self)
             }
             _ => {
-                let only = Part { settings: self.with_named_tool()?, drawing: source.clone(), place: String::new() };
+                let only = Part {
+                    settings: self.with_named_tool()?,
+                    drawing: source.clone(),
+                    tools: self.library()?,
+                    place: String::new(),
+                };
                 Ok(Expanded { whole: self.clone(), operations: vec![only] })
             }
         }
@@ -150,19 +164,43 @@ impl Settings {
         self.applied(job.machine(self.machine()?).post(post).with(self.rates()?, Job::rates))
     }
 
-    fn operation_on(&self, drawing: &Source, notes: &mut Notes) -> Result<Operation, Error> {
-        let pocket = self.pocket(drawing, notes)?;
-        let stock = self.stock(Some(drawing), notes)?;
-        let mut operation = self.operation()?;
-        operation.pocket = pocket;
+    /// `tools` are those that it may name.
+    fn operation_on(&self, source: &Source, tools: &[Self], notes: &mut Notes) -> Result<Operation, Error> {
+        let model = source.is_model().then(|| self.model(source)).transpose()?;
+        let drawing = match self.path(BOUNDARY) {
+            Some(_) if model.is_none() => return Err(self.fault(BOUNDARY.name, "is for a model")),
+            None if model.is_none() => Some(source.clone()),
+            boundary => boundary.map(Source::File),
+        };
+        if drawing.is_none() && self.reader()?.chooses() {
+            return Err(Error::parameter(BOUNDARY.name, "must be given, to choose outlines from; a model has none"));
+        }
+        let pocket = drawing
+            .as_ref()
+            .filter(|_| self.needs_outlines())
+            .map(|drawing| self.pocket(drawing, notes))
+            .transpose()?;
+        let stock = self.stock(drawing.as_ref(), notes)?;
+        let mut operation = self.operation(if model.is_some() { f64::INFINITY } else { self.required(DEPTH)? })?;
+        operation.pocket = pocket.unwrap_or(operation.pocket);
+        operation.model = model;
         operation.blank.stock = stock;
+        operation.drilling.predrill = self.predrill(tools)?;
         Ok(operation)
     }
 
+    /// Whether the drawing has a part in the operation. Points to drill need none, and nor does facing a block.
+    pub(super) fn needs_outlines(&self) -> bool {
+        match self.get(KIND) {
+            Ok(Some(OperationKind::Drill)) => !self.has(AT) || self.reader().is_ok_and(|reader| reader.chooses()),
+            Ok(Some(OperationKind::Face)) => !self.has(STOCK_BOX),
+            _ => true,
+        }
+    }
+
     /// The operation, with no outlines yet.
-    fn operation(&self) -> Result<Operation, Error> {
+    fn operation(&self, depth: f64) -> Result<Operation, Error> {
         let tool = self.tool()?;
-        let depth = self.required(DEPTH)?;
         let engagement = self.engagement(&tool)?;
         let rpm = self.rpm(&tool)?;
         // Tuning finds its own feed and speed.

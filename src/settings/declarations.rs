@@ -6,7 +6,7 @@ use crate::cutting::{FeedLimits, Goal};
 use crate::engagement::Integrator;
 use crate::geometry::solid::Up;
 use crate::import::drawing::{Reader, Unit};
-use crate::job::{Coolant, Direction, Operation, Order, SlotPattern, Strategy};
+use crate::job::{Coolant, Direction, Operation, OperationKind, Order, SlotPattern, Strategy};
 use crate::program::gcode::{Controller, Post, Retract, ToolChange, Units};
 use crate::setup::{Fixture, Machine, Setup, Stock, Tool, ToolType};
 use crate::simulator::StockModel;
@@ -23,6 +23,7 @@ pub(super) const RIVALS: &[(&str, &str)] = &[
     (MATERIAL.name, KC.name),
     (MATERIAL.name, MC.name),
     (TAYLOR.name, TRIALS.name),
+    (TABS.name, TAB_SPACING.name),
 ];
 
 declare! {
@@ -77,21 +78,25 @@ declare! {
     }
 
     "Depth", for EachOperation {
-        /// Depth of the floor below the stock's top
-        DEPTH = "depth": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Verifier::depth];
+        /// Depth of the floor below the stock's top [default for a model: the stock's bottom]
+        DEPTH = "depth": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Operation::depth, Verifier::depth];
         /// Z that the depth is measured from [default: the top of stock-box, or 0]
         TOP = "top": Length as "Z", for [Plan, Slot, Compare, Tune, Verify], sets [Operation::top, Verifier::top];
-        /// Deepest level [default: one level]; when verifying, the depth of the nominal cut
+        /// Deepest level [default: one level, or for a model one diameter]; when verifying, the depth of the nominal cut
         STEPDOWN = "stepdown": Length, for [Plan, Slot, Compare, Verify, Feeds], sets [Operation::stepdown, NominalCut::depth];
-        /// Finish each pocket, or each level, first [default: pocket]
+        /// Height of the steps that climb a model's slopes [default: a sixth of the tool]
+STEP_UP = "step-up": Length, for [Plan, Compare, Tune], sets [Operation::step_up];
+/// Finish each pocket, or each level, first [default: pocket]
         ORDER = "order": OneOf<Order>, for [Plan, Compare, Tune], sets [Operation::order];
-        /// Material to leave on the floor
+        /// Material to leave on the floor [default on a model's flats: stock-to-leave]
         FLOOR_STOCK_TO_LEAVE = "floor-stock-to-leave": Length, for [Plan, Slot, Compare, Tune],
             sets [Operation::floor_stock_to_leave];
     }
 
     "Path", for EachOperation {
-        /// Distance between the centres of the slot's ends
+        /// What to do with the outlines [default: pocket]
+KIND = "kind": OneOf<OperationKind>, for [Plan], sets [Operation::kind];
+/// Distance between the centres of the slot's ends
         LENGTH = "length": Length, for [Slot];
         /// Width of the slot
         WIDTH = "width": Length, for [Slot];
@@ -122,7 +127,47 @@ declare! {
         FINISH = "finish": Switch, for [Plan, Slot, Compare, Tune], sets [Operation::finish];
         /// Feed of that lap [default: the feed]
         FINISH_FEED = "finish-feed": Feed, for [Plan, Slot, Compare, Tune], sets [Operation::finish_feed];
-    }
+/// Finish after all the roughing, in levels this deep
+FINISH_STEPDOWN = "finish-stepdown": Length, for [Plan, Slot, Compare, Tune], sets [Operation::finish_stepdown];
+/// Run the finishing lap this many times more
+SPRING_PASSES = "spring-passes": Count, for [Plan, Slot, Compare, Tune], sets [Operation::spring_passes];
+/// Move the finished wall this far into the material, or if negative out of it
+OVERSIZE = "oversize": Length, for [Plan, Compare, Tune], sets [Operation::oversize];
+/// Relieve inside corners for a square mating part
+DOGBONE = "dogbone": Switch, for [Plan, Compare, Tune], sets [Operation::dogbone];
+}
+
+"Profile", for EachOperation {
+/// Deepest pass at full width [default: what keeps the nominal removal rate, at most half the tool]
+SLOT_DEPTH = "slot-depth": Length, for [Plan], sets [Operation::slot_depth];
+/// Cut at full depth, in loops along a channel this wide
+CHANNEL_WIDTH = "channel-width": Length, for [Plan], sets [Operation::channel_width];
+/// Tabs on each outline [default: 4 round a part or an island, none round a core]
+TABS = "tabs": Count, for [Plan], sets [Operation::tabs];
+/// Most distance between tabs, in place of their number
+TAB_SPACING = "tab-spacing": Length, for [Plan], sets [Operation::tab_spacing];
+/// Leave a tab here
+TAB_AT = "tab-at": Many<Lengths<2>>, for [Plan], sets [|operation: Operation, [x, y]| operation.tab_at(x, y)];
+/// Length of a tab along the outline [default: the tool]
+TAB_WIDTH = "tab-width": Length, for [Plan], sets [Operation::tab_width];
+/// Height of a tab [default: a quarter of the depth, at most 1.5]
+TAB_HEIGHT = "tab-height": Length, for [Plan], sets [Operation::tab_height];
+/// Leave a floor this thick, in place of tabs
+SKIN = "skin": Length, for [Plan], sets [Operation::skin];
+}
+
+"Drilling", for EachOperation {
+/// Drill here
+AT = "at": Many<Lengths<2>>, for [Plan], sets [|operation: Operation, [x, y]| operation.at(x, y)];
+/// Come out to clear the chips after this much depth
+PECK = "peck": Length, for [Plan], sets [Operation::peck];
+/// Drill a pocket's entries first, with the drill of this diameter or name
+PREDRILL = "predrill": Length, for [Plan];
+/// Feed of that drill [default: its own in the table]
+PREDRILL_FEED = "predrill-feed": Feed, for [Plan];
+/// Speed of that drill [default: its own in the table]
+PREDRILL_RPM = "predrill-rpm": Number as "RPM", for [Plan];
+}
 
     "Entry", for EachOperation {
         /// Steepest descent into material [default: 3; 30 when verifying]
@@ -158,7 +203,9 @@ declare! {
         STOCK_MERGE = "stock-merge": Switch, for [Plan, Compare, Tune, Verify];
         /// Take the area that an SVG file paints for the stock
         STOCK_PAINTED = "stock-painted": Switch, for [Plan, Compare, Tune, Verify];
-        /// Clear the stock round the drawing, leaving a boss
+        /// Keep the tool that roughs a model within this drawing
+BOUNDARY = "boundary": Text as "DRAWING", for [Plan, Compare, Tune];
+/// Clear the stock round the drawing, leaving a boss; cut a profile outside it
         OUTSIDE = "outside": Switch, for [Plan, Compare, Tune, Verify], sets [Operation::outside, Verifier::outside];
         /// Cut only what a tool of this diameter has left
         PREVIOUS_TOOL = "previous-tool": Length, for [Plan, Compare, Tune], sets [Operation::previous_tool];
@@ -168,7 +215,9 @@ declare! {
         /// The stock as a block, from its least X, Y and Z to its most
         STOCK_BOX = "stock-box": Lengths<6> as "X0,Y0,Z0,X1,Y1,Z1", for [Plan, Slot, Compare, Tune, Verify],
             sets [|setup: Setup, [x0, y0, z0, x1, y1, z1]| setup.stock(Stock::block([x0, y0, z0], [x1, y1, z1]))];
-        /// The axis of the stock's model that points at the spindle [default: z]
+        /// Stock beyond a model's box, at the sides and the top
+STOCK_MARGIN = "stock-margin": Length, for [Plan, Compare, Tune], sets [Setup::stock_margin];
+/// The axis of the stock's model that points at the spindle [default: z]
         STOCK_UP = "stock-up": OneOf<Up>, for [Plan, Compare, Tune, Verify];
         /// Move the program's zero to this place on the stock, or else on what is cut
         ORIGIN = "origin": Place, for [Plan, Compare, Tune, Verify], sets [Setup::origin];
@@ -280,7 +329,9 @@ declare! {
         OUTPUT_UNITS = "output-units": OneOf<Units>, for [Plan, Slot], sets [Post::units];
         /// Write lines in place of arcs
         NO_ARCS = "no-arcs": Switch, for [Plan, Slot], sets [|post: Post, on| post.arcs(!on)];
-        /// Work offset [default: G54]
+        /// Drill with G81 and G83, on LinuxCNC and Fanuc
+CYCLES = "cycles": Switch, for [Plan], sets [Post::cycles];
+/// Work offset [default: G54]
         WORK_OFFSET = "work-offset": Count as "G54..G59", for [Plan, Slot], sets [Post::work_offset];
         /// Fanuc's O number [default: 1]
         PROGRAM_NUMBER = "program-number": Count as "NUMBER", for [Plan, Slot], sets [Post::program_number];

@@ -44,6 +44,8 @@ pub(super) struct Expanded {
 pub(super) struct Part {
     pub settings: Settings,
     pub drawing: Source,
+    /// Those that it may name.
+    pub tools: Vec<Settings>,
     /// The start of a message about it.
     pub place: String,
 }
@@ -94,13 +96,16 @@ pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
             }
             None => shared.clone(),
         };
-        let drawing = table
-            .get("drawing")
-            .or(top.get("drawing"))
-            .ok_or_else(|| file.fault(operation.span().start, "the operation has no `drawing`"))?;
+        let settings = flags.over(&own.over(&base));
+        let drawing = match table.get("drawing").or(top.get("drawing")) {
+            Some(name) => Source::File(file.folder().join(file.scalar(name)?)),
+            None if !settings.needs_outlines() => Source::Region(crate::geometry::region::empty()),
+            None => return Err(file.fault(operation.span().start, "the operation has no `drawing`")),
+        };
         Ok(Part {
-            settings: flags.over(&own.over(&base)),
-            drawing: Source::File(file.folder().join(file.scalar(drawing)?)),
+            settings,
+            drawing,
+            tools: known.clone(),
             place: format!("the operation at {}: ", file.place(operation.span().start)),
         })
     };

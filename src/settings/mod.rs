@@ -23,6 +23,7 @@ mod quantity;
 #[cfg(test)]
 mod reference;
 mod slips;
+mod template;
 mod tool_libraries;
 mod tools;
 mod values;

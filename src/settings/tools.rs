@@ -3,10 +3,11 @@
 use super::declarations::*;
 use super::kinds::{Kind, Length};
 use super::tool_libraries::{self, Listing};
-use super::values::With;
+use super::values::{With, missing};
 use super::{Entry, Settings, job_file};
+use crate::job::Predrill;
 use crate::program::gcode::Units;
-use crate::setup::Tool;
+use crate::setup::{Tool, ToolType};
 use crate::support::error::Error;
 use crate::support::text;
 use crate::tasks::tool_table::{NominalCut, ToolTable};
@@ -84,6 +85,24 @@ impl Settings {
         let mut own = self.clone();
         own.entries.retain(|&name, _| name != TOOL.name || named.is_none());
         Ok(named.map_or(own.clone(), |tool| own.over(tool)))
+    }
+
+    /// The drill for a pocket's entries: one of `tools`, or a diameter.
+    pub(super) fn predrill(&self, tools: &[Self]) -> Result<Option<Predrill>, Error> {
+        let Some(name) = self.text(PREDRILL) else { return Ok(None) };
+        let (tool, feed, rpm) = match self.tool_among(name, tools)? {
+            Some(listed) => {
+                let tool = listed.tool()?;
+                if tool.tool_type != ToolType::Drill {
+                    return Err(self.fault(PREDRILL.name, format!("`{name}` is no drill; give it the type drill")));
+                }
+                (tool.clone(), listed.get(FEED)?, listed.rpm(&tool)?)
+            }
+            None => (Tool::new(self.required(PREDRILL)?), None, None),
+        };
+        let feed = self.get(PREDRILL_FEED)?.or(feed).ok_or_else(|| missing(PREDRILL_FEED.name))?;
+        let rpm = self.get(PREDRILL_RPM)?.or(rpm).ok_or_else(|| missing(PREDRILL_RPM.name))?;
+        Ok(Some(Predrill { tool, feed, rpm }))
     }
 
     /// The tools that a program from elsewhere may call.

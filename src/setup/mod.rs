@@ -44,6 +44,7 @@ pub struct Setup {
     pub(crate) stock: Option<Stock>,
     pub(crate) fixtures: Vec<Fixture>,
     origin: Option<Origin>,
+    pub(crate) stock_margin: f64,
 }
 
 impl Setup {
@@ -53,11 +54,13 @@ impl Setup {
     }
 
     setters! {
-        /// The blank.
-        stock: Stock => Some;
-        /// Where the program's zero lies. The default is the drawing's own.
-        origin: Origin => Some;
-    }
+            /// The blank.
+            stock: Stock => Some;
+            /// How far the stock stands out from a model's box at the sides and the top, where it is not given, mm.
+    stock_margin: f64;
+    /// Where the program's zero lies. The default is the drawing's own.
+            origin: Origin => Some;
+        }
 
     /// Adds something that no part of a tool may come near.
     #[must_use]

@@ -3,8 +3,9 @@
 use super::{Fixture, Obstacle, Setup, Tool};
 use crate::geometry::MultiPolygon;
 use crate::geometry::region::{self, difference, intersection};
-use crate::geometry::solid::Model;
+use crate::geometry::solid::{Model, Shadows};
 use crate::support::error::Error;
+use std::sync::OnceLock;
 
 /// Heights closer than this, mm, are the same.
 const SAME_HEIGHT: f64 = 1e-3;
@@ -26,6 +27,7 @@ pub(crate) struct Workpiece {
     pub extent: Option<MultiPolygon>,
     /// The true shape of a stock that is not as high as `top` all over.
     pub mesh: Option<Model>,
+    shadows: OnceLock<Shadows>,
     pub voids: Vec<Void>,
     pub fixtures: Vec<Obstacle>,
 }
@@ -42,7 +44,7 @@ impl Workpiece {
         let fixtures = setup.fixtures.iter().map(Fixture::checked).collect::<Result<_, _>>()?;
         let bottom = setup.stock.as_ref().and_then(|stock| stock.bottom);
         let mesh = setup.stock.as_ref().and_then(|stock| stock.mesh().cloned());
-        Ok(Self { top, bottom, extent, mesh, voids: Vec::new(), fixtures })
+        Ok(Self { top, bottom, extent, mesh, shadows: OnceLock::new(), voids: Vec::new(), fixtures })
     }
 
     /// Takes it that there is no material outside `outline`.
@@ -67,6 +69,13 @@ impl Workpiece {
             material = Some(difference(material.as_ref().unwrap_or(area), &void.region));
         }
         material
+    }
+
+    /// The same where the stock's own top is above `z` too.
+    pub fn standing(&self, area: &MultiPolygon, z: f64) -> MultiPolygon {
+        let material = self.material(area, z).unwrap_or_else(|| area.clone());
+        let Some(mesh) = &self.mesh else { return material };
+        intersection(&material, &self.shadows.get_or_init(|| Shadows::new(mesh)).above(z + SAME_HEIGHT))
     }
 
     /// The blank within `area`, whatever has been cut into it; none if that is all of it.

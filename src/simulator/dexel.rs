@@ -39,6 +39,7 @@ pub(super) struct DexelStock {
     faces: Faces,
     radius: f64,
     /// How far above its tip the tool is at its full diameter. What a drill's point takes is left standing.
+    /// A bull nose cuts as a cylinder.
     shoulder: f64,
     rim: Vec<Probe>,
 }
@@ -188,9 +189,9 @@ impl Stock for DexelStock {
     }
 
     fn load(&mut self, blocks: &[Block], nose: Nose) {
-        self.faces.load(blocks, nose.radius, nose.height());
         self.radius = nose.radius;
-        self.shoulder = nose.height();
+        self.shoulder = nose.slope.map_or(0.0, |_| nose.height());
+        self.faces.load(blocks, nose.radius, self.shoulder);
     }
 
     fn copy(&self) -> Option<Box<dyn Stock>> {
@@ -238,6 +239,9 @@ impl Cuttable for DexelStock {
         }
         self.gather_rim(pose.heading);
         let (mut next, mut solid) = (0, 0.0);
+        // Each probe stands for a width that goes as how far ahead it is.
+        let mut section = 0.0;
+        let mut width = 0.0;
         while let Some(first) = (next..self.rim.len()).find(|&index| self.rim[index].depth > 0.0) {
             next = (first..self.rim.len()).find(|&index| self.rim[index].depth == 0.0).unwrap_or(self.rim.len());
             let left = self.contact_end(pose, first, next - 1, true);
@@ -247,10 +251,14 @@ impl Cuttable for DexelStock {
                 bite.contact.push(right, left);
                 bite.depth += self.rim[first..next].iter().map(|probe| probe.depth).sum::<f64>();
                 solid += (next - first) as f64;
+                for probe in &self.rim[first..next] {
+                    section += probe.depth * probe.offset.x;
+                    width += probe.offset.x;
+                }
             }
         }
         let depth = bite.depth / f64::max(solid, 1.0);
-        Bite { depth, mean_depth: depth, ..bite }
+        Bite { depth, mean_depth: section / f64::max(width, 1e-12), ..bite }
     }
 
     fn highest(&mut self, centre: Point, reach: f64, of_interest: Range<f64>) -> f64 {

@@ -1,9 +1,9 @@
 //! Checks the tool against the walls and the floor, by geometry alone.
 
-use super::Task;
 use super::faults::{Faults, Place};
+use super::{ModelTarget, Task};
 use crate::geometry::Boundary;
-use crate::geometry::solid::Surface;
+
 use crate::program::block::flat;
 use crate::setup::Nose;
 use crate::support::error::Error;
@@ -65,18 +65,27 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
     if let Some(model) = task.target.model {
         wall = wall.max(into_model(task, model, &mut faults, progress)?);
     }
+    if let Some((tabs, top)) = task.target.tabs.filter(|(tabs, _)| !tabs.0.is_empty()) {
+        let tabs = Boundary::new(tabs);
+        super::surroundings::walk(task, progress, |place| {
+            let depth = (top - place.position[2]).min(radius + tabs.clearance(flat(place.position)));
+            wall = wall.max(depth);
+            faults.check(FaultKind::Gouge, depth, MOST_GOUGE, place);
+            -depth
+        })?;
+    }
     Ok(Gouges { wall, floor, faults: faults.finish().collect() })
 }
 
 /// How deep the tool, grown by the stock to leave, goes into `model`.
-fn into_model(task: &Task, model: &Surface, faults: &mut Faults, progress: &Progress) -> Result<f64, Error> {
-    let (leave, below) = (task.target.leave, task.target.leave.min(task.target.leave_on_flats));
+fn into_model(task: &Task, model: ModelTarget, faults: &mut Faults, progress: &Progress) -> Result<f64, Error> {
+    let (leave, below) = (model.leave, model.leave.min(model.leave_on_flats));
     let own = task.tool.nose();
     let nose = Nose { radius: own.radius + leave - below, flat: own.flat + leave - below, ..own };
     let mut deepest = 0.0f64;
     super::surroundings::walk(task, progress, |place| {
         let distance = |off_axis: f64, z: f64| nose.distance(off_axis, z - place.position[2]) - below;
-        let clearance = model.clearance(flat(place.position), own.radius, distance);
+        let clearance = model.surface.clearance(flat(place.position), own.radius, distance);
         deepest = deepest.max(-clearance);
         faults.check(FaultKind::Gouge, -clearance, MOST_GOUGE.max(0.6 * task.unit), place);
         clearance + deepest.min(MOST_GOUGE)

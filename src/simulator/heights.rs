@@ -67,27 +67,9 @@ impl Heights {
 
     /// Raises each point to the top of `model` there.
     pub fn raise_to(&mut self, model: &Model) {
-        model.triangles().for_each(|triangle| self.raise_to_triangle(&triangle));
-    }
-
-    fn raise_to_triangle(&mut self, triangle: &Triangle) {
-        let [low, high] = triangle.bounds();
-        for row in self.rows.between(low[1], high[1]) {
-            let y = self.rows.position(row);
-            let crossing = |[from, to]: [Xyz; 2]| {
-                // From the lower end, so that both triangles at an edge find the same point.
-                let [from, to] = if from[1] < to[1] { [from, to] } else { [to, from] };
-                let share = (y - from[1]) / (to[1] - from[1]);
-                (from[1] < y && y <= to[1]).then(|| [0, 2].map(|axis| from[axis] + (to[axis] - from[axis]) * share))
-            };
-            let mut ends = triangle.sides().into_iter().filter_map(crossing);
-            let Some((a, b)) = ends.next().zip(ends.next()).filter(|(a, b)| a[0] != b[0]) else { continue };
-            let columns = self.columns;
-            for column in columns.between(a[0].min(b[0]), a[0].max(b[0])) {
-                let share = ((columns.position(column) - a[0]) / (b[0] - a[0])).clamp(0.0, 1.0);
-                let height = &mut self.row_mut(row)[column];
-                *height = height.max((a[1] + (b[1] - a[1]) * share) as f32);
-            }
+        let (rows, columns) = (self.rows, self.columns);
+        for triangle in model.triangles() {
+            points_on(&triangle, rows, columns, |index, z| self.values[index] = self.values[index].max(z));
         }
     }
 
@@ -129,6 +111,26 @@ impl Heights {
 
     pub fn combine(&mut self, other: &Self, combine: impl Fn(f32, f32) -> f32) {
         self.values.iter_mut().zip(&other.values).for_each(|(own, other)| *own = combine(*own, *other));
+    }
+}
+
+/// Visits the index of each point of a grid that `triangle` lies over, with its Z there.
+pub(super) fn points_on(triangle: &Triangle, rows: Scanlines, columns: Scanlines, mut visit: impl FnMut(usize, f32)) {
+    let [low, high] = triangle.bounds();
+    for row in rows.between(low[1], high[1]) {
+        let y = rows.position(row);
+        let crossing = |[from, to]: [Xyz; 2]| {
+            // From the lower end, so that both triangles at an edge find the same point.
+            let [from, to] = if from[1] < to[1] { [from, to] } else { [to, from] };
+            let share = (y - from[1]) / (to[1] - from[1]);
+            (from[1] < y && y <= to[1]).then(|| [0, 2].map(|axis| from[axis] + (to[axis] - from[axis]) * share))
+        };
+        let mut ends = triangle.sides().into_iter().filter_map(crossing);
+        let Some((a, b)) = ends.next().zip(ends.next()).filter(|(a, b)| a[0] != b[0]) else { continue };
+        for column in columns.between(a[0].min(b[0]), a[0].max(b[0])) {
+            let share = ((columns.position(column) - a[0]) / (b[0] - a[0])).clamp(0.0, 1.0);
+            visit(row * columns.count + column, (a[1] + (b[1] - a[1]) * share) as f32);
+        }
     }
 }
 

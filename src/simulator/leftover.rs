@@ -20,7 +20,8 @@ pub(super) fn easy_reach(task: &Task) -> Option<MultiPolygon> {
     let unclamped = task.workpiece.clear_of_fixtures(pocket, task.tool, task.target.floor, 2.0 * tolerance);
     let centres = region::grow(&unclamped, -(reach + task.target.leave), tolerance / 2.0);
     let flat = (reach - task.tool.corner_radius).max(reach / 20.0);
-    Some(region::grow(&centres, flat - SKIN.min(flat / 2.0), tolerance))
+    let easy = region::grow(&centres, flat - SKIN.min(flat / 2.0), tolerance);
+    Some(task.target.spared.map(|spared| region::difference(&easy, spared)).unwrap_or(easy))
 }
 
 /// The area of `fragments`, and a fault for each of the largest patches if that is too much.

@@ -5,7 +5,7 @@ use super::peaks::Peaks;
 use super::{Reading, Sample, Task};
 use crate::cutting::Limit;
 use crate::program::toolpath::Role;
-use crate::support::report::{Fault, FaultKind, Measured};
+use crate::support::report::{Fault, FaultKind, Measured, Patch};
 use std::collections::VecDeque;
 
 /// Peaks are of the mean over this many tool radii of travel. A shorter spike is gone before a tooth meets it.
@@ -17,6 +17,8 @@ const MOST_EFFORT: f64 = 1.03;
 /// A ramp's removal rate is the mean over this many tool radii, since volume comes off the stock model in lumps.
 const RAMP_WINDOW: f64 = 2.0;
 const MOST_RAMP_LOAD: f64 = 1.1;
+/// A slot may be this share deeper than its limit: a scallop on its wall reads as depth.
+const MOST_SLOT_DEPTH: f64 = 1.03;
 /// Stock may stand this far above the flutes, mm: the program's rounding.
 const HEIGHT_SLACK: f64 = 3e-3;
 /// Steps join one sample of the trace up to this length in tool radii, this turn and this change in engagement.
@@ -76,6 +78,8 @@ pub(crate) struct Outcome {
     pub stick_out: f64,
     /// The highest wall that the shank rubs on.
     pub rub: Option<Rub>,
+    /// How many pieces are loose, and the largest, if it has cut any loose.
+    pub loose: Option<(usize, Patch)>,
 }
 
 #[derive(Clone, Copy)]
@@ -218,8 +222,10 @@ impl<'a> Meter<'a> {
     }
 
     fn judge_ramp(&mut self, reading: &Reading, place: Place) {
-        let feed = self.task.blocks[reading.block].feed.filter(|_| reading.entry);
-        let Some((most, feed)) = self.task.limits.ramp_removal.zip(feed) else {
+        let limits = self.task.limits;
+        let kind = if limits.removal.is_some() { FaultKind::Removal } else { FaultKind::RampLoad };
+        let most = limits.removal.or(limits.ramp_removal.filter(|_| reading.entry));
+        let Some((most, feed)) = most.zip(self.task.blocks[reading.block].feed) else {
             self.ramp = Removal::default();
             return;
         };
@@ -228,7 +234,7 @@ impl<'a> Meter<'a> {
         self.ramp.minutes += reading.length / feed;
         if self.ramp.length > RAMP_WINDOW * self.task.radius() {
             let Removal { volume, minutes, .. } = std::mem::take(&mut self.ramp);
-            self.faults.check(FaultKind::RampLoad, volume / minutes / most, MOST_RAMP_LOAD, place);
+            self.faults.check(kind, volume / minutes / most, MOST_RAMP_LOAD, place);
         }
     }
 
@@ -257,6 +263,10 @@ impl<'a> Meter<'a> {
         if block.feed.is_none() && reading.in_stock {
             measured.rapid_in_stock_mm += reading.length;
             faults.check(FaultKind::RapidInStock, (reading.contact.width() * radius).max(reading.sliver), 0.0, place);
+        }
+        let is_slotting = task.role(reading.block) == Some(Role::Slot) && reading.contact.width() > 1.0;
+        if let Some(deepest) = task.limits.slot_depth.filter(|_| is_slotting) {
+            faults.check(FaultKind::SlotDepth, reading.mean_depth, MOST_SLOT_DEPTH * deepest + HEIGHT_SLACK, place);
         }
         if reading.in_stock && block.rise() < 0.0 {
             let slope = |rounding: f64| (-block.rise() - rounding).atan2(block.flat_length() + rounding).to_degrees();

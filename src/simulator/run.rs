@@ -4,11 +4,12 @@ use super::dexel::DexelStock;
 use super::meter::{Meter, Totals};
 use super::overhead::Surround;
 use super::peaks::{self, Peaks};
+use super::pieces::Loose;
 use super::pixel::PixelStock;
 use super::remains::Remains;
 use super::stock::Stock;
 use super::sweep::{Reading, longest_step, sweep};
-use super::{Fragment, Sample, StockModel, Task, against_model, faults, gouge, leftover, surroundings};
+use super::{Fragment, Sample, StockModel, Task, against_model, faults, gouge, leftover, reach, surroundings};
 use crate::cutting::Limit;
 use crate::geometry::solid::Surface;
 use crate::geometry::{MultiPolygon, region};
@@ -16,7 +17,7 @@ use crate::setup::Workpiece;
 use crate::support::error::Error;
 use crate::support::limits;
 use crate::support::monitor::Progress;
-use crate::support::report::Report;
+use crate::support::report::{FaultKind, Report};
 use kurbo::Rect;
 
 pub(crate) use super::meter::Outcome;
@@ -40,6 +41,8 @@ pub(crate) struct Simulator {
     /// The ground that the stock model holds.
     modelled: MultiPolygon,
     totals: Totals,
+    /// What has come loose, after each task that has gone through the stock.
+    loose: Vec<Loose>,
 }
 
 impl Simulator {
@@ -83,23 +86,37 @@ impl Simulator {
             }
             StockModel::Pixel => Box::new(PixelStock::new(bounds, pitch.unwrap_or(PIXEL_PITCH * radius), workpiece)?),
         };
-        Ok(Self { stock, modelled: region::empty(), totals: Totals::default() })
+        Ok(Self { stock, modelled: region::empty(), totals: Totals::default(), loose: Vec::new() })
     }
 
     /// Puts into the model what `workpiece` has in `area`, where the model holds nothing yet.
     ///
     /// Stock beyond the walls is left out, or every pass along one would read its rounding as contact.
     pub fn add_stock(&mut self, area: &MultiPolygon, workpiece: &Workpiece) {
+        self.add_stock_in_levels(area, workpiece, &[]);
+    }
+
+    /// The same for dexels, which hold a stock that is a model as stairs that lie just below the given `levels`.
+    pub fn add_stock_in_levels(&mut self, area: &MultiPolygon, workpiece: &Workpiece, levels: &[f64]) {
         let fresh = region::difference(area, &self.modelled);
-        let floors =
-            workpiece.voids.iter().map(|void| void.floor).filter(|floor| floor.is_finite() && *floor < workpiece.top);
+        let floors = workpiece
+            .voids
+            .iter()
+            .map(|void| void.floor)
+            .chain(levels.iter().copied())
+            .filter(|floor| floor.is_finite() && *floor < workpiece.top);
         let mut heights: Vec<f64> = floors.chain([workpiece.top]).collect();
         heights.sort_by(f64::total_cmp);
         heights.dedup();
         let mut below = f64::NEG_INFINITY;
         for height in heights {
             let rounded = if height < workpiece.top { height - ROUNDING } else { height };
-            self.stock.add(workpiece.material(&fresh, below).as_ref().unwrap_or(&fresh), rounded);
+            let material = if levels.is_empty() {
+                workpiece.material(&fresh, below)
+            } else {
+                Some(workpiece.standing(&fresh, below))
+            };
+            self.stock.add(material.as_ref().unwrap_or(&fresh), rounded);
             below = height;
         }
         self.modelled = if self.modelled.0.is_empty() { fresh } else { region::union(&self.modelled, area) };
@@ -140,9 +157,16 @@ impl Simulator {
         let (gouges, surroundings, easy) = by_geometry?;
         let mut outcome = outcome?;
         outcome.stick_out = outcome.stick_out.max(surroundings.stick_out).max(task.tool.flute_length.unwrap_or(0.0));
-        let floor = task.target.floor + 1e-3f64.max(task.unit) + if task.tool.nose().is_flat() { 0.0 } else { CUSP };
-        let standing = easy.map_or(Vec::new(), |easy| self.stock.standing(&easy, floor));
-        let (missed, faults) = leftover::judge(&standing, self.stock.pitch(), task, &self.totals.trace[first_sample..]);
+        let (standing, pitch) = self.missed(task, easy.as_ref());
+        let trace = &self.totals.trace[first_sample..];
+        let (missed, mut faults) = leftover::judge(&standing, pitch, task, trace);
+        faults.extend(self.loose.iter().flat_map(|loose| loose.cuts_in(trace)));
+        if let Some(bottom) = task.through {
+            let loose = Loose::find(&*self.stock, &self.modelled, task.workpiece, bottom);
+            let is_new = loose.pieces.len() > self.loose.last().map_or(0, |before| before.pieces.len());
+            outcome.loose = loose.pieces.first().filter(|_| is_new).map(|&largest| (loose.pieces.len(), largest));
+            self.loose.push(loose);
+        }
         let measured = &mut self.totals.measured;
         measured.gouge_mm = measured.gouge_mm.max(gouges.wall);
         measured.too_deep_mm = measured.too_deep_mm.max(gouges.floor);
@@ -150,6 +174,35 @@ impl Simulator {
         measured.least_stick_out_mm = measured.least_stick_out_mm.max(outcome.stick_out);
         self.totals.faults.extend(gouges.faults.into_iter().chain(surroundings.faults).chain(faults));
         Ok(outcome)
+    }
+
+    /// What `task` has left on its model, or on the `easy` part of its floor, in strips, and their width.
+    fn missed(&self, task: &Task, easy: Option<&MultiPolygon>) -> (Vec<Fragment>, f64) {
+        if let Some((model, roughing)) =
+            task.target.model.and_then(|target| Some((&target.surface.model, target.roughing?)))
+        {
+            return reach::missed(&*self.stock, task, model, roughing);
+        }
+        let nose = task.tool.nose();
+        let unevenness = if nose.slope.is_some() {
+            nose.height()
+        } else if nose.is_flat() {
+            0.0
+        } else {
+            CUSP
+        };
+        let floor = task.target.floor + 1e-3f64.max(task.unit) + unevenness;
+        (easy.map_or(Vec::new(), |easy| self.stock.standing(easy, floor)), self.stock.pitch())
+    }
+
+    /// Takes the stock of `pixels`, which have run the same program with the true shape of each tool, and what that alone can tell.
+    pub fn take_shape_from(&mut self, pixels: Self) {
+        let is_of_shape =
+            |kind: FaultKind| matches!(kind, FaultKind::RapidInStock | FaultKind::Missed | FaultKind::Removal);
+        self.totals.faults.extend(pixels.totals.faults.into_iter().filter(|fault| is_of_shape(fault.kind)));
+        self.totals.measured.missed_mm2 = self.totals.measured.missed_mm2.max(pixels.totals.measured.missed_mm2);
+        self.totals.volume = pixels.totals.volume;
+        self.stock = pixels.stock;
     }
 
     /// Those of each line that has been measured, in order.

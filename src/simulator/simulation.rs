@@ -34,6 +34,11 @@ pub(crate) struct Scene {
     pub left: Vec<Fragment>,
     pub strip_width: f64,
     pub fixtures: Vec<MultiPolygon>,
+    /// The Z of each fixture's top.
+    pub fixture_tops: Vec<f64>,
+    /// The stock's outline and the Z of its bottom, where they are known.
+    pub extent: Option<MultiPolygon>,
+    pub bottom: Option<f64>,
     pub trace: Vec<Sample>,
     /// None if the program was not simulated.
     pub remains: Option<Remains>,
@@ -48,7 +53,15 @@ impl Scene {
     /// The setup alone.
     pub fn of(workpiece: &Workpiece) -> Self {
         let fixtures = workpiece.fixtures.iter().map(|fixture| fixture.region.clone()).collect();
-        Self { top: workpiece.top, fixtures, ..Self::default() }
+        let fixture_tops = workpiece.fixtures.iter().map(|fixture| fixture.height).collect();
+        Self {
+            top: workpiece.top,
+            fixtures,
+            fixture_tops,
+            extent: workpiece.extent.clone(),
+            bottom: workpiece.bottom,
+            ..Self::default()
+        }
     }
 }
 
@@ -102,7 +115,21 @@ impl Report {
         }));
     }
 
-    /// The same for a planned `section`, which also tells its entries.
+    /// Warns of the pieces that have come loose.
+    pub(crate) fn note_loose(&mut self, outcome: &Outcome, workpiece: &Workpiece, place: &str) {
+        let Some((count, largest)) = outcome.loose else { return };
+        let what = if count == 1 {
+            "a piece comes loose,".to_owned()
+        } else {
+            format!("{count} pieces come loose, the largest")
+        };
+        let doubt = if workpiece.bottom.is_none() { ", unless the stock is thicker than the cut" } else { "" };
+        let at = crate::geometry::place((largest.at[0], largest.at[1]).into());
+        self.warnings
+            .push(format!("{place}{what} of {:.0} mm² at {at}{doubt}; tabs or a skin would hold it", largest.area_mm2));
+    }
+
+    /// As [`Self::count_blocks`] for a planned `section`, which also tells its entries.
     pub(crate) fn count_section(&mut self, section: &Section, blocks: &[Block], motion: Motion, top: f64) -> f64 {
         self.entries += section.moves.chunk_by(|a, b| a.role == b.role).filter(|run| run[0].role == Role::Ramp).count();
         self.count_blocks(blocks, motion, top)

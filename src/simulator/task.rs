@@ -13,15 +13,41 @@ pub(crate) struct Target<'a> {
     /// Where the tool may go; anywhere if there is none.
     pub pocket: Option<&'a MultiPolygon>,
     /// What must not be cut.
-    pub model: Option<&'a Surface>,
+    pub model: Option<ModelTarget<'a>>,
+    /// What must stay below a height, with that Z.
+    pub tabs: Option<(&'a MultiPolygon, f64)>,
+    /// The part of the pocket where stock may stay.
+    pub spared: Option<&'a MultiPolygon>,
     /// What stays on walls, mm.
     pub leave: f64,
-    /// What stays on the flats of the model, mm.
-    pub leave_on_flats: f64,
+
     /// Negative infinity if there is none.
     pub floor: f64,
     /// Stock in the pocket counts as missed if a tool of this radius could reach it; none if any may stay.
     pub reach: Option<f64>,
+}
+
+impl Target<'_> {
+    pub const ANYWHERE: Self =
+        Self { pocket: None, model: None, tabs: None, spared: None, leave: 0.0, floor: f64::NEG_INFINITY, reach: None };
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct ModelTarget<'a> {
+    pub surface: &'a Surface,
+    /// What stays on it, mm.
+    pub leave: f64,
+    pub leave_on_flats: f64,
+    /// None if any stock may stay on it.
+    pub roughing: Option<Roughing>,
+}
+
+/// Stock counts as missed if it is over a `step` above where a tool of radius `reach` could go, `leave` from the model.
+#[derive(Clone, Copy)]
+pub(crate) struct Roughing {
+    pub reach: f64,
+    pub leave: f64,
+    pub step: f64,
 }
 
 #[derive(Clone, Copy)]
@@ -31,6 +57,10 @@ pub(crate) struct Limits {
     pub steepest: f64,
     /// The removal rate of a ramp, mm³/min.
     pub ramp_removal: Option<f64>,
+    /// That of any move.
+    pub removal: Option<f64>,
+    /// The depth of a cut at full width, mm.
+    pub slot_depth: Option<f64>,
     /// How far from the stock the tool's centre may be below its top, mm.
     pub off_stock: Option<f64>,
 }
@@ -62,6 +92,8 @@ pub(crate) struct Task<'a> {
     /// Whether the spindle turns counter-clockwise.
     pub reversed: bool,
     pub target: Target<'a>,
+    /// The Z of the stock's bottom, if pieces are to be followed as they come loose.
+    pub through: Option<f64>,
     pub limits: Limits,
     /// The program's last digit, mm.
     pub unit: f64,

@@ -42,8 +42,10 @@ pub struct Report {
 #[derive(Clone, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct OperationFigures {
-    /// Its place in the job, from 1.
+    /// Its place in the job, from 1. The drilling and the finishing that an operation asks for share its number.
     pub number: usize,
+    /// The name of its [kind](crate::OperationKind), or `model`.
+    pub kind: String,
     /// Its name.
     pub name: Option<String>,
     /// The tool's diameter.
@@ -177,6 +179,12 @@ pub enum FaultKind {
     RampLoad,
     /// A planned move takes the tool's centre this many mm from the stock, below its top.
     OffStock,
+    /// A planned slot is this many mm deep in one pass.
+    SlotDepth,
+    /// The tool cuts a piece that has come loose, of which there are this many.
+    LoosePiece,
+    /// A planned move of a bull nose removes this many times the nominal rate.
+    Removal,
 }
 
 impl FaultKind {
@@ -226,6 +234,11 @@ impl std::fmt::Display for Fault {
             FaultKind::Shank => {
                 format!("the shank hits stock that stands {value:.2} mm high, over flutes of {limit} mm")
             }
+            FaultKind::SlotDepth => format!("overload: a slot {value:.2} mm deep, over {limit:.2} mm"),
+            FaultKind::LoosePiece => {
+                "cut on a piece that has come loose; cut it first, or hold it by tabs or a skin".to_owned()
+            }
+            FaultKind::Removal => format!("overload: {value:.2} times the nominal removal rate"),
             FaultKind::SpindleStopped => "cut with the spindle stopped".to_owned(),
             FaultKind::RampLoad => format!("overload: a ramp at {value:.2} times the nominal removal rate"),
             FaultKind::OffStock => format!("the tool is down {value:.1} mm from the stock, over {limit:.1} mm"),

@@ -5,12 +5,13 @@
 
 use super::plan::{Draft, Job};
 use crate::geometry::region;
-use crate::job::Recipe;
+use crate::geometry::solid::Surface;
+use crate::job::{Goal, Recipe};
 use crate::program::block::Block;
 use crate::program::gcode;
 use crate::program::toolpath::Role;
 use crate::setup::{Tool, Workpiece};
-use crate::simulator::{self, Attention, Limits, Outcome, Simulator, StockModel, Target, Task};
+use crate::simulator::{self, Attention, Limits, ModelTarget, Outcome, Roughing, Simulator, StockModel, Target, Task};
 use crate::support::error::Error;
 use crate::support::monitor::Stage;
 use std::ops::Range;
@@ -39,6 +40,7 @@ impl Job {
         let check = Check::new(self, recipes, workpiece, draft)?;
         let (mut simulator, outcomes) = check.run(draft.report.path_mm)?;
         check.look_again(&mut simulator)?;
+        let outcomes = check.look_in_the_round(&mut simulator, outcomes)?;
         check.record(simulator, &outcomes, draft);
         Ok(())
     }
@@ -53,6 +55,10 @@ struct Check<'a> {
     roles: Vec<Role>,
     /// The blocks of each operation, with those that lead up to it.
     shares: Vec<Range<usize>>,
+    /// The model of each operation that has one.
+    surfaces: Vec<Option<Surface>>,
+    /// The heights at which a stock that is a model is told apart.
+    levels: Vec<f64>,
 }
 
 impl<'a> Check<'a> {
@@ -74,7 +80,14 @@ impl<'a> Check<'a> {
             let end = if draft.cutting.last() == Some(&operation) { blocks.len() } else { next };
             shares[operation] = std::mem::replace(&mut start, end)..end;
         }
-        Ok(Self { job, recipes, workpiece, blocks, roles, shares })
+        let surfaces = recipes.iter().map(|recipe| recipe.operation.model.as_ref().map(Surface::new)).collect();
+        let cuts = blocks
+            .iter()
+            .zip(&roles)
+            .filter(|(block, role)| workpiece.mesh.is_some() && block.rise() == 0.0 && **role != Role::Link);
+        let mut levels: Vec<f64> = cuts.map(|(block, _)| block.to[2]).collect();
+        levels.dedup();
+        Ok(Self { job, recipes, workpiece, blocks, roles, shares, surfaces, levels })
     }
 
     /// Runs the whole program, which is `length` mm long, on coarse dexels.
@@ -83,7 +96,7 @@ impl<'a> Check<'a> {
         let progress = self.job.monitor.begin(Stage::Simulating, length);
         let mut outcomes = Vec::new();
         for (index, recipe) in self.recipes.iter().enumerate() {
-            simulator.add_stock(&recipe.pocket, self.workpiece);
+            simulator.add_stock_in_levels(&recipe.pocket, self.workpiece, &self.levels);
             outcomes.push(simulator.run(&self.task(index, QUICK), &progress, |_| {})?);
         }
         Ok((simulator, outcomes))
@@ -99,7 +112,7 @@ impl<'a> Check<'a> {
         let mut closer = self.empty_stock(CLOSE)?;
         let silent = self.job.monitor.silent();
         for (index, recipe) in self.recipes.iter().enumerate() {
-            closer.add_stock(&recipe.pocket, self.workpiece);
+            closer.add_stock_in_levels(&recipe.pocket, self.workpiece, &self.levels);
             let task = Task { attention: &attention[self.shares[index].clone()], ..self.task(index, CLOSE) };
             closer.cut(&task, &silent.begin(Stage::Simulating, 1.0), |_| {})?;
         }
@@ -107,22 +120,107 @@ impl<'a> Check<'a> {
         Ok(())
     }
 
+    /// Dexels take a bull nose for a cylinder. So a program that has one runs on pixels as well, for what its corner leaves.
+    fn look_in_the_round(&self, simulator: &mut Simulator, mut outcomes: Vec<Outcome>) -> Result<Vec<Outcome>, Error> {
+        let is_rounded = |recipe: &Recipe| recipe.operation.tool.corner_radius > 0.0;
+        if !self.recipes.iter().any(is_rounded) {
+            return Ok(outcomes);
+        }
+        let length = |share: &Range<usize>| self.blocks[share.clone()].iter().map(Block::length).sum();
+        let travels: Vec<(f64, f64)> =
+            self.recipes.iter().zip(&self.shares).map(|(recipe, share)| (recipe.radius, length(share))).collect();
+        let pitch = Simulator::pixel_pitch(self.bounds(), &travels);
+        let mut pixels =
+            Simulator::new(StockModel::Pixel, self.bounds(), self.workpiece, self.smallest_radius(), Some(pitch))?;
+        let silent = self.job.monitor.silent();
+        for (index, recipe) in self.recipes.iter().enumerate() {
+            let task = self.task(index, QUICK);
+            let target = Target { reach: task.target.reach.filter(|_| is_rounded(recipe)), ..task.target };
+            let limits = Limits { removal: task.limits.ramp_removal, ramp_removal: None, ..task.limits };
+            pixels.add_stock(&recipe.pocket, self.workpiece);
+            let task = Task { target, limits, rule: None, through: None, ..task };
+            outcomes[index].volume = pixels.run(&task, &silent.begin(Stage::Simulating, 1.0), |_| {})?.volume;
+        }
+        simulator.take_shape_from(pixels);
+        Ok(outcomes)
+    }
+
+    fn smallest_radius(&self) -> f64 {
+        self.recipes.iter().map(|recipe| recipe.radius).fold(f64::MAX, f64::min)
+    }
+
+    fn bounds(&self) -> kurbo::Rect {
+        let bounds =
+            self.recipes.iter().map(|recipe| region::bounds(&recipe.drawn)).reduce(|all, more| all.union(more));
+        bounds.unwrap_or_default().inflate(self.largest_radius(), self.largest_radius())
+    }
+
     fn largest_radius(&self) -> f64 {
         self.recipes.iter().map(|recipe| recipe.radius).fold(0.0, f64::max)
     }
 
     fn empty_stock(&self, look: Look) -> Result<Simulator, Error> {
-        let bounds =
-            self.recipes.iter().map(|recipe| region::bounds(&recipe.drawn)).reduce(|all, more| all.union(more));
-        let bounds = bounds.unwrap_or_default().inflate(self.largest_radius(), self.largest_radius());
-        let smallest = self.recipes.iter().map(|recipe| recipe.radius).fold(f64::MAX, f64::min);
-        Simulator::new(StockModel::Dexel, bounds, self.workpiece, smallest, Some(look.pitch * smallest))
+        let smallest = self.smallest_radius();
+        Simulator::new(StockModel::Dexel, self.bounds(), self.workpiece, smallest, Some(look.pitch * smallest))
+    }
+
+    fn target(&self, index: usize) -> Target<'_> {
+        let recipe = &self.recipes[index];
+        let operation = recipe.operation;
+        // The drilling of entries is the planner's choice, and must keep within the pocket that it serves.
+        let mut same_place =
+            (index..self.recipes.len()).take_while(|&later| self.recipes[later].operation.place == operation.place);
+        if let Some(served) = same_place
+            .find(|&later| !matches!(self.recipes[later].goal, Goal::Drills(_)))
+            .filter(|&later| later > index)
+        {
+            let target = self.target(served);
+            return Target {
+                reach: None,
+                model: target.model.map(|model| ModelTarget { roughing: None, ..model }),
+                ..target
+            };
+        }
+        let reach = match recipe.goal {
+            Goal::Drills(_) => 0.9,
+            Goal::Bores(_) => 1.0,
+            _ if operation.path.allow_slotting => 1.02,
+            _ => EASY_REACH,
+        } * recipe.radius;
+        let target = Target {
+            pocket: Some(&recipe.drawn),
+            leave: recipe.leave,
+            floor: recipe.lowest(),
+            reach: Some(reach),
+            ..Target::ANYWHERE
+        };
+        match (&recipe.goal, &self.surfaces[index]) {
+            (Goal::Model(solid), Some(surface)) => {
+                let kept = |leave: f64| if operation.finishes() { 0.0 } else { leave };
+                let roughing = Some(Roughing {
+                    reach,
+                    leave: solid.leave.max(solid.leave_on_flats),
+                    step: solid.step.min(recipe.deepest_level()),
+                });
+                let model = ModelTarget {
+                    surface,
+                    leave: kept(solid.leave),
+                    leave_on_flats: kept(solid.leave_on_flats),
+                    roughing,
+                };
+                Target { model: Some(model), reach: None, ..target }
+            }
+            (Goal::Profile(profile), _) => {
+                Target { tabs: Some((&profile.tabs, profile.tab_top)), spared: Some(&profile.spared), ..target }
+            }
+            _ => target,
+        }
     }
 
     fn task(&self, index: usize, look: Look) -> Task<'_> {
         let recipe = &self.recipes[index];
         let operation = recipe.operation;
-        let reach = if operation.path.allow_slotting { 1.02 } else { EASY_REACH };
+        let is_milled = !matches!(recipe.goal, Goal::Drills(_));
         Task {
             blocks: &self.blocks[self.shares[index].clone()],
             roles: &self.roles[self.shares[index].clone()],
@@ -132,20 +230,16 @@ impl<'a> Check<'a> {
             edge: recipe.feeds.edge,
             machine: &self.job.machine,
             motion: recipe.motion,
-            rule: Some(recipe.feeds),
+            rule: is_milled.then_some(recipe.feeds),
             reversed: false,
-            target: Target {
-                pocket: Some(&recipe.drawn),
-                model: None,
-                leave: recipe.leave,
-                leave_on_flats: 0.0,
-                floor: recipe.floor(),
-                reach: Some(reach * recipe.radius),
-            },
+            target: self.target(index),
+            through: recipe.through(self.workpiece),
             limits: Limits {
                 engagement: recipe.holds_engagement().then(|| recipe.engagement.to_degrees() + ENGAGEMENT_SLACK),
-                steepest: operation.entry.ramp_angle + 0.05,
-                ramp_removal: Some(recipe.removal_rate()),
+                steepest: if is_milled { operation.entry.ramp_angle } else { 90.0 } + 0.05,
+                ramp_removal: is_milled.then(|| recipe.removal_rate()),
+                removal: None,
+                slot_depth: recipe.is_slotted().then(|| recipe.slot_depth()),
                 off_stock: Some(NEAR_THE_STOCK * operation.tool.diameter),
             },
             unit: recipe.unit,
@@ -154,7 +248,7 @@ impl<'a> Check<'a> {
     }
 
     /// Puts the findings in the draft's moves, scene and report.
-    fn record(&self, simulator: Simulator, outcomes: &[Outcome], draft: &mut Draft) {
+    fn record(&self, mut simulator: Simulator, outcomes: &[Outcome], draft: &mut Draft) {
         draft.overloads = simulator.peaks().iter().filter(|block| block.overloaded).copied().collect();
         let mut peaks = simulator.peaks().iter().peekable();
         for (section, lines) in draft.toolpath.sections.iter_mut().zip(&draft.written.lines) {
@@ -165,8 +259,13 @@ impl<'a> Check<'a> {
             }
         }
         // What stands above a deeper pocket's floor is shown with that pocket.
-        draft.scene.left =
-            self.recipes.iter().flat_map(|recipe| simulator.standing(&recipe.pocket, recipe.floor())).collect();
+        draft.scene.left = self
+            .recipes
+            .iter()
+            .filter(|recipe| recipe.operation.model.is_none())
+            .flat_map(|recipe| simulator.standing(&recipe.pocket, recipe.floor()))
+            .collect();
+        self.surfaces.iter().flatten().next_back().inspect(|surface| simulator.compare_with(surface, self.workpiece));
         draft.scene.strip_width = simulator.strip_width();
 
         let report = &mut draft.report;
@@ -176,9 +275,16 @@ impl<'a> Check<'a> {
         report.count_wear(&self.wear_of_each_tool(outcomes), self.job.rates, self.economic_minutes(outcomes));
         for (index, outcome) in outcomes.iter().enumerate() {
             report.note_rub(outcome, &self.job.operations[index].tool, &self.job.label(index));
+            report.note_loose(outcome, self.workpiece, &self.job.label(index));
         }
-        for figures in &mut report.operations {
-            figures.least_stick_out_mm = Some(outcomes[figures.number - 1].stick_out);
+        for (figures, &index) in report.operations.iter_mut().zip(&draft.cutting) {
+            figures.least_stick_out_mm = Some(outcomes[index].stick_out);
+        }
+        // Only a pocket's volume is known exactly before it is cut.
+        report.minimum_time_s = None;
+        for ((recipe, outcome), &area) in self.recipes.iter().zip(outcomes).zip(&draft.areas) {
+            let is_known = matches!(recipe.goal, Goal::Pocket);
+            report.count_minimum(if is_known { area } else { outcome.volume / recipe.level_depth() }, &recipe.feeds);
         }
     }
 

@@ -11,7 +11,7 @@ use crate::program::block::Block;
 use crate::program::gcode::{self, Doubt, Program};
 use crate::setup::{Motion, Stock, Tool, ToolType, Workpiece};
 use crate::simulator::simulation::{Scene, Simulation};
-use crate::simulator::{Limits, Outcome, Reading, Simulator, StockModel, Target, Task};
+use crate::simulator::{Limits, ModelTarget, Outcome, Reading, Simulator, StockModel, Target, Task};
 use crate::support::error::Error;
 use crate::support::limits::{self, check_range};
 use crate::support::monitor::Stage;
@@ -170,6 +170,7 @@ impl<'a> Foreign<'a> {
         let (verifier, stint) = (self.verifier, &self.stints[index]);
         let mills = self.stints.iter().filter(|stint| stint.tool.tool_type == ToolType::EndMill);
         let finest = mills.map(|stint| stint.edge.radius).reduce(f64::min);
+        let leave = verifier.stock_to_leave;
         let is_last = index + 1 == self.stints.len();
         let has_flat_end = stint.tool.tool_type == ToolType::EndMill && stint.edge.nose.flat > 0.0;
         Task {
@@ -185,16 +186,24 @@ impl<'a> Foreign<'a> {
             reversed: self.program.reversed,
             target: Target {
                 pocket: self.pocket.as_ref(),
-                model: self.part.as_ref(),
-                leave: verifier.stock_to_leave,
-                leave_on_flats: verifier.stock_to_leave,
+                model: self.part.as_ref().map(|surface| ModelTarget {
+                    surface,
+                    leave,
+                    leave_on_flats: leave,
+                    roughing: None,
+                }),
+                leave,
                 floor: self.floor().unwrap_or(f64::NEG_INFINITY),
                 reach: finest.filter(|_| is_last && verifier.depth.is_some()).map(|radius| EASY_REACH * radius),
+                ..Target::ANYWHERE
             },
+            through: None,
             limits: Limits {
                 engagement: stint.engagement.map(|engagement| engagement + ENGAGEMENT_SLACK),
                 steepest: verifier.ramp_angle.unwrap_or(if has_flat_end { STEEPEST } else { 90.0 }) + 0.05,
                 ramp_removal: None,
+                removal: None,
+                slot_depth: None,
                 off_stock: None,
             },
             unit: if self.program.modes[self.program.share(index)].iter().any(|modes| modes.inches) {

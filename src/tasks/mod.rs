@@ -3,8 +3,10 @@
 mod check;
 pub(crate) mod compare;
 mod foreign;
+pub(crate) mod inspect;
 mod mend;
 pub(crate) mod plan;
+mod prepare;
 pub(crate) mod refeed;
 #[cfg(test)]
 mod spoiled;

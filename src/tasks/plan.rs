@@ -4,9 +4,8 @@ use super::mend;
 use super::survey::Survey;
 use crate::cutting::Rates;
 use crate::geometry::region;
-use crate::job::{Coolant, Operation, Recipe, Shop, describe_stock};
-use crate::planner::Layout;
-use crate::planner::feeds::{self, Cutting};
+use crate::job::{Coolant, Goal, Operation, Recipe, Shop, describe_stock};
+use crate::planner::{self, Cutting, Work};
 use crate::program::gcode::{self, File, Post, Retract, Written};
 use crate::program::toolpath::{Section, Toolpath};
 use crate::setup::{Machine, Setup, Tool, Workpiece};
@@ -61,6 +60,8 @@ pub(super) struct Draft {
     pub toolpath: Toolpath,
     /// The operation that each section belongs to.
     pub cutting: Vec<usize>,
+    /// What each operation clears, over all its levels, by geometry alone, mm².
+    pub areas: Vec<f64>,
     pub written: Written,
     pub report: Report,
     pub scene: Scene,
@@ -148,15 +149,7 @@ impl Job {
     }
 
     fn plan_from_the_origin(&self) -> Result<Plan, Error> {
-        let mut setup = self.setup.clone();
-        let stock = self.operations.iter().filter_map(|operation| operation.blank.stock.as_ref());
-        let Some(shift) = setup.move_to_origin(stock, self.operations.iter().map(|operation| &operation.pocket))?
-        else {
-            return self.plan_whatever_the_verdict();
-        };
-        let mut job = self.clone().setup(setup);
-        job.operations.iter_mut().for_each(|operation| operation.shift(shift));
-        job.plan_whatever_the_verdict()
+        self.prepared()?.plan_whatever_the_verdict()
     }
 
     fn plan_whatever_the_verdict(&self) -> Result<Plan, Error> {
@@ -178,7 +171,7 @@ impl Job {
         Ok(first)
     }
 
-    fn plan_with_caution(&self, caution: u8) -> Result<Plan, Error> {
+    pub(super) fn plan_with_caution(&self, caution: u8) -> Result<Plan, Error> {
         let mut workpiece = self.workpiece()?;
         let recipes = self.recipes(&workpiece, caution)?;
         describe_stock(&mut workpiece, &recipes);
@@ -227,11 +220,11 @@ impl Job {
 
     pub(super) fn draft(&self, recipes: &[Recipe], workpiece: &Workpiece) -> Result<Draft, Error> {
         let layouts = self.lay_out(recipes, workpiece)?;
-        let (cuts, survey) = rayon::join(|| self.cut(&layouts), || self.survey(&layouts));
+        let (cuts, survey) = rayon::join(|| self.cut(&layouts), || self.survey(&layouts, workpiece));
         let Survey { mut report, areas } = survey;
         let cuts = cuts?;
         self.remark_on(&layouts, &cuts, &mut report)?;
-        for (recipe, area) in recipes.iter().zip(areas) {
+        for (recipe, &area) in recipes.iter().zip(&areas) {
             report.count_minimum(area, &recipe.feeds);
         }
         let cutting: Vec<usize> = (0..cuts.len()).filter(|&index| cuts[index].is_some()).collect();
@@ -239,32 +232,38 @@ impl Job {
         let written = self.write(&toolpath, &cutting, recipes, workpiece.top, &mut report);
         let uses_mist = toolpath.sections.iter().any(|section| section.coolant == Coolant::Mist);
         report.warnings.extend(self.post.warnings(written.changes_tools, uses_mist));
-        Ok(Draft { toolpath, cutting, written, report, scene: scene(&layouts), overloads: Vec::new() })
+        Ok(Draft { toolpath, cutting, areas, written, report, scene: scene(recipes, workpiece), overloads: Vec::new() })
     }
 
     /// Gives each operation the material that the earlier ones leave it.
-    fn lay_out<'a>(&self, recipes: &'a [Recipe], workpiece: &'a Workpiece) -> Result<Vec<Layout<'a>>, Error> {
-        let mut layouts = Vec::new();
+    fn lay_out<'a>(&self, recipes: &'a [Recipe], workpiece: &'a Workpiece) -> Result<Vec<Box<dyn Work + 'a>>, Error> {
+        let mut layouts: Vec<Box<dyn Work>> = Vec::new();
+        let mut cleared = Vec::new();
         for (index, recipe) in recipes.iter().enumerate() {
-            layouts.push(Layout::new(recipe, workpiece, &layouts).map_err(|error| self.locate(index, error))?);
+            cleared.extend(layouts.last().into_iter().flat_map(|last| last.cleared()));
+            layouts.push(planner::lay_out(recipe, workpiece, &cleared).map_err(|error| self.locate(index, error))?);
             self.monitor.check()?;
         }
         Ok(layouts)
     }
 
     /// The moves of each operation; none for one that has nothing to cut.
-    fn cut(&self, layouts: &[Layout]) -> Result<Vec<Option<Cutting>>, Error> {
-        let progress = self.monitor.begin(Stage::Planning, layouts.iter().map(Layout::material_area).sum());
-        let cut = |layout: &Layout| feeds::section(layout, self.post.precision(layout.recipe.radius), &progress);
-        layouts.par_iter().map(cut).collect()
+    fn cut(&self, layouts: &[Box<dyn Work + '_>]) -> Result<Vec<Option<Cutting>>, Error> {
+        let progress = self.monitor.begin(Stage::Planning, layouts.iter().map(|layout| layout.effort()).sum());
+        layouts.par_iter().map(|layout| layout.cut(self.post.precision(layout.recipe().radius), &progress)).collect()
     }
 
     /// Warns of operations that cut nothing, or more than was asked. It is an error if none cuts.
-    fn remark_on(&self, layouts: &[Layout], cuts: &[Option<Cutting>], report: &mut Report) -> Result<(), Error> {
+    fn remark_on(
+        &self,
+        layouts: &[Box<dyn Work + '_>],
+        cuts: &[Option<Cutting>],
+        report: &mut Report,
+    ) -> Result<(), Error> {
         for (index, (layout, cut)) in layouts.iter().zip(cuts).enumerate() {
-            let top = layout.recipe.top;
+            let top = layout.recipe().top;
             let remark = match cut {
-                None if layout.warnings.is_empty() => "there is no stock that the tool can reach".to_owned(),
+                None if layout.warnings().is_empty() => "there is no stock that the tool can reach".to_owned(),
                 Some(cut) if cut.highest > top + 1e-3 => {
                     format!("stock still stands above its top of Z{top}, up to Z{}, so that is cut too", cut.highest)
                 }
@@ -298,7 +297,8 @@ impl Job {
             let recipe = &recipes[index];
             let time_s = report.count_section(section, blocks, recipe.motion, top);
             report.operations.push(OperationFigures {
-                number: index + 1,
+                number: recipe.operation.place + 1,
+                kind: if recipe.operation.model.is_some() { "model" } else { recipe.operation.kind.name() }.to_owned(),
                 name: section.name.clone(),
                 tool_mm: section.tool.diameter,
                 rpm: section.rpm,
@@ -323,21 +323,27 @@ impl Job {
 
     fn check_tool_numbers(&self) -> Result<(), Error> {
         let tools = || self.operations.iter().map(|operation| &operation.tool);
-        let clash = |tool: &&Tool| tools().any(|other| other.number == tool.number && other.diameter != tool.diameter);
+        let clash = |tool: &&Tool| {
+            tools().any(|other| {
+                other.number == tool.number && (other.diameter != tool.diameter || other.nose() != tool.nose())
+            })
+        };
         match tools().filter(clash).find_map(|tool| tool.number) {
-            Some(number) => {
-                Err(Error::parameter("tool-number", format!("two tools of different sizes are both number {number}")))
-            }
+            Some(number) => Err(Error::parameter(
+                "tool-number",
+                format!("two tools of different sizes or shapes are both number {number}"),
+            )),
             None => Ok(()),
         }
     }
 
     /// The start of a message about one operation.
     pub(super) fn label(&self, index: usize) -> String {
-        match &self.operations[index].name {
-            _ if self.operations.len() == 1 => String::new(),
-            Some(name) => format!("operation {} ({name}): ", index + 1),
-            None => format!("operation {}: ", index + 1),
+        let Operation { name, place, .. } = &self.operations[index];
+        match name {
+            _ if self.operations.iter().all(|other| other.place == 0) => String::new(),
+            Some(name) => format!("operation {} ({name}): ", place + 1),
+            None => format!("operation {}: ", place + 1),
         }
     }
 
@@ -346,12 +352,12 @@ impl Job {
     }
 }
 
-fn scene(layouts: &[Layout]) -> Scene {
-    let mut scene = Scene::of(layouts[0].workpiece);
-    for layout in layouts {
-        let Recipe { drawn, pocket, engagement, top, .. } = layout.recipe;
+fn scene(recipes: &[Recipe], workpiece: &Workpiece) -> Scene {
+    let mut scene = Scene::of(workpiece);
+    for Recipe { goal, drawn, pocket, engagement, top, .. } in recipes {
+        scene.is_solid |= matches!(goal, Goal::Model(_));
         scene.pockets.push(drawn.clone());
-        scene.stock.push(layout.workpiece.material(pocket, top - 2e-3).unwrap_or_else(|| pocket.clone()));
+        scene.stock.push(workpiece.material(pocket, top - 2e-3).unwrap_or_else(|| pocket.clone()));
         scene.engagement = scene.engagement.max(engagement.to_degrees());
     }
     scene

@@ -2,7 +2,10 @@
 
 use super::plan::Job;
 use crate::geometry::{MultiPolygon, Polygon, place, region};
-use crate::planner::Layout;
+use crate::job::{Goal, Recipe};
+use crate::planner::Work;
+use crate::setup::Workpiece;
+use crate::simulator;
 use crate::support::report::{Patch, Report};
 use geo::{Area, InteriorPoint};
 
@@ -13,26 +16,31 @@ pub(super) struct Survey {
 }
 
 impl Job {
-    pub(super) fn survey(&self, layouts: &[Layout]) -> Survey {
+    pub(super) fn survey(&self, layouts: &[Box<dyn Work + '_>], workpiece: &Workpiece) -> Survey {
         let mut report = Report { warnings: self.notes.clone(), ..Report::default() };
         let mut areas = Vec::new();
         for (index, layout) in layouts.iter().enumerate() {
+            let recipe = layout.recipe();
             let tally = layout.tally();
             areas.push(tally.area);
             report.removed_mm3 += tally.volume;
             // A later operation that goes as deep answers for its own pocket.
-            let later =
-                layouts[index + 1..].iter().filter(|later| later.recipe.floor() <= layout.recipe.floor() + 1e-3);
-            let left = later.fold(tally.out_of_reach, |left, later| region::difference(&left, &later.recipe.pocket));
-            let least = 1e-3 * layout.recipe.radius.powi(2);
+            let later = layouts[index + 1..]
+                .iter()
+                .map(|later| later.recipe())
+                .filter(|later| later.floor() <= recipe.floor() + 1e-3);
+            let left = later.fold(tally.out_of_reach, |left, later| region::difference(&left, &later.pocket));
+            let least = 1e-3 * recipe.radius.powi(2);
             report.uncut.extend(left.iter().filter_map(patch).filter(|patch| patch.area_mm2 > least));
 
-            let mut warnings = layout.warnings.clone();
-            warnings.extend(layout.recipe.warnings(layout.workpiece));
-            warnings.extend(clamped(layout, &left));
-            warnings.extend(channel(layout, &left).filter(|_| layout.warnings.is_empty()));
+            let mut warnings = layout.warnings().to_vec();
+            warnings.extend(recipe.warnings(workpiece));
+            warnings.extend(workpiece.fixtures.first().and_then(|_| clamped(recipe, &left, &tally.unclamped)));
+            warnings.extend(channel(recipe, &left, &tally.unclamped).filter(|_| layout.warnings().is_empty()));
+            warnings.extend(overhangs(recipe));
             report.warnings.extend(warnings.into_iter().map(|warning| self.label(index) + &warning));
         }
+        report.warnings.dedup();
         report.uncut.sort_by(|a, b| b.area_mm2.total_cmp(&a.area_mm2));
         Survey { report, areas }
     }
@@ -46,11 +54,16 @@ fn somewhere_in(area: &Polygon) -> Option<String> {
     Some(place(region::point(area.interior_point()?.0)))
 }
 
+/// Tells of what a model hides from above.
+fn overhangs(recipe: &Recipe) -> Option<String> {
+    let Goal::Model(solid) = &recipe.goal else { return None };
+    let hidden = simulator::hidden(&solid.model, recipe.floor())?;
+    Some(format!("about {:.0} mm³ of stock stays under overhangs, most at {}", hidden.volume, place(hidden.at)))
+}
+
 /// Tells of the stock that is `left` because of a fixture.
-fn clamped(layout: &Layout, left: &MultiPolygon) -> Option<String> {
-    layout.workpiece.fixtures.first()?;
-    let clamped =
-        region::open(&region::difference(left, &layout.unclamped), layout.recipe.tolerance, layout.recipe.tolerance);
+fn clamped(recipe: &Recipe, left: &MultiPolygon, unclamped: &MultiPolygon) -> Option<String> {
+    let clamped = region::open(&region::difference(left, unclamped), recipe.tolerance, recipe.tolerance);
     let largest = clamped.iter().max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()))?;
     Some(format!(
         "{:.1} mm² of stock stays under or beside a fixture, at {}",
@@ -60,14 +73,13 @@ fn clamped(layout: &Layout, left: &MultiPolygon) -> Option<String> {
 }
 
 /// Tells of a channel that is `left` though the tool fits it.
-fn channel(layout: &Layout, left: &MultiPolygon) -> Option<String> {
-    let recipe = layout.recipe;
+fn channel(recipe: &Recipe, left: &MultiPolygon, unclamped: &MultiPolygon) -> Option<String> {
     let is_large =
         |area: &&Polygon| !recipe.operation.path.allow_slotting && area.unsigned_area() > 4.0 * recipe.radius.powi(2);
     let large: MultiPolygon = left.iter().filter(is_large).cloned().collect();
     large.0.first()?;
     let centres = region::grow(
-        &region::intersection(&large, &layout.unclamped),
+        &region::intersection(&large, unclamped),
         2.0 * recipe.tolerance - recipe.radius,
         recipe.tolerance,
     );

@@ -104,7 +104,8 @@ impl Tuner {
         let [operation] = &self.job.operations[..] else {
             return Err(Error::parameter("operations", "tuning takes one at a time"));
         };
-        let height = operation.levels.depth - operation.levels.floor_stock_to_leave;
+        let of_model = operation.model.as_ref().map_or(f64::INFINITY, |model| model.top() - model.bottom());
+        let height = operation.levels.depth.min(of_model) - operation.levels.floor_stock_to_leave.unwrap_or(0.0);
         self.stepdowns
             .iter()
             .try_for_each(|&stepdown| limits::check_range("stepdowns", stepdown, 0.005, 2000.0, "mm"))?;

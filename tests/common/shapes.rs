@@ -212,11 +212,11 @@ impl Case {
             13 => (operation.stock_to_leave(0.03 * tool).min_radius(self.dice.between(0.02, 1.0) * tool), "min radius"),
             _ => {
                 let coarse = stepover <= 0.5;
-                let mut controller = if coarse { Controller::LinuxCnc } else { self.dice.pick(Controller::ALL) };
+                let mut controller = if coarse { Controller::LinuxCnc } else { self.dice.pick(&Controller::ALL[..3]) };
                 let (units, arcs) = (self.dice.pick(Units::ALL), self.dice.chance(0.6));
                 // Fanuc's last digit is too coarse for the very smallest stepovers.
                 if coarse && stepover > 0.05 {
-                    controller = self.dice.pick(Controller::ALL);
+                    controller = self.dice.pick(&Controller::ALL[..3]);
                 }
                 let post = Post::new(controller).units(units).arcs(arcs);
                 return (Job::new(operation).post(post), "post");

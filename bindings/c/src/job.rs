@@ -4,16 +4,16 @@ use crate::plan::PmPlan;
 use crate::status::{Failure, PmStatus, guard, present, text};
 use pocketmill::geometry::{MultiPolygon, Polygon};
 use pocketmill::settings::{Purpose, Settings, Source};
-use pocketmill::{Monitor, Stage};
+use pocketmill::{Model, Monitor, Stage};
 use std::ffi::{c_char, c_int, c_void};
-use std::path::PathBuf;
 
 /// A pocket and the settings to cut it with.
 pub struct PmJob {
     settings: Settings,
     rings: Vec<Polygon>,
     stock_rings: Vec<Polygon>,
-    file: Option<PathBuf>,
+    /// A file or a model, in place of the rings.
+    source: Option<Source>,
     monitor: Monitor,
 }
 
@@ -26,8 +26,8 @@ pub type PmProgress = Option<unsafe extern "C" fn(stage: c_int, share: f64, user
 /// A job may be planned and cancelled from several threads at once, but not changed meanwhile.
 #[unsafe(no_mangle)]
 pub extern "C" fn pm_job_new() -> *mut PmJob {
-    let (rings, stock_rings, file, monitor) = Default::default();
-    Box::into_raw(Box::new(PmJob { settings: Settings::new(Purpose::Plan), rings, stock_rings, file, monitor }))
+    let (rings, stock_rings, source, monitor) = Default::default();
+    Box::into_raw(Box::new(PmJob { settings: Settings::new(Purpose::Plan), rings, stock_rings, source, monitor }))
 }
 
 /// Frees a job. Its plans stay valid.
@@ -68,10 +68,36 @@ pub unsafe extern "C" fn pm_job_add_stock_ring(job: *mut PmJob, xy: *const f64, 
     guard(|| unsafe { ring(xy, count).and_then(|ring| present(job.as_mut()).map(|job| job.stock_rings.push(ring))) })
 }
 
-/// Takes the pocket from a drawing or a job file, in place of rings. It is read when the job is planned.
+/// Takes the pocket from a drawing, a model's file or a job file, in place of rings. It is read when the job is planned.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pm_job_use_file(job: *mut PmJob, path: *const c_char) -> PmStatus {
-    guard(|| unsafe { text(path).and_then(|path| present(job.as_mut()).map(|job| job.file = Some(path.into()))) })
+    guard(|| unsafe {
+        text(path).and_then(|path| present(job.as_mut()).map(|job| job.source = Some(Source::File(path.into()))))
+    })
+}
+
+/// Roughs a solid model, in place of rings: `vertex_count` points as X, Y, Z in mm, and `triangle_count` triangles
+/// that each name three of them, counted from 0. Both arrays are copied.
+#[unsafe(no_mangle)]
+pub unsafe extern "C" fn pm_job_use_mesh(
+    job: *mut PmJob,
+    xyz: *const f64,
+    vertex_count: usize,
+    corners: *const u32,
+    triangle_count: usize,
+) -> PmStatus {
+    guard(|| {
+        if (vertex_count / 3).max(triangle_count) > pocketmill::limits::TRIANGLES {
+            return Err(Failure::bad_input("the mesh is past the limit on triangles"));
+        }
+        let vertices =
+            present((!xyz.is_null()).then(|| unsafe { std::slice::from_raw_parts(xyz.cast(), vertex_count) }))?;
+        let triangles = present(
+            (!corners.is_null()).then(|| unsafe { std::slice::from_raw_parts(corners.cast(), triangle_count) }),
+        )?;
+        present(unsafe { job.as_mut() })?.source = Some(Source::Model(Model::new(vertices, triangles)?));
+        Ok(())
+    })
 }
 
 /// Has `progress` called with `user` while the job is planned, and never after `pm_job_plan` returns.
@@ -104,7 +130,7 @@ pub unsafe extern "C" fn pm_job_plan(job: *const PmJob, plan: *mut *mut PmPlan) 
         if !job.stock_rings.is_empty() {
             settings.set_stock(region(&job.stock_rings));
         }
-        let source = job.file.clone().map_or_else(|| region(&job.rings), Source::File);
+        let source = job.source.clone().unwrap_or_else(|| region(&job.rings));
         let planned = settings.job(&source)?.monitor(job.monitor.clone()).plan()?;
         unsafe { plan.write(Box::into_raw(Box::new(PmPlan::new(planned)))) };
         Ok(())

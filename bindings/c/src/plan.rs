@@ -45,6 +45,8 @@ pub enum PmRole {
     Finish = 6,
     /// Crossing cleared floor.
     Link = 7,
+    /// A drill going down.
+    Drill = 8,
 }
 
 /// One move of the tool's tip, in mm.
@@ -90,6 +92,7 @@ impl PmPlan {
                     Role::Slot => PmRole::Slot,
                     Role::Finish => PmRole::Finish,
                     Role::Link => PmRole::Link,
+                    Role::Drill => PmRole::Drill,
                     _ => PmRole::Cut,
                 };
                 let (feed, engagement) = (step.feed.unwrap_or(0.0), step.engagement.unwrap_or(f64::NAN));

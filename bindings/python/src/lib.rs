@@ -96,6 +96,7 @@ impl Outcome {
             (Kind::Planned(plan), "report") => Some(plan.report().to_json()),
             (Kind::Planned(plan), "svg") => Some(plan.svg(&preview)),
             (Kind::Planned(plan), "html") => Some(plan.html(&preview)),
+            (Kind::Planned(plan), "sheet") => Some(plan.sheet(&preview)),
             (Kind::Planned(plan), "csv") => plan.simulation().map(Simulation::csv),
             (Kind::Verified(simulation), "report") => Some(simulation.report().to_json()),
             (Kind::Verified(simulation), "svg") => Some(simulation.svg(&preview)),

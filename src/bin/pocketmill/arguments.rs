@@ -39,7 +39,9 @@ fn flags(purpose: Purpose) -> impl Iterator<Item = Arg> {
 }
 
 fn drawing() -> Arg {
-    file("input", "A DXF, SVG or WKT drawing, or a .toml job file").value_name("DRAWING").required(true)
+    file("input", "A DXF, SVG or WKT drawing, an STL or 3MF model, or a .toml job file")
+        .value_name("DRAWING")
+        .required(true)
 }
 
 fn program() -> Arg {
@@ -48,6 +50,10 @@ fn program() -> Arg {
 
 fn moves() -> Arg {
     output("moves", "Write the typed moves as JSON")
+}
+
+fn sheet() -> Arg {
+    output("sheet", "Write a setup sheet to print, as HTML")
 }
 
 fn svg() -> Arg {
@@ -83,27 +89,43 @@ pub fn command() -> Command {
     let plan = [
         &format!("pocket.dxf {CUT} -o out.nc --svg out.svg")[..],
         &format!("boss.dxf --outside --stock blank.dxf {CUT} -o out.nc"),
-        "job.toml --post linuxcnc -o out.ngc",
+        "part.stl --tool 6 --stepdown 6 --step-up 1 --stock-to-leave 0.3 --feed 1200 --rpm 12000 -o out.nc",
+        "job.toml --post linuxcnc -o out.ngc --sheet out.html",
     ];
     let search = "--flutes 3 --depth 6 --material aluminium --max-rpm 18000 --max-chip 0.05 --max-power 400";
     // Only the command that is called needs its flags built.
     let commands = [
-        subcommand("plan", "Plan a checked program that clears a drawing's pockets", &plan).defer(|command| {
-            command.args(flags(Purpose::Plan)).args([drawing(), program(), moves()]).args(simulated())
+        subcommand("new", "Write a job file for the part in a drawing, to fill in", &["plate.dxf -o job.toml"]).defer(
+            |command| {
+                let is_of_reading = |flag: &Arg| {
+                    !["pick", "circles", "part", "merge", "painted", "up"].contains(&flag.get_id().as_str())
+                };
+                let flags =
+                    flags(Purpose::Inspect).map(|flag| if is_of_reading(&flag) { flag } else { flag.hide(true) });
+                let job = output("output", "Write the job file, which must not be there yet").short('o').required(true);
+                command.args(flags).args([drawing().help("A DXF, SVG or WKT drawing"), job])
+            },
+        ),
+        subcommand("plan", "Plan a checked program for a drawing, a model or a job file", &plan).defer(|command| {
+            command.args(flags(Purpose::Plan)).args([drawing(), program(), moves(), sheet()]).args(simulated())
         }),
         subcommand(
             "slot",
             "Plan a straight slot with round ends",
             &[&format!("--length 100 --width 9 {CUT} -o out.nc")],
         )
-        .defer(|command| command.args(flags(Purpose::Slot)).args([program(), moves()]).args(simulated())),
+        .defer(|command| command.args(flags(Purpose::Slot)).args([program(), moves(), sheet()]).args(simulated())),
         subcommand(
             "inspect",
-            "List a drawing's units, layers, faces, pockets and faults",
-            &["part.dxf --svg part.svg"],
+            "List a drawing's layers, faces and faults, or a model's flats and what a tool cannot reach",
+            &["part.dxf --svg part.svg", "part.stl --tool 6"],
         )
         .defer(|command| {
-            command.args(flags(Purpose::Inspect)).args([drawing().help("A DXF, SVG or WKT drawing"), svg(), report()])
+            command.args(flags(Purpose::Inspect)).args([
+                drawing().help("A DXF, SVG or WKT drawing, or an STL or 3MF model"),
+                svg(),
+                report(),
+            ])
         }),
         subcommand(
             "verify",
@@ -147,7 +169,7 @@ pub fn command() -> Command {
     ];
     Command::new("pocketmill")
         .version(env!("CARGO_PKG_VERSION"))
-        .about("Turns a pocket drawing into a CNC milling program at constant tool engagement")
+        .about("Turns a drawing or a model into a CNC milling program at constant tool engagement")
         .after_help(format!(
             "Example:\n  pocketmill plan {}\n\nExit status: 0 done, 1 faults found, 2 bad input.",
             plan[0]

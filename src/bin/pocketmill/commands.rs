@@ -31,6 +31,7 @@ pub fn run(matches: &ArgMatches) -> Result<(), Failure> {
             call(Purpose::Plan).map_err(Failure::from).and_then(|call| call.plan(call.settings.job(&call.source())?))
         }
         "slot" => call(Purpose::Slot).map_err(Failure::from).and_then(|call| call.plan(call.settings.slot_job()?)),
+        "new" => call(Purpose::Inspect)?.new_job(),
         "inspect" => call(Purpose::Inspect)?.inspect(),
         "verify" => call(Purpose::Verify)?.verify(),
         "refeed" => call(Purpose::Verify)?.refeed(),
@@ -64,6 +65,14 @@ pub fn run(matches: &ArgMatches) -> Result<(), Failure> {
 
 fn about(path: &Path, problem: impl std::fmt::Display) -> Failure {
     Failure::BadInput(format!("{}: {problem}", path.display()))
+}
+
+/// The way to `target` from the folder of `file`.
+fn seen_from(file: &Path, target: &Path) -> PathBuf {
+    let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    let (Ok(folder), Ok(whole)) = (folder.canonicalize(), target.canonicalize()) else { return target.to_owned() };
+    let shared = folder.ancestors().enumerate().find_map(|(ups, shared)| Some((ups, whole.strip_prefix(shared).ok()?)));
+    shared.map_or(whole.clone(), |(ups, rest)| std::iter::repeat_n("..", ups).collect::<PathBuf>().join(rest))
 }
 
 /// A file or standard input, as far as just past the size limit.
@@ -137,12 +146,37 @@ impl Call<'_> {
         outputs.add("svg", || plan.svg(&self.preview()));
         outputs.add("html", || plan.html(&self.preview()));
         outputs.add("report", || plan.report().to_json());
+        outputs.add("sheet", || plan.sheet(&self.preview()));
         outputs.add("moves", || plan.toolpath().to_json());
         let unsaved = if outputs.wants("output") { "" } else { "Program         not saved: give -o FILE\n" };
         outputs.finish(&(summary::report(plan.report()) + &saved + unsaved), &plan.report().warnings)
     }
 
+    fn new_job(&self) -> Result<(), Failure> {
+        let output = arguments::path(self.matches, "output").cloned().unwrap_or_default();
+        let job = self.settings.job_template(&self.source(), &seen_from(&output, &self.input).to_string_lossy())?;
+        let mut outputs = self.outputs()?;
+        outputs.keeps_old_files = true;
+        let summary =
+            format!("{} operations; fill in the depths, feeds and speeds\n", job.matches("\n[[operations]]").count());
+        outputs.add("output", || job);
+        outputs.finish(&summary, &[])
+    }
+
+    fn inspect_model(&self) -> Result<(), Failure> {
+        let inspection = self.settings.inspect_model(&self.source())?;
+        let mut outputs = self.outputs()?;
+        if outputs.wants("svg") {
+            return Err(Failure::BadInput("svg: is for a drawing; plan draws a model's heights".to_owned()));
+        }
+        outputs.add("report", || inspection.to_json());
+        outputs.finish(&summary::model(&inspection), &inspection.warnings)
+    }
+
     fn inspect(&self) -> Result<(), Failure> {
+        if self.source().is_model() {
+            return self.inspect_model();
+        }
         let (drawing, mut outputs) = (self.settings.reader()?.open(&self.input)?, self.outputs()?);
         let inspection = drawing.inspect();
         outputs.add("svg", || drawing.svg(&self.preview()));

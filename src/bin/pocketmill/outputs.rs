@@ -5,7 +5,7 @@ use clap::ArgMatches;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
-const FLAGS: [&str; 7] = ["output", "svg", "html", "report", "csv", "moves", "stock-out"];
+const FLAGS: [&str; 8] = ["output", "sheet", "svg", "html", "report", "csv", "moves", "stock-out"];
 
 /// Prints `text`. A closed pipe is the reader's choice, and control characters in a name must not reach the terminal.
 pub fn tell(text: &str, to_stderr: bool) {
@@ -30,6 +30,8 @@ pub struct Outputs {
     taken: Vec<(PathBuf, String)>,
     ready: Vec<(usize, Vec<u8>)>,
     quiet: bool,
+    /// Whether a file that is there already is an error.
+    pub keeps_old_files: bool,
 }
 
 fn failure(path: &Path, problem: impl std::fmt::Display) -> Failure {
@@ -40,7 +42,13 @@ impl Outputs {
     /// The outputs that the flags ask for, once it is known that none would overwrite an input or another.
     pub fn new(matches: &ArgMatches, inputs: &[PathBuf]) -> Result<Self, Failure> {
         let taken = inputs.iter().filter_map(|path| Some((path.canonicalize().ok()?, "an input".to_owned()))).collect();
-        let mut outputs = Self { targets: Vec::new(), taken, ready: Vec::new(), quiet: matches.get_flag("quiet") };
+        let mut outputs = Self {
+            targets: Vec::new(),
+            taken,
+            ready: Vec::new(),
+            quiet: matches.get_flag("quiet"),
+            keeps_old_files: false,
+        };
         for (flag, path) in FLAGS.into_iter().filter_map(|flag| Some((flag, arguments::path(matches, flag)?))) {
             outputs.claim(flag, path)?;
         }
@@ -112,7 +120,11 @@ impl Outputs {
             }
         }
         for (file, path) in staged {
-            file.persist(path).map_err(|error| failure(path, error.error))?;
+            let saved = if self.keeps_old_files { file.persist_noclobber(path) } else { file.persist(path) };
+            saved.map_err(|error| match error.error.kind() {
+                std::io::ErrorKind::AlreadyExists => failure(path, "this file exists, and is not overwritten"),
+                _ => failure(path, error.error),
+            })?;
         }
         warnings.iter().for_each(|warning| tell(&format!("warning: {warning}\n"), true));
         if !self.quiet {

@@ -2,7 +2,7 @@
 
 use pocketmill::cutting::Optimum;
 use pocketmill::drawing::Inspection;
-use pocketmill::{Measured, OperationFigures, Ranking, Report};
+use pocketmill::{Measured, ModelInspection, OperationFigures, Ranking, Report};
 
 const MOST_PLACES: usize = 4;
 
@@ -34,14 +34,15 @@ pub fn report(report: &Report) -> String {
     for one in &report.operations {
         lines.add(&format!("Operation {}", one.number), operation(one));
         let [width, height] = one.size_mm.map(short);
-        lines.add(
-            "",
-            format!(
-                "{} with {}, in {width} × {height} mm",
-                counted(one.pockets, "pocket"),
-                counted(one.islands, "island")
-            ),
-        );
+        let what = match one.kind.as_str() {
+            "pocket" | "finish" => {
+                format!("{} with {}", counted(one.pockets, "pocket"), counted(one.islands, "island"))
+            }
+            "drill" | "bore" => counted(one.pockets, "hole"),
+            "profile" => counted(one.pockets, "outline"),
+            _ => continue,
+        };
+        lines.add("", format!("{what}, in {width} × {height} mm"));
     }
     lines.add("Extents", report.extents.map(extents));
     let minimum = report.time_ratio.zip(report.minimum_time_s);
@@ -95,7 +96,11 @@ pub fn report(report: &Report) -> String {
 }
 
 fn operation(one: &OperationFigures) -> String {
-    let name = one.name.as_ref().map_or(String::new(), |name| format!("{name}: "));
+    let name = one
+        .name
+        .as_ref()
+        .or(Some(&one.kind).filter(|kind| *kind != "pocket"))
+        .map_or(String::new(), |name| format!("{name}: "));
     let stick_out =
         one.least_stick_out_mm.map_or(String::new(), |length| format!(" out {} mm or more", rounded_up(length)));
     format!(
@@ -199,6 +204,23 @@ pub fn inspection(found: &Inspection) -> String {
     }
     found.warnings.iter().for_each(|warning| lines.add("Warning", warning.message.clone()));
     found.faults.iter().for_each(|fault| lines.add("Fault", fault.message.clone()));
+    lines.0
+}
+
+pub fn model(found: &ModelInspection) -> String {
+    let mut lines = Lines::default();
+    let [low, high] = found.bounds;
+    let [width, length, height] = [0, 1, 2].map(|axis| short(high[axis] - low[axis]));
+    lines.add("Size", format!("{width} × {length} × {height} mm, in {}", counted(found.triangles, "triangle")));
+    lines.add("Extents", extents([low[0], low[1], low[2], high[0], high[1], high[2]]));
+    found.flats.iter().for_each(|flat| lines.add("Flat", format!("Z{}, {:.0} mm²", short(flat.z), flat.area_mm2)));
+    lines.add(
+        "Inside radius",
+        found.least_inside_radius_mm.map_or("none".to_owned(), |radius| format!("{radius} mm at the least")),
+    );
+    lines.add("Overhangs", format!("hide {:.0} mm³", found.hidden_mm3));
+    let unreachable = found.unreachable_mm3.map(|volume| format!("{volume:.0} mm³ with this tool"));
+    lines.add("Out of reach", unreachable.unwrap_or("give --tool to find that".to_owned()));
     lines.0
 }
 

@@ -4,7 +4,7 @@ mod holes;
 mod shadow;
 mod surface;
 
-pub(crate) use shadow::Shadows;
+pub(crate) use shadow::{FLATNESS, Flat, Shadows};
 pub(crate) use surface::{Surface, Triangle};
 
 use crate::support::error::Error;

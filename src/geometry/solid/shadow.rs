@@ -7,23 +7,34 @@ use super::{Model, Triangle};
 use crate::geometry::{LineString, MultiPolygon, region};
 use rayon::prelude::*;
 
-pub(crate) struct Shadows<'a> {
-    model: &'a Model,
+pub(crate) struct Shadows {
+    model: Model,
     /// Each counter-clockwise.
     faces: Vec<[u32; 3]>,
     silhouette: Vec<[u32; 2]>,
 }
 
+/// Heights closer than this, mm, are the same: the rounding of a file's coordinates.
+pub(crate) const FLATNESS: f64 = 1e-4;
+/// A mesh on a grid of heights can have thousands of flats. Only this many of the largest count.
+const MOST_FLATS: usize = 200;
+
+/// All that is level at one height.
+pub(crate) struct Flat {
+    pub z: f64,
+    pub region: MultiPolygon,
+}
+
 /// A vertex twice over, or the place where the edge from a lower vertex to a higher one crosses the height.
 type Corner = [u32; 2];
 
-impl<'a> Shadows<'a> {
-    pub fn new(model: &'a Model) -> Self {
+impl Shadows {
+    pub fn new(model: &Model) -> Self {
         Self::of_part(model, |_| true)
     }
 
     /// The shadows of the triangles for which `is_wanted` holds.
-    pub fn of_part(model: &'a Model, is_wanted: impl Fn(&Triangle) -> bool) -> Self {
+    pub fn of_part(model: &Model, is_wanted: impl Fn(&Triangle) -> bool) -> Self {
         let turned = |(&[a, b, c], triangle): (&[u32; 3], Triangle)| match triangle.normal()[2] {
             area if area == 0.0 || !is_wanted(&triangle) => None,
             area => Some(if area > 0.0 { [a, b, c] } else { [a, c, b] }),
@@ -41,7 +52,30 @@ impl<'a> Shadows<'a> {
             let edge = if rising > falling { [low, high] } else { [high, low] };
             silhouette.extend(std::iter::repeat_n(edge, rising.abs_diff(falling)));
         }
-        Self { model, faces, silhouette }
+        Self { model: model.clone(), faces, silhouette }
+    }
+
+    /// The flats that face up and are open from above, of `least` mm² or more, from the lowest up.
+    pub fn flats(&self, least: f64) -> Vec<Flat> {
+        let level = |triangle: Triangle| {
+            let [low, high] = triangle.bounds();
+            (high[2] - low[2] < FLATNESS).then(|| (high[2], triangle.normal()[2].abs() / 2.0))
+        };
+        let mut faces: Vec<(f64, f64)> = self.model.triangles().filter_map(level).collect();
+        faces.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let sum = |same: &[(f64, f64)]| (same[same.len() - 1].0, same.iter().map(|(_, area)| area).sum::<f64>());
+        let mut heights: Vec<(f64, f64)> =
+            faces.chunk_by(|a, b| b.0 - a.0 < FLATNESS).map(sum).filter(|&(_, area)| area >= least).collect();
+        heights.sort_by(|a, b| b.1.total_cmp(&a.1));
+        heights.truncate(MOST_FLATS);
+        heights.sort_by(|a, b| a.0.total_cmp(&b.0));
+        let flat = |&(z, _): &(f64, f64)| {
+            let seen = region::difference(&self.above(z - 2.0 * FLATNESS), &self.above(z + FLATNESS));
+            // Slopes that pass this height show as hairlines.
+            let region = region::open(&seen, 0.01, 0.002);
+            (geo::Area::unsigned_area(&region) >= least).then_some(Flat { z, region })
+        };
+        heights.par_iter().filter_map(flat).collect()
     }
 
     pub fn above(&self, z: f64) -> MultiPolygon {

@@ -8,7 +8,7 @@ use kurbo::Point;
 use std::f64::consts::TAU;
 
 /// How far a rapid keeps from the material, mm: more than a tool's runout and spring.
-const MARGIN: f64 = 0.1;
+pub(crate) const MARGIN: f64 = 0.1;
 /// The steps off a wall that are tried, in margins. The longer ones get out of corners.
 const STEPS: [f64; 3] = [1.5, 3.0, 6.0];
 const DIRECTIONS: u32 = 16;
@@ -17,7 +17,7 @@ const PROBES: u32 = 96;
 
 /// How the tool gets between a point on the floor and the safe height.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Way {
+pub(crate) enum Way {
     /// By a rapid at this place, which is the point itself or in plain sight of it.
     Rapid(Point),
     /// There is no room, so it is fed.

@@ -2,7 +2,7 @@
 
 use super::Span;
 use crate::engagement::Contact;
-use crate::geometry::{Boundary, Segment};
+use crate::geometry::{Boundary, MultiPolygon, Segment};
 use crate::job::Recipe;
 use crate::planner::Band;
 
@@ -20,12 +20,12 @@ pub(super) struct Skin {
 
 impl Skin {
     /// None if it could be cut at the link feed, as it can at all but small stepovers.
-    pub fn new(recipe: &Recipe, band: &Band) -> Option<Self> {
+    pub fn new(recipe: &Recipe, pocket: &MultiPolygon, band: &Band) -> Option<Self> {
         let contact = Contact::from_side(band.unseen() / recipe.radius - 1.0);
         let feed = recipe.feeds.allowed(&contact, band.depth_of(&contact, recipe.radius)).0;
         let reach = recipe.radius + recipe.leave + recipe.allowance + band.unseen();
         (feed < recipe.feeds.fastest).then(|| Self {
-            walls: Boundary::new(&recipe.pocket),
+            walls: Boundary::new(pocket),
             reach,
             part: PART * recipe.radius,
             feed,

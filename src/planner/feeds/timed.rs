@@ -24,7 +24,7 @@ const UNFELT_LEAN: f64 = 1.5e-3;
 /// A new block must save the time that this many tool radii take at the nominal feed. Less gives more blocks.
 const WORTH_A_BLOCK: f64 = 0.005;
 
-pub(super) enum Timed<'a> {
+pub(crate) enum Timed<'a> {
     /// Down through air.
     Plunge(Point, Way),
     Ramp(&'a [Segment]),

@@ -1,11 +1,12 @@
 //! Turns levels into moves: descents, ramps, cuts, lifted links and retracts.
 
-use super::clearance::{Clearance, Way};
+use super::clearance::{Clearance, MARGIN, Way};
+use super::floors::Floors;
 use super::ramp::Ramp;
 use super::timed::Timed;
 use crate::geometry::{MultiPolygon, Segment, region};
 use crate::job::Recipe;
-use crate::planner::Layout;
+use crate::planner::Cleared;
 use crate::program::block::{Xyz, flat};
 use crate::program::gcode::Precision;
 use crate::program::toolpath::{Move, Role, Section, Shape};
@@ -14,7 +15,7 @@ use geo::Contains;
 use kurbo::{Point, Rect};
 
 /// A ramp starts this far above material, mm.
-const RAMP_LEAD: f64 = 0.25;
+pub(crate) const RAMP_LEAD: f64 = 0.25;
 /// A lifted link climbs over this many times its lift.
 const LIFT_RUN: f64 = 8.0;
 /// A move shorter than this many tool radii is a speck.
@@ -23,7 +24,7 @@ const SPECK: f64 = 0.02;
 const DESCENT_MOVES: usize = 128;
 
 /// One route at one depth.
-pub(super) struct Level<'a> {
+pub(crate) struct Level<'a> {
     pub group: usize,
     pub centres: &'a MultiPolygon,
     pub route: &'a [Timed<'a>],
@@ -31,20 +32,38 @@ pub(super) struct Level<'a> {
     pub floor: f64,
 }
 
-pub(super) struct Writer<'a> {
+pub(crate) struct Writer<'a> {
     recipe: &'a Recipe<'a>,
     workpiece: &'a Workpiece,
     precision: Precision,
     start: Option<Xyz>,
     at: Xyz,
     moves: Vec<Move>,
+    floors: Floors,
+    /// Whether the tool has yet to get out of a place that is too tight for a rapid.
+    is_hemmed_in: bool,
 }
 
 impl<'a> Writer<'a> {
+    /// Ramps start from the floors that are `earlier` cleared, where they fit.
+    pub fn new(recipe: &'a Recipe, workpiece: &'a Workpiece, earlier: &[Cleared], precision: Precision) -> Self {
+        let mut floors = Floors::new(recipe.radius, recipe.tolerance);
+        earlier.iter().for_each(|cleared| floors.add(&cleared.region, cleared.floor, false));
+        Self { recipe, workpiece, precision, start: None, at: [0.0; 3], moves: Vec::new(), floors, is_hemmed_in: false }
+    }
+
     /// About `count` moves are to come.
-    pub fn new(layout: &Layout<'a>, precision: Precision, count: usize) -> Self {
-        let moves = Vec::with_capacity(count + DESCENT_MOVES);
-        Self { recipe: layout.recipe, workpiece: layout.workpiece, precision, start: None, at: [0.0; 3], moves }
+    pub fn reserve(&mut self, count: usize) {
+        self.moves.reserve(count + DESCENT_MOVES);
+    }
+
+    /// Lets the tool stay down over what it has `cleared`.
+    pub fn note_cleared(&mut self, cleared: &Cleared) {
+        self.floors.add(&cleared.region, cleared.floor, true);
+    }
+
+    pub fn position(&self) -> Xyz {
+        self.at
     }
 
     pub fn level(&mut self, level: &Level) {
@@ -63,6 +82,7 @@ impl<'a> Writer<'a> {
     /// None if there were no moves.
     pub fn finish(mut self) -> Option<Section> {
         let start = self.start?;
+        self.get_clear();
         self.rapid(flat(self.at), start[2]);
         let Recipe { operation, rpm, engagement, .. } = *self.recipe;
         Some(Section {
@@ -76,7 +96,7 @@ impl<'a> Writer<'a> {
         })
     }
 
-    fn push(&mut self, shape: Shape, to: Point, z: f64, role: Role, feed: Option<f64>) {
+    pub fn push(&mut self, shape: Shape, to: Point, z: f64, role: Role, feed: Option<f64>) {
         if flat(self.at).distance(to).max((z - self.at[2]).abs()) > 1e-6 {
             self.at = [to.x, to.y, z];
             let feed = feed.map(|feed| round_down(feed.min(self.recipe.feeds.fastest)));
@@ -84,12 +104,12 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn rapid(&mut self, to: Point, z: f64) {
+    pub fn rapid(&mut self, to: Point, z: f64) {
         self.push(Shape::Line, to, z, Role::Rapid, None);
     }
 
     /// A straight move through air at the nominal feed.
-    fn feed(&mut self, to: Point, z: f64, role: Role) {
+    pub fn feed(&mut self, to: Point, z: f64, role: Role) {
         self.push(Shape::Line, to, z, role, Some(self.recipe.feeds.nominal));
     }
 
@@ -100,7 +120,8 @@ impl<'a> Writer<'a> {
     }
 
     /// Goes up, over to `to`, and down to `z`.
-    fn move_over(&mut self, to: Point, z: f64) {
+    pub fn move_over(&mut self, to: Point, z: f64) {
+        self.get_clear();
         let fixtures = &self.workpiece.fixtures;
         if self.start.is_none() {
             self.at = [to.x, to.y, self.height_over(fixtures.iter())];
@@ -120,7 +141,10 @@ impl<'a> Writer<'a> {
     }
 
     /// Comes down by `way` to `point` at the Z of `z`, where the material is no higher than `material`.
-    fn descend(&mut self, point: Point, way: Way, material: f64, z: f64) {
+    pub fn descend(&mut self, point: Point, way: Way, material: f64, z: f64) {
+        if self.stay_down(point, way, material, z) {
+            return;
+        }
         match way {
             Way::Rapid(clear) => {
                 self.move_over(clear, material + self.recipe.feed_height);
@@ -134,12 +158,50 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Gets the tool off the walls, ready for a rapid up.
-    fn leave(&mut self, way: Way) {
+    /// The same without leaving the stock, if the tool has cleared a straight way there.
+    fn stay_down(&mut self, point: Point, way: Way, material: f64, z: f64) -> bool {
+        let over = if let Way::Rapid(clear) = way { clear } else { point };
+        let height = self.floors.crossing(flat(self.at), over, self.at[2].max(z));
+        let Some(height) = height.filter(|&height| self.start.is_some() && height < self.workpiece.top) else {
+            return false;
+        };
+        let feeds = &self.recipe.feeds;
+        let upwards = if std::mem::take(&mut self.is_hemmed_in) { feeds.nominal } else { feeds.fastest };
+        self.push(Shape::Line, flat(self.at), height, Role::Link, Some(upwards));
+        self.push(Shape::Line, over, height, Role::Link, Some(feeds.fastest));
+        if matches!(way, Way::Rapid(_)) {
+            self.push(
+                Shape::Line,
+                over,
+                height.min(material + self.recipe.feed_height).max(z),
+                Role::Link,
+                Some(feeds.fastest),
+            );
+        }
+        self.feed(over, z, Role::Plunge);
+        self.feed(point, z, Role::Link);
+        true
+    }
+
+    /// Gets the tool off the walls, if there is room.
+    pub fn leave(&mut self, way: Way) {
         match way {
             Way::Rapid(clear) => self.feed(clear, self.at[2], Role::Link),
-            Way::Fed => self.feed(flat(self.at), self.workpiece.top + self.recipe.feed_height, Role::Link),
+            Way::Fed => self.is_hemmed_in = true,
         }
+    }
+
+    /// Gets the tool ready for a rapid up.
+    fn get_clear(&mut self) {
+        if std::mem::take(&mut self.is_hemmed_in) {
+            self.feed(flat(self.at), self.workpiece.top + self.recipe.feed_height, Role::Link);
+        }
+    }
+
+    /// The highest material along `track`, if it is known to be below `top`, and whether a rapid can go down to it.
+    pub fn ground_under(&self, track: &[Segment], top: f64) -> Option<(f64, bool)> {
+        let (z, room) = self.floors.under(track).filter(|&(z, _)| z < top - 1e-3)?;
+        Some((z, room > MARGIN))
     }
 
     fn plunge(&mut self, point: Point, way: Way, level: &Level) {
@@ -170,8 +232,13 @@ impl<'a> Writer<'a> {
     }
 
     fn ramp(&mut self, track: &[Segment], level: &Level) {
-        let Ramp { slope, feed } = Ramp::new(track, level.top - level.floor, self.recipe, self.precision);
-        let start = level.top + RAMP_LEAD.min(self.recipe.feed_height);
+        let ground = self.ground_under(track, level.top);
+        let top = ground.map_or(level.top, |(z, _)| z.max(level.floor));
+        let depth = if ground.is_some() { (top - level.floor).max(RAMP_LEAD) } else { top - level.floor };
+        let Ramp { slope, feed } = Ramp::new(track, depth, self.recipe, self.precision);
+        // A bull nose leaves its corner's shape along the walls of the level above.
+        let fillet = if top < self.workpiece.top { self.recipe.operation.tool.corner_radius } else { 0.0 };
+        let start = top + (RAMP_LEAD + fillet).min(self.recipe.feed_height);
         // Laid out from the floor up, so that the ramp ends at the track's start.
         let mut pieces = Vec::new();
         let mut z = level.floor;
@@ -186,13 +253,18 @@ impl<'a> Writer<'a> {
                 break;
             }
         }
-        self.descend(entry, self.way_down_to(entry, level), level.top, start);
+        let way = match ground {
+            Some((_, true)) => Way::Rapid(entry),
+            Some((_, false)) => Way::Fed,
+            None => self.way_down_to(entry, level),
+        };
+        self.descend(entry, way, top, start);
         for (piece, z) in pieces.into_iter().rev().chain(track.iter().map(|piece| (*piece, level.floor))) {
             self.follow(&piece, z, Role::Ramp, feed.min(60.0 * self.recipe.motion.turning_speed(piece.curvature)));
         }
     }
 
-    fn follow(&mut self, path: &Segment, z: f64, role: Role, feed: f64) {
+    pub fn follow(&mut self, path: &Segment, z: f64, role: Role, feed: f64) {
         // An arc that bulges by less than a nanometre, or is only a speck, is a line.
         let shape = if (path.turn() * path.length).abs() < 8e-6 {
             Shape::Line

@@ -5,12 +5,13 @@ use crate::engagement::Contact;
 use crate::geometry::MultiPolygon;
 use crate::geometry::region::{self, difference, union};
 use crate::job::Recipe;
+use crate::planner::Cleared;
 use crate::setup::Workpiece;
 use crate::support::error::Error;
 use crate::support::limits;
 
 /// Floors closer than this, mm, are the same floor.
-const SAME_FLOOR: f64 = 1e-3;
+pub(crate) const SAME_FLOOR: f64 = 1e-3;
 /// How thick the scallops and slivers on a wall may be, in geometric tolerances.
 const SCALLOPS: f64 = 4.0;
 
@@ -29,6 +30,17 @@ pub(crate) struct Band {
 }
 
 impl Band {
+    /// One level of `material` in `pocket`, from `top` to `floor`, under a stock whose top is `above` that.
+    pub fn level(
+        pocket: &MultiPolygon,
+        material: MultiPolygon,
+        [top, floor]: [f64; 2],
+        above: f64,
+        tolerance: f64,
+    ) -> Self {
+        let air = regions::air(pocket, &material, tolerance);
+        Self { heights: vec![top, floor], material: Some(material), air, tolerance, above }
+    }
     /// The mean height of the material in `contact`, for a tool of `radius`, mm.
     ///
     /// The bands above were cut by other paths, whose scallops stand on the walls.
@@ -52,13 +64,6 @@ impl Band {
     pub fn unseen(&self) -> f64 {
         if self.material.is_some() || self.above > 0.0 { SCALLOPS * self.tolerance } else { 0.0 }
     }
-}
-
-/// What an earlier operation has cleared, from the stock's top down.
-pub(super) struct Cleared<'a> {
-    pub region: &'a MultiPolygon,
-    pub floor: f64,
-    pub tolerance: f64,
 }
 
 /// The bands from the stock's top to the floor, whatever the operation's own top: nothing above that is gone by itself.

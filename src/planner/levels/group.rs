@@ -78,15 +78,24 @@ fn climb(
         route.append(part);
     }
     // Only the lap of the rounded walls can hold the engagement, so the corners and channels come after it.
-    let blank = ground.blank.filter(|_| operation.path.finish).map(Boundary::new);
+    let blank = ground.blank.filter(|_| recipe.allowance > 0.0).map(Boundary::new);
     for centres in &group.finish {
         let site = &Site::new(centres, &style);
         let mut tracer = Tracer { site, stock, route: &mut route, helix_radius, progress };
-        tracer.finish_walls(recipe.allowance, blank.as_ref())?;
+        tracer.finish_walls(recipe.allowance, operation.path.spring_passes, blank.as_ref())?;
     }
     if let Some(tight) = &group.tight {
         let site = &Site::new(tight, &style);
         Tracer { site, stock, route: &mut route, helix_radius, progress }.slot_walls()?;
+    }
+    if !operation.tool.nose().is_flat() && !route.is_empty() {
+        super::ridges::level(
+            &mut route,
+            if group.finish.0.is_empty() { &group.rough } else { &group.finish },
+            ground.air,
+            recipe,
+            progress,
+        )?;
     }
     Ok(route)
 }

@@ -1,31 +1,20 @@
 //! An operation's share of the job: its regions, the material that earlier operations leave it, and its levels.
 
-use super::bands::{Band, Cleared, bands};
+use super::bands::{Band, bands};
 use super::group::{self, Ground};
 use super::regions::{self, Group};
 use crate::geometry::region::{self, difference, grow, intersection};
 use crate::geometry::{Boundary, MedialAxis, MultiPolygon, Polygon, place, smoothly_grown};
 use crate::job::{Recipe, largest_tool, swept};
 use crate::planner::route::Route;
+use crate::planner::{Cleared, Cutting, Tally, Work, feeds};
+use crate::program::gcode::Precision;
 use crate::setup::Workpiece;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
 use geo::Area;
 use kurbo::Point;
 use rayon::prelude::*;
-use std::sync::OnceLock;
-
-/// The tool's centre stays about this many radii from the blank at most. Further out there may be a vice.
-const ROOM_IN_AIR: f64 = 2.8;
-
-pub(crate) struct Tally {
-    /// Cleared, over all levels, mm².
-    pub area: f64,
-    pub volume: f64,
-    /// The material left on the floor, not counting stock to leave.
-    pub out_of_reach: MultiPolygon,
-}
-
 pub(crate) struct Layout<'a> {
     pub recipe: &'a Recipe<'a>,
     pub workpiece: &'a Workpiece,
@@ -36,15 +25,16 @@ pub(crate) struct Layout<'a> {
     pub unclamped: MultiPolygon,
     pub warnings: Vec<String>,
     pub(in crate::planner) groups: Vec<Group>,
-    cleared: OnceLock<MultiPolygon>,
+    /// Holes that earlier operations have drilled.
+    pub drilled: Vec<Cleared>,
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(recipe: &'a Recipe<'a>, workpiece: &'a Workpiece, earlier: &[Layout]) -> Result<Self, Error> {
+    pub fn new(recipe: &'a Recipe<'a>, workpiece: &'a Workpiece, earlier: Vec<Cleared>) -> Result<Self, Error> {
         let blank = workpiece.blank(&recipe.pocket);
         let tool = &recipe.operation.tool;
         let unclamped = workpiece.clear_of_fixtures(&recipe.pocket, tool, recipe.floor(), recipe.tolerance);
-        let near = blank.as_ref().map(|blank| grow(blank, ROOM_IN_AIR * recipe.radius, 0.004 * recipe.radius));
+        let near = blank.as_ref().map(|blank| regions::near(blank, recipe.radius));
         let groups_of = |pocket| regions::groups(pocket, near.as_ref(), recipe);
         let by_pocket: Vec<Vec<Group>> = unclamped.0.par_iter().map(groups_of).collect();
         let has_stock = |pocket: &Polygon| {
@@ -54,10 +44,11 @@ impl<'a> Layout<'a> {
         let warnings = unfit.map(|(pocket, _)| too_small(pocket, recipe)).collect();
         let groups = in_cutting_order(by_pocket.into_iter().flatten().collect());
 
-        let overlaps = |other: &Cleared| !intersection(other.region, &recipe.pocket).0.is_empty();
-        let earlier: Vec<Cleared> = earlier.iter().map(Layout::cleared).filter(overlaps).collect();
+        let overlaps = |other: &Cleared| !intersection(&other.region, &recipe.pocket).0.is_empty();
+        let (drilled, earlier): (Vec<_>, Vec<_>) =
+            earlier.into_iter().filter(overlaps).partition(|other| other.is_drilled);
         let bands = bands(recipe, workpiece, &earlier)?;
-        let layout = Self { recipe, workpiece, bands, blank, unclamped, warnings, groups, cleared: OnceLock::new() };
+        let layout = Self { recipe, workpiece, bands, blank, unclamped, warnings, groups, drilled };
         layout.check_entry_points()?;
         Ok(layout)
     }
@@ -74,12 +65,6 @@ impl<'a> Layout<'a> {
         Ok(())
     }
 
-    /// Everything that the tool sweeps.
-    fn cleared(&self) -> Cleared<'_> {
-        let region = self.cleared.get_or_init(|| swept(&self.centres(), self.recipe.radius));
-        Cleared { region, floor: self.recipe.floor(), tolerance: self.recipe.tolerance }
-    }
-
     fn centres(&self) -> MultiPolygon {
         self.groups.iter().flat_map(Group::centres).collect()
     }
@@ -88,18 +73,38 @@ impl<'a> Layout<'a> {
         band.material.as_ref().unwrap_or(&self.recipe.pocket)
     }
 
-    /// The area of material in each band, mm², whether the tool reaches it or not.
-    pub fn material_area(&self) -> f64 {
+    /// For each band, the route of each group. A route is empty where there is nothing to cut.
+    pub(in crate::planner) fn plan(&self, progress: &Progress) -> Result<Vec<Vec<Route>>, Error> {
+        let plan_band = |band: &Band| {
+            let ground = Ground { air: &band.air, blank: self.blank.as_ref() };
+            let groups = if self.material(band).0.is_empty() { &[] } else { &self.groups[..] };
+            groups.par_iter().map(|group| group::plan(group, ground, self.recipe, progress)).collect()
+        };
+        self.bands.par_iter().map(plan_band).collect()
+    }
+}
+
+impl Work for Layout<'_> {
+    fn recipe(&self) -> &Recipe<'_> {
+        self.recipe
+    }
+
+    fn cleared(&self) -> Vec<Cleared> {
+        let centres = self.centres();
+        Cleared::by(self.recipe, &centres, swept(&centres, self.recipe.radius), self.recipe.floor())
+    }
+
+    fn effort(&self) -> f64 {
         self.bands.iter().map(|band| self.material(band).unsigned_area()).sum()
     }
 
-    /// What the tool clears, and what it cannot reach.
-    pub fn tally(&self) -> Tally {
+    fn tally(&self) -> Tally {
         let Recipe { pocket, leave, tolerance, radius, .. } = self.recipe;
         // With a margin for the errors of smoothing, so that a clean wall shows no slivers.
         let reached = smoothly_grown(&self.centres(), radius + 4.0 * tolerance, *tolerance);
         let inside_leave = (*leave > 0.0).then(|| grow(pocket, -leave, *tolerance));
-        let mut tally = Tally { area: 0.0, volume: 0.0, out_of_reach: region::empty() };
+        let mut tally =
+            Tally { area: 0.0, volume: 0.0, out_of_reach: region::empty(), unclamped: self.unclamped.clone() };
         for band in &self.bands {
             let inside = inside_leave.as_ref().map(|inside| intersection(self.material(band), inside));
             let wanted = inside.as_ref().unwrap_or(self.material(band));
@@ -111,14 +116,12 @@ impl<'a> Layout<'a> {
         tally
     }
 
-    /// For each band, the route of each group. A route is empty where there is nothing to cut.
-    pub(in crate::planner) fn plan(&self, progress: &Progress) -> Result<Vec<Vec<Route>>, Error> {
-        let plan_band = |band: &Band| {
-            let ground = Ground { air: &band.air, blank: self.blank.as_ref() };
-            let groups = if self.material(band).0.is_empty() { &[] } else { &self.groups[..] };
-            groups.par_iter().map(|group| group::plan(group, ground, self.recipe, progress)).collect()
-        };
-        self.bands.par_iter().map(plan_band).collect()
+    fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn cut(&self, precision: Precision, progress: &Progress) -> Result<Option<Cutting>, Error> {
+        feeds::section(self, precision, progress)
     }
 }
 

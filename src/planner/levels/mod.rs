@@ -1,6 +1,7 @@
 //! Splits an operation into bands of depth and groups of regions, and has each planned.
 
 pub(super) mod bands;
-mod group;
+pub(super) mod group;
 pub(super) mod layout;
 pub(super) mod regions;
+mod ridges;

@@ -4,6 +4,14 @@ use crate::geometry::region::{difference, grow, intersection, open, union};
 use crate::geometry::{MultiPolygon, Polygon, region};
 use crate::job::{CORNER, Recipe, SHORTEST_SLOT, rounded_centres};
 
+/// The tool's centre stays about this many radii from the blank at most. Further out there may be a vice.
+const ROOM_IN_AIR: f64 = 2.8;
+
+/// Where the centre of a tool of `radius` may be, for `blank`.
+pub(crate) fn near(blank: &MultiPolygon, radius: f64) -> MultiPolygon {
+    grow(blank, ROOM_IN_AIR * radius, 0.004 * radius)
+}
+
 /// The regions of one pocket that share their stock.
 pub(crate) struct Group {
     /// Cleared by the operation's strategy.
@@ -36,12 +44,13 @@ pub(crate) fn groups(pocket: &Polygon, near: Option<&MultiPolygon>, recipe: &Rec
     let (pocket, radius) = (MultiPolygon::from(pocket.clone()), recipe.radius);
     let centres = rounded_centres(&pocket, radius, recipe.leave, near);
     let path = &recipe.operation.path;
-    if !path.finish && !path.allow_slotting {
+    let finishes = recipe.allowance > 0.0;
+    if !finishes && !path.allow_slotting {
         let alone = |centres: Polygon| Group { rough: centres.into(), finish: region::empty(), tight: None };
         return centres.into_iter().map(alone).collect();
     }
-    let rough = if path.finish { short_of_finish(&centres, recipe) } else { centres.clone() };
-    let finish = if path.finish { centres } else { region::empty() };
+    let rough = if finishes { short_of_finish(&centres, recipe) } else { centres.clone() };
+    let finish = if finishes { centres } else { region::empty() };
     let group = |outline: &Polygon| {
         let inside = |part: &&Polygon| !intersection(&(*part).clone().into(), &outline.clone().into()).0.is_empty();
         Group {

@@ -44,8 +44,8 @@ impl Tracer<'_> {
         Ok(())
     }
 
-    /// Laps each wall once, arriving and leaving on tangent arcs. With a `blank`, only where the wall borders it.
-    pub fn finish_walls(&mut self, allowance: f64, blank: Option<&Boundary>) -> Result<(), Error> {
+    /// Laps each wall, and then `again` times more, arriving and leaving on tangent arcs. With a `blank`, only where the wall borders it.
+    pub fn finish_walls(&mut self, allowance: f64, again: u32, blank: Option<&Boundary>) -> Result<(), Error> {
         let walls = &self.site.walls;
         let mut laps: Vec<Lap> = (0..walls.count()).flat_map(|wall| self.laps_of(wall, blank)).collect();
         while let Some(next) = self.nearest(laps.iter().map(|lap| walls.pose(lap.stretch.start).at)) {
@@ -62,7 +62,13 @@ impl Tracer<'_> {
                 Some(out) => self.travel(out.end.reversed(), Some(out.reversed()), Role::Finish)?,
                 None => self.enter(&path, 2.5 * allowance, Role::Finish)?,
             }
-            self.follow(path, Role::Finish)?;
+            self.follow(path.iter().copied(), Role::Finish)?;
+            for _ in 0..again {
+                if lead.is_none() {
+                    self.travel(pose, None, Role::Finish)?;
+                }
+                self.follow(path.iter().copied(), Role::Finish)?;
+            }
             self.follow(quarter(pose, 1.0).filter(|lead_out| walls.hit(lead_out).is_none()), Role::Finish)?;
         }
         Ok(())

@@ -49,7 +49,7 @@ pub(crate) fn write(toolpath: &Toolpath, blocks: &[Vec<Block>], post: &Post, cle
 }
 
 /// Each section's tool number. A tool without one takes the lowest that is free.
-fn tool_numbers(toolpath: &Toolpath) -> Vec<u32> {
+pub(crate) fn tool_numbers(toolpath: &Toolpath) -> Vec<u32> {
     let tools: Vec<&Tool> = toolpath.sections.iter().map(|section| &section.tool).collect();
     let mut free = (1..).filter(|&number| tools.iter().all(|tool| tool.number != Some(number)));
     let mut numbers: Vec<u32> = Vec::new();

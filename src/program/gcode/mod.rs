@@ -1,6 +1,7 @@
 //! Writing G-code for each controller and APT for other post-processors, and reading both from any CAM system.
 
 mod apt;
+mod cycles;
 mod frame;
 mod post;
 mod read;
@@ -10,6 +11,8 @@ mod write;
 
 pub use post::{Controller, Post, Retract, ToolChange, Units};
 
+#[cfg(feature = "preview")]
+pub(crate) use frame::tool_numbers;
 pub(crate) use frame::{File, Written, write};
 pub(crate) use post::Precision;
 #[cfg(feature = "files")]

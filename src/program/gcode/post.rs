@@ -73,6 +73,7 @@ pub struct Post {
     pub(crate) controller: Controller,
     pub(crate) units: Units,
     pub(crate) arcs: bool,
+    cycles: bool,
     pub(crate) work_offset: u32,
     spindle_wait: Option<f64>,
     retract: Option<Retract>,
@@ -96,6 +97,7 @@ impl Post {
             controller,
             units,
             arcs: true,
+            cycles: false,
             work_offset: 54,
             spindle_wait: None,
             retract: None,
@@ -107,31 +109,37 @@ impl Post {
     }
 
     setters! {
-        /// The program's units.
-        units: Units;
-        /// Whether to write G2 and G3. Without them, arcs become short lines.
-        arcs: bool;
-        /// The work offset's G-code, from 54 to 59.
-        work_offset: u32;
-        /// Seconds to wait for the spindle, on a machine that does not wait by itself.
-        /// The default is 3 for Grbl, and none for the others.
-        spindle_wait: f64 => Some;
-        /// The default is G28 for Fanuc, G53 for LinuxCNC, and the clearance height for Grbl, which may have no homing.
-        retract: Retract => Some;
-        /// The default is a pause for Grbl, and M6 for the others.
-        tool_change: ToolChange => Some;
-        /// Fanuc's O number. The default is 1, and further files count on from it.
-        program_number: u32;
-        /// Sends Z home with G28 before a tool change, on a machine whose change does not do that.
-        home_for_tool_change: bool;
-        /// A name for the program's first comment.
-        title: impl Into<String> => (|title| Some(Into::into(title)));
-    }
+            /// The program's units.
+            units: Units;
+            /// Whether to write G2 and G3. Without them, arcs become short lines.
+            arcs: bool;
+            /// Whether to drill with G81 and G83, where the controller has them.
+    cycles: bool;
+    /// The work offset's G-code, from 54 to 59.
+            work_offset: u32;
+            /// Seconds to wait for the spindle, on a machine that does not wait by itself.
+            /// The default is 3 for Grbl, and none for the others.
+            spindle_wait: f64 => Some;
+            /// The default is G28 for Fanuc, G53 for LinuxCNC, and the clearance height for Grbl, which may have no homing.
+            retract: Retract => Some;
+            /// The default is a pause for Grbl, and M6 for the others.
+            tool_change: ToolChange => Some;
+            /// Fanuc's O number. The default is 1, and further files count on from it.
+            program_number: u32;
+            /// Sends Z home with G28 before a tool change, on a machine whose change does not do that.
+            home_for_tool_change: bool;
+            /// A name for the program's first comment.
+            title: impl Into<String> => (|title| Some(Into::into(title)));
+        }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         limits::check_range("work-offset", f64::from(self.work_offset), 54.0, 59.0, "")?;
         limits::check_range("program-number", f64::from(self.program_number), 1.0, 9999.0, "")?;
         limits::check_range("spindle-wait", self.seconds_for_spindle(), 0.0, 600.0, "seconds")
+    }
+
+    pub(super) fn writes_cycles(&self) -> bool {
+        self.cycles && matches!(self.controller, Controller::LinuxCnc | Controller::Fanuc)
     }
 
     pub(super) fn seconds_for_spindle(&self) -> f64 {
@@ -155,7 +163,11 @@ impl Post {
         let pause = "the program pauses with M0 to change tools, and Grbl cannot jog or probe to set Z while it waits; \
             give --tool-change files, or m6 for a sender that handles it, or pause to keep this";
         let mist = "Grbl refuses M7 for mist unless it was built with ENABLE_M7";
-        let warnings = [(changes_tools && self.tool_change.is_none(), pause), (uses_mist, mist)];
+        let warnings = [
+            (changes_tools && self.tool_change.is_none(), pause),
+            (uses_mist, mist),
+            (self.cycles, "Grbl has no canned cycles, so holes are drilled by plain moves"),
+        ];
         let applies = |&(applies, _): &(bool, &str)| applies && self.controller == Controller::Grbl;
         warnings.into_iter().filter(applies).map(|(_, text)| text.to_owned()).collect()
     }

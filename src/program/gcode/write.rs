@@ -1,13 +1,14 @@
 //! Writes moves and comments as lines of G-code.
 
 use super::apt::record;
+use super::cycles::{self, Cycle, Hole};
 use super::post::CHORD_TOLERANCE;
 use super::words::push_number;
 use super::{Controller, Post, Precision, Units};
 use crate::geometry::Bend;
 use crate::program::block::{Block, Xyz};
 use crate::program::toolpath::{Role, Section};
-use crate::setup::Tool;
+use crate::setup::{Tool, ToolType};
 use kurbo::Vec2;
 
 /// A flatter arc, mm, is written as lines: Grbl's single precision cannot place its centre.
@@ -92,12 +93,51 @@ impl<'a> Writer<'a> {
     /// Writes the `blocks` of `section`. Returns the first line of each, and then the line after the last.
     pub fn moves(&mut self, section: &Section, blocks: &[Block]) -> Vec<usize> {
         let mut starts = Vec::with_capacity(blocks.len() + 1);
-        for (block, step) in blocks.iter().zip(&section.moves) {
-            starts.push(self.lines + 1);
-            self.block(block, step.role, section);
+        let has_cycles = self.post.writes_cycles() && section.tool.tool_type == ToolType::Drill;
+        let mut running = None;
+        while let Some(block) = blocks.get(starts.len()) {
+            // A running cycle moves over to its next hole by itself.
+            let over = usize::from(running.is_some() && block.rise() == 0.0);
+            let hole = has_cycles.then(|| cycles::hole(&blocks[starts.len() + over..])).flatten();
+            if running.is_some() && hole.as_ref().map(|hole| hole.cycle) != running {
+                self.line("G80");
+                running = None;
+            } else if let Some(hole) = hole {
+                starts.extend(std::iter::repeat_n(self.lines + 1, over + hole.count));
+                self.drill(&hole, running.replace(hole.cycle).is_none());
+            } else {
+                let role = section.moves[starts.len()].role;
+                starts.push(self.lines + 1);
+                self.block(block, role, section);
+            }
         }
+        running.inspect(|_| self.line("G80"));
         starts.push(self.lines + 1);
         starts
+    }
+
+    fn drill(&mut self, hole: &Hole, is_first: bool) {
+        let Cycle { retract, bottom, peck, feed, .. } = hole.cycle;
+        let start = self.text.len();
+        let mut words = vec![('X', hole.at.x), ('Y', hole.at.y)];
+        if is_first {
+            self.text.push_str(if peck.is_some() { "G98 G83" } else { "G98 G81" });
+            words.extend([('Z', bottom), ('R', retract)].into_iter().chain(peck.map(|peck| ('Q', peck))));
+        }
+        words.into_iter().for_each(|(letter, length)| self.word(letter, self.digits(length), self.precision.decimals));
+        if is_first {
+            self.feed = Some(self.hundredths(feed));
+            self.word('F', self.hundredths(feed), 2);
+        } else {
+            self.text.remove(start);
+        }
+        self.at[..2]
+            .copy_from_slice(&[hole.at.x, hole.at.y].map(|length| Some((length / self.precision.unit).round() as i64)));
+        self.line("");
+    }
+
+    fn hundredths(&self, feed: f64) -> i64 {
+        ((feed / self.post.units.millimetres() * 100.0 + 1e-6) as i64).max(1)
     }
 
     fn block(&mut self, block: &Block, role: Role, section: &Section) {
@@ -132,7 +172,7 @@ impl<'a> Writer<'a> {
         let bend = bend.filter(|bend| chord.length() >= SHORTEST_CHORD && bulges(bend));
         // The centre comes from the rounded ends, so that both radii agree to the last digit.
         let centre = bend.map(|bend| ((chord + chord.turn_90() / libm::tan(bend.sweep / 2.0)) / 2.0).round());
-        let hundredths = feed.map(|feed| ((feed / self.post.units.millimetres() * 100.0 + 1e-6) as i64).max(1));
+        let hundredths = feed.map(|feed| self.hundredths(feed));
         let new_feed = hundredths.filter(|&new| self.feed.replace(new) != Some(new));
         if self.post.controller == Controller::Apt {
             match new_feed {

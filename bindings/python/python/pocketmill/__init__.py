@@ -114,6 +114,10 @@ class Plan(Simulation):
         """The program."""
         return self._text("gcode")
 
+    def sheet(self) -> str:
+        """A setup sheet to print, as HTML."""
+        return self._text("sheet")
+
     def files(self) -> list[tuple[int, str]]:
         """Each program to run, with the number of its first tool. There is one unless `tool_change="files"`."""
         return self._outcome.files()

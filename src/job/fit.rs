@@ -1,0 +1,44 @@
+//! Changes to a drawn outline that make a mating part fit.
+
+use super::Operation;
+use crate::geometry::region::{self, union};
+use crate::geometry::{MultiPolygon, thinned};
+use geo::Orient;
+use geo::orient::Direction;
+use kurbo::Point;
+
+/// A turn of more than this, radians, is a corner and not a part of a curve.
+const CORNER: f64 = 0.55;
+/// The radius of a relief in tool radii, which leaves the tool room to turn; and how far from the corner its centre is.
+const RELIEF: f64 = 1.12;
+const SETBACK: f64 = 1.08;
+
+/// `room`, where the tool may go, with the oversize and the dogbones that `operation` asks for.
+pub(super) fn fitted(room: MultiPolygon, operation: &Operation, tolerance: f64) -> MultiPolygon {
+    let room = if operation.path.oversize == 0.0 { room } else { region::mitred(&room, operation.path.oversize) };
+    if !operation.path.dogbone {
+        return room;
+    }
+    let radius = operation.tool.diameter / 2.0;
+    let mut reliefs = Vec::new();
+    for ring in region::rings(&room.orient(Direction::Default)) {
+        let corners: Vec<Point> = thinned(ring, tolerance).coords().skip(1).map(|&at| region::point(at)).collect();
+        for (index, &corner) in corners.iter().enumerate() {
+            let arriving = (corner - corners[(index + corners.len() - 1) % corners.len()]).normalize();
+            let leaving = (corners[(index + 1) % corners.len()] - corner).normalize();
+            let turn = arriving.cross(leaving).atan2(arriving.dot(leaving));
+            if turn > CORNER {
+                // Along the bisector, from where the tool is free of both walls.
+                let inwards = (leaving - arriving).normalize() * radius;
+                let free = RELIEF / (turn / 2.0).cos().max(0.2);
+                reliefs.push(region::capsule(
+                    corner + inwards * SETBACK,
+                    corner + inwards * free,
+                    RELIEF * radius,
+                    tolerance / 4.0,
+                ));
+            }
+        }
+    }
+    union(&room, &MultiPolygon::new(reliefs))
+}

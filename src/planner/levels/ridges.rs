@@ -1,0 +1,73 @@
+//! Takes off the ridges that a bull nose leaves on a floor, where its corner has passed and its flat has not.
+
+use crate::engagement::Contact;
+use crate::geometry::{MultiPolygon, Segment, region};
+use crate::job::Recipe;
+use crate::planner::adaptive::clearing::{self, Entries};
+use crate::planner::linking::site::Site;
+use crate::planner::route::{Cut, Route, Sample, Step};
+use crate::planner::stock::Stock;
+use crate::planner::style::Style;
+use crate::program::toolpath::Role;
+use crate::support::error::Error;
+use crate::support::monitor::Progress;
+
+/// A ridge this high, mm, is no ridge.
+const LEVEL: f64 = 0.004;
+/// The stock hears of a cut after this much turning, radians.
+const COMMIT_TURN: f64 = 0.5;
+/// A ridge is so low that the flat may take it at this engagement, radians, which needs few loops.
+const ENGAGEMENT: f64 = 2.0;
+
+/// Adds to `route`, which has cleared `centres` with the whole tool, the passes that its flat still needs.
+pub(super) fn level(
+    route: &mut Route,
+    centres: &MultiPolygon,
+    air: &MultiPolygon,
+    recipe: &Recipe,
+    progress: &Progress,
+) -> Result<(), Error> {
+    let radius = recipe.operation.tool.nose().radius_at(LEVEL);
+    let style = Style { radius, ..Style::new(recipe, ENGAGEMENT) };
+    let bounds = region::bounds(centres);
+    // With any air at all, the stock is searched for fronts. This lies out of the tool's reach.
+    let elsewhere =
+        region::rectangle(kurbo::Rect::from_origin_size((bounds.x1 + 9.0 * radius, bounds.y0), (radius, radius)));
+    let mut stock = Stock::new(bounds, radius, &air.iter().cloned().chain(elsewhere).collect());
+    for step in route.steps() {
+        if matches!(step, Step::Plunge(_) | Step::Ramp(_)) {
+            stock.end_cut();
+        }
+        match step {
+            // It may be lifted.
+            Step::Link(_) => stock.end_cut(),
+            _ => step
+                .paths()
+                .iter()
+                .flat_map(|path| path.chunks(COMMIT_TURN / path.curvature.abs()))
+                .for_each(|piece| stock.cut(&piece)),
+        }
+    }
+    stock.end_cut();
+
+    // The corner meets more than the flat does, so every move keeps to the nominal feed.
+    let at_nominal_feed = |path: Segment| {
+        let samples =
+            [0.0, path.length].map(|distance| Sample { distance, contact: Contact::straight(recipe.engagement) });
+        Step::Cut(Cut { path, samples: samples.to_vec() }, Role::Finish)
+    };
+    for polygon in centres {
+        let entries = Entries { helix_radius: recipe.helix_radius, centres: &[] };
+        let passes = clearing::clear(&Site::new(polygon, &style), &mut stock, None, entries, progress)?;
+        stock.end_cut();
+        for step in passes.steps() {
+            match step {
+                Step::Plunge(_) => route.push(step.clone()),
+                Step::Ramp(track) => route.push(Step::Plunge(track[0].start.at)),
+                _ => {}
+            }
+            route.extend(step.paths().iter().copied().map(at_nominal_feed));
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,250 @@
+//! Work whose outline changes with depth: a model, or a channel with tabs in it.
+//!
+//! It goes down in tiers. Each tier is cut at its floor first, and then in steps back up.
+
+mod ledger;
+mod order;
+mod solid;
+
+use super::feeds::{self, Level, Writer};
+use super::levels::group::{self, Ground};
+use super::levels::regions::{self, Group};
+use super::{Band, Cleared, Cutting, Route, Tally, Work};
+use crate::geometry::region::{self, difference, grow, intersection};
+use crate::geometry::{MultiPolygon, place};
+use crate::job::{Profile, Recipe, swept};
+use crate::program::gcode::Precision;
+use crate::setup::Workpiece;
+use crate::support::error::Error;
+use crate::support::monitor::Progress;
+use geo::Area;
+use ledger::Ledger;
+use rayon::prelude::*;
+
+/// A region is passed over if all of its material is thinner than this many tool radii: at a tier's floor, and on a step.
+/// What a step leaves, the next one up takes.
+const THINNEST: [f64; 2] = [0.01, 0.027];
+/// The same in mm, for a large tool.
+const THINNEST_MM: [f64; 2] = [0.03, 0.08];
+
+/// A height to cut at, and where the tool may go there.
+struct Opening {
+    floor: f64,
+    free: MultiPolygon,
+}
+
+/// One region at one height.
+struct Slice {
+    tier: usize,
+    group: Group,
+    /// The part of the opening that it lies in.
+    pocket: MultiPolygon,
+    band: Band,
+    /// What it sweeps, and with a bull nose what its flat does.
+    cleared: Vec<Cleared>,
+    /// Of its material, mm².
+    area: f64,
+    is_finishing: bool,
+}
+
+pub(crate) struct Slicing<'a> {
+    /// With nothing to leave: the openings have that in them.
+    recipe: Recipe<'a>,
+    given: &'a Recipe<'a>,
+    workpiece: &'a Workpiece,
+    ledger: Ledger<'a>,
+    earlier: Vec<Cleared>,
+    /// Where the tool's centre may be, if the stock has an edge.
+    near: Option<MultiPolygon>,
+    /// In an order that they can be cut in.
+    slices: Vec<Slice>,
+    tiers: usize,
+    /// Whether the holder has had to keep away from anything.
+    is_held_off: bool,
+    warnings: Vec<String>,
+}
+
+impl<'a> Slicing<'a> {
+    fn new(given: &'a Recipe<'a>, workpiece: &'a Workpiece, earlier: Vec<Cleared>) -> Self {
+        let mut recipe = given.clone();
+        recipe.leave = 0.0;
+        recipe.allowance = 0.0;
+        let near = workpiece.blank(&given.drawn).map(|blank| regions::near(&blank, given.radius));
+        let ledger = Ledger::new(workpiece, &earlier, given.tolerance);
+        Self {
+            recipe,
+            given,
+            workpiece,
+            ledger,
+            earlier,
+            near,
+            slices: Vec::new(),
+            tiers: 0,
+            is_held_off: false,
+            warnings: Vec::new(),
+        }
+    }
+
+    /// A profile cut at full depth, in loops.
+    pub fn of_channel(
+        profile: &Profile,
+        recipe: &'a Recipe<'a>,
+        workpiece: &'a Workpiece,
+        earlier: Vec<Cleared>,
+    ) -> Self {
+        let mut slicing = Self::new(recipe, workpiece, earlier);
+        let tab_top = if profile.tabs.0.is_empty() { recipe.floor() } else { profile.tab_top };
+        let passes = [Some((recipe.leave + recipe.allowance, false)), (recipe.allowance > 0.0).then_some((0.0, true))];
+        for (leave, is_finishing) in passes.into_iter().flatten() {
+            let band = profile.band_within(leave, recipe.tolerance / 3.0);
+            let between_tabs = difference(&band, &profile.tabs);
+            for (top, floor, free) in [(workpiece.top, tab_top, &band), (tab_top, recipe.floor(), &between_tabs)] {
+                let count = if top - floor > 1e-3 { recipe.level_count(top - floor) } else { 0.0 };
+                let height = |level: usize| top + (floor - top) * level as f64 / count;
+                for level in 0..count as usize {
+                    slicing.add_tier(
+                        height(level),
+                        vec![Opening { floor: height(level + 1), free: free.clone() }],
+                        is_finishing,
+                    );
+                }
+            }
+        }
+        slicing
+    }
+
+    /// Adds what there is to cut below `top` in `openings`, which go from the lowest up.
+    fn add_tier(&mut self, top: f64, openings: Vec<Opening>, is_finishing: bool) {
+        let regions: Vec<_> = openings.par_iter().map(|opening| self.regions_of(opening)).collect();
+        let tolerance = self.ledger.tolerance;
+        for (step, (opening, (regions, is_held_off))) in openings.iter().zip(regions).enumerate() {
+            let which = usize::from(step > 0 && !is_finishing);
+            let thinnest = (THINNEST[which] * self.recipe.radius).min(THINNEST_MM[which]).max(3.0 * tolerance);
+            let slice = |(group, whole): (Group, MultiPolygon)| {
+                let pocket =
+                    intersection(&grow(&whole, 0.2 * self.recipe.radius, 0.02 * self.recipe.radius), &opening.free);
+                let material = regions::without_slivers(&self.ledger.material(&pocket, opening.floor), tolerance);
+                let within_reach = intersection(&material, &whole);
+                grow(&within_reach, -thinnest / 2.0, tolerance / 2.0).0.first()?;
+                let band = Band::level(&pocket, material, [top, opening.floor], self.workpiece.top - top, tolerance);
+                let cleared = Cleared::by(&self.recipe, &group.centres(), whole, opening.floor);
+                Some(Slice {
+                    tier: self.tiers,
+                    group,
+                    pocket,
+                    band,
+                    cleared,
+                    area: within_reach.unsigned_area(),
+                    is_finishing,
+                })
+            };
+            let slices: Vec<Slice> = regions.into_par_iter().filter_map(slice).collect();
+            slices.iter().flat_map(|slice| &slice.cleared).for_each(|cleared| self.ledger.add(cleared));
+            self.slices.extend(slices);
+            self.is_held_off |= is_held_off;
+        }
+        self.tiers += 1;
+    }
+
+    /// Each region for the tool's centre with what it sweeps, and whether the holder narrows any.
+    fn regions_of(&self, opening: &Opening) -> (Vec<(Group, MultiPolygon)>, bool) {
+        let Recipe { operation, tolerance, radius, .. } = self.recipe;
+        let free = self.workpiece.clear_of_fixtures(&opening.free, &operation.tool, opening.floor, tolerance);
+        let overhung = self.ledger.overhung(&self.recipe, opening.floor);
+        let is_held_off = !overhung.0.is_empty()
+            && !region::open(&intersection(&free, &overhung), radius / 10.0, tolerance).0.is_empty();
+        let free = difference(&free, &overhung);
+        let groups = free.iter().flat_map(|pocket| regions::groups(pocket, self.near.as_ref(), &self.recipe));
+        let with_sweep = |group: Group| {
+            let whole = swept(&group.centres(), radius);
+            (group, whole)
+        };
+        (groups.map(with_sweep).collect(), is_held_off)
+    }
+
+    /// Tells of the stock in `wanted` that is left at the floor because of the holder or a fixture.
+    fn warn_of_obstacles(&mut self, wanted: &Opening) {
+        let Recipe { operation, tolerance, radius, .. } = self.recipe;
+        let unclamped = self.workpiece.clear_of_fixtures(&wanted.free, &operation.tool, wanted.floor, tolerance);
+        let clamped = region::open(
+            &self.ledger.material(&difference(&wanted.free, &unclamped), wanted.floor),
+            radius / 50.0,
+            tolerance,
+        );
+        if let Some(patch) = clamped.0.first() {
+            let (area, at) = (clamped.unsigned_area(), place(region::bounds(patch).center()));
+            self.warnings.push(format!("{area:.1} mm² of stock stays under or beside a fixture, at {at}"));
+        }
+        if self.is_held_off {
+            let depth = self.workpiece.top - wanted.floor;
+            self.warnings.push(format!(
+                "stock stays where the holder or the shank would hit; with {depth:.1} mm below them, none would"
+            ));
+        }
+    }
+
+    fn route(&self, slice: &Slice, progress: &Progress) -> Result<Route, Error> {
+        let mut route =
+            group::plan(&slice.group, Ground { air: &slice.band.air, blank: None }, &self.recipe, progress)?;
+        if slice.is_finishing {
+            route.mark_as_finishing();
+        }
+        Ok(route)
+    }
+}
+
+impl Work for Slicing<'_> {
+    fn recipe(&self) -> &Recipe<'_> {
+        self.given
+    }
+
+    fn cleared(&self) -> Vec<Cleared> {
+        self.slices.iter().flat_map(|slice| slice.cleared.clone()).collect()
+    }
+
+    fn effort(&self) -> f64 {
+        self.slices.iter().map(|slice| slice.area).sum()
+    }
+
+    fn tally(&self) -> Tally {
+        let roughing = self.slices.iter().filter(|slice| !slice.is_finishing);
+        Tally::of_volume(roughing.map(|slice| slice.area * slice.band.level_depth()).sum(), self.given)
+    }
+
+    fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    fn cut(&self, precision: Precision, progress: &Progress) -> Result<Option<Cutting>, Error> {
+        let routes: Vec<Route> = self
+            .slices
+            .par_iter()
+            .with_max_len(1)
+            .map(|slice| self.route(slice, progress))
+            .collect::<Result<_, _>>()?;
+        let centres: Vec<MultiPolygon> = self.slices.iter().map(|slice| slice.group.centres()).collect();
+        let schedule = |index: usize| {
+            let Slice { pocket, band, .. } = &self.slices[index];
+            feeds::schedule_routes(&self.recipe, pocket, band, &routes[index..=index], &centres[index..=index])
+                .remove(0)
+        };
+        let timed: Vec<_> = (0..routes.len()).into_par_iter().map(schedule).collect();
+
+        let by_tier = self.is_held_off
+            || self.recipe.operation.tool.stick_out.is_some()
+            || self.recipe.operation.levels.order == crate::job::Order::ByLevel;
+        let mut writer = Writer::new(&self.recipe, self.workpiece, &self.earlier, precision);
+        for index in order::cavity_by_cavity(&self.slices, &routes, by_tier, self.recipe.radius) {
+            let Slice { band, cleared, .. } = &self.slices[index];
+            writer.level(&Level {
+                group: index,
+                centres: &centres[index],
+                route: &timed[index],
+                top: band.heights[0],
+                floor: band.floor(),
+            });
+            cleared.iter().for_each(|cleared| writer.note_cleared(cleared));
+        }
+        Ok(writer.finish().map(|section| Cutting { section, highest: self.recipe.top }))
+    }
+}

@@ -1,0 +1,107 @@
+//! The heights at which a model is cut, and what the tool keeps off at each.
+
+use super::{Opening, Slicing};
+use crate::geometry::MultiPolygon;
+use crate::geometry::region::{self, difference, grow, union};
+use crate::geometry::solid::{FLATNESS, Flat, Shadows, Triangle};
+use crate::job::{Recipe, Solid};
+use crate::planner::Cleared;
+use crate::setup::Workpiece;
+use rayon::prelude::*;
+
+/// A flat gets a level of its own from this many squares of the tool's radius.
+const LEAST_FLAT: f64 = 0.1;
+/// A face that leans by less than this, radians, is a vertical wall.
+const UPRIGHT: f64 = 1e-3;
+/// Heights are whole multiples of this, mm, which every controller can write.
+const HEIGHT_STEP: f64 = 1e-3;
+
+/// What stays on each kind of surface, mm.
+#[derive(Clone, Copy)]
+struct Leave {
+    walls: f64,
+    slopes: f64,
+    flats: f64,
+}
+
+struct Shape<'a> {
+    recipe: &'a Recipe<'a>,
+    shadows: Shadows,
+    /// Those of the faces that are neither level nor upright, where those have a leave of their own.
+    slopes: Option<Shadows>,
+    flats: Vec<Flat>,
+}
+
+fn rounded_up(z: f64) -> f64 {
+    ((z - FLATNESS / 2.0) / HEIGHT_STEP).ceil() * HEIGHT_STEP
+}
+
+impl<'a> Slicing<'a> {
+    pub fn of_model(solid: &Solid, recipe: &'a Recipe<'a>, workpiece: &'a Workpiece, earlier: Vec<Cleared>) -> Self {
+        let operation = recipe.operation;
+        let is_sloped = |triangle: &Triangle| {
+            let ([x, y, z], [low, high]) = (triangle.normal(), triangle.bounds());
+            high[2] - low[2] >= FLATNESS && z.abs() > UPRIGHT * x.hypot(y)
+        };
+        let tells_slopes = operation.finishes() || solid.leave_on_flats < solid.leave;
+        let (shadows, slopes) = rayon::join(
+            || Shadows::new(&solid.model),
+            || tells_slopes.then(|| Shadows::of_part(&solid.model, is_sloped)),
+        );
+        let shape = Shape { recipe, flats: shadows.flats(LEAST_FLAT * recipe.radius.powi(2)), shadows, slopes };
+
+        let mut slicing = Self::new(recipe, workpiece, earlier);
+        let rough = Leave { walls: solid.leave, slopes: solid.leave, flats: solid.leave_on_flats };
+        slicing.add_series(&shape, rough, recipe.deepest_level(), solid.step, false);
+        if operation.finishes() {
+            let flutes = operation.tool.flute_length.unwrap_or(f64::MAX);
+            let stepdown = operation.levels.finish_stepdown.unwrap_or(recipe.deepest_level()).min(flutes);
+            slicing.add_series(&shape, Leave { walls: 0.0, flats: 0.0, ..rough }, stepdown, solid.step, true);
+        }
+        slicing.warn_of_obstacles(&shape.opening(rounded_up(recipe.floor()), rough));
+        slicing
+    }
+
+    /// Adds every tier from the stock's top to the floor.
+    fn add_series(&mut self, shape: &Shape, leave: Leave, stepdown: f64, step: f64, is_finishing: bool) {
+        let lowest = rounded_up(shape.recipe.floor());
+        let mut top = self.workpiece.top;
+        while top > lowest + HEIGHT_STEP / 2.0 {
+            let floor = rounded_up(top - stepdown).max(lowest);
+            let steps = (0..)
+                .map(|count| rounded_up(floor + f64::from(count) * step))
+                .take_while(|&z| z < top - HEIGHT_STEP / 2.0);
+            let flats = shape
+                .flats
+                .iter()
+                .map(|flat| rounded_up(flat.z + leave.flats))
+                .filter(|&z| floor < z && z < top - HEIGHT_STEP / 2.0);
+            let mut heights: Vec<f64> = steps.chain(flats).collect();
+            heights.sort_by(f64::total_cmp);
+            heights.dedup();
+            self.add_tier(top, heights.par_iter().map(|&z| shape.opening(z, leave)).collect(), is_finishing);
+            top = floor;
+        }
+    }
+}
+
+impl Shape<'_> {
+    fn opening(&self, z: f64, leave: Leave) -> Opening {
+        let tolerance = self.recipe.tolerance / 3.0;
+        let grown = |shadow: MultiPolygon, by: f64| if by > 0.0 { grow(&shadow, by, tolerance) } else { shadow };
+        let mut kept = grown(self.shadows.above(z - leave.flats + FLATNESS), leave.walls);
+        if let Some(slopes) = self.slopes.as_ref().filter(|_| leave.slopes > leave.flats.min(leave.walls)) {
+            // A slope that falls away from a flat of this level must not keep the tool off that flat.
+            let own = self
+                .flats
+                .iter()
+                .filter(|flat| rounded_up(flat.z + leave.flats) == z)
+                .flat_map(|flat| flat.region.clone());
+            let round_the_flats =
+                grow(&region::union_of(own), 2.3 * self.recipe.radius + leave.slopes, 10.0 * tolerance);
+            let below = difference(&slopes.above(z - leave.slopes + FLATNESS), &round_the_flats);
+            kept = union(&kept, &grown(union(&below, &slopes.above(z - leave.flats + FLATNESS)), leave.slopes));
+        }
+        Opening { floor: z, free: difference(&self.recipe.drawn, &kept) }
+    }
+}

@@ -1,0 +1,165 @@
+//! Works out what a job leaves unsaid: the stock of a model, the program's zero, and the operations that others imply.
+
+use super::plan::Job;
+use crate::geometry::{Outlines, region};
+use crate::job::{MOST_ALLOWANCE, Operation, OperationKind, Predrill, usual_allowance};
+use crate::program::block::flat;
+use crate::program::toolpath::{Role, Section};
+use crate::setup::{Stock, ToolType};
+use crate::support::error::Error;
+use crate::support::limits::check_range;
+use kurbo::Point;
+
+/// A finishing lap expects this many tool radii more than roughing left, for the scallops on it.
+const SCALLOPS: f64 = 0.01;
+/// A drill of this many diameters of the mill leaves it room for a helix; and the largest that a helix covers.
+const ROOM_FOR_A_HELIX: f64 = 1.15;
+const LARGEST_DRILL: f64 = 1.9;
+/// The point of a drill stays this far above a pocket's floor, mm.
+const ABOVE_THE_FLOOR: f64 = 0.05;
+
+impl Job {
+    /// The same job in the program's coordinates, with a stock and with every operation spelled out.
+    pub(super) fn prepared(&self) -> Result<Self, Error> {
+        let mut job = self.clone();
+        job.operations.iter_mut().enumerate().for_each(|(place, operation)| operation.place = place);
+        job.stock_the_models()?;
+        job.move_to_origin()?;
+        for operation in std::mem::take(&mut job.operations) {
+            job.spell_out(operation)?;
+        }
+        Ok(job)
+    }
+
+    fn stock_the_models(&mut self) -> Result<(), Error> {
+        let margin = self.setup.stock_margin;
+        check_range("stock-margin", margin, 0.0, 1000.0, "mm")?;
+        let boxes = self.operations.iter().filter_map(|operation| Some(operation.model.as_ref()?.bounds()));
+        let both = |[a, b]: [[f64; 3]; 2], [c, d]: [[f64; 3]; 2]| {
+            [[0, 1, 2].map(|i| a[i].min(c[i])), [0, 1, 2].map(|i| b[i].max(d[i]))]
+        };
+        let outlined =
+            self.operations.iter().find_map(|operation| Some((operation.blank.stock.as_ref()?, operation.levels.top)));
+        let Some([low, high]) = boxes.reduce(both).filter(|_| self.setup.stock.is_none()) else {
+            return if margin > 0.0 {
+                Err(Error::parameter("stock-margin", "is for a model whose stock is not given"))
+            } else {
+                Ok(())
+            };
+        };
+        let top = self.operations.iter().filter_map(|operation| operation.levels.top).fold(high[2] + margin, f64::max);
+        let mut stock = match outlined {
+            Some((outline, given)) => Stock::outline(outline.region("stock")?, given.unwrap_or(top)),
+            None if (0..3).any(|axis| high[axis] - low[axis] < 0.005) => {
+                return Err(Error::Drawing("the model is flat, and has no volume".to_owned()));
+            }
+            None => Stock::block([low[0] - margin, low[1] - margin, low[2]], [high[0] + margin, high[1] + margin, top]),
+        };
+        stock.bottom = Some(low[2]);
+        self.setup.stock = Some(stock);
+        Ok(())
+    }
+
+    fn move_to_origin(&mut self) -> Result<(), Error> {
+        let stock = self.operations.iter().filter_map(|operation| operation.blank.stock.as_ref());
+        let points = self.operations.iter().flat_map(|operation| &operation.drilling.points);
+        let points: Vec<Outlines> =
+            points.map(|&at| Outlines::new(region::rectangle(kurbo::Rect::from_points(at, at)))).collect();
+        let chosen = self.operations.iter().map(|operation| &operation.pocket).chain(&points);
+        if let Some(shift) = self.setup.move_to_origin(stock, chosen)? {
+            self.operations.iter_mut().for_each(|operation| operation.shift(shift));
+        }
+        Ok(())
+    }
+
+    /// Adds `operation`, with the drilling before it and the finishing after it that it asks for.
+    fn spell_out(&mut self, mut operation: Operation) -> Result<(), Error> {
+        let radius = operation.tool.diameter / 2.0;
+        let stepover =
+            operation.cut.engagement.radians(2.0 * radius).map_or(radius, |angle| radius * (1.0 - angle.cos()));
+        let is_pocket = operation.kind == OperationKind::Pocket;
+        let mut finishing = None;
+        if let Some(stepdown) = operation.levels.finish_stepdown.filter(|_| is_pocket && operation.model.is_none()) {
+            operation.levels.finish_stepdown = None;
+            operation.path.finish = false;
+            let mut last = operation.clone().kind(OperationKind::Finish).stepdown(stepdown).stock_to_leave(0.0);
+            last.levels.depth -= last.levels.floor_stock_to_leave.take().unwrap_or(0.0);
+            last.drilling.predrill = None;
+            last.entry.predrilled.clear();
+            last.entry.starts.clear();
+            finishing = Some(last);
+            if operation.path.stock_to_leave == 0.0 {
+                operation.path.stock_to_leave = usual_allowance(stepover);
+            }
+        }
+        if operation.kind == OperationKind::Finish {
+            operation.levels.stepdown = operation.levels.finish_stepdown.or(operation.levels.stepdown);
+            let roughing =
+                self.operations.iter().rev().find(|earlier| earlier.path.stock_to_leave > 0.0 && !earlier.finishes());
+            if let Some(roughing) = roughing.filter(|_| operation.path.stock_to_leave == 0.0) {
+                operation.path.stock_to_leave =
+                    (roughing.path.stock_to_leave + SCALLOPS * radius).min(MOST_ALLOWANCE * stepover);
+            }
+        }
+        if let Some(drill) = operation.drilling.predrill.take().filter(|_| is_pocket) {
+            self.drill_entries(&mut operation, drill)?;
+        }
+        self.operations.push(operation);
+        finishing.map_or(Ok(()), |finishing| self.spell_out(finishing))
+    }
+
+    /// Adds the drilling of each place where `pocket` goes down on a helix, once that fits the hole.
+    fn drill_entries(&mut self, pocket: &mut Operation, Predrill { tool, feed, rpm }: Predrill) -> Result<(), Error> {
+        let (drill, mill) = (tool.tool_type(ToolType::Drill), pocket.tool.diameter);
+        drill.check()?;
+        check_range("predrill", drill.diameter, 0.05, LARGEST_DRILL * mill, "mm with this tool")?;
+        if drill.diameter >= ROOM_FOR_A_HELIX * mill {
+            pocket.entry.helix_diameter = Some(drill.diameter - mill);
+        }
+        let trial = self.clone().verify(false).monitor(self.monitor.silent()).then(pocket.clone());
+        let trial = trial.plan_with_caution(0)?;
+        let is_its_own = trial.report().operations.last().is_some_and(|last| last.number == pocket.place + 1);
+        let mut entries = trial
+            .toolpath
+            .sections
+            .last()
+            .filter(|_| is_its_own)
+            .map_or(Vec::new(), |section| entries(section, drill.diameter));
+        entries.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let top = trial.outcome.scene.top;
+        for alike in entries.chunk_by(|a, b| a.1 == b.1) {
+            let depth = top - alike[0].1 - drill.nose().height() - ABOVE_THE_FLOOR;
+            let mut drilling = Operation::new(region::empty(), drill.clone(), depth, feed, rpm)
+                .kind(OperationKind::Drill)
+                .top(top)
+                .name("entries");
+            drilling.drilling.points = alike.iter().map(|&(centre, _)| centre).collect();
+            drilling.drilling.peck = pocket.drilling.peck;
+            drilling.blank.stock = pocket.blank.stock.clone();
+            drilling.physics.material = pocket.physics.material.filter(|_| drill.flutes.is_some());
+            drilling.coolant = pocket.coolant;
+            drilling.place = pocket.place;
+            self.operations.extend((depth >= 0.005).then_some(drilling));
+        }
+        Ok(())
+    }
+}
+
+/// The centre of each helix of `section` that covers a hole of `diameter`, and the lowest Z that it reaches.
+fn entries(section: &Section, diameter: f64) -> Vec<(Point, f64)> {
+    let mut entries: Vec<(Point, f64)> = Vec::new();
+    for ramp in section.moves.chunk_by(|a, b| a.role == b.role).filter(|run| run[0].role == Role::Ramp) {
+        let last = ramp[ramp.len() - 1];
+        let Some(([x, y], _)) = last.shape.turn() else { continue };
+        let centre = Point::new(x, y);
+        let radius = centre.distance(flat(last.to));
+        let is_helix = ramp.iter().all(|step| (centre.distance(flat(step.to)) - radius).abs() < 1e-4);
+        if is_helix && 2.0 * radius + section.tool.diameter > diameter - 1e-3 {
+            entries.retain(|(other, _)| other.distance(centre) > 1e-3);
+            entries.extend(
+                entries.iter().all(|(other, _)| other.distance(centre) > diameter).then_some((centre, last.to[2])),
+            );
+        }
+    }
+    entries
+}
