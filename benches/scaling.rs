@@ -6,6 +6,10 @@
 #[path = "../tests/common/shapes.rs"]
 mod shapes;
 
+#[allow(dead_code)]
+#[path = "../tests/common/solids.rs"]
+mod solids;
+
 use pocketmill::drawing::Reader;
 use pocketmill::geometry::MultiPolygon;
 use pocketmill::{Job, Monitor, Operation, Tool, Verifier};
@@ -54,9 +58,20 @@ fn measure(case: &str, size: u32) -> f64 {
     };
     let program = (case == "program").then(|| job(pocket.clone()).verify(false).plan().unwrap().gcode().to_owned());
     let drawing = sheet(250 * size);
+    let hills = |x: f64, y: f64| 4.0 * (x / 9.0).sin() * (y / 7.0).cos();
+    let mesh = (case == "triangles")
+        .then(|| solids::stl(&solids::terrain([80.0, 60.0], (50_000.0 * f64::from(size)).sqrt() as usize, hills)));
     let run = |_| {
         let started = Instant::now();
         match &program {
+            None if case == "triangles" => {
+                let model = Reader::new().read_model(mesh.as_ref().unwrap()).unwrap();
+                drop(
+                    Job::new(Operation::model(model, Tool::new(6.0), 1200.0, 12000.0).stock_to_leave(0.3))
+                        .plan()
+                        .unwrap(),
+                );
+            }
             None if case == "outlines" => drop(Reader::new().read(drawing.as_bytes()).unwrap().inspect()),
             Some(program) => drop(Verifier::new(pocket.clone(), Tool::new(6.0), 3.0).verify(program).unwrap()),
             None => drop(job(pocket.clone()).plan().unwrap()),
@@ -88,13 +103,19 @@ fn main() {
     if let [_, case, size] = &std::env::args().collect::<Vec<_>>()[..] {
         return print!("{} {}", measure(case, size.parse().unwrap()), peak_megabytes().unwrap_or(f64::NAN));
     }
-    println!("| Ten times the | Time | Memory |\n|---|--:|--:|");
-    for case in ["area", "islands", "vertices", "program", "outlines"] {
+    println!("| Ten times the | Time | Memory | At ten times |\n|---|--:|--:|--:|");
+    for case in ["area", "islands", "vertices", "program", "outlines", "triangles"] {
         let [small, large] = ["1", "10"].map(|size| {
             let output = Command::new(std::env::current_exe().unwrap()).args([case, size]).output().unwrap().stdout;
             String::from_utf8(output).unwrap().split(' ').map(|figure| figure.parse().unwrap()).collect::<Vec<f64>>()
         });
-        println!("| {case} | {:.1} × | {:.1} × |", large[0] / small[0], large[1] / small[1]);
+        println!(
+            "| {case} | {:.1} × | {:.1} × | {:.2} s, {:.0} MB |",
+            large[0] / small[0],
+            large[1] / small[1],
+            large[0],
+            large[1]
+        );
     }
     println!("\nSlowest of 12 cancellations: {:.1} ms", slowest_cancel().as_secs_f64() * 1e3);
 }

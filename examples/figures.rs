@@ -3,6 +3,7 @@
 use pocketmill::drawing::Reader;
 use pocketmill::engagement::{Surface, engagement_for_stepover};
 use pocketmill::geometry::{MultiPolygon, Polygon};
+use pocketmill::settings::{Purpose, Settings, Source};
 use pocketmill::{Error, Job, Operation, Preview, SlotPattern, StockModel, Tool, Verifier};
 use std::time::Instant;
 
@@ -19,7 +20,11 @@ fn reference(name: &str) -> Result<Operation, Error> {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let bracket = Job::new(reference("bracket.dxf")?);
     let slot = Job::new(reference("slot.wkt")?.slot(30.0, 14.0, SlotPattern::Constant)?);
+    let mould = Operation::model(Reader::new().open_model("pockets/mould.stl")?, Tool::new(6.0), 1200.0, 12000.0);
+    let plate = Settings::new(Purpose::Plan).job(&Source::File("pockets/motor-plate.toml".into()))?;
     for (name, picture) in [
+        ("mould", Job::new(mould.stock_to_leave(0.3)).plan()?.svg(&Preview::new())),
+        ("plate", plate.plan()?.svg(&Preview::new())),
         ("bracket", bracket.plan()?.svg(&Preview::new())),
         ("strategies", bracket.compare()?.svg(&Preview::new())),
         ("star", Job::new(reference("star.wkt")?).plan()?.svg(&Preview::new().medial_axis(true))),

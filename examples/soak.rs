@@ -1,6 +1,6 @@
 //! Plans many random pockets and has the simulator judge each.
 //!
-//!     cargo run --release --example soak -- plain|shop|mixed FIRST_SEED COUNT [FOLDER]
+//!     cargo run --release --example soak -- plain|shop|mixed|solid|plate FIRST_SEED COUNT [FOLDER]
 //!
 //! With a folder, each pocket is saved there as WKT, with its program and its picture.
 
@@ -11,7 +11,15 @@ mod mixed;
 #[path = "../tests/common/shapes.rs"]
 mod shapes;
 
+#[allow(dead_code)]
+#[path = "../tests/common/parts.rs"]
+mod parts;
+#[allow(dead_code)]
+#[path = "../tests/common/solids.rs"]
+mod solids;
+
 use mixed::Mixed;
+use parts::Part;
 use pocketmill::geometry::MultiPolygon;
 use pocketmill::{Job, Monitor, Preview};
 use rayon::prelude::*;
@@ -35,7 +43,7 @@ enum Verdict {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let [kind, first, count, folder @ ..] = &arguments[..] else {
-        return Err("give plain, shop or mixed, the first seed and a count".into());
+        return Err("give plain, shop, mixed, solid or plate, the first seed and a count".into());
     };
     let first: u64 = first.parse()?;
     let seeds = first..first + count.parse::<u64>()?;
@@ -48,6 +56,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
 /// The job of this kind and seed, its label and its pocket.
 fn draw(kind: &str, seed: u64) -> (Job, String, MultiPolygon) {
+    if kind == "solid" || kind == "plate" {
+        let Part { job, label } = if kind == "solid" { Part::solid(seed) } else { Part::plate(seed) };
+        return (job, label, MultiPolygon::new(Vec::new()));
+    }
     if kind == "mixed" {
         let Mixed { job, label, pocket, .. } = Mixed::new(seed);
         return (job, label, pocket);

@@ -64,6 +64,7 @@ pub use support::monitor::{Monitor, Stage};
 pub use support::report::{Fault, FaultKind, Measured, OperationFigures, Patch, Report, StockLeft};
 pub use tasks::compare::{Comparison, Contender};
 pub use tasks::inspect::{FlatFigures, ModelInspection};
+pub use tasks::job_tuning::{JobTuner, TunedJob, TunedOperation};
 pub use tasks::plan::{Job, Plan};
 pub use tasks::refeed::Refed;
 pub use tasks::tool_table::NominalCut;

@@ -16,11 +16,14 @@ pub(crate) enum Limit {
     LinkFeed,
     Ramp,
     Acceleration,
+    Deflection,
+    Removal,
 }
 
 impl Limit {
     /// In the order of the variants.
-    pub const NAMES: [&str; 7] = ["load", "chip", "force", "power", "link_feed", "ramp", "acceleration"];
+    pub const NAMES: [&str; 9] =
+        ["load", "chip", "force", "power", "link_feed", "ramp", "acceleration", "deflection", "removal"];
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -37,6 +40,11 @@ pub(crate) struct FeedRule {
     pub depth: Option<f64>,
     pub max_force: Option<f64>,
     pub max_power: Option<f64>,
+    pub max_deflection: Option<f64>,
+    /// mm³/min.
+    pub max_removal: Option<f64>,
+    /// Radians.
+    pub engagement: f64,
 }
 
 impl FeedRule {
@@ -48,9 +56,7 @@ impl FeedRule {
         engagement: f64,
         max_chip: Option<f64>,
     ) -> Result<Self, Error> {
-        if edge.material.is_none() {
-            machine.check_needs_no_material()?;
-        }
+        edge.check_limits_of(machine)?;
         let nominal = Contact::straight(engagement);
         let mut chip = feed * nominal.chip();
         if let Some(thickest) = max_chip {
@@ -58,9 +64,25 @@ impl FeedRule {
             chip = thickest
                 / edge.feed_per_tooth(1.0).ok_or_else(|| Error::parameter("max-chip", "needs flutes and rpm"))?;
         }
-        let (max_force, max_power, fastest) =
-            (machine.max_force, machine.max_power, machine.motion(feed).fastest * 60.0);
-        Ok(Self { edge, nominal: feed, fastest, load: feed * nominal.width(), chip, depth: None, max_force, max_power })
+        Ok(Self {
+            edge,
+            nominal: feed,
+            fastest: machine.motion(feed).fastest * 60.0,
+            load: feed * nominal.width(),
+            chip,
+            depth: None,
+            max_force: machine.max_force,
+            max_power: machine.max_power,
+            max_deflection: machine.max_deflection,
+            max_removal: machine.max_removal.map(|rate| 1000.0 * rate),
+            engagement,
+        })
+    }
+
+    /// For a nominal cut `depth` deep, where a limit hangs on the force.
+    pub fn warning_of_straight_flutes(&self, depth: f64) -> Option<String> {
+        self.max_force.or(self.max_deflection)?;
+        self.edge.warning_of_straight_flutes(&Contact::straight(self.engagement), depth, self.nominal)
     }
 
     /// The rule for a cut whose section is `mean_depth` times its width, and which goes `depth` up the tool.
@@ -82,12 +104,16 @@ impl FeedRule {
 
     /// Whether the depth of a cut can bear on its feed.
     pub fn limits_effort(&self) -> bool {
-        self.max_force.is_some() || self.max_power.is_some()
+        self.max_force.or(self.max_power).or(self.max_deflection).or(self.max_removal).is_some()
     }
 
-    /// `wanted`, or less where the force or the power would pass its limit.
+    /// `wanted`, or less where the force, the power, the deflection or the removal rate would pass its limit.
     pub fn within_effort(&self, wanted: (f64, Limit), contact: &Contact, depth: f64) -> (f64, Limit) {
-        let limited = self.edge.material.filter(|_| self.limits_effort());
+        let by_removal =
+            |most: f64| least(wanted, (most / (contact.width() * self.edge.radius * depth), Limit::Removal));
+        let wanted = self.max_removal.map_or(wanted, by_removal);
+        let limited =
+            self.edge.material.filter(|_| self.max_force.or(self.max_power).or(self.max_deflection).is_some());
         let Some((material, effort)) =
             limited.and_then(|material| Some((material, self.edge.effort(contact, depth, wanted.0)?)))
         else {
@@ -96,13 +122,12 @@ impl FeedRule {
         let feed = |most: Option<f64>, now: f64| {
             most.map_or(f64::MAX, |most| wanted.0 * (most / now).powf(material.exponent().recip()))
         };
-        least(
-            wanted,
-            least(
-                (feed(self.max_force, effort.force), Limit::Force),
-                (feed(self.max_power, effort.power), Limit::Power),
-            ),
-        )
+        let limits = [
+            (feed(self.max_force, effort.force), Limit::Force),
+            (feed(self.max_power, effort.power), Limit::Power),
+            (feed(self.max_deflection, effort.deflection), Limit::Deflection),
+        ];
+        limits.into_iter().fold(wanted, least)
     }
 }
 

@@ -20,6 +20,8 @@ const TABLE: [(&str, f64, f64); 10] = [
     ("titanium", 2110.0, 0.22),          // 37: alpha and beta alloys, Rm 1050
 ];
 
+const RADIAL_RATIO: f64 = 0.3;
+
 /// Five-point Gauss-Legendre nodes and weights on -1 to 1.
 const GAUSS: [(f64, f64); 5] = [
     (-0.906_179_845_938_664, 0.236_926_885_056_189),
@@ -34,6 +36,7 @@ const GAUSS: [(f64, f64); 5] = [
 pub struct Material {
     kc: f64,
     mc: f64,
+    radial_ratio: f64,
 }
 
 impl Material {
@@ -44,7 +47,20 @@ impl Material {
     pub fn new(kc: f64, mc: f64) -> Result<Self, Error> {
         check_range("kc", kc, 1.0, 20_000.0, "N/mm²")?;
         check_range("mc", mc, 0.0, 0.9, "")?;
-        Ok(Self { kc, mc })
+        Ok(Self { kc, mc, radial_ratio: RADIAL_RATIO })
+    }
+
+    /// Sets the radial force on an edge, as a share of the tangential. The default is 0.3.
+    ///
+    /// # Errors
+    /// If it is out of range.
+    pub fn radial_ratio(self, radial_ratio: f64) -> Result<Self, Error> {
+        check_range("radial-ratio", radial_ratio, 0.0, 2.0, "")?;
+        Ok(Self { radial_ratio, ..self })
+    }
+
+    pub(super) fn radial_share(self) -> f64 {
+        self.radial_ratio
     }
 
     /// One of [`Self::names`].
@@ -56,7 +72,7 @@ impl Material {
         let unknown =
             || format!("`{name}` is not in the table, which has {}", Self::names().collect::<Vec<_>>().join(", "));
         let row = TABLE.iter().find(|row| row.0 == wanted).ok_or_else(|| Error::parameter("material", unknown()))?;
-        Ok(Self { kc: row.1, mc: row.2 })
+        Self::new(row.1, row.2)
     }
 
     /// The materials in the built-in table.
@@ -86,23 +102,6 @@ impl Material {
             half * GAUSS.iter().map(|(node, weight)| weight * self.tooth(middle + half * node)).sum::<f64>()
         };
         self.kc * f64::from(flutes) / TAU * contact.spans().map(integral).sum::<f64>()
-    }
-
-    /// The most that the teeth bear together during a turn, N, at 1 mm of depth and of feed per tooth.
-    pub(crate) fn unit_peak_force(self, contact: &Contact, flutes: u32) -> f64 {
-        let pitch = TAU / f64::from(flutes);
-        let with_tooth_at = |angle: f64| {
-            let in_span = |(right, left): (f64, f64)| {
-                let [first, last] = [(right.asin() - angle) / pitch - 1e-9, (left.asin() - angle) / pitch + 1e-9];
-                (first.ceil() as i32..=last.floor() as i32)
-                    .map(|tooth| self.tooth(angle + pitch * f64::from(tooth)))
-                    .sum::<f64>()
-            };
-            contact.spans().map(in_span).sum::<f64>()
-        };
-        // The sum peaks as a tooth enters or leaves, or with the teeth set evenly about the thickest chip.
-        let ends = contact.spans().flat_map(|(right, left)| [right.asin(), left.asin()]);
-        self.kc * ends.chain([0.0, pitch / 2.0]).map(with_tooth_at).fold(0.0, f64::max)
     }
 
     /// One tooth's share of the full force, `angle` from straight ahead.

@@ -4,21 +4,26 @@
 
 mod edge;
 mod feed_rule;
+mod flutes;
+mod job_optimum;
 mod material;
 mod milling;
+mod optimum;
 mod taylor;
 #[cfg(feature = "files")]
 mod trials;
 mod window;
 
 pub use material::Material;
-pub use milling::{FeedLimits, FeedProblem, Goal, Optimum};
+pub use milling::{FeedLimits, FeedProblem, Goal};
+pub use optimum::{CostPoint, Optimum};
 pub use taylor::{Rates, Taylor};
 #[cfg(feature = "files")]
 pub use trials::{Fit, fit_trials};
 
-pub(crate) use edge::Edge;
+pub(crate) use edge::{Edge, Effort};
 pub(crate) use feed_rule::{FeedRule, Limit};
+pub(crate) use job_optimum::{SharedLimits, Stint};
 
 use std::f64::consts::PI;
 

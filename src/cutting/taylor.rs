@@ -24,7 +24,7 @@ impl Taylor {
     /// # Errors
     /// If either constant is out of range.
     pub fn new(cv: f64, m: f64) -> Result<Self, Error> {
-        check_range("taylor cv", cv, 1e-3, 1e7, "")?;
+        check_range("taylor cv", cv, 1e-12, 1e15, "")?;
         check_range("taylor m", m, 0.02, 0.98, "")?;
         Ok(Self { cv, m, exponents: [0.0; 5] })
     }
@@ -37,10 +37,14 @@ impl Taylor {
         let unknown =
             || Error::parameter("taylor", format!("`{name}` is none of cv, m, {}", Self::EXPONENTS.join(", ")));
         let index = Self::EXPONENTS.iter().position(|known| *known == name).ok_or_else(unknown)?;
-        // From yv = 1, more feed would cost more life than more speed, and the optimum is no longer unique.
-        check_range(&format!("taylor {name}"), value, -2.0, if name == "yv" { 0.99 } else { 2.0 }, "")?;
+        check_range(&format!("taylor {name}"), value, -5.0, 5.0, "")?;
         self.exponents[index] = value;
         Ok(self)
+    }
+
+    #[cfg(feature = "files")]
+    pub(super) fn life_exponent(self) -> f64 {
+        self.m
     }
 
     pub(crate) fn for_cut(self, diameter: f64, flutes: u32, depth: f64, width: f64) -> LifeLaw {
@@ -54,7 +58,8 @@ impl Taylor {
 impl std::fmt::Display for Taylor {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let short = |value: f64| (value * 1e4).round() / 1e4;
-        write!(formatter, "cv={},m={}", short(self.cv), short(self.m))?;
+        let cv = if self.cv < 1.0 { format!("{:.4e}", self.cv) } else { short(self.cv).to_string() };
+        write!(formatter, "cv={cv},m={}", short(self.m))?;
         let mut given = Self::EXPONENTS.iter().zip(self.exponents).filter(|(_, value)| short(*value) != 0.0);
         given.try_for_each(|(name, value)| write!(formatter, ",{name}={}", short(value)))
     }

@@ -31,6 +31,13 @@ pub struct Fit {
     pub scatter: f64,
 }
 
+impl Fit {
+    /// The share by which the cost of a cut at its best speed changes, if the life is shorter by the scatter, and if it is longer.
+    pub fn cost_scatter(&self) -> [f64; 2] {
+        [self.scatter, -self.scatter].map(|error| self.taylor.life_exponent() * error.exp_m1())
+    }
+}
+
 /// Fits the extended Taylor law to a CSV table by least squares on logarithms.
 ///
 /// The table needs columns `life` (minutes) and `speed` (m/min), and may have `feed per tooth`, `depth`,

@@ -59,13 +59,18 @@ impl Window {
     pub fn walk(&self, law: Option<LifeLaw>, minutes_per_tool: f64) -> Point {
         let output = |point: &Point| point.x + point.y;
         let count = self.corners.len();
-        // Of equally productive corners, the one with more feed wears less.
-        let rank = |index: usize| output(&self.corners[index]) + 1e-7 * self.corners[index].y;
+        // Of equally productive corners, the one with more feed wears less, unless feed costs more life than speed does.
+        let prefers_feed = law.is_none_or(|law| law.yv <= 1.0);
+        let rank = |index: usize| {
+            output(&self.corners[index]) + if prefers_feed { 1e-7 } else { -1e-7 } * self.corners[index].y
+        };
         let first = (0..count).max_by(|&a, &b| rank(a).total_cmp(&rank(b))).unwrap_or(0);
         let mut here = self.corners[first];
         let Some(law) = law.filter(|_| minutes_per_tool > 0.0) else { return here };
         let log_life = |point: Point| (law.constant.ln() - point.x - law.yv * point.y) / law.m;
-        for next in (1..count).map(|step| self.corners[(first + step) % count]) {
+        for next in
+            (1..count).map(|step| self.corners[(first + if prefers_feed { step } else { count - step }) % count])
+        {
             let lost = output(&here) - output(&next);
             if lost < -SLACK {
                 break;

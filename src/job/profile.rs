@@ -42,6 +42,7 @@ impl Profile {
         let Bounds { leave, tolerance, .. } = bounds;
         let radius = operation.tool.diameter / 2.0;
         let width = operation.profiling.channel_width.unwrap_or(SLOT_BAND * radius) + leave;
+        let corner = operation.tool.corner_radius;
         let edge = operation.pocket.part.clone();
         let is_outside = edge.is_some() || operation.blank.outside;
         let mut room = edge.map_or_else(|| operation.pocket.region("profile"), Ok)?;
@@ -62,10 +63,12 @@ impl Profile {
             Self { room, is_outside, band, tabs: region::empty(), tab_top: bounds.floor, spared: region::empty() };
         let middle = if operation.profiling.channel_width.is_some() { width / 2.0 } else { leave + radius };
         (profile.tabs, profile.tab_top) = tabs::lay_out(&profile.tracks(middle, tolerance), width, operation, bounds)?;
-        profile.spared = grow(&profile.tabs, 1.2 * radius + leave, tolerance);
+        profile.spared = grow(&profile.tabs, 1.2 * radius + leave + corner, tolerance);
         if operation.profiling.channel_width.is_none() {
-            profile.spared =
-                region::union(&profile.spared, &grow(&profile.room, -SURELY_CLEARED * radius - leave, tolerance));
+            profile.spared = region::union(
+                &profile.spared,
+                &grow(&profile.room, corner - SURELY_CLEARED * radius - leave, tolerance),
+            );
         }
         Ok(profile)
     }

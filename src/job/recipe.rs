@@ -124,7 +124,11 @@ impl<'a> Recipe<'a> {
         let rpm = machine.spindle_speed(cut.rpm);
         let pace = rpm / cut.rpm;
         let feed = cut.feed * pace;
-        let edge = Edge::new(tool, Some(rpm), physics.material, physics.taylor)?;
+        // The models of force and life are those of milling.
+        let is_drill = operation.kind == OperationKind::Drill;
+        let edge =
+            Edge::new(tool, Some(rpm), physics.material.filter(|_| !is_drill), physics.taylor.filter(|_| !is_drill))?;
+        let limits = if is_drill { &machine.without_limits_on_effort() } else { machine };
 
         let return_engagement = path.return_engagement.map_or(RETURN_SHARE * engagement, f64::to_radians);
         let aim = |angle: f64| {
@@ -163,7 +167,7 @@ impl<'a> Recipe<'a> {
             safe_z: shop.workpiece.top + machine.safe_height,
             feed_height: (machine.feed_height + tool.corner_radius).min(machine.safe_height),
             motion: machine.motion(feed),
-            feeds: FeedRule::new(edge, machine, feed, engagement, cut.max_chip)?,
+            feeds: FeedRule::new(edge, limits, feed, engagement, cut.max_chip)?,
         };
         recipe.check_size(shop.workpiece)?;
         recipe.check_fixtures(shop.workpiece)?;
@@ -231,7 +235,7 @@ impl<'a> Recipe<'a> {
 
     /// The removal rate of the nominal cut, mm³/min.
     pub fn removal_rate(&self) -> f64 {
-        self.feeds.nominal * self.stepover * self.level_depth()
+        (self.feeds.nominal * self.stepover * self.level_depth()).min(self.feeds.max_removal.unwrap_or(f64::MAX))
     }
 
     /// Whether the path promises to stay within the engagement.

@@ -20,6 +20,9 @@ impl Recipe<'_> {
                 asked.rpm, self.rpm, self.feeds.nominal
             ));
         }
+        warnings.extend(
+            self.feeds.warning_of_straight_flutes(self.level_depth()).filter(|_| !matches!(self.goal, Goal::Drills(_))),
+        );
         if self.feeds.fastest < self.feeds.nominal {
             warnings.push("the feed is above the link feed, which caps it".to_owned());
         }

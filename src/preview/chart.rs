@@ -11,10 +11,15 @@ const HEIGHT: f64 = 80.0;
 pub(super) fn along_path(sheet: &mut Sheet, scene: &Scene, top: f64) -> f64 {
     let length = scene.trace.last().map_or(1.0, |last| f64::from(last.distance)).max(1e-3);
     let frame = |top: f64| Rect::new(70.0, top + 20.0, WIDTH - 30.0, top + 20.0 + HEIGHT);
-    let (upper, lower) = (frame(top), frame(top + HEIGHT + 30.0));
+    let upper = frame(top);
+    let mut lower = frame(upper.y1 + 10.0);
     let engagement = |sample: &Sample| if sample.entry { f32::NAN } else { sample.engagement };
     plot(sheet, upper, "engagement, degrees", "#e07016", &scene.trace, engagement);
     plot(sheet, lower, "feed reached, mm/min", BLUE, &scene.trace, |sample| sample.reached);
+    if scene.trace.iter().any(|sample| sample.deflection > 0.0) {
+        lower = frame(lower.y1 + 10.0);
+        plot(sheet, lower, "deflection, µm", "#1a7f37", &scene.trace, |sample| 1000.0 * sample.deflection);
+    }
     let step = round_figure(length / 5.0);
     for distance in (0..=(length / step) as u32).map(|tick| f64::from(tick) * step) {
         let foot = Point::new(lower.x0 + lower.width() * distance / length, lower.y1);

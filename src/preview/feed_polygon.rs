@@ -1,7 +1,7 @@
 //! The feeds and speeds that the limits allow, with the optimum.
 
 use super::Preview;
-use super::sheet::{ALARM, BLUE, FAINT, INK, Outline, PART, Sheet, WIDTH, short};
+use super::sheet::{ALARM, BLUE, FAINT, INK, Outline, PART, Sheet, WIDTH, round_figure, short};
 use crate::cutting::Optimum;
 use kurbo::{Point, Rect};
 
@@ -9,7 +9,7 @@ use kurbo::{Point, Rect};
 const REACH: f64 = 20.0;
 
 impl Optimum {
-    /// The allowed polygon on logarithmic axes, each side named for its limit.
+    /// The allowed polygon on logarithmic axes, each side named for its limit, and below it the cost against the removal rate.
     pub fn svg(&self, preview: &Preview) -> String {
         let mut sheet = Sheet::new();
         let top =
@@ -69,7 +69,50 @@ impl Optimum {
         sheet.text(place(best) + (10.0, -10.0), "optimum");
         sheet.text(Point::new(frame.x0 + 6.0, frame.y0 + 4.0), "feed per tooth, mm");
         sheet.aligned(Point::new(frame.center().x, frame.y1 + 38.0), "surface speed, m/min", "middle", INK);
-        sheet.finish(frame.y1 + 42.0)
+        let bottom = self.cost_plot(&mut sheet, frame.y1 + 42.0);
+        sheet.finish(bottom)
+    }
+
+    /// Returns where the page goes on below.
+    fn cost_plot(&self, sheet: &mut Sheet, top: f64) -> f64 {
+        let Some((cost, last)) = self.cost_per_cm3.zip(self.cost_curve.last()) else { return top };
+        let frame = Rect::new(80.0, top + 24.0, WIDTH - 30.0, top + 264.0);
+        let dearest =
+            self.cost_curve.iter().map(|point| point.cost_per_cm3).fold(cost, f64::max).min(3.0 * cost) * 1.05;
+        let place = |rate: f64, cost: f64| {
+            Point::new(frame.x0 + frame.width() * rate / last.removal_rate, frame.y1 - frame.height() * cost / dearest)
+        };
+        let marks = |most: f64| {
+            (0..)
+                .map(move |tick| f64::from(tick) * round_figure(most / 4.0))
+                .take_while(move |&value| value <= most)
+                .take(12)
+        };
+        for rate in marks(last.removal_rate) {
+            sheet.stroke(Outline::through([place(rate, 0.0), place(rate, dearest)]), PART, 1.0);
+            sheet.aligned(place(rate, 0.0) + (0.0, 18.0), &short(rate).to_string(), "middle", INK);
+        }
+        for cost in marks(dearest) {
+            sheet.stroke(Outline::through([place(0.0, cost), place(last.removal_rate, cost)]), PART, 1.0);
+            sheet.aligned(place(0.0, cost) + (-6.0, 4.0), &short(cost).to_string(), "end", INK);
+        }
+        let curve = |only_allowed: bool| {
+            let points = self
+                .cost_curve
+                .iter()
+                .filter(|point| point.cost_per_cm3 <= dearest && (point.allowed || !only_allowed));
+            Outline::through(points.map(|point| place(point.removal_rate, point.cost_per_cm3)))
+        };
+        sheet.dashed(curve(false), FAINT);
+        sheet.stroke(curve(true), BLUE, 2.0);
+        sheet.ring(place(self.removal_rate, cost), 6.0, INK);
+        sheet.text(place(self.removal_rate, cost) + (8.0, -12.0), "optimum");
+        sheet.text(
+            Point::new(frame.x0 + 6.0, frame.y0 - 6.0),
+            "cost of a cm³ at this feed per tooth; dashed beyond the limits",
+        );
+        sheet.aligned(Point::new(frame.center().x, frame.y1 + 38.0), "removal rate, cm³/min", "middle", INK);
+        frame.y1 + 42.0
     }
 }
 

@@ -78,5 +78,6 @@ fn columns(trace: &[Sample]) -> Value {
         "cuts": column(1.0, &|sample| f64::from(sample.entry || sample.engagement != 0.0)),
         "feed": column(1.0, &|sample| sample.reached.into()),
         "force": column(1e1, &|sample| sample.force.into()),
+        "deflection": column(1e1, &|sample| 1000.0 * f64::from(sample.deflection)),
     })
 }

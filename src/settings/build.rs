@@ -132,7 +132,7 @@ impl Settings {
         self.applied(tuner.goal(settings.goal()?).tools(tools))
     }
 
-    fn expand(&self, source: &Source) -> Result<Expanded, Error> {
+    pub(super) fn expand(&self, source: &Source) -> Result<Expanded, Error> {
         match source {
             Source::File(path) if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) => {
                 job_file::read(path, self)
@@ -189,6 +189,11 @@ impl Settings {
         Ok(operation)
     }
 
+    /// Tuning finds its own feed and speed, but for a drill.
+    pub(super) fn finds_its_feed(&self) -> bool {
+        self.purpose == Purpose::Tune && !matches!(self.get(KIND), Ok(Some(OperationKind::Drill)))
+    }
+
     /// Whether the drawing has a part in the operation. Points to drill need none, and nor does facing a block.
     pub(super) fn needs_outlines(&self) -> bool {
         match self.get(KIND) {
@@ -203,8 +208,7 @@ impl Settings {
         let tool = self.tool()?;
         let engagement = self.engagement(&tool)?;
         let rpm = self.rpm(&tool)?;
-        // Tuning finds its own feed and speed.
-        let stand_in = (self.purpose == Purpose::Tune).then_some(1.0);
+        let stand_in = self.finds_its_feed().then_some(1.0);
         let feed = self.feed(&tool, rpm, engagement)?.or(stand_in).ok_or_else(|| missing(FEED.name))?;
         let rpm = rpm.or(stand_in).ok_or_else(|| missing(RPM.name))?;
         let operation = Operation::new(region::empty(), tool, depth, feed, rpm)

@@ -1,10 +1,10 @@
 //! Works out the cutting data that settings can give in more than one way.
 
+use super::Settings;
 use super::declarations::*;
 use super::keys::Setting;
 use super::kinds::{Kind, Width};
 use super::values::With;
-use super::{Purpose, Settings};
 use crate::cutting::{self, FeedLimits, Goal, Material, Rates, Taylor};
 use crate::engagement::Engagement;
 use crate::setup::Tool;
@@ -43,7 +43,7 @@ impl Settings {
     }
 
     pub(super) fn feed(&self, tool: &Tool, rpm: Option<f64>, engagement: f64) -> Result<Option<f64>, Error> {
-        let Some(chip) = self.positive(CHIP_LOAD)?.filter(|_| self.purpose != Purpose::Tune) else {
+        let Some(chip) = self.positive(CHIP_LOAD)?.filter(|_| !self.finds_its_feed()) else {
             return self.get(FEED);
         };
         let Some((flutes, rpm)) = tool.flutes.zip(rpm) else {
@@ -53,10 +53,12 @@ impl Settings {
     }
 
     pub(super) fn material(&self) -> Result<Option<Material>, Error> {
-        match self.has(KC) || self.has(MC) {
-            true => Material::new(self.required(KC)?, self.required(MC)?).map(Some),
-            false => self.get(MATERIAL),
-        }
+        let material = match self.has(KC) || self.has(MC) {
+            true => Some(Material::new(self.required(KC)?, self.required(MC)?)?),
+            false => self.get(MATERIAL)?,
+        };
+        let ratio = self.get(RADIAL_RATIO)?;
+        material.map(|material| ratio.map_or(Ok(material), |ratio| material.radial_ratio(ratio))).transpose()
     }
 
     pub(super) fn taylor(&self) -> Result<Option<Taylor>, Error> {

@@ -8,7 +8,7 @@ use crate::geometry::solid::Up;
 use crate::import::drawing::{Reader, Unit};
 use crate::job::{Coolant, Direction, Operation, OperationKind, Order, SlotPattern, Strategy};
 use crate::program::gcode::{Controller, Post, Retract, ToolChange, Units};
-use crate::setup::{Fixture, Machine, Setup, Stock, Tool, ToolType};
+use crate::setup::{Fixture, Machine, Setup, Stock, Tool, ToolMaterial, ToolType};
 use crate::simulator::StockModel;
 use crate::tasks::plan::Job;
 use crate::tasks::tool_table::NominalCut;
@@ -44,12 +44,16 @@ declare! {
         TIP_DIAMETER = "tip-diameter": Length, for [Plan, Verify], sets [Tool::tip_diameter];
         /// Number of cutting edges
         FLUTES = "flutes": Count, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::flutes];
-        /// Length of the cutting edges; a deeper level is refused, and a higher wall is a warning
+        /// Helix angle of the flutes, for force [default: straight flutes]
+HELIX_ANGLE = "helix-angle": Angle, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::helix_angle];
+/// What the tool is made of, for deflection [default: carbide]
+TOOL_MATERIAL = "tool-material": OneOf<ToolMaterial>, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::material];
+/// Length of the cutting edges; a deeper level is refused, and a higher wall is a warning
         FLUTE_LENGTH = "flute-length": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Tool::flute_length];
         /// Diameter above the flutes [default: the tool's]
         SHANK_DIAMETER = "shank-diameter": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Tool::shank_diameter];
-        /// From the tip to the holder; with it, the holder is checked
-        STICK_OUT = "stick-out": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Tool::stick_out];
+        /// From the tip to the holder; with it, the holder is checked and deflection is known
+        STICK_OUT = "stick-out": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::stick_out];
         /// Diameter of the holder [default: 50, or twice the tool]
         HOLDER_DIAMETER = "holder-diameter": Length, for [Plan, Slot, Compare, Tune, Verify],
             sets [Tool::holder_diameter];
@@ -285,7 +289,9 @@ STOCK_MARGIN = "stock-margin": Length, for [Plan, Compare, Tune], sets [Setup::s
         KC = "kc": Number as "N/MM2", for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Kienzle's exponent
         MC = "mc": Number, for [Plan, Slot, Compare, Tune, Verify, Feeds];
-        /// Taylor's tool life constants: cv, m, and any of wv, xv, yv, zv, pv
+        /// Radial force on an edge over the tangential [default: 0.3]
+RADIAL_RATIO = "radial-ratio": Number, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+/// Taylor's tool life constants: cv, m, and any of wv, xv, yv, zv, pv
         TAYLOR = "taylor": TaylorConstants, for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Fit Taylor's constants to these trials
         TRIALS = "trials": Text as "CSV", for [Plan, Slot, Compare, Tune, Verify, Feeds];
@@ -314,7 +320,15 @@ STOCK_MARGIN = "stock-margin": Length, for [Plan, Compare, Tune], sets [Setup::s
             sets [Machine::max_force];
         /// Most power at the cut
         MAX_POWER = "max-power": Power, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Machine::max_power];
-        /// Cost of a minute on the machine
+        /// Most that the tool's tip may bend from the wall
+MAX_DEFLECTION = "max-deflection": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Machine::max_deflection];
+/// Highest removal rate
+MAX_REMOVAL = "max-removal": Number as "CM3/MIN", for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Machine::max_removal];
+/// Most time for the volume, or for the whole job that is tuned
+TIME_BUDGET = "time-budget": Number as "MINUTES", for [Tune, Feeds];
+/// Share of its life that each tool may use on one part, as 0.25
+MAX_WEAR = "max-wear": Number as "SHARE", for [Tune];
+/// Cost of a minute on the machine
         MACHINE_RATE = "machine-rate": Number as "COST", for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Cost of a tool
         TOOL_COST = "tool-cost": Number as "COST", for [Plan, Slot, Compare, Tune, Verify, Feeds];
@@ -367,13 +381,13 @@ CYCLES = "cycles": Switch, for [Plan], sets [Post::cycles];
         MIN_CHIP = "min-chip": Length, for [Tune, Feeds], sets [FeedLimits::min_chip];
         /// Volume to remove within the time budget
         VOLUME = "volume": Number as "CM3", for [Feeds];
-        /// Most time for that volume
-        TIME_BUDGET = "time-budget": Number as "MINUTES", for [Feeds];
+        /// Shortest tool life
+MIN_LIFE = "min-life": Number as "MINUTES", for [Tune, Feeds], sets [FeedLimits::min_life];
         /// Diameters to try [default: tool]
         TOOLS = "tools": List<Length> as "LENGTH,..", for [Tune];
         /// Engagements to try [default: 20,30,45,60,75,90]
         ENGAGEMENTS = "engagements": List<Angle> as "DEGREES,..", for [Tune], sets [Tuner::engagements];
-        /// Stepdowns to try [default: the depth, a half and a third]
+        /// Stepdowns to try [default: the depth, a half, a third, and where a helix steadies the force]
         STEPDOWNS = "stepdowns": List<Length> as "LENGTH,..", for [Tune], sets [Tuner::stepdowns];
     }
 }

@@ -3,7 +3,7 @@
 use super::declarations::{DPI, FIXTURE, FIXTURE_CLEARANCE, FIXTURE_HEIGHT, JOIN_TOLERANCE, SCALE, TOOL, UNITS};
 use super::keys::Scope;
 use super::kinds::{Form, Kind, Length};
-use super::{Entry, Key, Purpose, Settings, Source};
+use super::{Entry, Key, Settings, Source};
 use crate::support::error::Error;
 use crate::support::text;
 use std::collections::BTreeMap;
@@ -231,7 +231,7 @@ impl<'a> File<'a> {
             if long.is_none() && structure.contains(&name) {
                 continue;
             }
-            let key = Key::find(long.unwrap_or(name), Purpose::Plan, structure)
+            let key = Key::find(long.unwrap_or(name), Key::of_job_files(), structure)
                 .map_err(|error| self.fault(offset, &error.to_string()))?;
             if key.scope == Scope::WholeJob && matches!(kind, Table::Tool | Table::Operation) {
                 return Err(self.fault(offset, &format!("{name} holds for the whole job; move it to [machine]")));

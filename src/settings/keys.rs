@@ -124,18 +124,31 @@ impl Declaration {
 
 impl Key {
     /// The settings that serve `purpose`, in the order of their help.
-    pub fn all(purpose: Purpose) -> impl Iterator<Item = Self> {
+    pub fn all(purpose: Purpose) -> impl Iterator<Item = Self> + Clone {
         DECLARATIONS.iter().filter(move |declared| declared.purposes.contains(&purpose)).map(Declaration::key)
     }
 
-    /// The setting `name`, in which `_` may stand for `-`. The error suggests the nearest setting or `other` name.
-    pub(super) fn find(name: &str, purpose: Purpose, other: &[&'static str]) -> Result<Self, Error> {
+    /// Those of a plan, and the limits that a job is tuned within.
+    pub(super) fn of_job_files() -> impl Iterator<Item = Self> + Clone {
+        let is_wanted = |declared: &&Declaration| {
+            declared.purposes.contains(&Purpose::Plan)
+                || (declared.purposes.contains(&Purpose::Tune) && declared.form != Form::Numbers)
+        };
+        DECLARATIONS.iter().filter(is_wanted).map(Declaration::key)
+    }
+
+    /// The setting `name` among `keys`, in which `_` may stand for `-`. The error suggests the nearest setting or `other` name.
+    pub(super) fn find(
+        name: &str,
+        keys: impl Iterator<Item = Self> + Clone,
+        other: &[&'static str],
+    ) -> Result<Self, Error> {
         let wanted = name.replace('_', "-").replace("color", "colour");
-        Self::all(purpose).find(|key| key.name == wanted).ok_or_else(|| {
+        keys.clone().find(|key| key.name == wanted).ok_or_else(|| {
             let likeness = |known: &str| {
                 strsim::normalized_damerau_levenshtein(known, &wanted) + strsim::jaro_winkler(known, &wanted)
             };
-            let known = Self::all(purpose).map(|key| key.name).chain(other.iter().copied());
+            let known = keys.map(|key| key.name).chain(other.iter().copied());
             let nearest =
                 known.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|known| likeness(known) > 1.0);
             Error::parameter(

@@ -22,6 +22,7 @@ mod kinds;
 mod quantity;
 #[cfg(test)]
 mod reference;
+mod retune;
 mod slips;
 mod template;
 mod tool_libraries;
@@ -96,7 +97,7 @@ impl Settings {
     /// # Errors
     /// If the name is unknown. The value is checked when it is used.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
-        let key = Key::find(name, self.purpose, &[])?;
+        let key = Key::find(name, Key::all(self.purpose), &[])?;
         let entry =
             self.entries.entry(key.name).or_insert(Entry { values: Vec::new(), origin: None, folder: PathBuf::new() });
         entry.values.retain(|_| key.repeats);

@@ -2,7 +2,7 @@
 
 use super::declarations::DECLARATIONS;
 use super::job_file::{FIXTURE_WORDS, READING, TOOL_WORDS};
-use super::keys::{Declaration, Key, Purpose, Scope};
+use super::keys::{Declaration, Key, Scope};
 use super::kinds::Form;
 use serde_json::{Map, Value, json};
 
@@ -35,18 +35,17 @@ fn row(declared: &Declaration) -> String {
 
 fn schema() -> Value {
     let drawing = json!({ "type": "string", "description": "The drawing, relative to this file" });
-    let each_operation = || Key::all(Purpose::Plan).filter(|key| key.scope == Scope::EachOperation);
+    let each_operation = || Key::of_job_files().filter(|key| key.scope == Scope::EachOperation);
     let short_words = TOOL_WORDS.map(|(short, long)| (short, reference_to(long)));
-    let of_a_fixture =
-        Key::all(Purpose::Plan).filter(|key| key.name.starts_with("fixture") || READING.contains(&key.name));
+    let of_a_fixture = Key::of_job_files().filter(|key| key.name.starts_with("fixture") || READING.contains(&key.name));
     let fixture = table(of_a_fixture, FIXTURE_WORDS.map(|(short, long)| (short, reference_to(long))));
     let mut top = table(
-        Key::all(Purpose::Plan),
+        Key::of_job_files(),
         [
             ("version", json!({ "const": 1 })),
             ("drawing", drawing.clone()),
             ("fixtures", json!({ "type": "array", "items": fixture })),
-            ("machine", table(Key::all(Purpose::Plan), [])),
+            ("machine", table(Key::of_job_files(), [])),
             ("tools", json!({ "type": "object", "additionalProperties": table(each_operation(), short_words) })),
             (
                 "operations",
@@ -57,7 +56,7 @@ fn schema() -> Value {
     top["$schema"] = "http://json-schema.org/draft-07/schema#".into();
     top["title"] = "A pocketmill job file".into();
     top["required"] = json!(["version", "operations"]);
-    top["definitions"] = Key::all(Purpose::Plan).map(|key| (key.name, definition(key))).collect();
+    top["definitions"] = Key::of_job_files().map(|key| (key.name, definition(key))).collect();
     top
 }
 

@@ -35,6 +35,16 @@ choices! {
     }
 }
 
+impl ToolMaterial {
+    /// Young's modulus, N/mm².
+    pub(crate) fn stiffness(self) -> f64 {
+        match self {
+            Self::Carbide => 600_000.0,
+            Self::Hss => 210_000.0,
+        }
+    }
+}
+
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }

@@ -3,8 +3,10 @@
 use super::faults::{Faults, Place};
 use super::peaks::Peaks;
 use super::{Reading, Sample, Task};
-use crate::cutting::Limit;
+use crate::cutting::{Effort, Limit};
+use crate::engagement::Contact;
 use crate::program::toolpath::Role;
+use crate::setup::ToolType;
 use crate::support::report::{Fault, FaultKind, Measured, Patch};
 use std::collections::VecDeque;
 
@@ -21,6 +23,8 @@ const MOST_RAMP_LOAD: f64 = 1.1;
 const MOST_SLOT_DEPTH: f64 = 1.03;
 /// Stock may stand this far above the flutes, mm: the program's rounding.
 const HEIGHT_SLACK: f64 = 3e-3;
+/// A cut whose ends, in tool radii, and whose depth, as a share, are this near the last one's takes the same effort.
+const SAME_CUT: f64 = 5e-4;
 /// Steps join one sample of the trace up to this length in tool radii, this turn and this change in engagement.
 const SAMPLE_LENGTH: f64 = 0.6;
 const SAMPLE_TURN: f32 = 0.2;
@@ -49,8 +53,11 @@ pub(super) struct Meter<'a> {
     totals: &'a mut Totals,
     /// What the stock model cannot resolve, in tool radii.
     grain: f64,
-    /// The last steps: length, and then engagement, load, chip, force and power.
-    window: VecDeque<(f64, [f64; 5])>,
+    /// The last steps, each with its length.
+    window: VecDeque<(f64, [f64; 4])>,
+    efforts: VecDeque<(f64, [f64; 5])>,
+    /// The last cut whose effort was worked out: its contact, its depth, and that at a feed per tooth of 1 mm.
+    last_cut: Option<(Contact, f64, Effort)>,
     faults: Faults,
     /// The first step of the trace's last sample.
     sample_start: Sample,
@@ -98,6 +105,8 @@ impl<'a> Meter<'a> {
             totals,
             grain: grain / task.radius(),
             window,
+            efforts: VecDeque::new(),
+            last_cut: None,
             faults,
             sample_start,
             in_entry: false,
@@ -115,7 +124,7 @@ impl<'a> Meter<'a> {
         let (task, block, contact) = (self.task, &self.task.blocks[reading.block], &reading.contact);
         let (radius, reached) = (task.radius(), 60.0 * reading.speed);
         let (angle, width) = (contact.angle().to_degrees(), contact.width() * radius);
-        let effort = task.edge.effort(contact, reading.depth, reached);
+        let effort = self.effort(reading, reached);
         let totals = &mut *self.totals;
         totals.distance += reading.length;
         totals.time += reading.seconds;
@@ -139,9 +148,10 @@ impl<'a> Meter<'a> {
                 task.edge.life(width, reading.depth, reached).map_or(0.0, |life| reading.seconds / 60.0 / life);
         }
         self.count_limit(reading);
-        let effort = effort.map_or([f64::NAN; 3], |effort| [effort.force, effort.power, effort.torque]);
+
         let place = Place { line: block.line, position: reading.at, travelled: self.totals.distance / radius };
-        self.judge_load(reading, place, angle, [effort[0], effort[1]]);
+        self.judge_load(reading, place, angle, effort);
+        let effort = effort.unwrap_or(Effort::UNKNOWN);
         self.judge_motion(reading, place);
         self.judge_ramp(reading, place);
         self.judge_assembly(reading, place);
@@ -158,12 +168,34 @@ impl<'a> Meter<'a> {
             feed: block.feed.unwrap_or(0.0) as f32,
             reached: reached as f32,
             feed_per_tooth: task.edge.feed_per_tooth(reached).unwrap_or(f64::NAN) as f32,
-            force: effort[0] as f32,
-            power: effort[1] as f32,
-            torque: effort[2] as f32,
+            force: effort.force as f32,
+            resultant: effort.resultant as f32,
+            normal: effort.normal as f32,
+            deflection: effort.deflection as f32,
+            power: effort.power as f32,
+            torque: effort.torque as f32,
             climb,
             entry: reading.entry,
         });
+    }
+
+    /// At the feed that is `reached`; none without a material, and for a drill.
+    fn effort(&mut self, reading: &Reading, reached: f64) -> Option<Effort> {
+        let task = self.task;
+        let scale = task.edge.scale(reached).filter(|_| task.tool.tool_type != ToolType::Drill)?;
+        let contact = if task.reversed { reading.contact.mirrored() } else { reading.contact };
+        // At constant engagement, most steps are like the last.
+        let is_same = |(last, depth, _): &(Contact, f64, Effort)| {
+            let near = SAME_CUT * contact.width().min(1.0);
+            let mut ends = last.spans().zip(contact.spans());
+            (depth - reading.depth).abs() <= SAME_CUT * depth
+                && last.spans().count() == contact.spans().count()
+                && ends.all(|(old, new)| (old.0 - new.0).abs().max((old.1 - new.1).abs()) <= 8.0 * near)
+        };
+        if !self.last_cut.as_ref().is_some_and(is_same) {
+            self.last_cut = Some((contact, reading.depth, task.edge.unit_effort(&contact, reading.depth)?));
+        }
+        self.last_cut.map(|(.., unit)| unit.times(scale))
     }
 
     fn count_limit(&mut self, reading: &Reading) {
@@ -179,7 +211,7 @@ impl<'a> Meter<'a> {
         self.totals.limit_seconds[limit as usize] += reading.seconds;
     }
 
-    fn judge_load(&mut self, reading: &Reading, place: Place, widest: f64, [force, power]: [f64; 2]) {
+    fn judge_load(&mut self, reading: &Reading, place: Place, widest: f64, effort: Option<Effort>) {
         let (task, block, radius) = (self.task, &self.task.blocks[reading.block], self.task.radius());
         let feed = block.feed.unwrap_or(f64::MAX).min(60.0 * task.motion.fastest);
         let rule = task.rule.map(|rule| rule.at_depth(reading.mean_depth, reading.depth));
@@ -188,8 +220,17 @@ impl<'a> Meter<'a> {
             [reading.contact.width() * feed / rule.load, chip * feed / rule.chip]
         });
         let level = if reading.entry { 0.0 } else { 1.0 };
-        let [angle, load, chip, force, power] =
-            self.smoothed(reading.length, [level * widest, level * load, level * chip, force, power]);
+        let removal = reading.contact.width() * radius * reading.mean_depth * feed;
+        let window = WINDOW * radius;
+        let [angle, load, chip, removal] = smoothed(
+            &mut self.window,
+            window,
+            reading.length,
+            [widest, load, chip, removal].map(|value| level * value),
+        );
+        let effort =
+            effort.map(|effort| [effort.force, effort.resultant, effort.normal, effort.deflection, effort.power]);
+        let effort = effort.map(|effort| smoothed(&mut self.efforts, window, reading.length, effort));
 
         let all = &mut self.totals.peaks;
         if all.last().is_none_or(|last| last.line != block.line) {
@@ -211,10 +252,24 @@ impl<'a> Meter<'a> {
             check(FaultKind::Load, load, MOST_LOAD + rough);
             check(FaultKind::Chip, chip, MOST_CHIP + rough);
         }
-        if let Some((_, rpm)) = task.edge.spin.filter(|_| task.edge.material.is_some()) {
-            peaks.force = peaks.force.max(force);
-            peaks.power = peaks.power.max(power);
-            peaks.torque = peaks.power * 60.0 / (std::f64::consts::TAU * rpm);
+        peaks.removal = peaks.removal.max(removal);
+        if let Some(most) = task.machine.max_removal.filter(|_| task.tool.tool_type != ToolType::Drill) {
+            let rough = 2.0 * self.grain / reading.contact.width().max(0.1);
+            check(FaultKind::RemovalLimit, removal / 1000.0, (MOST_LOAD + rough) * most);
+        }
+        if let Some(([force, resultant, normal, deflection, power], (_, rpm))) = effort.zip(task.edge.spin) {
+            let most = &mut peaks.effort;
+            most.force = most.force.max(force);
+            most.resultant = most.resultant.max(resultant);
+            most.normal = most.normal.max(normal);
+            most.deflection = most.deflection.max(deflection);
+            most.power = most.power.max(power);
+            most.torque = most.power * 60.0 / (std::f64::consts::TAU * rpm);
+            check(
+                FaultKind::Deflection,
+                deflection,
+                MOST_EFFORT * task.machine.max_deflection.unwrap_or(f64::INFINITY),
+            );
             check(FaultKind::Force, force, MOST_EFFORT * task.machine.max_force.unwrap_or(f64::INFINITY));
             check(FaultKind::Power, power, MOST_EFFORT * task.machine.max_power.unwrap_or(f64::INFINITY));
         }
@@ -277,23 +332,6 @@ impl<'a> Meter<'a> {
         }
     }
 
-    /// Adds a step to the window, and returns the window's means.
-    fn smoothed(&mut self, length: f64, values: [f64; 5]) -> [f64; 5] {
-        let window = WINDOW * self.task.radius();
-        self.window.push_front((length, values));
-        let (mut means, mut left, mut used) = ([0.0; 5], window, 0);
-        for (length, values) in &self.window {
-            let weight = length.min(left) / window;
-            means.iter_mut().zip(values).for_each(|(mean, value)| *mean += value * weight);
-            (left, used) = (left - length, used + 1);
-            if left <= 0.0 {
-                break;
-            }
-        }
-        self.window.truncate(used);
-        means
-    }
-
     /// Adds a step to the trace, joining it to the last sample if nothing much has changed.
     fn keep(&mut self, step: Sample) {
         let start = &self.sample_start;
@@ -314,4 +352,26 @@ impl<'a> Meter<'a> {
             }
         }
     }
+}
+
+/// Adds a step of `length` to the latest `steps`, and returns their means over `window`.
+fn smoothed<const N: usize>(
+    steps: &mut VecDeque<(f64, [f64; N])>,
+    window: f64,
+    length: f64,
+    values: [f64; N],
+) -> [f64; N] {
+    steps.push_front((length, values));
+    let (mut means, mut left, mut used) = ([0.0; N], window, 0);
+    for (length, values) in &*steps {
+        let weight = length.min(left) / window;
+        means.iter_mut().zip(values).for_each(|(mean, value)| *mean += value * weight);
+        left -= length;
+        used += 1;
+        if left <= 0.0 {
+            break;
+        }
+    }
+    steps.truncate(used);
+    means
 }

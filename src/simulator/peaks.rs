@@ -1,5 +1,6 @@
 //! The worst that each block meets.
 
+use crate::cutting::Effort;
 use crate::support::report::Measured;
 
 /// Means over the meter's window, but for `widest`. Figures that cannot be known are NaN.
@@ -11,9 +12,9 @@ pub(crate) struct Peaks {
     pub angle: f64,
     pub load: f64,
     pub chip: f64,
-    pub force: f64,
-    pub power: f64,
-    pub torque: f64,
+    /// mm³/min at the programmed feed.
+    pub removal: f64,
+    pub effort: Effort,
     /// Whether any was over its limit.
     pub overloaded: bool,
 }
@@ -27,9 +28,8 @@ impl Peaks {
             angle: 0.0,
             load: unknown,
             chip: unknown,
-            force: unknown,
-            power: unknown,
-            torque: unknown,
+            removal: 0.0,
+            effort: Effort::UNKNOWN,
             overloaded: false,
         }
     }
@@ -48,7 +48,10 @@ pub(super) fn sum_up(peaks: &[Peaks], measured: &mut Measured) {
     };
     measured.peak_load = highest(|block| block.load);
     measured.peak_chip = highest(|block| block.chip);
-    measured.peak_force_n = highest(|block| block.force);
-    measured.peak_power_w = highest(|block| block.power);
-    measured.peak_torque_nm = highest(|block| block.torque);
+    measured.peak_force_n = highest(|block| block.effort.force);
+    measured.peak_resultant_n = highest(|block| block.effort.resultant);
+    measured.peak_normal_force_n = highest(|block| block.effort.normal);
+    measured.peak_deflection_mm = highest(|block| block.effort.deflection);
+    measured.peak_power_w = highest(|block| block.effort.power);
+    measured.peak_torque_nm = highest(|block| block.effort.torque);
 }

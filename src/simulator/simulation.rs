@@ -152,7 +152,14 @@ impl Report {
     }
 
     /// Sets the figures of wear and cost, from the wear of each tool and the least-cost time, minutes, if known.
-    pub(crate) fn count_wear(&mut self, wear: &[f64], rates: Option<Rates>, economic_minutes: Option<f64>) {
+    pub(crate) fn count_wear(&mut self, wear: &[(&Tool, f64)], rates: Option<Rates>, economic_minutes: Option<f64>) {
+        for (tool, share) in wear.iter().filter(|(_, share)| *share > 1.0) {
+            let tool = tool.description(1.0, "mm");
+            self.warnings.push(format!(
+                "the {tool} will not outlast its work, which takes {share:.2} times its life; cut more slowly"
+            ));
+        }
+        let wear: Vec<f64> = wear.iter().map(|&(_, share)| share).collect();
         let Some(measured) = self.measured.as_mut().filter(|_| !wear.is_empty()) else { return };
         let (total, minutes) = (wear.iter().sum(), self.time_s / 60.0);
         measured.wear = Some(total);

@@ -26,6 +26,9 @@ pub(crate) struct Sample {
     /// NaN where they cannot be known, as are force and power.
     pub feed_per_tooth: f32,
     pub force: f32,
+    pub resultant: f32,
+    pub normal: f32,
+    pub deflection: f32,
     pub power: f32,
     pub torque: f32,
     pub climb: bool,
@@ -43,7 +46,8 @@ pub(super) fn line_nearest(trace: &[Sample], place: Xyz) -> usize {
 pub(crate) fn csv(trace: &[Sample]) -> String {
     let mut text =
         "line,x,y,z,distance_mm,time_s,cut,engagement_deg,width_mm,depth_mm,removal_cm3_min,chip_max_per_fz,\
-        chip_mean_per_fz,chip_max_mm,chip_mean_mm,feed_mm_min,reached_mm_min,force_n,torque_nm,power_w\n"
+        chip_mean_per_fz,chip_max_mm,chip_mean_mm,feed_mm_min,reached_mm_min,force_n,torque_nm,power_w,\
+                    resultant_n,normal_force_n,deflection_mm\n"
             .to_owned();
     for sample in trace {
         let (contact, [x, y, z]) = (&sample.contact, sample.at);
@@ -70,6 +74,9 @@ pub(crate) fn csv(trace: &[Sample]) -> String {
             (sample.force, 1),
             (sample.torque, 4),
             (sample.power, 1),
+            (sample.resultant, 1),
+            (sample.normal, 1),
+            (sample.deflection, 5),
         ];
         for (value, digits) in figures {
             let _ = if value.is_nan() { write!(text, ",") } else { write!(text, ",{:.digits$}", value + 0.0) };

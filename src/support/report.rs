@@ -66,6 +66,8 @@ pub struct OperationFigures {
     pub time_s: f64,
     /// As [`Measured::least_stick_out_mm`]; none if the program was not simulated.
     pub least_stick_out_mm: Option<f64>,
+    /// The share of its tool's life that it uses; none without Taylor's constants, or the simulator.
+    pub wear: Option<f64>,
 }
 
 /// The simulator's figures. Peaks are of the mean over a twentieth of the tool's radius, and leave out ramps.
@@ -98,8 +100,14 @@ pub struct Measured {
     pub rapid_in_stock_mm: f64,
     /// The shortest stick-out at which the holder clears the stock and the fixtures, and the flutes are out of it.
     pub least_stick_out_mm: f64,
-    /// The peak cutting force, ramps included; none without a material, as are the next three.
+    /// The peak sum of the tangential forces on the flutes, ramps included; none without a material, as are the next six.
     pub peak_force_n: Option<f64>,
+    /// The peak of all the force across the tool's axis.
+    pub peak_resultant_n: Option<f64>,
+    /// The peak of its part at right angles to the wall.
+    pub peak_normal_force_n: Option<f64>,
+    /// How far that bends the tool's tip; none without the stick-out.
+    pub peak_deflection_mm: Option<f64>,
     /// The peak torque at the cut.
     pub peak_torque_nm: Option<f64>,
     /// The peak power at the cut.
@@ -185,6 +193,10 @@ pub enum FaultKind {
     LoosePiece,
     /// A planned move of a bull nose removes this many times the nominal rate.
     Removal,
+    /// The tool bends too far, by this many mm.
+    Deflection,
+    /// The removal rate is over the machine's limit, at this many cm³/min.
+    RemovalLimit,
 }
 
 impl FaultKind {
@@ -193,7 +205,7 @@ impl FaultKind {
     }
 
     pub(crate) fn follows_the_feed(self) -> bool {
-        matches!(self, Self::Load | Self::Chip | Self::Force | Self::Power)
+        matches!(self, Self::Load | Self::Chip | Self::Force | Self::Power | Self::Deflection | Self::RemovalLimit)
     }
 }
 
@@ -234,6 +246,8 @@ impl std::fmt::Display for Fault {
             FaultKind::Shank => {
                 format!("the shank hits stock that stands {value:.2} mm high, over flutes of {limit} mm")
             }
+            FaultKind::Deflection => format!("overload: the tool bends by {value:.4} mm, over {limit:.4} mm"),
+            FaultKind::RemovalLimit => format!("overload: removing {value:.2} cm³/min, over {limit:.2}"),
             FaultKind::SlotDepth => format!("overload: a slot {value:.2} mm deep, over {limit:.2} mm"),
             FaultKind::LoosePiece => {
                 "cut on a piece that has come loose; cut it first, or hold it by tabs or a skin".to_owned()

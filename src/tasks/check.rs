@@ -87,6 +87,13 @@ impl<'a> Check<'a> {
             .filter(|(block, role)| workpiece.mesh.is_some() && block.rise() == 0.0 && **role != Role::Link);
         let mut levels: Vec<f64> = cuts.map(|(block, _)| block.to[2]).collect();
         levels.dedup();
+        let lengths = job
+            .operations
+            .iter()
+            .flat_map(|operation| [operation.tool.stick_out, operation.tool.flute_length])
+            .flatten();
+        let overhead: Vec<f64> = lengths.flat_map(|length| levels.iter().map(move |z| z + length)).collect();
+        levels.extend(overhead);
         Ok(Self { job, recipes, workpiece, blocks, roles, shares, surfaces, levels })
     }
 
@@ -279,6 +286,7 @@ impl<'a> Check<'a> {
         }
         for (figures, &index) in report.operations.iter_mut().zip(&draft.cutting) {
             figures.least_stick_out_mm = Some(outcomes[index].stick_out);
+            figures.wear = self.job.operations[index].physics.taylor.map(|_| outcomes[index].wear);
         }
         // Only a pocket's volume is known exactly before it is cut.
         report.minimum_time_s = None;
@@ -289,17 +297,12 @@ impl<'a> Check<'a> {
     }
 
     /// For each tool whose life is known.
-    fn wear_of_each_tool(&self, outcomes: &[Outcome]) -> Vec<f64> {
-        let mut tools: Vec<&Tool> = Vec::new();
-        let mut wear = Vec::new();
+    fn wear_of_each_tool(&self, outcomes: &[Outcome]) -> Vec<(&Tool, f64)> {
+        let mut wear: Vec<(&Tool, f64)> = Vec::new();
         for (operation, outcome) in self.job.operations.iter().zip(outcomes) {
-            match tools.iter().position(|&tool| *tool == operation.tool) {
-                Some(known) => wear[known] += outcome.wear,
-                None if operation.physics.taylor.is_some() => {
-                    tools.push(&operation.tool);
-                    wear.push(outcome.wear);
-                }
-                None => {}
+            match wear.iter_mut().find(|(tool, _)| **tool == operation.tool) {
+                Some((_, sum)) => *sum += outcome.wear,
+                None => wear.extend(operation.physics.taylor.map(|_| (&operation.tool, outcome.wear))),
             }
         }
         wear

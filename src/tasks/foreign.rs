@@ -237,8 +237,10 @@ impl<'a> Foreign<'a> {
                 None => wear.extend(taylor.map(|_| (&stint.tool, outcome.wear))),
             }
             report.note_rub(outcome, &stint.tool, "");
+            let nominal = stint.rule.and_then(|rule| Some((rule, rule.depth.or(depth)?)));
+            report.warnings.extend(nominal.and_then(|(rule, depth)| rule.warning_of_straight_flutes(depth)));
         }
-        report.count_wear(&wear.into_iter().map(|(_, wear)| wear).collect::<Vec<_>>(), rates, economic);
+        report.count_wear(&wear, rates, economic);
     }
 }
 
@@ -264,6 +266,9 @@ impl Verifier {
             self.taylor,
         )?;
         let is_mill = tool.tool_type != ToolType::Drill;
+        if is_mill {
+            edge.check_limits_of(&self.machine)?;
+        }
         let rule =
             cut.feed.filter(|_| is_mill).map(|feed| FeedRule::new(edge, &self.machine, feed, engagement, cut.max_chip));
         let rule = rule.transpose()?.map(|rule| FeedRule { depth: cut.depth, ..rule });

@@ -1,4 +1,4 @@
-//! Slows the moves in which the check has found too much load, chip, force or power.
+//! Slows the moves in which the check has found too much load, chip, force, power or deflection.
 
 use crate::job::Recipe;
 use crate::program::toolpath::Toolpath;
@@ -42,5 +42,9 @@ fn excess(peaks: &Peaks, recipe: &Recipe) -> f64 {
     let rule = &recipe.feeds;
     let exponent = rule.edge.material.map_or(1.0, |material| material.exponent());
     let for_effort = |peak: f64, most: Option<f64>| most.map_or(1.0, |most| (peak / most).powf(exponent.recip()));
-    peaks.load.max(peaks.chip).max(for_effort(peaks.force, rule.max_force)).max(for_effort(peaks.power, rule.max_power))
+    let effort = peaks.effort;
+    let efforts =
+        [(effort.force, rule.max_force), (effort.power, rule.max_power), (effort.deflection, rule.max_deflection)];
+    let by_size = peaks.load.max(peaks.chip).max(peaks.removal / rule.max_removal.unwrap_or(f64::MAX));
+    efforts.into_iter().map(|(peak, most)| for_effort(peak, most)).fold(by_size, f64::max)
 }

@@ -4,6 +4,7 @@ mod check;
 pub(crate) mod compare;
 mod foreign;
 pub(crate) mod inspect;
+pub(crate) mod job_tuning;
 mod mend;
 pub(crate) mod plan;
 mod prepare;

@@ -309,6 +309,7 @@ impl Job {
                 size_mm: <(f64, f64)>::from(region::bounds(&recipe.drawn).size()).into(),
                 time_s,
                 least_stick_out_mm: None,
+                wear: None,
             });
         }
         report.blocks = written.lines.iter().map(|lines| lines[lines.len() - 1] - lines[0]).sum();

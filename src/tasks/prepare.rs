@@ -136,7 +136,7 @@ impl Job {
             drilling.drilling.points = alike.iter().map(|&(centre, _)| centre).collect();
             drilling.drilling.peck = pocket.drilling.peck;
             drilling.blank.stock = pocket.blank.stock.clone();
-            drilling.physics.material = pocket.physics.material.filter(|_| drill.flutes.is_some());
+
             drilling.coolant = pocket.coolant;
             drilling.place = pocket.place;
             self.operations.extend((depth >= 0.005).then_some(drilling));

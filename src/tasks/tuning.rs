@@ -2,6 +2,7 @@
 
 use super::plan::Job;
 use crate::cutting::{FeedLimits, FeedProblem, Goal};
+use crate::job::{Operation, OperationKind};
 use crate::setup::Tool;
 use crate::support::error::Error;
 use crate::support::limits;
@@ -80,15 +81,16 @@ impl Tuner {
     }
 
     setters! {
-        /// The tools to try. The default is the operation's.
-        tools: Vec<Tool>;
-        /// The engagements to try, degrees. The default is six from 20 to 90.
-        engagements: Vec<f64>;
-        /// The stepdowns to try, mm. The default is the whole depth, a half and a third.
-        stepdowns: Vec<f64>;
-        /// What to rank by.
-        goal: Goal;
-    }
+            /// The tools to try. The default is the operation's.
+            tools: Vec<Tool>;
+            /// The engagements to try, degrees. The default is six from 20 to 90.
+            engagements: Vec<f64>;
+            /// The stepdowns to try, mm. The default is the whole depth, a half and a third,
+    /// and the depths at which a tool's helix makes its force steady.
+            stepdowns: Vec<f64>;
+            /// What to rank by.
+            goal: Goal;
+        }
 
     /// Reports progress, and stops the work on request.
     #[must_use]
@@ -124,6 +126,9 @@ impl Tuner {
         for (tool, &engagement) in tools.iter().flat_map(|tool| self.engagements.iter().map(move |angle| (tool, angle)))
         {
             ways.extend(levels.iter().map(|count| (tool, engagement, height / count)));
+            let steady = steady_depths(tool)
+                .take_while(|&depth| depth < height.min(tool.flute_length.unwrap_or(f64::MAX)) - 0.01);
+            ways.extend(steady.filter(|_| self.stepdowns.is_empty()).map(|depth| (tool, engagement, depth)));
         }
         let progress = self.job.monitor.begin(Stage::Planning, ways.len() as f64);
         let plan = |&(tool, engagement, stepdown): &_| {
@@ -165,6 +170,7 @@ impl Tuner {
         *operation = operation.clone().engagement(engagement).stepdown(stepdown);
         (operation.tool, operation.cut.feed, operation.cut.rpm) = (tool.clone(), best.feed, best.rpm);
         operation.cut.max_chip = self.limits.max_chip;
+        job.operations = in_levels_of(job.operations.remove(0), stepdown, job.setup.top());
         let plan = job.plan()?;
         Ok(Candidate {
             tool_mm: tool.diameter,
@@ -178,4 +184,24 @@ impl Tuner {
             uncut_mm2: plan.report().uncut.iter().fold(0.0, |sum, patch| sum + patch.area_mm2),
         })
     }
+}
+
+/// The first few depths over which each flute winds round to where another starts.
+fn steady_depths(tool: &Tool) -> impl Iterator<Item = f64> {
+    let helix = tool.helix_angle.filter(|&angle| angle > 0.0).zip(tool.flutes);
+    let pitch = helix
+        .map(|(angle, flutes)| std::f64::consts::PI * tool.diameter / f64::from(flutes) / angle.to_radians().tan());
+    pitch.into_iter().flat_map(|pitch| [1.0, 2.0, 3.0].map(|count| count * pitch))
+}
+
+/// `operation` in levels of just `stepdown`, and then whatever is left. A pocket's own levels are all equal.
+fn in_levels_of(operation: Operation, stepdown: f64, stock_top: Option<f64>) -> Vec<Operation> {
+    let height = operation.levels.depth - operation.levels.floor_stock_to_leave.unwrap_or(0.0);
+    let whole = (height / stepdown + 1e-6).floor() * stepdown;
+    if operation.model.is_some() || operation.kind != OperationKind::Pocket || height - whole < 0.01 {
+        return vec![operation];
+    }
+    let top = operation.levels.top.or(stock_top).unwrap_or(0.0);
+    let rest = operation.clone().top(top - whole).depth(operation.levels.depth - whole);
+    vec![operation.depth(whole).floor_stock_to_leave(0.0), rest]
 }

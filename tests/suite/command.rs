@@ -175,3 +175,59 @@ fn the_other_commands_answer() {
         assert!(found == code && output.contains(expected), "{line}: {found} {output:.300}");
     }
 }
+
+#[test]
+fn a_new_job_plans_once_it_is_filled_in_and_is_never_overwritten() {
+    let folder = workshop();
+    std::fs::copy(file("pockets/motor-plate.dxf"), folder.path().join("my \"plate\".dxf")).unwrap();
+    std::fs::create_dir(folder.path().join("jobs")).unwrap();
+    let new = "new my~\"plate\".dxf -o jobs/job.toml";
+    assert_eq!(run(&folder, new).0, 0);
+    let job = text(&folder, "jobs/job.toml");
+    let kinds: Vec<&str> = job.lines().filter_map(|line| line.strip_prefix("kind = ")).collect();
+    assert_eq!(kinds, ["\"drill\"", "\"bore\"", "\"profile\""]);
+    assert_says(&run(&folder, "plan jobs/job.toml").2, "must be given");
+
+    let filled =
+        job.replace("# depth =", "depth = 3").replace("# feed =", "feed = 900").replace("# rpm =", "rpm = 9000");
+    std::fs::write(folder.path().join("jobs/job.toml"), &filled).unwrap();
+    assert_says(&run(&folder, new).2, "is not overwritten");
+    assert_eq!(text(&folder, "jobs/job.toml"), filled);
+    let (code, summary, _) = run(&folder, "plan jobs/job.toml --sheet sheet.html");
+    assert!(code == 0 && summary.contains("profile: 6 mm tool"), "{summary}");
+    assert_says(&text(&folder, "sheet.html"), "Least stick-out");
+}
+
+#[test]
+fn a_model_is_inspected_and_planned_and_step_is_refused() {
+    let folder = workshop();
+    std::fs::copy(file("pockets/mould.stl"), folder.path().join("part.stl")).unwrap();
+    assert_says(&run(&folder, "inspect part.stl --tool 6").1, "Z-15");
+    let plan = "plan part.stl --tool 10 --feed 1200 --rpm 9000 --depth 4 --origin centre --svg part.svg";
+    assert_says(&run(&folder, plan).1, "Stock left");
+    assert_says(&text(&folder, "part.svg"), "Z-4");
+    std::fs::write(folder.path().join("part.step"), "ISO-10303-21;").unwrap();
+    assert_says(&run(&folder, &plan.replace("part.stl", "part.step")).2, "STL or 3MF");
+}
+
+#[test]
+fn a_whole_job_is_tuned_within_its_limits_and_written_again() {
+    let folder = workshop();
+    let job = "version = 1\ndrawing = \"part.dxf\" # the bracket\nflutes = 3\ntaylor = \"cv=90,m=0.25,yv=0.35\"\nmax-chip = 0.05\n\
+               [machine]\nmax-rpm = 20000\nmachine-rate = 1\ntool-cost = 30\npost = \"linuxcnc\"\n\
+               [[operations]]\ntool = 10\ndepth = 3\nchip-load = 0.02\n[[operations]]\ntool = 5\ndepth = 3\nmin-life = 1\n";
+    std::fs::write(folder.path().join("job.toml"), job).unwrap();
+    std::fs::create_dir(folder.path().join("new")).unwrap();
+    let figure = |line: &str, name: &str| {
+        let (code, report, errors) = run(&folder, &format!("{line} --report -"));
+        assert_eq!(code, 0, "{errors}");
+        serde_json::from_str::<serde_json::Value>(&report).unwrap().pointer(name).unwrap().as_f64().unwrap()
+    };
+    let free = figure("tune job.toml", "/time_s");
+    let hurried = figure(&format!("tune job.toml --time-budget {} -o new/job.toml", 0.8 * free / 60.0), "/time_s");
+    assert!((0.78..=0.8).contains(&(hurried / free)), "{hurried} of {free}");
+    assert_says(&text(&folder, "new/job.toml"), "\"../part.dxf\" # the bracket");
+    assert_eq!(figure("plan new/job.toml", "/time_s"), hurried);
+    assert!((0.0049..=0.005).contains(&figure("tune job.toml --max-wear 0.005", "/operations/0/wear")));
+    assert_says(&run(&folder, "tune job.toml --time-budget 0.1").2, "at least");
+}

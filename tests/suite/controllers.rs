@@ -5,6 +5,8 @@ use crate::support::*;
 use pocketmill::{Controller, Coolant, Job, Machine, Operation, Plan, Post, Retract, Tool, ToolChange, Units};
 use std::process::Command;
 
+use pocketmill::settings::{Purpose, Settings, Source};
+
 fn two_tools(post: Post) -> String {
     two_tool_job(post).plan().unwrap().gcode().to_owned()
 }
@@ -112,7 +114,11 @@ fn every_arc_survives_rounding() {
 #[test]
 fn linuxcnc_reads_every_dialect_where_it_is_installed() {
     let folder = tempfile::tempdir().unwrap();
-    for program in every_post().chain([Post::default().arcs(false)]).map(two_tools) {
+    let plate =
+        Settings::new(Purpose::Plan).job(&Source::File(crate::support::file("pockets/motor-plate.toml"))).unwrap();
+    let plate = |post: Post| plate.clone().post(post.cycles(true)).verify(false).plan().unwrap().gcode().to_owned();
+    let pockets = every_post().chain([Post::default().arcs(false)]).map(two_tools);
+    for program in pockets.chain(every_post().map(plate)) {
         std::fs::write(folder.path().join("part.ngc"), &program).unwrap();
         let Ok(run) =
             Command::new("rs274").args(["-g", "part.ngc"]).current_dir(&folder).env("HOME", folder.path()).output()

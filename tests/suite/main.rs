@@ -11,8 +11,12 @@ mod method;
 #[path = "../common/mixed.rs"]
 #[allow(dead_code)]
 mod mixed;
+mod models;
+#[path = "../common/parts.rs"]
+mod parts;
 mod physics;
 mod planning;
+mod plates;
 mod programs;
 mod random_pockets;
 mod setups;

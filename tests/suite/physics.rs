@@ -131,3 +131,86 @@ fn tuning_ranks_what_can_be_cut_and_says_what_cannot() {
     );
     assert_says(&ranking.rejected[0], "too small for the 50 mm tool");
 }
+
+#[test]
+fn helical_forces_and_deflection_match_the_worked_table_in_feeds_and_in_verify() {
+    let table: [[f64; 7]; 5] = [
+        [3.0, 60.0, 0.0, 187.8, 196.1, 190.8, 0.0289],
+        [3.0, 60.0, 30.0, 156.1, 160.8, 141.3, 0.0214],
+        [12.0, 30.0, 0.0, 751.3, 784.4, 570.9, 0.0549],
+        [12.0, 30.0, 30.0, 159.9, 165.8, 101.5, 0.0098],
+        [12.0, 30.0, 45.0, 117.1, 121.2, 71.2, 0.0068],
+    ];
+    let material = Material::new(700.0, 0.25).unwrap();
+    for [depth, engagement, helix, expected @ ..] in table {
+        let tool = Tool::new(6.0).flutes(3).helix_angle(helix).stick_out(20.0);
+        let limits = FeedLimits::new().max_rpm(10_000.0).max_chip(0.04);
+        let best =
+            FeedProblem::new(tool.clone(), depth, limits).engagement(engagement).material(material).solve().unwrap();
+        let width = 3.0 * (1.0 - engagement.to_radians().cos());
+        let verifier = Verifier::new(rectangle(-60.0, -60.0, 120.0, 120.0), tool, depth).stock(rectangle(
+            -40.0,
+            -20.0,
+            80.0,
+            17.0 + width,
+        ));
+        let simulation = verifier
+            .material(material)
+            .verify(format!("S10000 M3\nG0 X-55 Y0 Z-{depth}\nG1 X55 F{}", best.feed))
+            .unwrap();
+        let all = measured(simulation.report());
+        let solved = [best.force_n, best.resultant_n, best.normal_force_n, best.deflection_mm];
+        let simulated = [all.peak_force_n, all.peak_resultant_n, all.peak_normal_force_n, all.peak_deflection_mm];
+        for ((solved, simulated), expected) in solved.into_iter().zip(simulated).zip(expected) {
+            assert_near(solved.unwrap() / expected, 1.0, 0.01);
+            assert_near(simulated.unwrap() / expected, 1.0, 0.03);
+        }
+        assert_near(midway(&simulation, 3, "deflection_mm") / expected[3], 1.0, 0.03);
+    }
+}
+
+#[test]
+fn deflection_and_removal_hold_the_feed_and_straight_flutes_are_a_warning() {
+    let job = |tool: Tool, machine: Machine| {
+        let operation = Operation::new(sample("ell.wkt"), tool.flutes(3), 9.0, 2400.0, 12000.0).engagement(40.0);
+        Job::new(operation.material(Material::named("aluminium").unwrap())).machine(machine).plan()
+    };
+    let tool = Tool::new(6.0).stick_out(25.0);
+    let stiff = job(tool.clone().helix_angle(35.0), Machine::new().max_deflection(0.02)).unwrap();
+    assert_near(measured(stiff.report()).peak_deflection_mm.unwrap(), 0.02, 0.0006);
+    assert!(measured(stiff.report()).limits_pct["deflection"] > 50.0 && stiff.report().warnings.is_empty());
+    let slow = job(tool.clone(), Machine::new().max_removal(5.0)).unwrap();
+    assert_near(measured(slow.report()).peak_removal_cm3_min, 5.0, 0.3);
+    assert_says(&job(tool, Machine::new().max_force(300.0)).unwrap().report().warnings[0], "a 30° helix would bear");
+    assert_says(&job(Tool::new(6.0), Machine::new().max_deflection(0.02)).unwrap_err().to_string(), "stick-out");
+}
+
+#[test]
+fn life_is_a_limit_and_a_tool_that_will_not_last_is_a_warning() {
+    let lasting = worked_example(FeedLimits::new().min_life(300.0)).solve().unwrap();
+    assert_eq!(
+        format!("{:.1} {:.2} {:.2}", lasting.feed_per_tooth, lasting.surface_speed, lasting.removal_rate),
+        "0.5 40.54 116.15"
+    );
+    assert_says(
+        &Job::new(aluminium().taylor(Taylor::new(100.0, 0.2).unwrap())).plan().unwrap().report().warnings[0],
+        "will not outlast",
+    );
+
+    // Where feed costs more life than speed does, the least chip is the best.
+    let steep = Taylor::new(0.05, 0.3).unwrap().exponent("wv", 2.151).unwrap().exponent("yv", 1.4).unwrap();
+    assert_near(worked_example(FeedLimits::new()).taylor(steep).solve().unwrap().feed_per_tooth, 0.2, 1e-6);
+    let scattered = fit_trials(b"speed,life\n100,30\n100,10\n200,2\n200,0.666667\n").unwrap();
+    let (m, shorter) = (2f64.ln() / 15f64.ln(), 3f64.sqrt().recip() - 1.0);
+    assert_near(scattered.cost_scatter()[0], -m * shorter / (1.0 + shorter), 1e-4);
+}
+
+#[test]
+fn tuning_tries_the_depth_at_which_a_helix_steadies_the_force() {
+    let tool = Tool::new(6.0).flutes(3).helix_angle(45.0);
+    let operation =
+        Operation::new(sample("circle.wkt"), tool, 8.0, 1.0, 1.0).material(Material::named("aluminium").unwrap());
+    let tuner =
+        Tuner::new(Job::new(operation), FeedLimits::new().max_rpm(18000.0).max_chip(0.03)).engagements(vec![60.0]);
+    assert!(tuner.run().unwrap().candidates.iter().any(|one| (one.stepdown_mm - 2.0 * PI).abs() < 1e-9));
+}

@@ -28,6 +28,13 @@ int main(void) {
     assert(pm_plan_move(plan, pm_plan_move_count(plan), &move) == PM_STATUS_BAD_INPUT);
     pm_plan_free(plan);
 
+    const double xyz[] = {0, 0, -3, 20, 0, -3, 0, 20, -3, 0, 0, 0};
+    const uint32_t corners[] = {0, 1, 2, 0, 1, 3, 0, 2, 3, 1, 2, 3};
+    assert(pm_job_use_mesh(job, xyz, 3, corners, 4) == PM_STATUS_BAD_INPUT && strstr(pm_last_error(), "triangle 2"));
+    assert(!pm_job_use_mesh(job, xyz, 4, corners, 4) && !pm_job_set(job, "no-verify", "true") && !pm_job_plan(job, &plan));
+    assert(strstr(pm_plan_report(plan), "\"model\""));
+    pm_plan_free(plan);
+
     assert(!pm_job_cancel(job) && pm_job_plan(job, &plan) == PM_STATUS_CANCELLED);
     pm_job_free(job);
     return 0;

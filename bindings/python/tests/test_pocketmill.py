@@ -76,3 +76,11 @@ def test_a_program_is_judged_on_a_stock_alone_or_against_a_model():
     assert pocketmill.verify(groove, PYRAMID, tool=6).report["faults"][0]["kind"] == "gouge"
     with pytest.raises(pocketmill.Error, match="triangle 1"):
         pocketmill.Model([(0, 0, 0)], [(0, 1, 2)])
+
+
+def test_a_model_is_roughed_and_a_plate_is_drilled():
+    plan = pocketmill.plan(PYRAMID, tool=6, feed=1200, rpm=12000, step_up=2, stock_to_leave=0.2)
+    assert {move.to[2] for move in plan.moves if move.role == "cut"} >= {-2, -4, -6}
+    holes = pocketmill.plan(OUTLINE, **CUT, kind="drill", tool_type="drill", at=[(5, 5), (9, 20)])
+    assert [move.to[:2] for move in holes.moves if move.role == "drill"] == [(5, 5), (9, 20)]
+    assert "6 mm drill" in holes.sheet()

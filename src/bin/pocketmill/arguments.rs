@@ -154,10 +154,13 @@ pub fn command() -> Command {
             .defer(|command| command.args(flags(Purpose::Feeds)).args([svg(), report()])),
         subcommand(
             "tune",
-            "Rank tools, engagements and stepdowns on a real pocket",
-            &[&format!("pocket.dxf --tools 6,8 {search}")],
+            "Rank ways to cut one pocket, or choose the feeds and speeds of a whole job",
+            &[&format!("pocket.dxf --tools 6,8 {search}"), "job.toml --time-budget 12 --max-wear 0.25 -o tuned.toml"],
         )
-        .defer(|command| command.args(flags(Purpose::Tune)).args([drawing(), report()])),
+        .defer(|command| {
+            let job = output("output", "Write the job file again, with its new feeds and speeds").short('o');
+            command.args(flags(Purpose::Tune)).args([drawing(), job, report()])
+        }),
         Command::new("fit").about("Fit Taylor's tool life constants to a table of trials").arg(
             file("input", "Columns life (min) and speed (m/min), and any of fz, depth, width, diameter, flutes")
                 .value_name("CSV")

@@ -40,15 +40,7 @@ pub fn run(matches: &ArgMatches) -> Result<(), Failure> {
         "tune" => call(Purpose::Tune)?.tune(),
         "fit" => {
             let fit = pocketmill::cutting::fit_trials(&read(&input)?).map_err(|error| about(&input, error))?;
-            tell(
-                &format!(
-                    "--taylor {}\n{} trials, scatter in life {:.1} %\n",
-                    fit.taylor,
-                    fit.trials,
-                    100.0 * fit.scatter
-                ),
-                false,
-            );
+            tell(&summary::fit(&fit), false);
             Ok(())
         }
         _ => {
@@ -239,10 +231,25 @@ impl Call<'_> {
         let (best, mut outputs) = (self.settings.feed_problem()?.solve()?, self.outputs()?);
         outputs.add("svg", || best.svg(&self.preview()));
         outputs.add("report", || best.to_json());
-        outputs.finish(&summary::optimum(&best), &[])
+        outputs.finish(&summary::optimum(&best), &best.warnings)
+    }
+
+    fn tune_whole_job(&self) -> Result<(), Failure> {
+        let (tuner, mut outputs) = (self.settings.job_tuner(&self.source())?, self.outputs()?);
+        let tuned = self.watched(|monitor| tuner.monitor(monitor).run())?;
+        if let Some(output) = arguments::path(self.matches, "output") {
+            let old = seen_from(output, &self.input);
+            let job = tuned.job_file(&self.input, old.parent().unwrap_or(Path::new("")))?;
+            outputs.add("output", || job);
+        }
+        outputs.add("report", || tuned.to_json());
+        outputs.finish(&summary::tuned(&tuned), &tuned.warnings)
     }
 
     fn tune(&self) -> Result<(), Failure> {
+        if arguments::path(self.matches, "output").is_some() || self.settings.tunes_whole_job(&self.source())? {
+            return self.tune_whole_job();
+        }
         let (tuner, mut outputs) = (self.settings.tuner(&self.source())?, self.outputs()?);
         let ranking = self.watched(|monitor| tuner.monitor(monitor).run())?;
         outputs.add("report", || ranking.to_json());

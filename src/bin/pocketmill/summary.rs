@@ -1,8 +1,8 @@
 //! Results as text for a person.
 
-use pocketmill::cutting::Optimum;
+use pocketmill::cutting::{Fit, Optimum};
 use pocketmill::drawing::Inspection;
-use pocketmill::{Measured, ModelInspection, OperationFigures, Ranking, Report};
+use pocketmill::{Measured, ModelInspection, OperationFigures, Ranking, Report, TunedJob};
 
 const MOST_PLACES: usize = 4;
 
@@ -140,7 +140,13 @@ fn rounded_up(length: f64) -> f64 {
 
 fn physics(lines: &mut Lines, all: &Measured) {
     lines.add("Peak load", all.peak_load.map(|load| format!("{load:.2} times the nominal cut's")));
-    lines.add("Peak force", all.peak_force_n.map(|force| format!("{force:.0} N")));
+    let forces = all.peak_force_n.zip(all.peak_resultant_n).zip(all.peak_normal_force_n);
+    lines.add(
+        "Peak force",
+        forces
+            .map(|((force, all), normal)| format!("{force:.0} N; resultant {all:.0} N, and {normal:.0} N on the wall")),
+    );
+    lines.add("Peak deflection", all.peak_deflection_mm.map(|bend| format!("{bend:.4} mm")));
     let spindle = all.peak_power_w.zip(all.peak_torque_nm).zip(all.energy_kj);
     lines.add(
         "Peak power",
@@ -239,6 +245,7 @@ pub fn optimum(best: &Optimum) -> String {
             .zip(best.power_w)
             .map(|(force, power)| format!("{force:.0} N at its peak, with {power:.0} W at the cut")),
     );
+    lines.add("Deflection", best.deflection_mm.map(|bend| format!("{bend:.4} mm")));
     lines.add("Tool life", best.life_min.map(|life| format!("{life:.1} min")));
     lines.add("Cost", best.cost_per_cm3.map(|cost| format!("{cost:.4} a cm³")));
     lines.0
@@ -261,6 +268,28 @@ pub fn ranking(ranking: &Ranking) -> String {
         ]
     });
     table(&std::iter::once(heading).chain(rows).collect::<Vec<_>>())
+}
+
+pub fn tuned(job: &TunedJob) -> String {
+    let heading = ["operation", "feed", "rpm", "time", "wear", "held by"].map(str::to_owned);
+    let rows = job.operations.iter().map(|one| {
+        let wear = one.wear.map_or("-".to_owned(), |wear| format!("{:.1} %", 100.0 * wear));
+        let held = if one.binding.is_empty() { "tool life".to_owned() } else { one.binding.join(", ") };
+        [one.number.to_string(), format!("{:.0}", one.feed), format!("{:.0}", one.rpm), clock(one.time_s), wear, held]
+    });
+    let mut lines = Lines(table(&std::iter::once(heading).chain(rows).collect::<Vec<_>>()));
+    lines.add("Run time", clock(job.time_s));
+    lines.add("Cost", job.cost.map(|cost| format!("{cost:.2} a part")));
+    lines.0
+}
+
+pub fn fit(fit: &Fit) -> String {
+    let [dearer, cheaper] = fit.cost_scatter().map(|share| 100.0 * share);
+    let scatter = format!("{} trials, scatter in life {:.1} %", fit.trials, 100.0 * fit.scatter);
+    format!(
+        "--taylor {}\n{scatter}\nAt the best speed, that moves the cost by {dearer:+.1} % to {cheaper:+.1} %\n",
+        fit.taylor
+    )
 }
 
 pub fn table<const N: usize>(rows: &[[String; N]]) -> String {

@@ -95,6 +95,16 @@ pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, skin
     timed
 }
 
+/// The feed at which a bull nose can take a cut of `width`, with the fillet that it has left on the level above.
+fn under_a_fillet(recipe: &Recipe, band: &Band, width: f64) -> f64 {
+    let corner = recipe.operation.tool.corner_radius;
+    if corner == 0.0 || band.is_all_at_the_top() {
+        return f64::MAX;
+    }
+    let fillet = ((1.0 - std::f64::consts::FRAC_PI_4) * corner).min(width) * corner;
+    ROUNDING_ROOM * recipe.removal_rate() / (width * band.level_depth() + fillet)
+}
+
 fn cut_spans(
     cut: &Cut,
     role: Role,
@@ -116,6 +126,7 @@ fn cut_spans(
             (feed, _) if sample.contact.is_air() => skin.map_or(feed, |skin| skin.feed),
             (feed, _) => feed.min(rule.chip / (sample.contact.chip().powi(2) + 2.0 * width_error).sqrt()),
         };
+        let feed = feed.min(under_a_fillet(recipe, band, sample.contact.width() * recipe.radius));
         let as_written = lean.map_or(f64::MAX, |lean| rule.allowed(&sample.contact.widened(lean), depth).0);
         (sample.distance, feed.min(top).min(ROUNDING_ROOM * as_written))
     });

@@ -195,6 +195,9 @@ impl<'a> Writer<'a> {
     fn get_clear(&mut self) {
         if std::mem::take(&mut self.is_hemmed_in) {
             self.feed(flat(self.at), self.workpiece.top + self.recipe.feed_height, Role::Link);
+        } else if self.start.is_some() && self.at[2] < self.workpiece.top {
+            // A bull nose sits in the fillet that it has made.
+            self.feed(flat(self.at), self.at[2] + self.recipe.operation.tool.corner_radius, Role::Link);
         }
     }
 

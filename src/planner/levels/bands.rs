@@ -56,6 +56,11 @@ impl Band {
         self.heights[0] - self.heights[1]
     }
 
+    /// Whether it is one level, with nothing cut above it.
+    pub fn is_all_at_the_top(&self) -> bool {
+        self.above <= 0.0 && self.heights.len() == 2
+    }
+
     pub fn floor(&self) -> f64 {
         self.heights[self.heights.len() - 1]
     }

@@ -23,6 +23,8 @@ pub(crate) struct Ground<'a> {
     pub air: &'a MultiPolygon,
     /// The blank, where it does not fill the pocket.
     pub blank: Option<&'a MultiPolygon>,
+    /// How far the tool rises to cross it, mm.
+    pub retract: f64,
 }
 
 pub(crate) fn plan(group: &Group, ground: Ground, recipe: &Recipe, progress: &Progress) -> Result<Route, Error> {
@@ -44,7 +46,7 @@ pub(crate) fn plan(group: &Group, ground: Ground, recipe: &Recipe, progress: &Pr
     // Conventional milling is climb milling in a mirror.
     starts.iter_mut().for_each(|start| start.y = -start.y);
     let blank = ground.blank.map(region::mirrored);
-    let image = Ground { air: &region::mirrored(air), blank: blank.as_ref() };
+    let image = Ground { air: &region::mirrored(air), blank: blank.as_ref(), ..ground };
     let mut route = climb(&group.mirrored(), image, &starts, recipe, progress)?;
     route.mirror();
     Ok(route)
@@ -58,7 +60,8 @@ fn climb(
     progress: &Progress,
 ) -> Result<Route, Error> {
     let (operation, helix_radius) = (recipe.operation, recipe.helix_radius);
-    let style = Style::new(recipe, recipe.aim);
+    let style =
+        Style { retract_seconds: 2.0 * recipe.motion.hop_seconds(ground.retract), ..Style::new(recipe, recipe.aim) };
     let returns = recipe.return_engagement.map(|engagement| Style::new(recipe, engagement));
     let stock = &mut Stock::new(region::bounds(&group.centres()), recipe.radius, ground.air);
     let mut route = Route::default();

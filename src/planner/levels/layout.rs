@@ -76,7 +76,11 @@ impl<'a> Layout<'a> {
     /// For each band, the route of each group. A route is empty where there is nothing to cut.
     pub(in crate::planner) fn plan(&self, progress: &Progress) -> Result<Vec<Vec<Route>>, Error> {
         let plan_band = |band: &Band| {
-            let ground = Ground { air: &band.air, blank: self.blank.as_ref() };
+            let ground = Ground {
+                air: &band.air,
+                blank: self.blank.as_ref(),
+                retract: self.recipe.safe_z - self.recipe.floor(),
+            };
             let groups = if self.material(band).0.is_empty() { &[] } else { &self.groups[..] };
             groups.par_iter().map(|group| group::plan(group, ground, self.recipe, progress)).collect()
         };

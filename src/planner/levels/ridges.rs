@@ -58,13 +58,24 @@ pub(super) fn level(
     };
     for polygon in centres {
         let entries = Entries { helix_radius: recipe.helix_radius, centres: &[] };
-        let passes = clearing::clear(&Site::new(polygon, &style), &mut stock, None, entries, progress)?;
+        let site = Site::new(polygon, &style);
+        let passes = clearing::clear(&site, &mut stock, None, entries, progress)?;
         stock.end_cut();
         for step in passes.steps() {
-            match step {
-                Step::Plunge(_) => route.push(step.clone()),
-                Step::Ramp(track) => route.push(Step::Plunge(track[0].start.at)),
-                _ => {}
+            let entry = match step {
+                Step::Plunge(point) => Some(*point),
+                Step::Ramp(track) => Some(track[0].start.at),
+                _ => None,
+            };
+            if let Some(to) = entry {
+                let from = route
+                    .end_pose()
+                    .map(|pose| pose.at)
+                    .filter(|&from| from != to && site.boundary.contains(from.lerp(to, 0.01)));
+                let across = from
+                    .map(|from| Segment::line(from, to))
+                    .filter(|line| centres.0.len() == 1 && site.walls.hit(line).is_none());
+                route.push(across.map_or(Step::Plunge(to), Step::Link));
             }
             route.extend(step.paths().iter().copied().map(at_nominal_feed));
         }

@@ -184,8 +184,11 @@ impl<'a> Slicing<'a> {
     }
 
     fn route(&self, slice: &Slice, progress: &Progress) -> Result<Route, Error> {
-        let mut route =
-            group::plan(&slice.group, Ground { air: &slice.band.air, blank: None }, &self.recipe, progress)?;
+        // Below the first tier, the tool can mostly cross over the tier above.
+        let Band { heights, air, .. } = &slice.band;
+        let crossing = if heights[0] < self.workpiece.top { heights[0] } else { self.recipe.safe_z };
+        let ground = Ground { air, blank: None, retract: crossing - slice.band.floor() };
+        let mut route = group::plan(&slice.group, ground, &self.recipe, progress)?;
         if slice.is_finishing {
             route.mark_as_finishing();
         }

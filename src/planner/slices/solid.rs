@@ -11,6 +11,8 @@ use rayon::prelude::*;
 
 /// A flat gets a level of its own from this many squares of the tool's radius.
 const LEAST_FLAT: f64 = 0.1;
+/// The room round a flat, in tool radii.
+const ROOM_ON_FLATS: f64 = 4.0;
 /// A face that leans by less than this, radians, is a vertical wall.
 const UPRIGHT: f64 = 1e-3;
 /// Heights are whole multiples of this, mm, which every controller can write.
@@ -68,38 +70,44 @@ impl<'a> Slicing<'a> {
         let mut top = self.workpiece.top;
         while top > lowest + HEIGHT_STEP / 2.0 {
             let floor = rounded_up(top - stepdown).max(lowest);
-            let steps = (0..)
-                .map(|count| rounded_up(floor + f64::from(count) * step))
-                .take_while(|&z| z < top - HEIGHT_STEP / 2.0);
+            let steps = (0..).map(|count| rounded_up(floor + f64::from(count) * step));
+            let steps: Vec<f64> = steps.take_while(|&z| z < top - HEIGHT_STEP / 2.0).collect();
             let flats = shape
                 .flats
                 .iter()
                 .map(|flat| rounded_up(flat.z + leave.flats))
                 .filter(|&z| floor < z && z < top - HEIGHT_STEP / 2.0);
-            let mut heights: Vec<f64> = steps.chain(flats).collect();
+            let mut heights: Vec<f64> = flats.chain(steps.iter().copied()).collect();
             heights.sort_by(f64::total_cmp);
             heights.dedup();
-            self.add_tier(top, heights.par_iter().map(|&z| shape.opening(z, leave)).collect(), is_finishing);
+            // Between the steps, the slopes have nothing to gain.
+            let opening =
+                |z: &f64| if steps.contains(z) { shape.opening(*z, leave) } else { shape.opening_on_flats(*z, leave) };
+            self.add_tier(top, heights.par_iter().map(opening).collect(), is_finishing);
             top = floor;
         }
     }
 }
 
 impl Shape<'_> {
+    /// The flats that are cut at `z`, with room for the tool to pass over their edges.
+    fn round_the_flats(&self, z: f64, leave: Leave) -> MultiPolygon {
+        let own =
+            self.flats.iter().filter(|flat| rounded_up(flat.z + leave.flats) == z).flat_map(|flat| flat.region.clone());
+        grow(&region::union_of(own), ROOM_ON_FLATS * self.recipe.radius + leave.slopes, 0.004 * self.recipe.radius)
+    }
+
+    fn opening_on_flats(&self, z: f64, leave: Leave) -> Opening {
+        Opening { floor: z, free: region::intersection(&self.opening(z, leave).free, &self.round_the_flats(z, leave)) }
+    }
+
     fn opening(&self, z: f64, leave: Leave) -> Opening {
         let tolerance = self.recipe.tolerance / 3.0;
         let grown = |shadow: MultiPolygon, by: f64| if by > 0.0 { grow(&shadow, by, tolerance) } else { shadow };
         let mut kept = grown(self.shadows.above(z - leave.flats + FLATNESS), leave.walls);
         if let Some(slopes) = self.slopes.as_ref().filter(|_| leave.slopes > leave.flats.min(leave.walls)) {
             // A slope that falls away from a flat of this level must not keep the tool off that flat.
-            let own = self
-                .flats
-                .iter()
-                .filter(|flat| rounded_up(flat.z + leave.flats) == z)
-                .flat_map(|flat| flat.region.clone());
-            let round_the_flats =
-                grow(&region::union_of(own), 2.3 * self.recipe.radius + leave.slopes, 10.0 * tolerance);
-            let below = difference(&slopes.above(z - leave.slopes + FLATNESS), &round_the_flats);
+            let below = difference(&slopes.above(z - leave.slopes + FLATNESS), &self.round_the_flats(z, leave));
             kept = union(&kept, &grown(union(&below, &slopes.above(z - leave.flats + FLATNESS)), leave.slopes));
         }
         Opening { floor: z, free: difference(&self.recipe.drawn, &kept) }

@@ -6,6 +6,7 @@ const SERIES = [
   ["engagement", "engagement, degrees", "#e07016"],
   ["feed", "feed, mm/min", "#2563c9"],
   ["force", "force, N", "#1a7f37"],
+  ["deflection", "deflection, µm", "#8250df"],
 ];
 
 /** Plots against time, with a cursor at the current moment. */

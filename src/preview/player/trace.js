@@ -1,7 +1,7 @@
 /* exported Trace, element, fitCanvas */
 
 /**
- * @typedef {"x" | "y" | "z" | "time" | "line" | "radius" | "heading" | "right" | "left" | "engagement" | "cuts" | "feed" | "force"} Figure
+ * @typedef {"x" | "y" | "z" | "time" | "line" | "radius" | "heading" | "right" | "left" | "engagement" | "cuts" | "feed" | "force" | "deflection"} Figure
  * @typedef {{ text: string, x: number, y: number, sample: number }} Fault
  * @typedef {{ title: string, headline: string, bounds: number[], top: number, pockets: number[][][],
  *   stock: number[][][], fixtures: number[][][], faults: Fault[], gcode: string, trace: Record<Figure, number[]> }} Data

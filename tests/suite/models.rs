@@ -1,0 +1,151 @@
+//! Roughing solid models.
+
+use crate::parts::Part;
+use crate::shapes::rectangle;
+use crate::solids::{Facet, block, cuboid, frustum, model};
+use crate::support::*;
+use pocketmill::drawing::Reader;
+use pocketmill::{Error, Job, Model, Operation, Plan, Role, Setup, Stock, Tool, Verifier};
+use proptest::prelude::*;
+
+/// Seeds that have found a fault.
+const FINDS: &[u64] = &[106];
+
+fn roughing(solid: &Model, tool: Tool) -> Operation {
+    Operation::model(solid.clone(), tool, 1200.0, 12000.0).stepdown(6.0).step_up(1.0)
+}
+
+/// A block of 60 by 24 by 10 with two cavities of 22 by 16, 8 deep.
+fn two_cavities() -> Vec<Facet> {
+    let walls = [
+        [0.0, 0.0, 60.0, 4.0],
+        [0.0, 20.0, 60.0, 24.0],
+        [0.0, 0.0, 4.0, 24.0],
+        [26.0, 0.0, 34.0, 24.0],
+        [56.0, 0.0, 60.0, 24.0],
+    ];
+    let walls = walls.into_iter().flat_map(|[x0, y0, x1, y1]| block([x0, y0, -10.0], [x1, y1, 0.0]));
+    walls.chain(block([0.0, 0.0, -10.0], [60.0, 24.0, -8.0])).collect()
+}
+
+fn pyramid() -> Model {
+    model(&frustum(&[[0.0, 0.0], [30.0, 0.0], [30.0, 30.0], [0.0, 30.0]], -8.0, 0.0, 0.3))
+}
+
+fn lowest(plan: &Plan) -> f64 {
+    plan.report().extents.unwrap()[2]
+}
+
+#[test]
+fn cavities_are_cut_one_at_a_time_to_their_flats_without_leaving_the_stock() {
+    let plan = plan(roughing(&model(&two_cavities()), Tool::new(6.0)).stock_to_leave(0.5));
+    assert_eq!(heights(&plan, Role::Cut), [-6.0, -7.5, -6.0, -7.5]);
+    assert_eq!(plan.report().retracts, 1);
+    let corners = (4.0 - std::f64::consts::PI) * 3.285f64.powi(2);
+    assert_near(plan.report().removed_mm3, 2.0 * 7.5 * (21.0 * 15.0 - corners), 15.0);
+}
+
+#[test]
+fn a_slope_is_climbed_in_steps_and_keeps_its_stock() {
+    let plan = plan(roughing(&pyramid(), Tool::new(6.0)).stock_to_leave(0.3));
+    assert_eq!(heights(&plan, Role::Cut)[..6], [-6.0, -5.0, -4.0, -3.0, -2.0, -1.0]);
+    assert_eq!(plan.report().entries, 0);
+    let judged = |leave: f64| {
+        let verifier = Verifier::on(Setup::new()).part_model(pyramid()).stock_to_leave(leave);
+        measured(verifier.verify(plan.gcode()).unwrap().report()).gouge_mm
+    };
+    assert!(judged(0.3) < 0.01 && judged(0.5) > 0.1);
+}
+
+#[test]
+fn flats_have_a_leave_of_their_own_and_a_finish_takes_them_and_the_walls_to_size() {
+    let operation = roughing(&model(&two_cavities()), Tool::new(6.0)).stock_to_leave(0.5);
+    assert_near(lowest(&plan(operation.clone().floor_stock_to_leave(0.1))), -7.9, 1e-9);
+    assert_near(lowest(&plan(operation.clone().depth(4.0))), -4.0, 1e-9);
+    let finished = plan(operation.finish(true));
+    assert_near(lowest(&finished), -8.0, 1e-9);
+    assert_near(finished.report().extents.unwrap()[0], 7.0, 0.01);
+}
+
+#[test]
+fn an_overhang_is_left_whole_and_reported() {
+    let solid = Reader::new().open_model(file("pockets/overhang.stl")).unwrap();
+    let plan = plan(roughing(&solid, Tool::new(10.0)));
+    assert_says(&plan.report().warnings.join("\n"), "under overhangs");
+    let mushroom =
+        model(&[block([8.0, 8.0, -6.0], [12.0, 12.0, -2.0]), block([0.0, 0.0, -2.0], [20.0, 20.0, 0.0])].concat());
+    assert_near(mushroom.inspect(None).unwrap().hidden_mm3, 4.0 * (400.0 - 16.0), 15.0);
+}
+
+#[test]
+fn a_second_tool_and_a_second_job_take_only_what_is_left() {
+    let solid = model(&two_cavities());
+    let first = roughing(&solid, Tool::new(10.0));
+    let both = Job::new(first.clone()).then(roughing(&solid, Tool::new(4.0))).plan().unwrap();
+    let alone = plan(roughing(&solid, Tool::new(4.0)));
+    assert!(both.report().operations[1].time_s < 0.3 * alone.report().time_s);
+    assert_near(both.report().removed_mm3, alone.report().removed_mm3, 15.0);
+
+    let left = Reader::new().read_model(&plan(first).simulation().unwrap().stock_stl()).unwrap();
+    let later =
+        Job::new(roughing(&solid, Tool::new(4.0))).setup(Setup::new().stock(Stock::model(left))).plan().unwrap();
+    assert!(later.report().time_s < 0.5 * alone.report().time_s);
+}
+
+#[test]
+fn the_holder_and_a_boundary_limit_the_work() {
+    let solid = model(&two_cavities());
+    let short = plan(roughing(&solid, Tool::new(6.0).stick_out(6.5).holder_diameter(20.0)));
+    assert!(lowest(&short) >= -6.5);
+    assert_says(&short.report().warnings.join("\n"), "the holder");
+    let half = plan(roughing(&solid, Tool::new(6.0)).boundary(rectangle(-5.0, -5.0, 35.0, 40.0)));
+    assert!(half.report().extents.unwrap()[3] < 30.0);
+}
+
+#[test]
+fn a_bull_nose_leaves_no_ridge_on_a_floor() {
+    let bull = Tool::new(6.0).corner_radius(1.5);
+    let plan = plan(Operation::new(sample("dumbbell.wkt"), bull.clone(), 3.0, 1200.0, 12000.0).engagement(100.0));
+    let judge = |program: &str| Verifier::new(sample("dumbbell.wkt"), bull.clone(), 3.0).verify(program).unwrap();
+    assert!(measured(judge(plan.gcode()).report()).missed_mm2 < 0.02);
+    let as_if_flat = crate::support::plan(operation(sample("dumbbell.wkt")).engagement(100.0));
+    let uncommented: Vec<&str> = as_if_flat.gcode().lines().filter(|line| !line.starts_with('(')).collect();
+    assert!(measured(judge(&uncommented.join("\n")).report()).missed_mm2 > 5.0);
+    assert_says(&refusal(roughing(&pyramid(), Tool::new(6.0).corner_radius(3.0))), "needs a flat end");
+}
+
+#[test]
+fn inspecting_finds_flats_corners_and_what_is_out_of_reach() {
+    let found = model(&two_cavities()).inspect(Some(&Tool::new(6.0))).unwrap();
+    let flats: Vec<(f64, f64)> = found.flats.iter().map(|flat| (flat.z, flat.area_mm2.round())).collect();
+    assert_eq!(flats, [(0.0, 736.0), (-8.0, 704.0)]);
+    assert_eq!(found.least_inside_radius_mm, Some(0.0));
+    assert_near(
+        found.unreachable_mm3.unwrap() - found.hidden_mm3,
+        2.0 * 8.0 * 9.0 * (4.0 - std::f64::consts::PI),
+        12.0,
+    );
+    assert_eq!(cuboid([0.0; 3], [9.0; 3]).inspect(None).unwrap().least_inside_radius_mm, None);
+}
+
+fn check(seed: u64) -> Result<(), String> {
+    let Part { job, label } = Part::solid(seed);
+    job.plan()
+        .err()
+        .filter(|error| !matches!(error, Error::NothingToCut(_)))
+        .map_or(Ok(()), |error| Err(format!("{label}: {error}")))
+}
+
+proptest! {
+    #![proptest_config(seeded(10))]
+
+    #[test]
+    fn random_solids_are_cut_soundly(seed in 0..1_000_000u64) {
+        prop_assert_eq!(check(seed), Ok(()));
+    }
+}
+
+#[test]
+fn the_solids_that_found_faults_pass() {
+    FINDS.iter().for_each(|&seed| assert_eq!(check(seed), Ok(())));
+}
