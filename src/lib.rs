@@ -50,12 +50,12 @@ mod tasks;
 pub use geometry::solid::{Model, Up};
 #[cfg(feature = "drawing")]
 pub use import::drawing;
-pub use job::{Coolant, Direction, Operation, OperationKind, Order, SlotPattern, Strategy};
+pub use job::{Coolant, Direction, Effort, Operation, OperationKind, Order, SlotPattern, Strategy};
 #[cfg(feature = "preview")]
 pub use preview::Preview;
 pub use program::gcode::{Controller, Post, Retract, ToolChange, Units};
 pub use program::toolpath::{Move, Role, Section, Shape, Toolpath};
-pub use setup::{Fixture, Machine, Origin, Setup, Stock, Tool, ToolMaterial, ToolType};
+pub use setup::{Cornering, Fixture, Machine, Origin, Setup, Stock, Tool, ToolMaterial, ToolType};
 pub use simulator::StockModel;
 pub use simulator::simulation::Simulation;
 pub use support::error::Error;

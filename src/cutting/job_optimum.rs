@@ -150,7 +150,7 @@ mod tests {
             points.map(|at| spent(index, at)).collect::<Vec<_>>()
         });
         let mut costs = Vec::new();
-        for (budget, most) in [(None, None), (Some(44.0), None), (None, Some(0.1)), (Some(50.0), Some(0.2))] {
+        for (budget, most) in [(None, None), (Some(55.0), None), (None, Some(0.1)), (Some(64.0), Some(0.45))] {
             let cost = |[a, b, c]: [[f64; 2]; 3]| {
                 let (minutes, wear) = (a[0] + b[0] + c[0], a[1] + b[1] + c[1]);
                 let is_allowed = minutes + 2.0 * wear <= budget.unwrap_or(1e9) + 1e-6

@@ -43,21 +43,21 @@ impl FeedLimits {
     }
 
     setters! {
-            /// The slowest spindle speed.
-            min_rpm: f64 => Some;
-            /// The fastest spindle speed.
-            max_rpm: f64 => Some;
-            /// The least surface speed, m/min.
-            min_surface_speed: f64 => Some;
-            /// The most surface speed, m/min.
-            max_surface_speed: f64 => Some;
-            /// The least that the thickest chip may be, mm. Below it the tool rubs.
-            min_chip: f64 => Some;
-            /// The shortest tool life, minutes. It needs Taylor's constants.
-    min_life: f64 => Some;
-    /// The most that the thickest chip may be, mm.
-            max_chip: f64 => Some;
-        }
+        /// The slowest spindle speed.
+        min_rpm: f64 => Some;
+        /// The fastest spindle speed.
+        max_rpm: f64 => Some;
+        /// The least surface speed, m/min.
+        min_surface_speed: f64 => Some;
+        /// The most surface speed, m/min.
+        max_surface_speed: f64 => Some;
+        /// The least that the thickest chip may be, mm. Below it the tool rubs.
+        min_chip: f64 => Some;
+        /// The shortest tool life, minutes. It needs Taylor's constants.
+        min_life: f64 => Some;
+        /// The most that the thickest chip may be, mm.
+        max_chip: f64 => Some;
+    }
 }
 
 /// One straight cut whose feed and speed are to be chosen.

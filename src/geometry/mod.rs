@@ -34,7 +34,7 @@ pub(crate) use grid::Grid;
 pub(crate) use notches::without_notches;
 pub(crate) use outlines::Outlines;
 pub(crate) use round::as_circle;
-pub(crate) use segment::{MAX_SWEEP, Pose, Segment, rotate};
+pub(crate) use segment::{MAX_SWEEP, Pose, Segment, length_of, reversed, rotate};
 pub(crate) use segment_grid::{Placed, SegmentGrid};
 pub(crate) use shelf::{Disc, Shelf};
 pub(crate) use smooth::{smooth_ring, smoothly_grown};

@@ -184,3 +184,11 @@ mod tests {
         assert!(arc.middle().at.distance(Point::new(2f64.sqrt(), 2f64.sqrt())) < 1e-12);
     }
 }
+
+pub(crate) fn length_of(path: &[Segment]) -> f64 {
+    path.iter().map(|piece| piece.length).sum()
+}
+
+pub(crate) fn reversed(path: &[Segment]) -> Vec<Segment> {
+    path.iter().rev().map(Segment::reversed).collect()
+}

@@ -1,6 +1,6 @@
 //! An operation's settings, in the groups that the command's help lists them in.
 
-use super::{Direction, Order, SlotPattern, Strategy};
+use super::{Direction, Effort, Order, SlotPattern, Strategy};
 use crate::cutting::{Material, Taylor};
 use crate::engagement::{Engagement, Integrator};
 use crate::geometry::Outlines;
@@ -34,6 +34,8 @@ pub(crate) struct Path {
     pub strategy: Strategy,
     pub direction: Direction,
     pub both_ways: bool,
+    pub slot_clearing: bool,
+    pub effort: Effort,
     pub return_engagement: Option<f64>,
     pub min_radius: Option<f64>,
     pub integrator: Integrator,

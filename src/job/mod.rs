@@ -14,7 +14,7 @@ mod tabs;
 mod warnings;
 
 pub use operation::Operation;
-pub use options::{Coolant, Direction, OperationKind, Order, SlotPattern, Strategy};
+pub use options::{Coolant, Direction, Effort, OperationKind, Order, SlotPattern, Strategy};
 
 pub(crate) use goal::{Goal, Solid};
 pub(crate) use groups::{Hole, Predrill, Slot};

@@ -1,7 +1,7 @@
 //! One tool's work on one set of outlines, or on a model.
 
 use super::groups::{Blank, Cut, Drilling, Entry, Hole, Levels, Path, Physics, Predrill, Profiling, Slot};
-use super::{Coolant, Direction, OperationKind, Order, SlotPattern, Strategy};
+use super::{Coolant, Direction, Effort, OperationKind, Order, SlotPattern, Strategy};
 use crate::cutting::{Material, Taylor};
 use crate::engagement::{Engagement, Integrator};
 use crate::geometry::solid::Model;
@@ -167,92 +167,96 @@ impl Operation {
     }
 
     setters! {
-            /// A name for the report and the program's comments.
-            name: impl Into<String> => (|name| Some(Into::into(name)));
-            /// What is done with the outlines. The default is to clear them as pockets.
-    kind: OperationKind;
-    /// How far below the top to cut. For a model the default is the stock's bottom; for a drill it is to the full diameter.
-    levels.depth: f64;
-    /// The height of the steps that climb a model's slopes. The default is a sixth of the tool's diameter.
-    levels.step_up: f64 => Some;
-    /// Finishes after all the roughing, in levels this deep.
-    levels.finish_stepdown: f64 => Some;
-    /// How often the finishing lap is run again, to take what the tool's bending left.
-    path.spring_passes: u32;
-    /// Moves the finished wall this far into the material, or if negative out of it, to size a fit.
-    path.oversize: f64;
-    /// Relieves inside corners, so that a square part fits.
-    path.dogbone: bool;
-    /// The deepest pass of a profile. The default keeps the nominal removal rate, and is at most half a diameter.
-    profiling.slot_depth: f64 => Some;
-    /// Cuts a profile at full depth, in loops along a channel this wide.
-    profiling.channel_width: f64 => Some;
-    /// How many tabs each outline of a profile gets. The default is four round a part or an island, and none round a core.
-    profiling.tabs: u32 => Some;
-    /// The most distance between tabs, in place of their number.
-    profiling.tab_spacing: f64 => Some;
-    /// A tab's length along the outline. The default is the tool's diameter.
-    profiling.tab_width: f64 => Some;
-    /// A tab's height. The default is a quarter of the depth, and at most 1.5.
-    profiling.tab_height: f64 => Some;
-    /// The thickness of a floor that a profile leaves, in place of tabs.
-    profiling.skin: f64;
-    /// How deep a drill goes before it comes out to clear its chips.
-    drilling.peck: f64 => Some;
-    /// The angle of the tool's rim that is in material, from 5 to 150. The default is 60.
-            cut.engagement: f64 => Engagement::Degrees;
-            /// The shape of the path.
-            path.strategy: Strategy;
-            /// Climb or conventional milling.
-            path.direction: Direction;
-            /// Cuts on the way back too, in the other direction.
-            path.both_ways: bool;
-            /// The engagement on the way back. The default is 0.9 of the engagement.
-            path.return_engagement: f64 => Some;
-            /// The integrator that steers the tool.
-            path.integrator: Integrator;
-            /// The radius of exits and of the tightest right turn, where it fits. The default follows the tool's size.
-            path.min_radius: f64 => Some;
-            /// How far the tool rises off the floor on links.
-            path.lift: f64;
-            /// Also cuts channels under 1.1 diameters and the last of sharp corners, at a feed that keeps the load.
-            path.allow_slotting: bool;
-            /// The Z that the depth is measured from. The default is the top of the setup's stock, or else 0.
-            /// Stock that still stands above it is cut too, in levels no deeper than the operation's own.
-            levels.top: f64 => Some;
-            /// The deepest level. The depth is split into equal levels; the default is one.
-    /// A model is cut in levels of just this depth, by default the tool's diameter.
-            levels.stepdown: f64 => Some;
-            /// The order of pockets and levels.
-            levels.order: Order;
-            /// Material to leave on the walls. A finishing pass takes it.
-            path.stock_to_leave: f64;
-            /// Material to leave on the floor. On the flats of a model the default is the stock to leave.
-    levels.floor_stock_to_leave: f64 => Some;
-            /// Ends each level with one lap of each wall at full size, with a tangent lead-in and lead-out.
-            path.finish: bool;
-            /// The feed of the finishing pass. The default is the nominal feed.
-            path.finish_feed: f64 => Some;
-            /// The steepest descent into material. The default is 3.
-            entry.ramp_angle: f64;
-            /// The feed of ramps. The default keeps the chip as thin as the nominal cut's.
-            /// A ramp is made shallower where it would pass the nominal removal rate.
-            entry.ramp_feed: f64 => Some;
-            /// The diameter of the helix that the tool's centre follows. The default is 0.95 of the tool's.
-            entry.helix_diameter: f64 => Some;
-            /// Where there is material. The rest of the pocket is air, and the tool enters from there.
-            blank.stock: impl Into<MultiPolygon> => (|stock| Some(Outlines::new(stock)));
-            /// Clears the [stock](Self::stock) round the drawing, which then stands as a boss. A profile is cut outside it.
-            blank.outside: bool;
-            /// Cuts only what a tool of this diameter has left.
-            blank.previous_tool: f64 => Some;
-            /// The thickest chip allowed. The default is the nominal cut's; more lets light cuts run faster.
-            cut.max_chip: f64 => Some;
-            /// The workpiece's material, for force and power.
-            physics.material: Material => Some;
-            /// The tool's life in this material, for wear and cost.
-            physics.taylor: Taylor => Some;
-            /// What is switched on while cutting.
-            coolant: Coolant;
-        }
+        /// A name for the report and the program's comments.
+        name: impl Into<String> => (|name| Some(Into::into(name)));
+        /// What is done with the outlines. The default is to clear them as pockets.
+        kind: OperationKind;
+        /// How far below the top to cut. For a model the default is the stock's bottom; for a drill it is to the full diameter.
+        levels.depth: f64;
+        /// The height of the steps that climb a model's slopes. The default is a sixth of the tool's diameter.
+        levels.step_up: f64 => Some;
+        /// Finishes after all the roughing, in levels this deep.
+        levels.finish_stepdown: f64 => Some;
+        /// How often the finishing lap is run again, to take what the tool's bending left.
+        path.spring_passes: u32;
+        /// Moves the finished wall this far into the material, or if negative out of it, to size a fit.
+        path.oversize: f64;
+        /// Relieves inside corners, so that a square part fits.
+        path.dogbone: bool;
+        /// The deepest pass of a profile, or of slot clearing. The default keeps the nominal removal rate, and is at most half a diameter.
+        profiling.slot_depth: f64 => Some;
+        /// Cuts a profile at full depth, in loops along a channel this wide.
+        profiling.channel_width: f64 => Some;
+        /// How many tabs each outline of a profile gets. The default is four round a part or an island, and none round a core.
+        profiling.tabs: u32 => Some;
+        /// The most distance between tabs, in place of their number.
+        profiling.tab_spacing: f64 => Some;
+        /// A tab's length along the outline. The default is the tool's diameter.
+        profiling.tab_width: f64 => Some;
+        /// A tab's height. The default is a quarter of the depth, and at most 1.5.
+        profiling.tab_height: f64 => Some;
+        /// The thickness of a floor that a profile leaves, in place of tabs.
+        profiling.skin: f64;
+        /// How deep a drill goes before it comes out to clear its chips.
+        drilling.peck: f64 => Some;
+        /// The angle of the tool's rim that is in material, from 5 to 150. The default is 60.
+        cut.engagement: f64 => Engagement::Degrees;
+        /// The shape of the path.
+        path.strategy: Strategy;
+        /// Climb or conventional milling.
+        path.direction: Direction;
+        /// Where it saves time, opens a pocket by slots in shallow passes, and peels outwards from those.
+        path.slot_clearing: bool;
+        /// How many ways of cutting are tried.
+        path.effort: Effort;
+        /// Cuts on the way back too, in the other direction, where that saves time.
+        path.both_ways: bool;
+        /// The engagement on the way back. The default is 0.9 of the engagement.
+        path.return_engagement: f64 => Some;
+        /// The integrator that steers the tool.
+        path.integrator: Integrator;
+        /// The radius of exits and of the tightest right turn, where it fits. The default follows the tool's size.
+        path.min_radius: f64 => Some;
+        /// How far the tool rises off the floor on links.
+        path.lift: f64;
+        /// Also cuts channels under 1.1 diameters and the last of sharp corners, at a feed that keeps the load.
+        path.allow_slotting: bool;
+        /// The Z that the depth is measured from. The default is the top of the setup's stock, or else 0.
+        /// Stock that still stands above it is cut too, in levels no deeper than the operation's own.
+        levels.top: f64 => Some;
+        /// The deepest level. The depth is split into equal levels; the default is one.
+        /// A model is cut in levels of just this depth, by default the tool's diameter.
+        levels.stepdown: f64 => Some;
+        /// The order of pockets and levels.
+        levels.order: Order;
+        /// Material to leave on the walls. A finishing pass takes it.
+        path.stock_to_leave: f64;
+        /// Material to leave on the floor. On the flats of a model the default is the stock to leave.
+        levels.floor_stock_to_leave: f64 => Some;
+        /// Ends each level with one lap of each wall at full size, with a tangent lead-in and lead-out.
+        path.finish: bool;
+        /// The feed of the finishing pass. The default is the nominal feed.
+        path.finish_feed: f64 => Some;
+        /// The steepest descent into material. The default is 3.
+        entry.ramp_angle: f64;
+        /// The feed of ramps. The default keeps the chip as thin as the nominal cut's.
+        /// A ramp is made shallower where it would pass the nominal removal rate.
+        entry.ramp_feed: f64 => Some;
+        /// The diameter of the helix that the tool's centre follows. The default is 0.95 of the tool's.
+        entry.helix_diameter: f64 => Some;
+        /// Where there is material. The rest of the pocket is air, and the tool enters from there.
+        blank.stock: impl Into<MultiPolygon> => (|stock| Some(Outlines::new(stock)));
+        /// Clears the [stock](Self::stock) round the drawing, which then stands as a boss. A profile is cut outside it.
+        blank.outside: bool;
+        /// Cuts only what a tool of this diameter has left.
+        blank.previous_tool: f64 => Some;
+        /// The thickest chip allowed. The default is the nominal cut's; more lets light cuts run faster.
+        cut.max_chip: f64 => Some;
+        /// The workpiece's material, for force and power.
+        physics.material: Material => Some;
+        /// The tool's life in this material, for wear and cost.
+        physics.taylor: Taylor => Some;
+        /// What is switched on while cutting.
+        coolant: Coolant;
+    }
 }

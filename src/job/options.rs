@@ -81,3 +81,16 @@ choices! {
         Finish = "finish",
     }
 }
+
+choices! {
+    /// How many ways of cutting each region are planned and timed, to keep the quickest.
+    Effort {
+        /// One, and one more for each of both ways and slot clearing.
+        Quick = "quick",
+        /// Several for each of those two.
+        #[default]
+        Normal = "normal",
+        /// Each of those with several entries and exits.
+        Thorough = "thorough",
+    }
+}

@@ -82,7 +82,10 @@ pub(crate) struct Recipe<'a> {
     pub lean: f64,
     pub safe_z: f64,
     pub feed_height: f64,
+    /// What the path is shaped for, and how the controller runs it.
     pub motion: Motion,
+    pub timing: Motion,
+
     pub feeds: FeedRule,
 }
 
@@ -135,7 +138,7 @@ impl<'a> Recipe<'a> {
             let for_rounding = (rounding_lean(unit, radius, angle) - HARMLESS_LEAN).max(0.0);
             (angle - for_rounding).max(angle / 2.0) * (1.0 - CAUTION * f64::from(caution))
         };
-        let full_feed_radius = (feed / 60.0).powi(2) / machine.acceleration;
+        let full_feed_radius = (feed / 60.0).powi(2) / machine.motion(feed).acceleration;
         let mut recipe = Self {
             operation,
             goal,
@@ -166,12 +169,13 @@ impl<'a> Recipe<'a> {
             lean: rounding_lean(unit, radius, engagement),
             safe_z: shop.workpiece.top + machine.safe_height,
             feed_height: (machine.feed_height + tool.corner_radius).min(machine.safe_height),
-            motion: machine.motion(feed),
+            motion: machine.motion(feed).smooth(),
+            timing: machine.motion(feed),
             feeds: FeedRule::new(edge, limits, feed, engagement, cut.max_chip)?,
         };
         recipe.check_size(shop.workpiece)?;
         recipe.check_fixtures(shop.workpiece)?;
-        if recipe.is_slotted() {
+        if recipe.has_shallow_slots() {
             recipe.feeds.depth = Some(recipe.level_depth());
         }
         // Links may cross the ridges that a bull nose has yet to take off the floor.
@@ -201,10 +205,20 @@ impl<'a> Recipe<'a> {
         matches!(self.goal, Goal::Profile(_)) && self.operation.profiling.channel_width.is_none()
     }
 
+    /// Whether any of it may.
+    pub fn has_shallow_slots(&self) -> bool {
+        self.is_slotted() || (self.operation.path.slot_clearing && self.holds_engagement())
+    }
+
     /// The deepest pass at full width, mm.
     pub fn slot_depth(&self) -> f64 {
         let at_nominal_rate = self.removal_rate() / (2.0 * self.radius * self.feeds.chip.min(self.feeds.nominal));
         self.operation.profiling.slot_depth.unwrap_or(at_nominal_rate.min(self.radius)).min(self.deepest_level())
+    }
+
+    /// How many passes a slot takes through `height`.
+    pub fn slot_passes(&self, height: f64) -> usize {
+        (height / self.slot_depth() - 1e-6).ceil().max(1.0) as usize
     }
 
     pub fn hole_floor(&self, hole: &Hole) -> f64 {

@@ -50,12 +50,24 @@ impl Cut {
     }
 }
 
+/// The line of a slot.
+#[derive(Clone, Debug)]
+pub(crate) struct Trail {
+    /// The way that the last pass runs. Passes go to and fro, unless it is closed.
+    pub path: Vec<Segment>,
+    /// Whether its start and its end lie in an earlier slot, where the tool can step down without a ramp.
+    pub open_ends: [bool; 2],
+    pub is_closed: bool,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) enum Step {
     /// Retract, move over, and go straight down where there is no material.
     Plunge(Point),
     /// Retract, move over, and ramp down round a closed track, ending with a level lap at the track's start.
     Ramp(Vec<Segment>),
+    /// Retract, move over, and cut a slot in shallow passes.
+    Slot(Trail),
     /// A move at the floor that touches nothing.
     Link(Segment),
     Cut(Cut, Role),
@@ -66,13 +78,13 @@ impl Step {
     pub fn paths(&self) -> &[Segment] {
         match self {
             Self::Plunge(_) => &[],
-            Self::Ramp(track) => track,
+            Self::Ramp(track) | Self::Slot(Trail { path: track, .. }) => track,
             Self::Link(path) | Self::Cut(Cut { path, .. }, _) => std::slice::from_ref(path),
         }
     }
 }
 
-/// The steps that clear one pocket. The first is a plunge or a ramp.
+/// The steps that clear one pocket. The first is a plunge, a ramp or a slot.
 #[derive(Default)]
 pub(crate) struct Route {
     steps: Pages<Step>,
@@ -116,7 +128,9 @@ impl Route {
         for step in self.steps.items_mut() {
             match step {
                 Step::Plunge(point) => point.y = -point.y,
-                Step::Ramp(track) => track.iter_mut().for_each(|piece| *piece = piece.mirrored()),
+                Step::Ramp(track) | Step::Slot(Trail { path: track, .. }) => {
+                    track.iter_mut().for_each(|piece| *piece = piece.mirrored())
+                }
                 Step::Link(path) => *path = path.mirrored(),
                 Step::Cut(cut, _) => cut.mirror(),
             }

@@ -10,8 +10,6 @@ use crate::setup::Motion;
 const SLACK: f64 = 0.8;
 /// The highest scallop left on a wall, in geometric tolerances. Skipping it saves two per cent of the time.
 const SCALLOP: f64 = 3.0;
-/// The usual speed where a link meets a pass, over the nominal.
-const HANDOVER: f64 = 1.3;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Style {
@@ -33,6 +31,10 @@ pub(crate) struct Style {
     pub handover_speed: f64,
     /// Seconds to go up to the safe height and down again.
     pub retract_seconds: f64,
+    /// How much of the time that a return pass loses by its lighter cut counts against it.
+    pub wariness: f64,
+    /// A pass that lands nearer than this to done wall turns back at once, and leaves a scallop for a lap at the end, mm.
+    pub longest_scallop: f64,
 }
 
 impl Style {
@@ -52,8 +54,10 @@ impl Style {
             motion,
             cutting_speed: recipe.feeds.nominal / 60.0,
             scallop: SCALLOP * recipe.tolerance,
-            handover_speed: (HANDOVER * recipe.feeds.nominal / 60.0).min(motion.fastest),
-            retract_seconds: 2.0 * motion.hop_seconds(recipe.safe_z - recipe.floor()),
+            handover_speed: (recipe.feeds.nominal / 60.0).min(motion.fastest),
+            retract_seconds: motion.retract_seconds(recipe.safe_z - recipe.floor()),
+            wariness: 0.0,
+            longest_scallop: 0.0,
         }
     }
 

@@ -1,7 +1,7 @@
 //! The strategies on one sheet, in one colour scale.
 
 use super::map::ColourScale;
-use super::sheet::{FAINT, INK, Outline, Sheet, WIDTH};
+use super::sheet::{FAINT, INK, Outline, Sheet, View, WIDTH};
 use super::{Preview, map};
 use crate::tasks::compare::Comparison;
 use kurbo::{Point, Rect};
@@ -14,11 +14,14 @@ impl Comparison {
             .heading(preview.title.as_deref(), "The same pocket, tool and nominal stepover by each strategy")
             + 22.0;
         let (scale, width) = (ColourScale::up_to(180.0), (WIDTH - 30.0) / self.contenders.len() as f64);
-        let mut last = None;
-        for (index, contender) in self.contenders.iter().enumerate() {
-            let space = Rect::from_origin_size((20.0 + width * index as f64, top), (width - 10.0, 420.0));
-            sheet.aligned(Point::new(space.center().x, top - 7.0), contender.strategy.name(), "middle", INK);
-            last = Some(map::draw(&mut sheet, &contender.plan.outcome, space, scale, preview.medial_axis));
+        let mut last: Option<View> = None;
+        for row in [&self.contenders, &self.variants] {
+            let top = last.map_or(top, |view| view.bottom() + 30.0);
+            for (index, contender) in row.iter().enumerate() {
+                let space = Rect::from_origin_size((20.0 + width * index as f64, top), (width - 10.0, 420.0));
+                sheet.aligned(Point::new(space.center().x, top - 7.0), contender.name, "middle", INK);
+                last = Some(map::draw(&mut sheet, &contender.plan.outcome, space, scale, preview.medial_axis));
+            }
         }
         let fixtures = self.contenders.iter().any(|contender| !contender.plan.outcome.scene.fixtures.is_empty());
         let shown = map::Shown { medial_axis: preview.medial_axis, faults: false, fixtures };

@@ -2,7 +2,7 @@
 
 use super::toolpath::Move;
 use crate::geometry::{Bend, Pose, rotate, unit_at};
-use crate::setup::{Leg, Motion};
+use crate::setup::{LOOK_AHEAD, Leg, Motion};
 use kurbo::{Point, Rect, Vec2};
 use std::f64::consts::TAU;
 
@@ -105,15 +105,35 @@ fn cosine(a: Xyz, b: Xyz) -> f64 {
     (dot(a, b) / (dot(a, a) * dot(b, b)).sqrt().max(1e-300)).clamp(-1.0, 1.0)
 }
 
+/// How much of `blocks` a controller that cuts arcs into lines has planned when it starts on them, mm.
+fn looked_ahead(blocks: &[Block], motion: Motion) -> f64 {
+    let (mut length, mut lines) = (0.0, LOOK_AHEAD as f64);
+    for block in blocks {
+        let own = block.length();
+        let count = block
+            .bend
+            .and_then(|bend| motion.chord(bend.radii[0].recip()))
+            .map_or(1.0, |chord| (own / chord).floor().max(1.0));
+        length += own * (lines / count).min(1.0);
+        lines -= count;
+        if lines <= 0.0 {
+            break;
+        }
+    }
+    length
+}
+
 /// One leg for each block, limited by the path's shape but not yet by its feeds. Blocks must have length.
 pub(crate) fn shape_legs(blocks: &[Block], motion: Motion) -> Vec<Leg> {
-    let leg = |block: &Block| Leg { length: block.length(), top: block.top_speed(motion), entry: 0.0 };
+    let leg = |block: &Block| motion.sloping_leg(block.length(), block.rise(), block.top_speed(motion));
     let mut legs: Vec<Leg> = blocks.iter().map(leg).collect();
     for index in 1..blocks.len() {
         let (before, after) = (&blocks[index - 1], &blocks[index]);
         let corner = cosine(before.tangent(before.to), after.tangent(after.from));
         legs[index].entry = motion.corner_speed(corner);
-        if corner < 1.0 - 1e-5 {
+        if motion.arc_tolerance.is_some() {
+            legs[index].entry = legs[index].entry.min(motion.speed_after(0.0, looked_ahead(&blocks[index..], motion)));
+        } else if corner < 1.0 - 1e-5 {
             let reach = |indices: &mut dyn Iterator<Item = usize>, backwards: bool| {
                 let (mut left, mut end) = (CURVATURE_SPAN, after.from);
                 for other in indices {
@@ -164,7 +184,8 @@ impl Timing {
     /// mm/s at `share` of the way along a block.
     pub fn speed(&self, block: usize, share: f64) -> f64 {
         let leg = &self.legs[block];
-        let rising = self.motion.speed_after(leg.entry, leg.length * share);
-        leg.top.min(rising).min(self.motion.speed_after(self.exit(block), leg.length * (1.0 - share)))
+        let motion = Motion { acceleration: leg.acceleration, ..self.motion };
+        let rising = motion.speed_after(leg.entry, leg.length * share);
+        leg.top.min(rising).min(motion.speed_after(self.exit(block), leg.length * (1.0 - share)))
     }
 }

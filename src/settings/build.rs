@@ -8,7 +8,7 @@ use super::{Purpose, Settings, Source};
 use crate::cutting::FeedProblem;
 use crate::geometry::region;
 use crate::job::{Operation, OperationKind};
-use crate::program::gcode::Post;
+use crate::program::gcode::{Controller, Post};
 use crate::setup::{Machine, Setup, Tool};
 use crate::support::error::Error;
 use crate::tasks::inspect::ModelInspection;
@@ -160,7 +160,8 @@ impl Settings {
         let setup = self.setup(drawing, &mut notes)?;
         notes.drop_repeats();
         let job = Job { notes: notes.warnings, hints: notes.hints, setup, ..job };
-        let post = self.applied(Post::new(self.get(POST)?.unwrap_or_default()).with(title, Post::title))?;
+        let post =
+            self.applied(Post::new(self.with_machine_file()?.get(POST)?.unwrap_or_default()).with(title, Post::title))?;
         self.applied(job.machine(self.machine()?).post(post).with(self.rates()?, Job::rates))
     }
 
@@ -219,7 +220,8 @@ impl Settings {
     }
 
     fn machine(&self) -> Result<Machine, Error> {
-        self.applied(Machine::new())
+        let own = self.with_machine_file()?;
+        own.applied(Machine::new().with(own.get(POST)?.map(Controller::cornering), Machine::cornering))
     }
 }
 

@@ -91,6 +91,6 @@ impl Settings {
             .with(self.get(RPM)?, FeedLimits::max_rpm)
             .with(self.get(SURFACE_SPEED)?, FeedLimits::max_surface_speed)
             .with(self.get(CHIP_LOAD)?.or(chip_at_feed), FeedLimits::max_chip);
-        self.applied(nominal)
+        self.with_machine_file()?.applied(nominal)
     }
 }

@@ -6,7 +6,7 @@ use crate::cutting::{FeedLimits, Goal};
 use crate::engagement::Integrator;
 use crate::geometry::solid::Up;
 use crate::import::drawing::{Reader, Unit};
-use crate::job::{Coolant, Direction, Operation, OperationKind, Order, SlotPattern, Strategy};
+use crate::job::{Coolant, Direction, Effort, Operation, OperationKind, Order, SlotPattern, Strategy};
 use crate::program::gcode::{Controller, Post, Retract, ToolChange, Units};
 use crate::setup::{Fixture, Machine, Setup, Stock, Tool, ToolMaterial, ToolType};
 use crate::simulator::StockModel;
@@ -45,10 +45,10 @@ declare! {
         /// Number of cutting edges
         FLUTES = "flutes": Count, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::flutes];
         /// Helix angle of the flutes, for force [default: straight flutes]
-HELIX_ANGLE = "helix-angle": Angle, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::helix_angle];
-/// What the tool is made of, for deflection [default: carbide]
-TOOL_MATERIAL = "tool-material": OneOf<ToolMaterial>, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::material];
-/// Length of the cutting edges; a deeper level is refused, and a higher wall is a warning
+        HELIX_ANGLE = "helix-angle": Angle, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::helix_angle];
+        /// What the tool is made of, for deflection [default: carbide]
+        TOOL_MATERIAL = "tool-material": OneOf<ToolMaterial>, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::material];
+        /// Length of the cutting edges; a deeper level is refused, and a higher wall is a warning
         FLUTE_LENGTH = "flute-length": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Tool::flute_length];
         /// Diameter above the flutes [default: the tool's]
         SHANK_DIAMETER = "shank-diameter": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Tool::shank_diameter];
@@ -56,7 +56,7 @@ TOOL_MATERIAL = "tool-material": OneOf<ToolMaterial>, for [Plan, Slot, Compare, 
         STICK_OUT = "stick-out": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::stick_out];
         /// Diameter of the holder [default: 50, or twice the tool]
         HOLDER_DIAMETER = "holder-diameter": Length, for [Plan, Slot, Compare, Tune, Verify],
-            sets [Tool::holder_diameter];
+        sets [Tool::holder_diameter];
         /// Load this tool and its length offset
         TOOL_NUMBER = "tool-number": Count as "NUMBER", for [Plan, Slot], sets [Tool::number];
         /// Name for the program's comments
@@ -78,7 +78,7 @@ TOOL_MATERIAL = "tool-material": OneOf<ToolMaterial>, for [Plan, Slot, Compare, 
         STEPOVER = "stepover": Stepover, for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Thickest chip allowed [default: the nominal cut's]
         MAX_CHIP = "max-chip": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds],
-            sets [Operation::max_chip, NominalCut::max_chip, FeedLimits::max_chip];
+        sets [Operation::max_chip, NominalCut::max_chip, FeedLimits::max_chip];
     }
 
     "Depth", for EachOperation {
@@ -89,18 +89,18 @@ TOOL_MATERIAL = "tool-material": OneOf<ToolMaterial>, for [Plan, Slot, Compare, 
         /// Deepest level [default: one level, or for a model one diameter]; when verifying, the depth of the nominal cut
         STEPDOWN = "stepdown": Length, for [Plan, Slot, Compare, Verify, Feeds], sets [Operation::stepdown, NominalCut::depth];
         /// Height of the steps that climb a model's slopes [default: a sixth of the tool]
-STEP_UP = "step-up": Length, for [Plan, Compare, Tune], sets [Operation::step_up];
-/// Finish each pocket, or each level, first [default: pocket]
+        STEP_UP = "step-up": Length, for [Plan, Compare, Tune], sets [Operation::step_up];
+        /// Finish each pocket, or each level, first [default: pocket]
         ORDER = "order": OneOf<Order>, for [Plan, Compare, Tune], sets [Operation::order];
         /// Material to leave on the floor [default on a model's flats: stock-to-leave]
         FLOOR_STOCK_TO_LEAVE = "floor-stock-to-leave": Length, for [Plan, Slot, Compare, Tune],
-            sets [Operation::floor_stock_to_leave];
+        sets [Operation::floor_stock_to_leave];
     }
 
     "Path", for EachOperation {
         /// What to do with the outlines [default: pocket]
-KIND = "kind": OneOf<OperationKind>, for [Plan], sets [Operation::kind];
-/// Distance between the centres of the slot's ends
+        KIND = "kind": OneOf<OperationKind>, for [Plan], sets [Operation::kind];
+        /// Distance between the centres of the slot's ends
         LENGTH = "length": Length, for [Slot];
         /// Width of the slot
         WIDTH = "width": Length, for [Slot];
@@ -110,80 +110,84 @@ KIND = "kind": OneOf<OperationKind>, for [Plan], sets [Operation::kind];
         STRATEGY = "strategy": OneOf<Strategy>, for [Plan], sets [Operation::strategy];
         /// Milling direction [default: climb]
         DIRECTION = "direction": OneOf<Direction>, for [Plan, Slot, Compare, Tune], sets [Operation::direction];
-        /// Cut on the way back too
+        /// Where it saves time, open a pocket by shallow slots and peel outwards from those
+        SLOT_CLEARING = "slot-clearing": Switch, for [Plan, Slot, Compare, Tune], sets [Operation::slot_clearing];
+        /// Deepest pass at full width [default: what keeps the nominal removal rate, at most half the tool]
+        SLOT_DEPTH = "slot-depth": Length, for [Plan, Slot, Compare, Tune], sets [Operation::slot_depth];
+        /// How many ways of cutting to plan and time [default: normal]
+        EFFORT = "effort": OneOf<Effort>, for [Plan, Slot, Compare, Tune], sets [Operation::effort];
+        /// Cut on the way back too, where that saves time
         BOTH_WAYS = "both-ways": Switch, for [Plan, Slot, Compare, Tune], sets [Operation::both_ways];
         /// Engagement on the way back [default: 0.9 of the engagement]
         RETURN_ENGAGEMENT = "return-engagement": Angle, for [Plan, Slot, Compare, Tune],
-            sets [Operation::return_engagement];
+        sets [Operation::return_engagement];
         /// Radius of exits and right turns, where it fits
         MIN_RADIUS = "min-radius": Length, for [Plan, Slot, Compare, Tune], sets [Operation::min_radius];
         /// euler, improved-euler (default), runge-kutta, euler-cromer, implicit-euler, trapezoid or adams-bashforth
         INTEGRATOR = "integrator": OneOf<Integrator> as "NAME", for [Plan, Slot, Compare, Tune],
-            sets [Operation::integrator];
+        sets [Operation::integrator];
         /// Raise the tool this far on links
         LIFT = "lift": Length, for [Plan, Slot, Compare, Tune], sets [Operation::lift];
         /// Also cut channels under 1.1 diameters and the last of sharp corners
         ALLOW_SLOTTING = "allow-slotting": Switch, for [Plan, Slot, Compare, Tune], sets [Operation::allow_slotting];
         /// Material to leave on the walls; a finishing pass takes it
         STOCK_TO_LEAVE = "stock-to-leave": Length, for [Plan, Slot, Compare, Tune, Verify],
-            sets [Operation::stock_to_leave, Verifier::stock_to_leave];
+        sets [Operation::stock_to_leave, Verifier::stock_to_leave];
         /// End each level with a lap of the walls at full size
         FINISH = "finish": Switch, for [Plan, Slot, Compare, Tune], sets [Operation::finish];
         /// Feed of that lap [default: the feed]
         FINISH_FEED = "finish-feed": Feed, for [Plan, Slot, Compare, Tune], sets [Operation::finish_feed];
-/// Finish after all the roughing, in levels this deep
-FINISH_STEPDOWN = "finish-stepdown": Length, for [Plan, Slot, Compare, Tune], sets [Operation::finish_stepdown];
-/// Run the finishing lap this many times more
-SPRING_PASSES = "spring-passes": Count, for [Plan, Slot, Compare, Tune], sets [Operation::spring_passes];
-/// Move the finished wall this far into the material, or if negative out of it
-OVERSIZE = "oversize": Length, for [Plan, Compare, Tune], sets [Operation::oversize];
-/// Relieve inside corners for a square mating part
-DOGBONE = "dogbone": Switch, for [Plan, Compare, Tune], sets [Operation::dogbone];
-}
+        /// Finish after all the roughing, in levels this deep
+        FINISH_STEPDOWN = "finish-stepdown": Length, for [Plan, Slot, Compare, Tune], sets [Operation::finish_stepdown];
+        /// Run the finishing lap this many times more
+        SPRING_PASSES = "spring-passes": Count, for [Plan, Slot, Compare, Tune], sets [Operation::spring_passes];
+        /// Move the finished wall this far into the material, or if negative out of it
+        OVERSIZE = "oversize": Length, for [Plan, Compare, Tune], sets [Operation::oversize];
+        /// Relieve inside corners for a square mating part
+        DOGBONE = "dogbone": Switch, for [Plan, Compare, Tune], sets [Operation::dogbone];
+    }
 
-"Profile", for EachOperation {
-/// Deepest pass at full width [default: what keeps the nominal removal rate, at most half the tool]
-SLOT_DEPTH = "slot-depth": Length, for [Plan], sets [Operation::slot_depth];
-/// Cut at full depth, in loops along a channel this wide
-CHANNEL_WIDTH = "channel-width": Length, for [Plan], sets [Operation::channel_width];
-/// Tabs on each outline [default: 4 round a part or an island, none round a core]
-TABS = "tabs": Count, for [Plan], sets [Operation::tabs];
-/// Most distance between tabs, in place of their number
-TAB_SPACING = "tab-spacing": Length, for [Plan], sets [Operation::tab_spacing];
-/// Leave a tab here
-TAB_AT = "tab-at": Many<Lengths<2>>, for [Plan], sets [|operation: Operation, [x, y]| operation.tab_at(x, y)];
-/// Length of a tab along the outline [default: the tool]
-TAB_WIDTH = "tab-width": Length, for [Plan], sets [Operation::tab_width];
-/// Height of a tab [default: a quarter of the depth, at most 1.5]
-TAB_HEIGHT = "tab-height": Length, for [Plan], sets [Operation::tab_height];
-/// Leave a floor this thick, in place of tabs
-SKIN = "skin": Length, for [Plan], sets [Operation::skin];
-}
+    "Profile", for EachOperation {
+        /// Cut at full depth, in loops along a channel this wide
+        CHANNEL_WIDTH = "channel-width": Length, for [Plan], sets [Operation::channel_width];
+        /// Tabs on each outline [default: 4 round a part or an island, none round a core]
+        TABS = "tabs": Count, for [Plan], sets [Operation::tabs];
+        /// Most distance between tabs, in place of their number
+        TAB_SPACING = "tab-spacing": Length, for [Plan], sets [Operation::tab_spacing];
+        /// Leave a tab here
+        TAB_AT = "tab-at": Many<Lengths<2>>, for [Plan], sets [|operation: Operation, [x, y]| operation.tab_at(x, y)];
+        /// Length of a tab along the outline [default: the tool]
+        TAB_WIDTH = "tab-width": Length, for [Plan], sets [Operation::tab_width];
+        /// Height of a tab [default: a quarter of the depth, at most 1.5]
+        TAB_HEIGHT = "tab-height": Length, for [Plan], sets [Operation::tab_height];
+        /// Leave a floor this thick, in place of tabs
+        SKIN = "skin": Length, for [Plan], sets [Operation::skin];
+    }
 
-"Drilling", for EachOperation {
-/// Drill here
-AT = "at": Many<Lengths<2>>, for [Plan], sets [|operation: Operation, [x, y]| operation.at(x, y)];
-/// Come out to clear the chips after this much depth
-PECK = "peck": Length, for [Plan], sets [Operation::peck];
-/// Drill a pocket's entries first, with the drill of this diameter or name
-PREDRILL = "predrill": Length, for [Plan];
-/// Feed of that drill [default: its own in the table]
-PREDRILL_FEED = "predrill-feed": Feed, for [Plan];
-/// Speed of that drill [default: its own in the table]
-PREDRILL_RPM = "predrill-rpm": Number as "RPM", for [Plan];
-}
+    "Drilling", for EachOperation {
+        /// Drill here
+        AT = "at": Many<Lengths<2>>, for [Plan], sets [|operation: Operation, [x, y]| operation.at(x, y)];
+        /// Come out to clear the chips after this much depth
+        PECK = "peck": Length, for [Plan], sets [Operation::peck];
+        /// Drill a pocket's entries first, with the drill of this diameter or name
+        PREDRILL = "predrill": Length, for [Plan];
+        /// Feed of that drill [default: its own in the table]
+        PREDRILL_FEED = "predrill-feed": Feed, for [Plan];
+        /// Speed of that drill [default: its own in the table]
+        PREDRILL_RPM = "predrill-rpm": Number as "RPM", for [Plan];
+    }
 
     "Entry", for EachOperation {
         /// Steepest descent into material [default: 3; 30 when verifying]
         RAMP_ANGLE = "ramp-angle": Angle, for [Plan, Slot, Compare, Tune, Verify],
-            sets [Operation::ramp_angle, Verifier::ramp_angle];
+        sets [Operation::ramp_angle, Verifier::ramp_angle];
         /// Feed of ramps [default: the feed that keeps the nominal chip]
         RAMP_FEED = "ramp-feed": Feed, for [Plan, Slot, Compare, Tune], sets [Operation::ramp_feed];
         /// Diameter of the helix's centre line [default: 0.95 of the tool]
         HELIX_DIAMETER = "helix-diameter": Length, for [Plan, Slot, Compare, Tune], sets [Operation::helix_diameter];
         /// Enter here
         START = "start": Many<Lengths<2>>, for [Plan, Slot, Compare, Tune],
-            sets [|operation: Operation, [x, y]| operation.start(x, y)];
+        sets [|operation: Operation, [x, y]| operation.start(x, y)];
         /// Go down the centre of this hole, which is drilled to DEPTH or else to the floor
         PREDRILLED = "predrilled": Many<DrilledHole>, for [Plan, Slot, Compare, Tune], sets [Operation::with_hole];
     }
@@ -208,8 +212,8 @@ PREDRILL_RPM = "predrill-rpm": Number as "RPM", for [Plan];
         /// Take the area that an SVG file paints for the stock
         STOCK_PAINTED = "stock-painted": Switch, for [Plan, Compare, Tune, Verify];
         /// Keep the tool that roughs a model within this drawing
-BOUNDARY = "boundary": Text as "DRAWING", for [Plan, Compare, Tune];
-/// Clear the stock round the drawing, leaving a boss; cut a profile outside it
+        BOUNDARY = "boundary": Text as "DRAWING", for [Plan, Compare, Tune];
+        /// Clear the stock round the drawing, leaving a boss; cut a profile outside it
         OUTSIDE = "outside": Switch, for [Plan, Compare, Tune, Verify], sets [Operation::outside, Verifier::outside];
         /// Cut only what a tool of this diameter has left
         PREVIOUS_TOOL = "previous-tool": Length, for [Plan, Compare, Tune], sets [Operation::previous_tool];
@@ -218,10 +222,10 @@ BOUNDARY = "boundary": Text as "DRAWING", for [Plan, Compare, Tune];
     "Setup", for WholeJob {
         /// The stock as a block, from its least X, Y and Z to its most
         STOCK_BOX = "stock-box": Lengths<6> as "X0,Y0,Z0,X1,Y1,Z1", for [Plan, Slot, Compare, Tune, Verify],
-            sets [|setup: Setup, [x0, y0, z0, x1, y1, z1]| setup.stock(Stock::block([x0, y0, z0], [x1, y1, z1]))];
+        sets [|setup: Setup, [x0, y0, z0, x1, y1, z1]| setup.stock(Stock::block([x0, y0, z0], [x1, y1, z1]))];
         /// Stock beyond a model's box, at the sides and the top
-STOCK_MARGIN = "stock-margin": Length, for [Plan, Compare, Tune], sets [Setup::stock_margin];
-/// The axis of the stock's model that points at the spindle [default: z]
+        STOCK_MARGIN = "stock-margin": Length, for [Plan, Compare, Tune], sets [Setup::stock_margin];
+        /// The axis of the stock's model that points at the spindle [default: z]
         STOCK_UP = "stock-up": OneOf<Up>, for [Plan, Compare, Tune, Verify];
         /// Move the program's zero to this place on the stock, or else on what is cut
         ORIGIN = "origin": Place, for [Plan, Compare, Tune, Verify], sets [Setup::origin];
@@ -247,7 +251,7 @@ STOCK_MARGIN = "stock-margin": Length, for [Plan, Compare, Tune], sets [Setup::s
         FIXTURE_HEIGHT = "fixture-height": Length as "Z", for [Plan, Slot, Compare, Tune, Verify];
         /// How near the tool may come to a fixture [default: 2]
         FIXTURE_CLEARANCE = "fixture-clearance": Length, for [Plan, Slot, Compare, Tune, Verify],
-            sets [Fixture::clearance];
+        sets [Fixture::clearance];
     }
 
     "Drawing", for EachOperation {
@@ -279,7 +283,7 @@ STOCK_MARGIN = "stock-margin": Length, for [Plan, Compare, Tune], sets [Setup::s
         SCALE = "scale": Number, for [Plan, Compare, Tune, Verify, Inspect], sets [Reader::scale];
         /// Join ends this close [default: 0.05]
         JOIN_TOLERANCE = "join-tolerance": Length, for [Plan, Compare, Tune, Verify, Inspect],
-            sets [Reader::join_tolerance];
+        sets [Reader::join_tolerance];
     }
 
     "Material and cost", for EachOperation {
@@ -290,19 +294,31 @@ STOCK_MARGIN = "stock-margin": Length, for [Plan, Compare, Tune], sets [Setup::s
         /// Kienzle's exponent
         MC = "mc": Number, for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Radial force on an edge over the tangential [default: 0.3]
-RADIAL_RATIO = "radial-ratio": Number, for [Plan, Slot, Compare, Tune, Verify, Feeds];
-/// Taylor's tool life constants: cv, m, and any of wv, xv, yv, zv, pv
+        RADIAL_RATIO = "radial-ratio": Number, for [Plan, Slot, Compare, Tune, Verify, Feeds];
+        /// Taylor's tool life constants: cv, m, and any of wv, xv, yv, zv, pv
         TAYLOR = "taylor": TaylorConstants, for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Fit Taylor's constants to these trials
         TRIALS = "trials": Text as "CSV", for [Plan, Slot, Compare, Tune, Verify, Feeds];
     }
 
     "Machine", for WholeJob {
+        /// Take the machine's limits and its post from Grbl's $$ listing or a LinuxCNC INI file
+        MACHINE = "machine": Text as "FILE", for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Fastest feed, used in the clear [default: 6000]
         LINK_FEED = "link-feed": Feed, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Machine::link_feed];
         /// Acceleration limit [default: 1000]
         ACCELERATION = "acceleration": Number as "MM/S2", for [Plan, Slot, Compare, Tune, Verify],
-            sets [Machine::acceleration];
+        sets [Machine::acceleration];
+        /// Fastest feed of Z [default: link-feed]
+        Z_FEED = "z-feed": Feed, for [Plan, Slot, Compare, Tune, Verify], sets [Machine::z_feed];
+        /// Acceleration limit of Z [default: acceleration]
+        Z_ACCELERATION = "z-acceleration": Number as "MM/S2", for [Plan, Slot, Compare, Tune, Verify], sets [Machine::z_acceleration];
+        /// How far the controller reckons to cut a corner [default: 0.01]
+        JUNCTION_DEVIATION = "junction-deviation": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Machine::junction_deviation];
+        /// How far Grbl's lines may stray from an arc [default: 0.002]
+        ARC_TOLERANCE = "arc-tolerance": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Machine::arc_tolerance];
+        /// Jerk limit, for a controller that has one
+        JERK = "jerk": Number as "MM/S3", for [Plan, Slot, Compare, Tune, Verify], sets [Machine::jerk];
         /// Height of rapids above the stock [default: 5]
         SAFE_HEIGHT = "safe-height": Length, for [Plan, Slot, Compare, Tune], sets [Machine::safe_height];
         /// Height above material at which rapids stop [default: 1]
@@ -311,24 +327,24 @@ RADIAL_RATIO = "radial-ratio": Number, for [Plan, Slot, Compare, Tune, Verify, F
         CLEARANCE_HEIGHT = "clearance-height": Length, for [Plan, Slot], sets [Machine::clearance_height];
         /// Slowest spindle speed; a plan's feeds follow its speed
         MIN_RPM = "min-rpm": Number as "RPM", for [Plan, Slot, Compare, Tune, Feeds],
-            sets [Machine::min_rpm, FeedLimits::min_rpm];
+        sets [Machine::min_rpm, FeedLimits::min_rpm];
         /// Fastest spindle speed; a plan's feeds follow its speed [default in a search: rpm]
         MAX_RPM = "max-rpm": Number as "RPM", for [Plan, Slot, Compare, Tune, Feeds],
-            sets [Machine::max_rpm, FeedLimits::max_rpm];
+        sets [Machine::max_rpm, FeedLimits::max_rpm];
         /// Most cutting force
         MAX_FORCE = "max-force": Number as "NEWTONS", for [Plan, Slot, Compare, Tune, Verify, Feeds],
-            sets [Machine::max_force];
+        sets [Machine::max_force];
         /// Most power at the cut
         MAX_POWER = "max-power": Power, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Machine::max_power];
         /// Most that the tool's tip may bend from the wall
-MAX_DEFLECTION = "max-deflection": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Machine::max_deflection];
-/// Highest removal rate
-MAX_REMOVAL = "max-removal": Number as "CM3/MIN", for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Machine::max_removal];
-/// Most time for the volume, or for the whole job that is tuned
-TIME_BUDGET = "time-budget": Number as "MINUTES", for [Tune, Feeds];
-/// Share of its life that each tool may use on one part, as 0.25
-MAX_WEAR = "max-wear": Number as "SHARE", for [Tune];
-/// Cost of a minute on the machine
+        MAX_DEFLECTION = "max-deflection": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Machine::max_deflection];
+        /// Highest removal rate
+        MAX_REMOVAL = "max-removal": Number as "CM3/MIN", for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Machine::max_removal];
+        /// Most time for the volume, or for the whole job that is tuned
+        TIME_BUDGET = "time-budget": Number as "MINUTES", for [Tune, Feeds];
+        /// Share of its life that each tool may use on one part, as 0.25
+        MAX_WEAR = "max-wear": Number as "SHARE", for [Tune];
+        /// Cost of a minute on the machine
         MACHINE_RATE = "machine-rate": Number as "COST", for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Cost of a tool
         TOOL_COST = "tool-cost": Number as "COST", for [Plan, Slot, Compare, Tune, Verify, Feeds];
@@ -337,15 +353,15 @@ MAX_WEAR = "max-wear": Number as "SHARE", for [Tune];
     }
 
     "Program", for WholeJob {
-        /// Controller [default: grbl]
-        POST = "post": OneOf<Controller>, for [Plan, Slot];
+        /// Controller [default: grbl]; when verifying, the one to time the program on [default: linuxcnc]
+        POST = "post": OneOf<Controller>, for [Plan, Slot, Compare, Tune, Verify];
         /// Units of the program [default: mm]
         OUTPUT_UNITS = "output-units": OneOf<Units>, for [Plan, Slot], sets [Post::units];
         /// Write lines in place of arcs
         NO_ARCS = "no-arcs": Switch, for [Plan, Slot], sets [|post: Post, on| post.arcs(!on)];
         /// Drill with G81 and G83, on LinuxCNC and Fanuc
-CYCLES = "cycles": Switch, for [Plan], sets [Post::cycles];
-/// Work offset [default: G54]
+        CYCLES = "cycles": Switch, for [Plan], sets [Post::cycles];
+        /// Work offset [default: G54]
         WORK_OFFSET = "work-offset": Count as "G54..G59", for [Plan, Slot], sets [Post::work_offset];
         /// Fanuc's O number [default: 1]
         PROGRAM_NUMBER = "program-number": Count as "NUMBER", for [Plan, Slot], sets [Post::program_number];
@@ -382,7 +398,7 @@ CYCLES = "cycles": Switch, for [Plan], sets [Post::cycles];
         /// Volume to remove within the time budget
         VOLUME = "volume": Number as "CM3", for [Feeds];
         /// Shortest tool life
-MIN_LIFE = "min-life": Number as "MINUTES", for [Tune, Feeds], sets [FeedLimits::min_life];
+        MIN_LIFE = "min-life": Number as "MINUTES", for [Tune, Feeds], sets [FeedLimits::min_life];
         /// Diameters to try [default: tool]
         TOOLS = "tools": List<Length> as "LENGTH,..", for [Tune];
         /// Engagements to try [default: 20,30,45,60,75,90]

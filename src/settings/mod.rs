@@ -19,6 +19,7 @@ mod drawings;
 mod job_file;
 mod keys;
 mod kinds;
+mod machine_file;
 mod quantity;
 #[cfg(test)]
 mod reference;

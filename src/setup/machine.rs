@@ -6,11 +6,28 @@ use crate::support::limits::check_range;
 
 const LINK_FEED: f64 = 6000.0;
 
+choices! {
+    /// How a controller slows for curves.
+    Cornering {
+        /// It keeps within the acceleration across the path, as LinuxCNC and Fanuc do.
+        #[default]
+        Sideways = "sideways",
+        /// It cuts arcs into lines and slows only where two meet, looking 15 ahead, as Grbl does.
+        Junctions = "junctions",
+    }
+}
+
 /// How fast the machine moves and how hard it may cut.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Machine {
     pub(crate) link_feed: Option<f64>,
     pub(crate) acceleration: f64,
+    z_feed: Option<f64>,
+    z_acceleration: Option<f64>,
+    junction_deviation: f64,
+    arc_tolerance: f64,
+    jerk: Option<f64>,
+    pub(crate) cornering: Option<Cornering>,
     pub(crate) safe_height: f64,
     pub(crate) feed_height: f64,
     pub(crate) clearance_height: Option<f64>,
@@ -27,6 +44,12 @@ impl Default for Machine {
         Self {
             link_feed: None,
             acceleration: 1000.0,
+            z_feed: None,
+            z_acceleration: None,
+            junction_deviation: 0.01,
+            arc_tolerance: 0.002,
+            jerk: None,
+            cornering: None,
             safe_height: 5.0,
             feed_height: 1.0,
             clearance_height: None,
@@ -47,35 +70,52 @@ impl Machine {
     }
 
     setters! {
-            /// The fastest feed, mm/min, used in the clear and taken as the speed of rapids.
-            /// The default is 6000, or the cutting feed if that is more.
-            link_feed: f64 => Some;
-            /// The acceleration along and across the path, mm/s². The default is 1000.
-            acceleration: f64;
-            /// How far above the stock's top rapids run, mm. The default is 5.
-            safe_height: f64;
-            /// How far above material rapids stop, and the tool is fed, mm. The default is 1.
-            feed_height: f64;
-            /// How far above the stock's top the tool starts, changes and ends, where it is not sent home, mm.
-            /// The default is the safe height. It is raised to clear every fixture.
-            clearance_height: f64 => Some;
-            /// The slowest spindle speed. A slower operation is sped up, and its feeds follow.
-            min_rpm: f64 => Some;
-            /// The fastest spindle speed. A faster operation is slowed, and its feeds follow.
-            max_rpm: f64 => Some;
-            /// The most cutting force allowed, N. It needs a [`Material`](crate::cutting::Material).
-            max_force: f64 => Some;
-            /// The most power allowed at the cut, W. It needs a [`Material`](crate::cutting::Material).
-            max_power: f64 => Some;
-    /// The most that the tool's tip may bend from the wall, mm. It needs a material and the tool's stick-out.
-    max_deflection: f64 => Some;
-    /// The highest removal rate, cm³/min.
-    max_removal: f64 => Some;
-        }
+        /// The fastest feed, mm/min, used in the clear and taken as the speed of rapids.
+        /// The default is 6000, or the cutting feed if that is more.
+        link_feed: f64 => Some;
+        /// The acceleration along and across the path, mm/s². The default is 1000.
+        acceleration: f64;
+        /// The fastest that Z moves, mm/min. The default is the link feed.
+        z_feed: f64 => Some;
+        /// The acceleration of Z, mm/s². The default is that of X and Y.
+        z_acceleration: f64 => Some;
+        /// How far the controller reckons to cut a corner, mm. The default is 0.01.
+        junction_deviation: f64;
+        /// How far Grbl's lines may stray from an arc, mm. The default is 0.002.
+        arc_tolerance: f64;
+        /// The most change in acceleration, mm/s³. It counts as the mean acceleration in reaching the nominal feed.
+        jerk: f64 => Some;
+        /// How the controller slows for curves. The default for a plan follows its post.
+        cornering: Cornering => Some;
+        /// How far above the stock's top rapids run, mm. The default is 5.
+        safe_height: f64;
+        /// How far above material rapids stop, and the tool is fed, mm. The default is 1.
+        feed_height: f64;
+        /// How far above the stock's top the tool starts, changes and ends, where it is not sent home, mm.
+        /// The default is the safe height. It is raised to clear every fixture.
+        clearance_height: f64 => Some;
+        /// The slowest spindle speed. A slower operation is sped up, and its feeds follow.
+        min_rpm: f64 => Some;
+        /// The fastest spindle speed. A faster operation is slowed, and its feeds follow.
+        max_rpm: f64 => Some;
+        /// The most cutting force allowed, N. It needs a [`Material`](crate::cutting::Material).
+        max_force: f64 => Some;
+        /// The most power allowed at the cut, W. It needs a [`Material`](crate::cutting::Material).
+        max_power: f64 => Some;
+        /// The most that the tool's tip may bend from the wall, mm. It needs a material and the tool's stick-out.
+        max_deflection: f64 => Some;
+        /// The highest removal rate, cm³/min.
+        max_removal: f64 => Some;
+    }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         self.link_feed.map_or(Ok(()), |feed| check_range("link-feed", feed, 1.0, 1e6, "mm/min"))?;
         check_range("acceleration", self.acceleration, 1.0, 1e7, "mm/s²")?;
+        self.z_feed.map_or(Ok(()), |feed| check_range("z-feed", feed, 1.0, 1e6, "mm/min"))?;
+        self.z_acceleration.map_or(Ok(()), |rate| check_range("z-acceleration", rate, 1.0, 1e7, "mm/s²"))?;
+        check_range("junction-deviation", self.junction_deviation, 1e-5, 10.0, "mm")?;
+        check_range("arc-tolerance", self.arc_tolerance, 1e-5, 1.0, "mm")?;
+        self.jerk.map_or(Ok(()), |jerk| check_range("jerk", jerk, 1.0, 1e12, "mm/s³"))?;
         check_range("safe-height", self.safe_height, 0.01, 2000.0, "mm")?;
         check_range("feed-height", self.feed_height, 0.01, 2000.0, "mm")?;
         self.clearance_height.map_or(Ok(()), |height| check_range("clearance-height", height, 0.01, 2000.0, "mm"))?;
@@ -108,6 +148,21 @@ impl Machine {
 
     /// The machine's motion in a job whose nominal feed is `feed`.
     pub(crate) fn motion(&self, feed: f64) -> Motion {
-        Motion { acceleration: self.acceleration, fastest: self.link_feed.unwrap_or(LINK_FEED.max(feed)) / 60.0 }
+        let fastest = self.link_feed.unwrap_or(LINK_FEED.max(feed)) / 60.0;
+        let speed = if feed > 0.0 { feed / 60.0 } else { fastest / 3.0 };
+        // An S-curve reaches the full acceleration only if the change of speed is large enough.
+        let eased = |rate: f64| match self.jerk {
+            Some(jerk) if speed * jerk > rate * rate => speed / (speed / rate + rate / jerk),
+            Some(jerk) => (speed * jerk).sqrt() / 2.0,
+            None => rate,
+        };
+        Motion {
+            acceleration: eased(self.acceleration),
+            fastest,
+            z_acceleration: eased(self.z_acceleration.unwrap_or(self.acceleration)),
+            z_fastest: self.z_feed.map_or(fastest, |feed| feed / 60.0),
+            junction_deviation: self.junction_deviation,
+            arc_tolerance: (self.cornering == Some(Cornering::Junctions)).then_some(self.arc_tolerance),
+        }
     }
 }

@@ -10,13 +10,13 @@ mod tool;
 mod workpiece;
 
 pub use fixture::Fixture;
-pub use machine::Machine;
+pub use machine::{Cornering, Machine};
 pub use origin::Origin;
 pub use stock::Stock;
 pub use tool::{Tool, ToolMaterial, ToolType};
 
 pub(crate) use fixture::Obstacle;
-pub(crate) use motion::{Leg, Motion};
+pub(crate) use motion::{LOOK_AHEAD, Leg, Motion};
 pub(crate) use nose::Nose;
 pub(crate) use workpiece::{Void, Workpiece};
 
@@ -54,13 +54,13 @@ impl Setup {
     }
 
     setters! {
-            /// The blank.
-            stock: Stock => Some;
-            /// How far the stock stands out from a model's box at the sides and the top, where it is not given, mm.
-    stock_margin: f64;
-    /// Where the program's zero lies. The default is the drawing's own.
-            origin: Origin => Some;
-        }
+        /// The blank.
+        stock: Stock => Some;
+        /// How far the stock stands out from a model's box at the sides and the top, where it is not given, mm.
+        stock_margin: f64;
+        /// Where the program's zero lies. The default is the drawing's own.
+        origin: Origin => Some;
+    }
 
     /// Adds something that no part of a tool may come near.
     #[must_use]

@@ -44,6 +44,9 @@ pub(super) struct Totals {
     pub area: f64,
     pub conventional_area: f64,
     pub volume: f64,
+    /// The parts of the volume that planned slots and ramps take.
+    pub slotted: f64,
+    pub ramped: f64,
     pub limit_seconds: [f64; Limit::NAMES.len()],
 }
 
@@ -130,6 +133,11 @@ impl<'a> Meter<'a> {
         totals.time += reading.seconds;
         totals.volume += reading.volume;
         self.outcome.volume += reading.volume;
+        match task.role(reading.block) {
+            Some(Role::Slot) => totals.slotted += reading.volume,
+            Some(Role::Ramp) => totals.ramped += reading.volume,
+            _ => {}
+        }
         totals.entries += usize::from(reading.entry && !self.in_entry);
         self.in_entry = reading.entry || (self.in_entry && block.rise() < 0.0);
         let climb = contact.is_climb() != task.reversed;
@@ -190,7 +198,7 @@ impl<'a> Meter<'a> {
             let mut ends = last.spans().zip(contact.spans());
             (depth - reading.depth).abs() <= SAME_CUT * depth
                 && last.spans().count() == contact.spans().count()
-                && ends.all(|(old, new)| (old.0 - new.0).abs().max((old.1 - new.1).abs()) <= 8.0 * near)
+                && ends.all(|(old, new)| (old.0 - new.0).abs().max((old.1 - new.1).abs()) <= 2.0 * near)
         };
         if !self.last_cut.as_ref().is_some_and(is_same) {
             self.last_cut = Some((contact, reading.depth, task.edge.unit_effort(&contact, reading.depth)?));
@@ -319,7 +327,8 @@ impl<'a> Meter<'a> {
             measured.rapid_in_stock_mm += reading.length;
             faults.check(FaultKind::RapidInStock, (reading.contact.width() * radius).max(reading.sliver), 0.0, place);
         }
-        let is_slotting = task.role(reading.block) == Some(Role::Slot) && reading.contact.width() > 1.0;
+        let is_slotting = task.role(reading.block) == Some(Role::Slot)
+            && reading.contact.angle().to_degrees() > task.limits.engagement.unwrap_or(90.0);
         if let Some(deepest) = task.limits.slot_depth.filter(|_| is_slotting) {
             faults.check(FaultKind::SlotDepth, reading.mean_depth, MOST_SLOT_DEPTH * deepest + HEIGHT_SLACK, place);
         }

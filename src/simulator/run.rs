@@ -253,6 +253,9 @@ impl Simulator {
         let Totals { mut measured, trace, limit_seconds, time, .. } = self.totals;
         peaks::sum_up(&self.totals.peaks, &mut measured);
         measured.conventional_pct = 100.0 * self.totals.conventional_area / self.totals.area.max(1e-12);
+        let at_full_width = self.totals.slotted + self.totals.ramped;
+        measured.slotted_pct =
+            (self.totals.slotted > 0.0).then(|| (100.0 * at_full_width / self.totals.volume).min(100.0));
         let shares = Limit::NAMES.iter().zip(limit_seconds).filter(|(_, seconds)| *seconds > 0.0);
         measured.limits_pct = shares.map(|(name, seconds)| ((*name).to_owned(), 100.0 * seconds / time)).collect();
         (report.entries, report.removed_mm3) = (self.totals.entries, self.totals.volume);

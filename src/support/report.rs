@@ -94,6 +94,8 @@ pub struct Measured {
     pub peak_removal_cm3_min: f64,
     /// The share of the area that is removed in conventional milling.
     pub conventional_pct: f64,
+    /// The share of the volume that slots and their ramps remove; none if no slot is planned.
+    pub slotted_pct: Option<f64>,
     /// The steepest descent into material.
     pub ramp_deg: f64,
     /// Rapid travel through material.

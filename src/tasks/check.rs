@@ -236,7 +236,7 @@ impl<'a> Check<'a> {
             tool: &operation.tool,
             edge: recipe.feeds.edge,
             machine: &self.job.machine,
-            motion: recipe.motion,
+            motion: recipe.timing,
             rule: is_milled.then_some(recipe.feeds),
             reversed: false,
             target: self.target(index),
@@ -246,7 +246,9 @@ impl<'a> Check<'a> {
                 steepest: if is_milled { operation.entry.ramp_angle } else { 90.0 } + 0.05,
                 ramp_removal: is_milled.then(|| recipe.removal_rate()),
                 removal: None,
-                slot_depth: recipe.is_slotted().then(|| recipe.slot_depth()),
+                // Slotting has its own rule: full depth, at a feed that keeps the load.
+                slot_depth: (recipe.is_slotted() || (recipe.has_shallow_slots() && !operation.path.allow_slotting))
+                    .then(|| recipe.slot_depth()),
                 off_stock: Some(NEAR_THE_STOCK * operation.tool.diameter),
             },
             unit: recipe.unit,

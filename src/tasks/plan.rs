@@ -295,7 +295,7 @@ impl Job {
 
         for ((section, blocks), &index) in toolpath.sections.iter().zip(&blocks).zip(cutting) {
             let recipe = &recipes[index];
-            let time_s = report.count_section(section, blocks, recipe.motion, top);
+            let time_s = report.count_section(section, blocks, recipe.timing, top);
             report.operations.push(OperationFigures {
                 number: recipe.operation.place + 1,
                 kind: if recipe.operation.model.is_some() { "model" } else { recipe.operation.kind.name() }.to_owned(),

@@ -23,6 +23,7 @@ impl Job {
     pub(super) fn prepared(&self) -> Result<Self, Error> {
         let mut job = self.clone();
         job.operations.iter_mut().enumerate().for_each(|(place, operation)| operation.place = place);
+        job.machine.cornering.get_or_insert(job.post.controller.cornering());
         job.stock_the_models()?;
         job.move_to_origin()?;
         for operation in std::mem::take(&mut job.operations) {

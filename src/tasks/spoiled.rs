@@ -74,6 +74,17 @@ fn a_cut_that_is_heavier_than_was_asked_is_caught() {
 }
 
 #[test]
+fn a_slot_that_is_too_deep_or_too_quick_is_caught() {
+    let slotted = |depth: f64| {
+        let channel = Operation::new(rectangle(0.0, 0.0, 80.0, 10.0), Tool::new(6.0), 3.0, 1200.0, 12000.0);
+        Job::new(channel.slot_clearing(true).slot_depth(depth))
+    };
+    assert_eq!(judged_as(&slotted(1.0), &slotted(1.0)), []);
+    assert_eq!(judged_as(&slotted(1.0), &slotted(0.9)), [SlotDepth]);
+    assert_eq!(with_text(&slotted(1.0), "F900\n", "F1000\n"), [Load]);
+}
+
+#[test]
 fn stock_above_the_top_is_not_taken_on_the_planners_word() {
     let job = Job::new(pocket(Tool::new(6.0), 3.0).top(-10.0));
     let under_stock = job.clone().setup(Setup::new().stock(Stock::block([-9.0, -9.0, -20.0], [40.0, 40.0, 0.0])));

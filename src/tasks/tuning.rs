@@ -14,6 +14,8 @@ const ENGAGEMENTS: [f64; 6] = [20.0, 30.0, 45.0, 60.0, 75.0, 90.0];
 /// The default stepdowns divide the depth into these numbers of levels.
 const LEVELS: [f64; 3] = [1.0, 2.0, 3.0];
 const MOST_CANDIDATES: f64 = 10_000.0;
+/// This many of the best candidates are tried with both ways and with slot clearing too.
+const VARIED: usize = 3;
 
 /// Plans one operation many ways, each at its best feed and speed within the same limits.
 #[derive(Clone, Debug)]
@@ -48,6 +50,8 @@ pub struct Candidate {
     pub cost: Option<f64>,
     /// The stock that this tool cannot reach.
     pub uncut_mm2: f64,
+    /// The setting that one of [`Ranking::variants`] adds: `both-ways` or `slot-clearing`.
+    pub with: Option<String>,
 }
 
 /// The candidates, best first.
@@ -56,6 +60,8 @@ pub struct Candidate {
 pub struct Ranking {
     /// Those that could be planned.
     pub candidates: Vec<Candidate>,
+    /// The best with both ways, and with slot clearing, where the job lacks that and it would beat them all.
+    pub variants: Vec<Candidate>,
     /// Why each of the others could not.
     pub rejected: Vec<String>,
 }
@@ -81,16 +87,16 @@ impl Tuner {
     }
 
     setters! {
-            /// The tools to try. The default is the operation's.
-            tools: Vec<Tool>;
-            /// The engagements to try, degrees. The default is six from 20 to 90.
-            engagements: Vec<f64>;
-            /// The stepdowns to try, mm. The default is the whole depth, a half and a third,
-    /// and the depths at which a tool's helix makes its force steady.
-            stepdowns: Vec<f64>;
-            /// What to rank by.
-            goal: Goal;
-        }
+        /// The tools to try. The default is the operation's.
+        tools: Vec<Tool>;
+        /// The engagements to try, degrees. The default is six from 20 to 90.
+        engagements: Vec<f64>;
+        /// The stepdowns to try, mm. The default is the whole depth, a half and a third,
+        /// and the depths at which a tool's helix makes its force steady.
+        stepdowns: Vec<f64>;
+        /// What to rank by.
+        goal: Goal;
+    }
 
     /// Reports progress, and stops the work on request.
     #[must_use]
@@ -137,7 +143,8 @@ impl Tuner {
         let outcomes: Vec<Result<Candidate, Error>> = ways.par_iter().map(plan).collect();
         self.job.monitor.check()?;
 
-        let (mut ranking, mut first_error) = (Ranking { candidates: Vec::new(), rejected: Vec::new() }, None);
+        let (mut ranking, mut first_error) =
+            (Ranking { candidates: Vec::new(), variants: Vec::new(), rejected: Vec::new() }, None);
         for ((tool, engagement, stepdown), outcome) in ways.into_iter().zip(outcomes) {
             match outcome {
                 Ok(candidate) => ranking.candidates.push(candidate),
@@ -149,12 +156,28 @@ impl Tuner {
                 }
             }
         }
-        let score = |one: &Candidate| one.cost.filter(|_| self.goal == Goal::Cost).unwrap_or(one.time_s);
-        ranking.candidates.sort_by(|a, b| score(a).total_cmp(&score(b)));
-        match ranking.candidates.is_empty() {
-            true => Err(first_error.unwrap_or_else(|| Error::parameter("engagements", "none is given"))),
-            false => Ok(ranking),
+        ranking.candidates.sort_by(|a, b| self.score(a).total_cmp(&self.score(b)));
+        if ranking.candidates.is_empty() {
+            return Err(first_error.unwrap_or_else(|| Error::parameter("engagements", "none is given")));
         }
+        let varied = |(name, job)| Self { job, ..self.clone() }.best_of(&ranking.candidates, tools, name);
+        ranking.variants = self.job.variants().filter_map(varied).collect();
+        self.job.monitor.check().map(|()| ranking)
+    }
+
+    fn score(&self, candidate: &Candidate) -> f64 {
+        candidate.cost.filter(|_| self.goal == Goal::Cost).unwrap_or(candidate.time_s)
+    }
+
+    /// The best that the first of `ranked` do in this tuner's job, which differs by `setting`, if that is better.
+    fn best_of(&self, ranked: &[Candidate], tools: &[Tool], setting: &str) -> Option<Candidate> {
+        let again = |one: &Candidate| {
+            let tool = tools.iter().find(|tool| tool.diameter == one.tool_mm)?;
+            self.candidate(tool, one.engagement_deg, one.stepdown_mm).ok()
+        };
+        let found: Vec<Candidate> = ranked.par_iter().take(VARIED).filter_map(again).collect();
+        let best = found.into_iter().min_by(|a, b| self.score(a).total_cmp(&self.score(b)))?;
+        (self.score(&best) < self.score(&ranked[0])).then(|| Candidate { with: Some(setting.to_owned()), ..best })
     }
 
     fn candidate(&self, tool: &Tool, engagement: f64, stepdown: f64) -> Result<Candidate, Error> {
@@ -182,6 +205,7 @@ impl Tuner {
             time_s: plan.report().time_s,
             cost: plan.report().measured.as_ref().and_then(|measured| measured.cost_per_part),
             uncut_mm2: plan.report().uncut.iter().fold(0.0, |sum, patch| sum + patch.area_mm2),
+            with: None,
         })
     }
 }

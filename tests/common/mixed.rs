@@ -23,6 +23,8 @@ pub struct Mixed {
 
 struct Draw {
     dice: Dice,
+    /// For the options of [`Draw::also_has`].
+    spare_dice: Dice,
     options: BTreeSet<&'static str>,
     pocket: MultiPolygon,
     origin: Coord,
@@ -37,7 +39,9 @@ impl Mixed {
         let cases = (0..).map(|attempt| Case::new(seed + (attempt << 32)));
         let case = cases.into_iter().find(|case| case.pocket.coords_count() < 3000 && case.engagement >= 25.0).unwrap();
         let Case { family, pocket, tool, engagement, origin, dice } = case;
-        let mut draw = Draw { dice, options: BTreeSet::new(), pocket: pocket.clone(), origin, tool, engagement };
+        let spare_dice = Dice(!seed);
+        let mut draw =
+            Draw { dice, spare_dice, options: BTreeSet::new(), pocket: pocket.clone(), origin, tool, engagement };
         let job = draw.job();
         let options = draw.options;
         let label = format!("{seed} {family} tool {tool} engagement {engagement} {options:?}");
@@ -51,6 +55,13 @@ impl Draw {
         let rivals = RIVALS.iter().filter(|rivals| rivals.contains(&option)).flat_map(|rivals| rivals.iter());
         let is_free = rivals.into_iter().all(|rival| *rival == option || !self.options.contains(rival));
         let has = self.dice.chance(chance) && is_free;
+        self.options.extend(has.then_some(option));
+        has
+    }
+
+    /// The same by dice of its own, so that adding an option changes nothing else in the job of a seed.
+    fn also_has(&mut self, option: &'static str, chance: f64) -> bool {
+        let has = self.spare_dice.chance(chance);
         self.options.extend(has.then_some(option));
         has
     }
@@ -115,6 +126,7 @@ impl Draw {
     /// A tool that is long enough for the deepest pocket.
     fn assembly(&mut self, diameter: f64) -> Tool {
         let tool = Tool::new(diameter).flutes(2);
+        let tool = if self.also_has("helix", 0.15) { tool.helix_angle(35.0) } else { tool };
         match self.has("holder", 0.2) {
             true => tool.flute_length(self.dice.pick(&[DEPTH, 6.0])).stick_out(6.5).holder_diameter(2.0 * diameter),
             false => tool,
@@ -145,6 +157,15 @@ impl Draw {
                 operation = apply(operation);
             }
         }
+        if self.also_has("slot clearing", 0.2) {
+            operation = operation.slot_clearing(true);
+            if self.spare_dice.chance(0.5) {
+                operation = operation.slot_depth(self.spare_dice.between(0.1, 0.5) * tool);
+            }
+        }
+        if self.also_has("effort", 0.15) {
+            operation = operation.effort(if self.spare_dice.chance(0.1) { Effort::Thorough } else { Effort::Quick });
+        }
         operation
     }
 
@@ -172,6 +193,12 @@ impl Draw {
         }
         if self.has("force limit", 0.1) {
             machine = machine.max_force(self.dice.between(100.0, 200.0));
+        }
+        if self.also_has("slow z", 0.15) {
+            machine = machine.z_feed(500.0).z_acceleration(50.0).junction_deviation(0.03).jerk(5000.0);
+        }
+        if self.also_has("removal limit", 0.1) {
+            machine = machine.max_removal(0.7 * self.stepover(self.tool) * DEPTH * 1.2);
         }
         machine
     }

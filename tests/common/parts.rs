@@ -160,6 +160,11 @@ impl Draw {
                 operation = apply(operation);
             }
         }
+        // By dice of its own, so that the job of a seed keeps its other options.
+        if is_cleared && Dice(!self.dice.0).chance(0.2) {
+            self.options.push("slot clearing");
+            operation = operation.slot_clearing(true);
+        }
         operation
     }
 

@@ -7,6 +7,7 @@ mod controllers;
 mod drawings;
 mod fuzz;
 mod job_files;
+mod machines;
 mod method;
 #[path = "../common/mixed.rs"]
 #[allow(dead_code)]

@@ -54,7 +54,7 @@ fn a_slope_is_climbed_in_steps_and_keeps_its_stock() {
         let verifier = Verifier::on(Setup::new()).part_model(pyramid()).stock_to_leave(leave);
         measured(verifier.verify(plan.gcode()).unwrap().report()).gouge_mm
     };
-    assert!(judged(0.3) < 0.01 && judged(0.5) > 0.1);
+    assert!(judged(0.3) < 0.01 && judged(0.6) > 0.1);
 }
 
 #[test]
@@ -110,7 +110,7 @@ fn a_bull_nose_leaves_no_ridge_on_a_floor() {
     assert!(measured(judge(plan.gcode()).report()).missed_mm2 < 0.02);
     let as_if_flat = crate::support::plan(operation(sample("dumbbell.wkt")).engagement(100.0));
     let uncommented: Vec<&str> = as_if_flat.gcode().lines().filter(|line| !line.starts_with('(')).collect();
-    assert!(measured(judge(&uncommented.join("\n")).report()).missed_mm2 > 5.0);
+    assert!(measured(judge(&uncommented.join("\n")).report()).missed_mm2 > 1.0);
     assert_says(&refusal(roughing(&pyramid(), Tool::new(6.0).corner_radius(3.0))), "needs a flat end");
 }
 

@@ -83,6 +83,12 @@ pub fn report(report: &Report) -> String {
                     format!("{:.0} mm³ on the model, and {:.3} mm thick at {place}", left.volume_mm3, left.thickest_mm)
                 }),
             );
+            lines.add(
+                "Removed",
+                measured.slotted_pct.map(|share| {
+                    format!("{share:.0} % by slots and ramps, {:.0} % within the engagement", 100.0 - share)
+                }),
+            );
             physics(&mut lines, measured);
             let verdict = if report.is_clean() { "passed" } else { "FAILED" };
             lines.add(
@@ -254,7 +260,7 @@ pub fn optimum(best: &Optimum) -> String {
 pub fn ranking(ranking: &Ranking) -> String {
     let heading =
         ["tool", "engagement", "stepdown", "feed", "rpm", "time", "cost", "uncut", "held by"].map(str::to_owned);
-    let rows = ranking.candidates.iter().map(|one| {
+    let rows = ranking.candidates.iter().chain(&ranking.variants).map(|one| {
         [
             format!("{} mm", one.tool_mm),
             format!("{}°", one.engagement_deg),
@@ -264,7 +270,7 @@ pub fn ranking(ranking: &Ranking) -> String {
             format!("{:.1} s", one.time_s),
             one.cost.map_or("-".to_owned(), |cost| format!("{cost:.2}")),
             format!("{:.1} mm²", one.uncut_mm2),
-            one.binding.join(", "),
+            one.binding.join(", ") + &one.with.as_ref().map_or(String::new(), |setting| format!("; with --{setting}")),
         ]
     });
     table(&std::iter::once(heading).chain(rows).collect::<Vec<_>>())

@@ -13,7 +13,7 @@ use std::f64::consts::TAU;
 const AS_LARGE: f64 = 0.995;
 
 /// The centre of the largest circle on `axis` at which the tool still has something to cut.
-pub(crate) fn best_centre(site: &Site, axis: &MedialAxis, stock: &Stock) -> Option<Point> {
+pub(crate) fn best_centre(site: &Site, axis: &MedialAxis, stock: &Stock, at_an_end: bool) -> Option<Point> {
     let has_stock = |node: &&Circle| !stock.is_clear(node.point(), site.style.scallop + site.style.tolerance);
     let nodes: Vec<&Circle> = axis.nodes().iter().filter(has_stock).collect();
     let largest = nodes.iter().map(|node| node.radius).reduce(f64::max)?;
@@ -21,7 +21,7 @@ pub(crate) fn best_centre(site: &Site, axis: &MedialAxis, stock: &Stock) -> Opti
         nodes.iter().filter(|node| node.radius >= AS_LARGE * largest).map(|node| node.point()).collect();
     let middle = (equals.iter().map(|point| point.to_vec2()).sum::<Vec2>() / equals.len() as f64).to_point();
     // From the middle, the tool can go round from one front to the other while they are still close.
-    equals.into_iter().min_by_key(|point| OrderedFloat(point.distance(middle)))
+    equals.into_iter().min_by_key(|point| OrderedFloat(if at_an_end { -1.0 } else { 1.0 } * point.distance(middle)))
 }
 
 /// Ramps down on a circle about `centre` of at most `radius`.

@@ -2,6 +2,7 @@
 
 use crate::planner::stock::Stock;
 use crate::planner::walls::{WallPoint, Walls};
+use ordered_float::OrderedFloat;
 use std::collections::BTreeSet;
 
 /// A stretch of wall shorter than this many tool radii holds nothing worth a move.
@@ -36,6 +37,8 @@ pub(crate) struct Fronts {
     lengths: Vec<f64>,
     /// The walls that have a front.
     active: BTreeSet<usize>,
+    /// Short stretches that count as done, though each still holds a scallop.
+    pub passed_over: Vec<Stretch>,
     negligible: f64,
 }
 
@@ -44,7 +47,7 @@ impl Fronts {
     pub fn untouched(walls: &Walls, radius: f64) -> Self {
         let lengths = (0..walls.count()).map(|wall| walls.length(wall)).collect();
         let states = vec![State::Untouched; walls.count()];
-        Self { states, lengths, active: BTreeSet::new(), negligible: NEGLIGIBLE * radius }
+        Self { states, lengths, active: BTreeSet::new(), passed_over: Vec::new(), negligible: NEGLIGIBLE * radius }
     }
 
     /// The wall where the tool would be in `stock` by more than `depth`.
@@ -97,7 +100,11 @@ impl Fronts {
     }
 
     pub fn untouched_walls(&self) -> impl Iterator<Item = usize> {
-        (0..self.states.len()).filter(|&wall| matches!(self.states[wall], State::Untouched))
+        (0..self.states.len()).filter(|&wall| self.is_untouched(wall))
+    }
+
+    pub fn is_untouched(&self, wall: usize) -> bool {
+        matches!(self.states[wall], State::Untouched)
     }
 
     pub fn are_all_done(&self) -> bool {
@@ -128,16 +135,39 @@ impl Fronts {
     pub fn merge(&mut self, copy: &Self, its_own: &[Stretch]) {
         for (wall, state) in copy.states.iter().enumerate() {
             let State::Open(theirs) = state else { continue };
-            let untouched = matches!(self.states[wall], State::Untouched);
+            let untouched = self.is_untouched(wall);
             let mine = self.of(wall).iter().filter(|stretch| !self.is_within(stretch, its_own));
             let theirs = theirs.iter().filter(|stretch| untouched || self.is_within(stretch, its_own));
             self.set(wall, mine.chain(theirs).copied().collect());
+        }
+        self.passed_over.extend(&copy.passed_over);
+    }
+
+    /// Makes what was passed over wall to do again, in stretches that run on over gaps of up to `most`.
+    pub fn reopen(&mut self, most: f64) {
+        let mut scallops = std::mem::take(&mut self.passed_over);
+        scallops.iter_mut().for_each(|one| one.start.along = one.start.along.rem_euclid(self.lengths[one.start.wall]));
+        scallops.sort_by_key(|one| (one.start.wall, OrderedFloat(one.start.along)));
+        for on_wall in scallops.chunk_by(|a, b| a.start.wall == b.start.wall) {
+            let wall = on_wall[0].start.wall;
+            let mut joined: Vec<Stretch> = Vec::new();
+            for next in on_wall {
+                let runs_on = |last: &&mut Stretch| {
+                    let gap = next.start.along - last.end().along;
+                    gap < most && self.of(wall).iter().all(|open| self.gap(last.end(), open.start) > gap)
+                };
+                match joined.last_mut().filter(runs_on) {
+                    Some(last) => last.length = next.end().along - last.start.along,
+                    None => joined.push(*next),
+                }
+            }
+            self.set(wall, [self.of(wall), &joined].concat());
         }
     }
 
     /// How much wall is still to do from `point`, forwards or backwards.
     pub fn remaining(&self, point: WallPoint, backwards: bool) -> f64 {
-        if matches!(self.states[point.wall], State::Untouched) {
+        if self.is_untouched(point.wall) {
             return self.lengths[point.wall];
         }
         let left = |stretch: &Stretch| match backwards {

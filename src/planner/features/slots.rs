@@ -2,7 +2,7 @@
 
 use super::tour::tour;
 use crate::engagement::Contact;
-use crate::geometry::{Boundary, Polygon, Segment, place, region};
+use crate::geometry::{Boundary, Polygon, Segment, length_of, place, region, reversed};
 use crate::job::{Direction, Profile, Recipe};
 use crate::planner::feeds::{RAMP_LEAD, Way, Writer};
 use crate::planner::walls::{WallPoint, Walls};
@@ -15,13 +15,10 @@ use crate::support::error::Error;
 use crate::support::monitor::Progress;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use std::f64::consts::PI;
 
 // Lengths here are in tool radii.
 /// A track or a gap between tabs that is shorter leaves no room to ramp.
 const SHORTEST: f64 = 0.3;
-/// A shorter piece of a ramp is level, since rounding can tilt it any way.
-const SPECK: f64 = 0.03;
 /// A finishing lap slows this far before a corner, where the allowance wraps round the tool.
 const BEFORE_A_CORNER: f64 = 1.5;
 
@@ -48,17 +45,9 @@ struct Stretch {
     tab: Vec<Segment>,
 }
 
-fn length_of(path: &[Segment]) -> f64 {
-    path.iter().map(|piece| piece.length).sum()
-}
-
 fn toured(laps: Vec<Lap>) -> Vec<Lap> {
     let starts: Vec<_> = laps.iter().map(|lap| lap.stretches[0].gap[0].start.at).collect();
     tour(&starts).into_iter().map(|index| laps[index].clone()).collect()
-}
-
-fn reversed(path: &[Segment]) -> Vec<Segment> {
-    path.iter().rev().map(Segment::reversed).collect()
 }
 
 impl<'a> Slots<'a> {
@@ -99,7 +88,7 @@ impl<'a> Slots<'a> {
         Ok(Self { profile, recipe, workpiece, earlier, laps, warnings })
     }
 
-    fn cut_lap(&self, writer: &mut Writer, lap: &Lap, precision: Precision) {
+    fn cut_lap(&self, writer: &mut Writer, lap: &Lap) {
         let recipe = self.recipe;
         let whole: Vec<Segment> =
             lap.stretches.iter().flat_map(|stretch| stretch.gap.iter().chain(&stretch.tab)).copied().collect();
@@ -111,7 +100,7 @@ impl<'a> Slots<'a> {
         let tab_top = if has_tabs { self.profile.tab_top.min(top) } else { recipe.floor() };
         let lead = RAMP_LEAD.min(recipe.feed_height);
         writer.descend(whole[0].start.at, Way::Fed, top, top + lead);
-        let mut cutter = Cutter { writer, recipe, precision, is_finishing: lap.is_finishing };
+        let mut cutter = Cutter { writer, recipe, is_finishing: lap.is_finishing };
         for [above, floor] in self.passes(top, tab_top, lap) {
             cutter.pass(&whole, above, floor);
         }
@@ -198,25 +187,16 @@ fn free_stretches(length: f64, tolerance: f64, room: impl Fn(f64) -> f64) -> Vec
 struct Cutter<'a, 'w> {
     writer: &'a mut Writer<'w>,
     recipe: &'a Recipe<'a>,
-    precision: Precision,
     is_finishing: bool,
 }
 
 impl Cutter<'_, '_> {
-    /// The feed of a cut at full width, `depth` deep, that goes down by `slope`.
-    fn slot_feed(&self, depth: f64, slope: f64) -> f64 {
-        let Recipe { feeds, radius, .. } = self.recipe;
-        let section = 2.0 * radius * depth + PI * radius * radius * slope;
-        let feed = feeds.chip.min(feeds.nominal).min(self.recipe.removal_rate() / section);
-        feeds.within_effort((feed, crate::cutting::Limit::Load), &Contact::straight(PI), depth).0
-    }
-
     /// Takes `path` from `above` down to `floor`. The tool is over its start.
     fn pass(&mut self, path: &[Segment], above: f64, floor: f64) {
         let depth = above - floor;
-        self.ramp(path, floor, depth);
+        self.writer.ramp_out_and_back(path, floor, depth);
         if !self.is_finishing {
-            let feed = self.slot_feed(depth, 0.0);
+            let feed = self.writer.slot_feed(depth, 0.0);
             return path.iter().for_each(|piece| self.writer.follow(piece, floor, Role::Slot, feed));
         }
         self.finish(path, floor, depth);
@@ -233,7 +213,7 @@ impl Cutter<'_, '_> {
         let recipe = self.recipe;
         let contact = Contact::from_side((2.0 * recipe.allowance / recipe.radius - 1.0).min(1.0));
         let feed = recipe.feeds.allowed(&contact, depth).0.min(recipe.finish_feed).min(recipe.feeds.chip);
-        let in_corners = self.slot_feed(depth, 0.0).min(feed);
+        let in_corners = self.writer.slot_feed(depth, 0.0).min(feed);
         let hand = if recipe.operation.path.direction == Direction::Climb { 1.0 } else { -1.0 };
         let reach = BEFORE_A_CORNER * recipe.radius;
         // Backwards, so that the way to the next corner is known. A tab's face is one too.
@@ -248,41 +228,6 @@ impl Cutter<'_, '_> {
             to_corner += piece.length;
         }
         feeds.iter().rev().for_each(|(piece, feed)| self.writer.follow(piece, floor, Role::Finish, *feed));
-    }
-
-    /// Goes down to `floor`, out along `path` and back to its start.
-    fn ramp(&mut self, path: &[Segment], floor: f64, depth: f64) {
-        let recipe = self.recipe;
-        let speck = SPECK * recipe.radius;
-        let run_of = |piece: &Segment| if piece.length > speck { piece.length } else { 0.0 };
-        let block =
-            path.iter().map(|piece| self.precision.shortest_block(piece).max(speck)).fold(recipe.radius, f64::min);
-        let steepest = recipe.operation.entry.ramp_angle.to_radians().tan();
-        let slope = (steepest - self.precision.unit / block).max(0.5 * steepest);
-
-        let drop = self.writer.position()[2] - floor;
-        let mut left = (drop / slope / 2.0).max(2.0 * speck);
-        let mut out = Vec::new();
-        for piece in path {
-            if left > 0.0 {
-                out.push(piece.part(0.0, piece.length.min(left.max(2.0 * speck))));
-                left -= run_of(&out[out.len() - 1]);
-            }
-        }
-        // A track made only of specks sinks along them all, gently.
-        let is_all_specks = out.iter().map(run_of).sum::<f64>() < length_of(&out) / 4.0;
-        let run_of = |piece: &Segment| if is_all_specks { piece.length } else { run_of(piece) };
-        let run = 2.0 * out.iter().map(run_of).sum::<f64>();
-        let turns = (drop / (if is_all_specks { 0.5 * slope } else { slope } * run) - 1e-6).ceil().max(1.0);
-        let slope = drop / (turns * run);
-        let feed = self.slot_feed(depth.min(drop / turns), slope).min(recipe.ramp_feed.unwrap_or(f64::MAX));
-
-        let back = reversed(&out);
-        let mut to_go = turns * run;
-        for piece in (0..turns as usize).flat_map(|_| out.iter().chain(&back)) {
-            to_go -= run_of(piece);
-            self.writer.follow(piece, if to_go < 1e-9 { floor } else { floor + slope * to_go }, Role::Ramp, feed);
-        }
     }
 }
 
@@ -312,7 +257,7 @@ impl Work for Slots<'_> {
     fn cut(&self, precision: Precision, progress: &Progress) -> Result<Option<Cutting>, Error> {
         let mut writer = Writer::new(self.recipe, self.workpiece, &self.earlier, precision);
         for lap in &self.laps {
-            self.cut_lap(&mut writer, lap, precision);
+            self.cut_lap(&mut writer, lap);
             progress.advance(0.0)?;
         }
         Ok(writer.finish().map(|section| Cutting { section, highest: self.recipe.top }))

@@ -6,7 +6,9 @@ use super::timed::{Timed, schedule};
 use super::writer::{Level, Writer};
 use crate::geometry::{Boundary, MultiPolygon};
 use crate::job::{Order, Recipe};
+use crate::planner::levels::group::Ground;
 use crate::planner::{Band, Cutting, Layout, Route};
+use crate::program::block::Timing;
 use crate::program::gcode::Precision;
 
 use crate::support::error::Error;
@@ -15,7 +17,7 @@ use crate::support::monitor::Progress;
 /// Plans `layout`. None if it has nothing to cut.
 pub(crate) fn section(layout: &Layout, precision: Precision, progress: &Progress) -> Result<Option<Cutting>, Error> {
     let Layout { recipe, bands, .. } = layout;
-    let routes = layout.plan(progress)?;
+    let routes = layout.plan(precision, progress)?;
     let centres: Vec<MultiPolygon> = layout.groups.iter().map(|group| group.centres()).collect();
     let timed: Vec<_> = bands
         .iter()
@@ -59,4 +61,19 @@ pub(crate) fn schedule_routes<'a>(
     let timed =
         |(route, centres)| schedule(route, &Clearance { recipe, centres, air: air.as_ref() }, band, skin.as_ref());
     routes.iter().zip(centres).map(timed).collect()
+}
+
+/// How long `route` takes for one level of `ground`, within `centres`.
+pub(crate) fn seconds(route: &Route, centres: &MultiPolygon, ground: Ground, recipe: &Recipe) -> f64 {
+    let timed =
+        schedule_routes(recipe, ground.pocket, ground.band, std::slice::from_ref(route), std::slice::from_ref(centres));
+    let mut writer = Writer::new(recipe, ground.workpiece, &[], ground.precision);
+    writer.level(&Level {
+        group: 0,
+        centres,
+        route: &timed[0],
+        top: ground.band.heights[0],
+        floor: ground.band.heights[1],
+    });
+    writer.finish().map_or(0.0, |section| Timing::new(&section.blocks(), recipe.motion).total_seconds())
 }

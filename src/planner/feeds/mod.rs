@@ -2,16 +2,18 @@
 
 mod clearance;
 mod floors;
+mod fuse;
 mod levels;
 mod ramp;
 mod schedule;
 mod skin;
+mod slots;
 mod timed;
 mod writer;
 
 pub(crate) use schedule::{Span, runs, usable_speeds};
 
 pub(super) use clearance::{MARGIN, Way};
-pub(super) use levels::{schedule_routes, section};
+pub(super) use levels::{schedule_routes, seconds, section};
 pub(super) use timed::Timed;
 pub(super) use writer::{Level, RAMP_LEAD, Writer};

@@ -17,7 +17,7 @@ pub(crate) struct Span {
 
 /// Lowers each span's usable feed to what the acceleration allows. On entry it holds the limit at the span's start.
 pub(crate) fn usable_speeds(spans: &mut [Span], motion: Motion) {
-    let leg = |span: &Span| Leg { length: span.length, top: span.allowed / 60.0, entry: span.usable / 60.0 };
+    let leg = |span: &Span| motion.leg(span.length, span.allowed / 60.0, span.usable / 60.0);
     let mut legs: Vec<Leg> = spans.iter().map(leg).collect();
     let mut exit = motion.settle(&mut legs, 0.0);
     for (span, leg) in spans.iter_mut().zip(&legs).rev() {

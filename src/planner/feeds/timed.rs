@@ -6,6 +6,7 @@ use super::{Span, runs, usable_speeds};
 use crate::cutting::Limit;
 use crate::geometry::Segment;
 use crate::job::Recipe;
+use crate::planner::route::Trail;
 use crate::planner::{Band, Cut, Route, Step};
 use crate::program::toolpath::Role;
 use kurbo::{Point, Vec2};
@@ -22,12 +23,13 @@ const ROUNDING_ROOM: f64 = 1.02;
 const UNFELT_LEAN: f64 = 1.5e-3;
 
 /// A new block must save the time that this many tool radii take at the nominal feed. Less gives more blocks.
-const WORTH_A_BLOCK: f64 = 0.005;
+const WORTH_A_BLOCK: f64 = 0.02;
 
 pub(crate) enum Timed<'a> {
     /// Down through air.
     Plunge(Point, Way),
     Ramp(&'a [Segment]),
+    Slot(&'a Trail),
     /// Up from where the last step ended.
     Retract(Way),
     Level {
@@ -65,6 +67,7 @@ pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, skin
 
     let (mut timed, mut first) = (Vec::with_capacity(2 * route.len()), 0);
     let mut here = None;
+    let worth = WORTH_A_BLOCK * recipe.radius / recipe.feeds.nominal;
     for (index, (step, end)) in route.steps().zip(ends).enumerate() {
         let way = |point: Point| room.after(point, route.steps().take(index));
         let last = std::mem::replace(&mut here, step.paths().last().map(|path| path.end.at));
@@ -78,6 +81,11 @@ pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, skin
                 here = Some(*point);
                 continue;
             }
+            Step::Slot(trail) => {
+                timed.extend(last.map(way).map(Timed::Retract));
+                timed.push(Timed::Slot(trail));
+                continue;
+            }
             Step::Ramp(track) => {
                 timed.extend(last.map(way).map(Timed::Retract));
                 timed.push(Timed::Ramp(track));
@@ -85,14 +93,13 @@ pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, skin
             }
         };
         let mut done = 0.0;
-        for (length, feed) in runs(own, WORTH_A_BLOCK * recipe.radius / recipe.feeds.nominal).filter(|run| run.0 > 0.0)
-        {
+        for (length, feed) in runs(own, worth).filter(|run| run.0 > 0.0) {
             timed.push(Timed::Level { path: path.part(done, done + length), role, feed });
             done += length;
         }
     }
     timed.extend(here.map(|end| Timed::Retract(room.when_done(end))));
-    timed
+    super::fuse::fused(timed, recipe, worth)
 }
 
 /// The feed at which a bull nose can take a cut of `width`, with the fillet that it has left on the level above.

@@ -33,9 +33,9 @@ pub(crate) struct Level<'a> {
 }
 
 pub(crate) struct Writer<'a> {
-    recipe: &'a Recipe<'a>,
-    workpiece: &'a Workpiece,
-    precision: Precision,
+    pub(super) recipe: &'a Recipe<'a>,
+    pub(super) workpiece: &'a Workpiece,
+    pub(super) precision: Precision,
     start: Option<Xyz>,
     at: Xyz,
     moves: Vec<Move>,
@@ -71,6 +71,7 @@ impl<'a> Writer<'a> {
         for run in level.route.chunk_by(|a, b| is_link(a) && is_link(b)) {
             match run[0] {
                 Timed::Ramp(track) => self.ramp(track, level),
+                Timed::Slot(trail) => self.slot(trail, level),
                 Timed::Plunge(point, way) => self.plunge(point, way, level),
                 Timed::Retract(way) => self.leave(way),
                 Timed::Level { role: Role::Link, .. } => self.link(run, level.floor),
@@ -227,7 +228,7 @@ impl<'a> Writer<'a> {
     }
 
     /// The way through the levels above to `point` at the top of `level`.
-    fn way_down_to(&self, point: Point, level: &Level) -> Way {
+    pub(super) fn way_down_to(&self, point: Point, level: &Level) -> Way {
         match level.top + self.recipe.feed_height >= self.workpiece.top {
             true => Way::Rapid(point),
             false => Clearance { recipe: self.recipe, centres: level.centres, air: None }.when_done(point),

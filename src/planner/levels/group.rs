@@ -1,25 +1,39 @@
 //! Plans one group of regions on one stock: the strategy, then the finishing pass, then slotting.
 
+use super::bands::Band;
 use super::regions::Group;
+use super::ways::Way;
 use crate::geometry::{Boundary, MultiPolygon, region};
 use crate::job::{Direction, Recipe, Slot, SlotPattern, Strategy};
 use crate::planner::adaptive::clearing::{self, Entries};
+use crate::planner::feeds;
 use crate::planner::linking::site::Site;
 use crate::planner::patterns::tracer::Tracer;
+use crate::planner::patterns::trails;
 use crate::planner::patterns::{classic, slot};
 use crate::planner::route::Route;
 use crate::planner::stock::Stock;
 use crate::planner::style::Style;
+use crate::program::gcode::Precision;
+use crate::setup::Workpiece;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
 use kurbo::Point;
+use rayon::prelude::*;
 
 /// A predrilled hole under this many tool diameters leaves no room to start a spiral, so the helix goes down it.
 const SPIRAL_ROOM: f64 = 1.1;
 
+/// Another way must be quicker than the plain one by this share, or the gain may be an error of the clock.
+const WORTH_A_CHANGE: f64 = 0.004;
+
 /// What a group is cut out of.
 #[derive(Clone, Copy)]
 pub(crate) struct Ground<'a> {
+    pub workpiece: &'a Workpiece,
+    pub pocket: &'a MultiPolygon,
+    pub band: &'a Band,
+    pub precision: Precision,
     pub air: &'a MultiPolygon,
     /// The blank, where it does not fill the pocket.
     pub blank: Option<&'a MultiPolygon>,
@@ -27,7 +41,23 @@ pub(crate) struct Ground<'a> {
     pub retract: f64,
 }
 
+/// The quickest of the ways to cut `group`.
 pub(crate) fn plan(group: &Group, ground: Ground, recipe: &Recipe, progress: &Progress) -> Result<Route, Error> {
+    let ways = Way::all(recipe);
+    if let [only] = ways[..] {
+        return plan_by(only, group, ground, recipe, progress);
+    }
+    let centres = group.centres();
+    let timed = |(index, &way): (usize, &Way)| {
+        let route = plan_by(way, group, ground, recipe, progress)?;
+        let seconds = feeds::seconds(&route, &centres, ground, recipe);
+        Ok((if index == 0 { seconds * (1.0 - WORTH_A_CHANGE) } else { seconds }, route))
+    };
+    let quicker = |a: (f64, Route), b: (f64, Route)| Ok(if b.0 < a.0 && !b.1.is_empty() { b } else { a });
+    ways.par_iter().enumerate().map(timed).try_reduce_with(quicker).map_or(Ok(Route::default()), |best| Ok(best?.1))
+}
+
+fn plan_by(way: Way, group: &Group, ground: Ground, recipe: &Recipe, progress: &Progress) -> Result<Route, Error> {
     let air = ground.air;
     let operation = recipe.operation;
     let small_holes =
@@ -41,18 +71,19 @@ pub(crate) fn plan(group: &Group, ground: Ground, recipe: &Recipe, progress: &Pr
     let mut starts: Vec<Point> =
         operation.entry.starts.iter().copied().chain(small_holes.map(|hole| hole.centre)).chain(slot_end).collect();
     if operation.path.direction == Direction::Climb {
-        return climb(group, ground, &starts, recipe, progress);
+        return climb(way, group, ground, &starts, recipe, progress);
     }
     // Conventional milling is climb milling in a mirror.
     starts.iter_mut().for_each(|start| start.y = -start.y);
     let blank = ground.blank.map(region::mirrored);
     let image = Ground { air: &region::mirrored(air), blank: blank.as_ref(), ..ground };
-    let mut route = climb(&group.mirrored(), image, &starts, recipe, progress)?;
+    let mut route = climb(way, &group.mirrored(), image, &starts, recipe, progress)?;
     route.mirror();
     Ok(route)
 }
 
 fn climb(
+    way: Way,
     group: &Group,
     ground: Ground,
     starts: &[Point],
@@ -60,9 +91,16 @@ fn climb(
     progress: &Progress,
 ) -> Result<Route, Error> {
     let (operation, helix_radius) = (recipe.operation, recipe.helix_radius);
-    let style =
-        Style { retract_seconds: 2.0 * recipe.motion.hop_seconds(ground.retract), ..Style::new(recipe, recipe.aim) };
-    let returns = recipe.return_engagement.map(|engagement| Style::new(recipe, engagement));
+    let styled = |engagement: f64| Style {
+        retract_seconds: recipe.motion.retract_seconds(ground.retract),
+        min_radius: way.exits * recipe.min_radius,
+        // A scallop of this length is half a stepover high.
+        longest_scallop: if way.laps_walls { 2.0 * (recipe.radius * recipe.stepover).sqrt() } else { 0.0 },
+        wariness: way.returns.unwrap_or_default(),
+        ..Style::new(recipe, engagement)
+    };
+    let style = styled(recipe.aim);
+    let returns = recipe.return_engagement.filter(|_| way.returns.is_some()).map(styled);
     let stock = &mut Stock::new(region::bounds(&group.centres()), recipe.radius, ground.air);
     let mut route = Route::default();
     for centres in &group.rough {
@@ -73,7 +111,15 @@ fn climb(
             (Strategy::Zigzag, _) => classic::zigzag(&mut tracer, recipe.stepover)?,
             (Strategy::Adaptive, Some(slot)) => part = slot::clear(slot, site, stock, recipe, progress)?,
             (Strategy::Adaptive, None) => {
-                let entries = Entries { helix_radius, centres: starts };
+                let slots = way
+                    .slots
+                    .filter(|_| starts.is_empty())
+                    .map(|slope| trails::along_the_axis(site, slope, recipe.slot_passes(ground.band.level_depth())));
+                let entries = Entries {
+                    slots: slots.as_deref().unwrap_or_default(),
+                    at_an_end: way.enters_at_an_end,
+                    ..Entries::by_helix(helix_radius, starts)
+                };
                 part = clearing::clear(site, stock, returns.as_ref(), entries, progress)?;
             }
         }

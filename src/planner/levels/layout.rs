@@ -3,6 +3,7 @@
 use super::bands::{Band, bands};
 use super::group::{self, Ground};
 use super::regions::{self, Group};
+use super::ways::Way;
 use crate::geometry::region::{self, difference, grow, intersection};
 use crate::geometry::{Boundary, MedialAxis, MultiPolygon, Polygon, place, smoothly_grown};
 use crate::job::{Recipe, largest_tool, swept};
@@ -74,9 +75,13 @@ impl<'a> Layout<'a> {
     }
 
     /// For each band, the route of each group. A route is empty where there is nothing to cut.
-    pub(in crate::planner) fn plan(&self, progress: &Progress) -> Result<Vec<Vec<Route>>, Error> {
+    pub(in crate::planner) fn plan(&self, precision: Precision, progress: &Progress) -> Result<Vec<Vec<Route>>, Error> {
         let plan_band = |band: &Band| {
             let ground = Ground {
+                workpiece: self.workpiece,
+                pocket: &self.recipe.pocket,
+                band,
+                precision,
                 air: &band.air,
                 blank: self.blank.as_ref(),
                 retract: self.recipe.safe_z - self.recipe.floor(),
@@ -99,7 +104,8 @@ impl Work for Layout<'_> {
     }
 
     fn effort(&self) -> f64 {
-        self.bands.iter().map(|band| self.material(band).unsigned_area()).sum()
+        Way::all(self.recipe).len() as f64
+            * self.bands.iter().map(|band| self.material(band).unsigned_area()).sum::<f64>()
     }
 
     fn tally(&self) -> Tally {

@@ -5,3 +5,4 @@ pub(super) mod group;
 pub(super) mod layout;
 pub(super) mod regions;
 mod ridges;
+pub(super) mod ways;

@@ -35,7 +35,7 @@ pub(super) fn level(
         region::rectangle(kurbo::Rect::from_origin_size((bounds.x1 + 9.0 * radius, bounds.y0), (radius, radius)));
     let mut stock = Stock::new(bounds, radius, &air.iter().cloned().chain(elsewhere).collect());
     for step in route.steps() {
-        if matches!(step, Step::Plunge(_) | Step::Ramp(_)) {
+        if matches!(step, Step::Plunge(_) | Step::Ramp(_) | Step::Slot(_)) {
             stock.end_cut();
         }
         match step {
@@ -50,14 +50,16 @@ pub(super) fn level(
     }
     stock.end_cut();
 
-    // The corner meets more than the flat does, so every move keeps to the nominal feed.
+    // The corner meets more than the flat does, so every move keeps to the nominal feed, or less on a shallow floor.
+    let widest =
+        radius * (1.0 - ENGAGEMENT.cos()) * (recipe.operation.tool.corner_radius / recipe.level_depth()).min(1.0);
+    let contact = Contact::from_side(widest.max(recipe.stepover) / recipe.radius - 1.0);
     let at_nominal_feed = |path: Segment| {
-        let samples =
-            [0.0, path.length].map(|distance| Sample { distance, contact: Contact::straight(recipe.engagement) });
+        let samples = [0.0, path.length].map(|distance| Sample { distance, contact });
         Step::Cut(Cut { path, samples: samples.to_vec() }, Role::Finish)
     };
     for polygon in centres {
-        let entries = Entries { helix_radius: recipe.helix_radius, centres: &[] };
+        let entries = Entries::by_helix(recipe.helix_radius, &[]);
         let site = Site::new(polygon, &style);
         let passes = clearing::clear(&site, &mut stock, None, entries, progress)?;
         stock.end_cut();

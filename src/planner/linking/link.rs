@@ -8,7 +8,6 @@ use crate::planner::stock::view::View;
 use crate::planner::style::Style;
 use crate::planner::walls::Walls;
 use crate::program::toolpath::Role;
-use crate::setup::Leg;
 use kurbo::{Point, Vec2};
 use ordered_float::OrderedFloat;
 use std::cell::Cell;
@@ -78,7 +77,7 @@ impl Linker<'_> {
         let leg = |piece: &Segment| {
             let before = heading.replace(piece.end.heading);
             let entry = before.map_or(self.speed, |before: Vec2| motion.corner_speed(before.dot(piece.start.heading)));
-            Leg { length: piece.length, top: motion.turning_speed(piece.curvature), entry }
+            motion.leg(piece.length, motion.turning_speed(piece.curvature), entry)
         };
         let seconds = motion.seconds(&mut path.iter().map(leg).collect::<Vec<_>>(), speed);
         Link { plunge: None, path, seconds }

@@ -63,7 +63,7 @@ impl Bend {
     }
 
     fn legs(&self, turn: f64, motion: Motion) -> impl DoubleEndedIterator<Item = Leg> {
-        let leg = |length: f64, top: f64| Leg { length, top, entry: f64::MAX };
+        let leg = move |length: f64, top: f64| motion.leg(length, top, f64::MAX);
         let widest = match self.radius.abs() {
             0.0 => leg(0.0, motion.corner_speed(turn.cos())),
             radius => leg(radius * turn, motion.turning_speed(radius.recip())),
@@ -91,7 +91,7 @@ impl Swing {
         if turns[0].max(turns[1]) > MOST_TURN {
             return None;
         }
-        let straight = Leg { length, top: motion.fastest, entry: f64::MAX };
+        let straight = motion.leg(length, motion.fastest, f64::MAX);
         let all = bends[0].legs(turns[0], motion).chain([straight]).chain(bends[1].legs(turns[1], motion).rev());
         let mut legs = [Leg::default(); 2 * MOST_EASES + 3];
         let count = legs.iter_mut().zip(all).map(|(place, leg)| *place = leg).count();

@@ -4,3 +4,4 @@ pub(super) mod classic;
 mod laps;
 pub(super) mod slot;
 pub(super) mod tracer;
+pub(super) mod trails;

@@ -30,7 +30,7 @@ pub(crate) fn clear(
     let pattern = Pattern { kind: slot.pattern, circle, tolerance: recipe.tolerance / 4.0 };
     // The first circle is opened by a spiral, whichever pattern follows.
     let first = region::capsule(Point::ZERO, Point::ZERO, circle, recipe.tolerance / 8.0);
-    let entries = Entries { helix_radius: recipe.helix_radius, centres: &[Point::ZERO] };
+    let entries = Entries::by_helix(recipe.helix_radius, &[Point::ZERO]);
     let mut route = clearing::clear(&Site::new(&first, site.style), stock, None, entries, progress)?;
 
     let (mut good, mut bad) = (0.0, 2.0 * recipe.stepover);

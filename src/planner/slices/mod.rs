@@ -9,6 +9,7 @@ mod solid;
 use super::feeds::{self, Level, Writer};
 use super::levels::group::{self, Ground};
 use super::levels::regions::{self, Group};
+use super::levels::ways::Way;
 use super::{Band, Cleared, Cutting, Route, Tally, Work};
 use crate::geometry::region::{self, difference, grow, intersection};
 use crate::geometry::{MultiPolygon, place};
@@ -183,11 +184,19 @@ impl<'a> Slicing<'a> {
         }
     }
 
-    fn route(&self, slice: &Slice, progress: &Progress) -> Result<Route, Error> {
+    fn route(&self, slice: &Slice, precision: Precision, progress: &Progress) -> Result<Route, Error> {
         // Below the first tier, the tool can mostly cross over the tier above.
         let Band { heights, air, .. } = &slice.band;
         let crossing = if heights[0] < self.workpiece.top { heights[0] } else { self.recipe.safe_z };
-        let ground = Ground { air, blank: None, retract: crossing - slice.band.floor() };
+        let ground = Ground {
+            workpiece: self.workpiece,
+            pocket: &slice.pocket,
+            band: &slice.band,
+            precision,
+            air,
+            blank: None,
+            retract: crossing - slice.band.floor(),
+        };
         let mut route = group::plan(&slice.group, ground, &self.recipe, progress)?;
         if slice.is_finishing {
             route.mark_as_finishing();
@@ -206,7 +215,7 @@ impl Work for Slicing<'_> {
     }
 
     fn effort(&self) -> f64 {
-        self.slices.iter().map(|slice| slice.area).sum()
+        Way::all(&self.recipe).len() as f64 * self.slices.iter().map(|slice| slice.area).sum::<f64>()
     }
 
     fn tally(&self) -> Tally {
@@ -223,7 +232,7 @@ impl Work for Slicing<'_> {
             .slices
             .par_iter()
             .with_max_len(1)
-            .map(|slice| self.route(slice, progress))
+            .map(|slice| self.route(slice, precision, progress))
             .collect::<Result<_, _>>()?;
         let centres: Vec<MultiPolygon> = self.slices.iter().map(|slice| slice.group.centres()).collect();
         let schedule = |index: usize| {

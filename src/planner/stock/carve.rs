@@ -8,11 +8,24 @@ use std::f64::consts::PI;
 
 /// An edge within this many tool radii of a wall's is one with it.
 const ON_WALL: f64 = 5e-4;
+/// A path is taken in pieces that turn by no more than this, radians, so that none meets its own sides.
+const MOST_TURN: f64 = 0.5;
 
 impl Stock {
     /// Removes what the tool sweeps along `path`. [`Self::end_cut`] must follow the last call of a cut.
     pub fn cut(&mut self, path: &Segment) {
         self.cut_between(path, [true; 2]);
+    }
+
+    /// The same for a whole cut along `path` that starts by going down into material.
+    pub fn cut_from_above(&mut self, path: &[Segment]) {
+        let Some(first) = path.first() else { return };
+        self.end_cut();
+        path.iter()
+            .flat_map(|piece| piece.chunks(MOST_TURN / piece.curvature.abs()))
+            .for_each(|piece| self.cut(&piece));
+        self.end_cut();
+        self.add_cap(first.start.reversed());
     }
 
     /// The same, where the tool is known to have touched material on at most these `sides`: right, and left.

@@ -71,6 +71,11 @@ impl Target {
         Self { spacing: TRACED_SPACING.min(self.spacing), ..self.unlimited() }
     }
 
+    /// The width of the cut over its chip.
+    pub fn rate(&self) -> f64 {
+        self.width / self.chip
+    }
+
     /// The share of the nominal load or chip, whichever is more.
     pub fn load(&self, contact: &Contact) -> f64 {
         (contact.width() / self.width).max(contact.chip() / self.chip).max(LEAST_LOAD)

@@ -1,6 +1,7 @@
 //! How a program is to be written.
 
 use crate::geometry::Segment;
+use crate::setup::Cornering;
 use crate::support::error::Error;
 use crate::support::limits;
 
@@ -61,6 +62,12 @@ choices! {
     }
 }
 
+impl Controller {
+    pub(crate) fn cornering(self) -> Cornering {
+        if self == Self::Grbl { Cornering::Junctions } else { Cornering::Sideways }
+    }
+}
+
 impl Units {
     pub(crate) fn millimetres(self) -> f64 {
         if self == Self::Inches { 25.4 } else { 1.0 }
@@ -109,28 +116,28 @@ impl Post {
     }
 
     setters! {
-            /// The program's units.
-            units: Units;
-            /// Whether to write G2 and G3. Without them, arcs become short lines.
-            arcs: bool;
-            /// Whether to drill with G81 and G83, where the controller has them.
-    cycles: bool;
-    /// The work offset's G-code, from 54 to 59.
-            work_offset: u32;
-            /// Seconds to wait for the spindle, on a machine that does not wait by itself.
-            /// The default is 3 for Grbl, and none for the others.
-            spindle_wait: f64 => Some;
-            /// The default is G28 for Fanuc, G53 for LinuxCNC, and the clearance height for Grbl, which may have no homing.
-            retract: Retract => Some;
-            /// The default is a pause for Grbl, and M6 for the others.
-            tool_change: ToolChange => Some;
-            /// Fanuc's O number. The default is 1, and further files count on from it.
-            program_number: u32;
-            /// Sends Z home with G28 before a tool change, on a machine whose change does not do that.
-            home_for_tool_change: bool;
-            /// A name for the program's first comment.
-            title: impl Into<String> => (|title| Some(Into::into(title)));
-        }
+        /// The program's units.
+        units: Units;
+        /// Whether to write G2 and G3. Without them, arcs become short lines.
+        arcs: bool;
+        /// Whether to drill with G81 and G83, where the controller has them.
+        cycles: bool;
+        /// The work offset's G-code, from 54 to 59.
+        work_offset: u32;
+        /// Seconds to wait for the spindle, on a machine that does not wait by itself.
+        /// The default is 3 for Grbl, and none for the others.
+        spindle_wait: f64 => Some;
+        /// The default is G28 for Fanuc, G53 for LinuxCNC, and the clearance height for Grbl, which may have no homing.
+        retract: Retract => Some;
+        /// The default is a pause for Grbl, and M6 for the others.
+        tool_change: ToolChange => Some;
+        /// Fanuc's O number. The default is 1, and further files count on from it.
+        program_number: u32;
+        /// Sends Z home with G28 before a tool change, on a machine whose change does not do that.
+        home_for_tool_change: bool;
+        /// A name for the program's first comment.
+        title: impl Into<String> => (|title| Some(Into::into(title)));
+    }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         limits::check_range("work-offset", f64::from(self.work_offset), 54.0, 59.0, "")?;

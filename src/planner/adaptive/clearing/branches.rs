@@ -93,6 +93,7 @@ impl Adaptive<'_> {
             branch: whole.without(&[own]),
             ..*self
         };
+        rest.fronts.passed_over.clear();
         self.branch = whole.without(others);
         let mouth = next.0.pose.at;
         let (first, second) = rayon::join(

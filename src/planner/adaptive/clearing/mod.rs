@@ -10,7 +10,7 @@ use super::fronts::Fronts;
 use super::pass::{Mode, Pass};
 use crate::planner::linking::link::{Choice, FIRST_CHOICE, Link};
 use crate::planner::linking::site::Site;
-use crate::planner::route::{Cut, Route, Step};
+use crate::planner::route::{Cut, Route, Step, Trail};
 use crate::planner::stock::Stock;
 use crate::planner::stock::view::View;
 use crate::planner::style::Style;
@@ -24,12 +24,25 @@ use std::collections::BTreeMap;
 /// How often the starts that were given up are tried once more, after all else is done.
 const SECOND_CHANCES: u8 = 8;
 
+/// A lap that takes scallops keeps to the wall over gaps of this many tool radii between them.
+const LAPPED_GAP: f64 = 2.0;
+
 /// How to get into the material.
 #[derive(Clone, Copy)]
 pub(crate) struct Entries<'a> {
     pub helix_radius: f64,
     /// Where the user wants a helix.
     pub centres: &'a [Point],
+    /// Slots to open the region by, in place of the first helix.
+    pub slots: &'a [Trail],
+    /// Whether that helix goes at one end of the widest part.
+    pub at_an_end: bool,
+}
+
+impl<'a> Entries<'a> {
+    pub fn by_helix(helix_radius: f64, centres: &'a [Point]) -> Self {
+        Self { helix_radius, centres, slots: &[], at_an_end: false }
+    }
 }
 
 pub(crate) struct Adaptive<'a> {
@@ -54,6 +67,8 @@ pub(crate) struct ToolState {
     /// mm/s.
     pub speed: f64,
     pub last_link: Choice,
+    /// The length of the last pass, mm.
+    pub last_pass: f64,
 }
 
 /// The route that clears `site`. With a style for `returns`, it cuts both ways.
@@ -64,14 +79,15 @@ pub(crate) fn clear(
     entries: Entries,
     progress: &Progress,
 ) -> Result<Route, Error> {
-    let fronts = match stock.began_with_air() {
+    entries.slots.iter().for_each(|trail| stock.cut_from_above(&trail.path));
+    let fronts = match stock.began_with_air() || !entries.slots.is_empty() {
         true => Fronts::in_stock(&site.walls, stock, 0.0),
         false => Fronts::untouched(&site.walls, site.style.radius),
     };
     site.walls.pieces().for_each(|piece| stock.add_wall(piece));
     let mirrored = returns.map(|_| site.walls.mirrored());
     let (returns, stock_changed) = (returns.zip(mirrored.as_ref()), stock.began_with_air());
-    let tool = ToolState { on_wall: None, speed: site.style.handover_speed, last_link: FIRST_CHOICE };
+    let tool = ToolState { on_wall: None, speed: site.style.handover_speed, last_link: FIRST_CHOICE, last_pass: 0.0 };
     let (route, loose, attempts, branch) = Default::default();
     Adaptive { site, stock, fronts, returns, route, tool, loose, attempts, stock_changed, branch }
         .run(entries, progress)
@@ -81,8 +97,13 @@ impl Adaptive<'_> {
     fn run(mut self, entries: Entries, progress: &Progress) -> Result<Route, Error> {
         let mut chosen = entries.centres.iter().copied().filter(|&centre| self.site.boundary.contains(centre));
         let mut helix = chosen.find(|&centre| !self.stock.is_clear(centre, 0.0));
-        if !self.stock.began_with_air() {
-            helix = helix.or_else(|| entry::best_centre(self.site, &self.site.rough_axis(), self.stock));
+        self.route.extend(entries.slots.iter().cloned().map(Step::Slot));
+        if let Some(end) = self.route.end_pose() {
+            self.stock_changed = true;
+            self.pass(Start { pose: end.reversed(), wall: None, returning: false, roll: None }, None, progress)?;
+        } else if !self.stock.began_with_air() {
+            helix =
+                helix.or_else(|| entry::best_centre(self.site, &self.site.rough_axis(), self.stock, entries.at_an_end));
             self.branch = Branch::trunk();
         }
         let mut second_chances = SECOND_CHANCES;
@@ -95,6 +116,7 @@ impl Adaptive<'_> {
             self.follow_fronts(progress)?;
             // What is left now may lie between two cleared places, and so is no branch of its own.
             self.branch = Branch::default();
+            self.lap_scallops(progress)?;
             if std::mem::take(&mut self.stock_changed) {
                 // What stood in the way of a front may have gone since.
                 if let Some(fewer) = second_chances.checked_sub(1) {
@@ -107,12 +129,22 @@ impl Adaptive<'_> {
                     return Ok(self.route);
                 }
             } else {
-                helix = entry::best_centre(self.site, self.site.axis(), self.stock);
+                helix = entry::best_centre(self.site, self.site.axis(), self.stock, false);
                 if helix.is_none() {
                     return Ok(self.route);
                 }
             }
         }
+    }
+
+    /// Takes what the turns of both ways have left on the walls, in climb milling. All that follows goes one way too.
+    fn lap_scallops(&mut self, progress: &Progress) -> Result<(), Error> {
+        if self.fronts.passed_over.is_empty() {
+            return Ok(());
+        }
+        self.returns = None;
+        self.fronts.reopen(LAPPED_GAP * self.site.style.radius);
+        self.follow_fronts(progress)
     }
 
     /// Adds the pass from `start`, and the `link` to it, if it cuts anything.
@@ -131,12 +163,14 @@ impl Adaptive<'_> {
             (Some(front), None) => Mode::Wall(front),
             (Some(front), Some((arc, skipped))) => Mode::RollIn { arc, front, skipped },
         };
+        let style = &Style { longest_scallop: self.returns.map_or(0.0, |_| style.longest_scallop), ..*style };
         let (mut cuts, end) = Pass::new(view, walls, &mut self.fronts, style, pose).run(mode, progress)?;
 
         if cuts.iter().all(Cut::is_air) {
             return Ok(());
         }
         (self.stock_changed, self.tool.speed) = (true, style.speed_after(&cuts));
+        self.tool.last_pass = cuts.iter().map(|cut| cut.path.length).sum();
         if start.returning {
             cuts.iter_mut().for_each(Cut::mirror);
         }

@@ -7,7 +7,6 @@ use crate::planner::linking::link::{Link, Linker};
 use crate::planner::linking::site::Site;
 use crate::planner::style::Style;
 use crate::planner::walls::WallPoint;
-use crate::setup::Leg;
 use kurbo::Point;
 use ordered_float::OrderedFloat;
 
@@ -19,6 +18,9 @@ const DETOUR: f64 = 1.8;
 pub(crate) const MOST_ATTEMPTS: u8 = 3;
 /// How far round the tool, in tool radii, to look for material that has come loose from the walls.
 const LOOSE_REACH: f64 = 3.0;
+
+/// A roll-in takes this share of the room, which is more than an exit can: it cuts little.
+const ROLL_IN_SHARE: f64 = 0.45;
 
 /// Where a pass can start.
 #[derive(Clone, Copy, Debug)]
@@ -127,23 +129,25 @@ impl Adaptive<'_> {
         let (mut best, mut least) = (None, linker.retract_seconds(from.at.distance(nearest.pose.at)));
         // No link beats a straight run that starts and ends at the usual speeds.
         let in_reach = |start: &Start, seconds: f64| {
-            let mut run = [Leg {
-                length: from.at.distance(start.pose.at),
-                top: linker.style.motion.fastest,
-                entry: self.tool.speed,
-            }];
+            let mut run = [linker.style.motion.leg(
+                from.at.distance(start.pose.at),
+                linker.style.motion.fastest,
+                self.tool.speed,
+            )];
             linker.style.motion.seconds(&mut run, 2.0 * linker.style.handover_speed) < seconds
         };
         let mut blocked = Vec::new();
         for &start in starts {
-            if in_reach(&start, least) {
-                let start = adjusted(start);
-                let direct = linker.direct(from, start.pose, least).map(|link| (start, link));
+            let handicap = self.handicap(&start);
+            if in_reach(&start, least - handicap) {
+                let start =
+                    if start.pose.at.distance(from.at) < linker.style.tolerance { start } else { adjusted(start) };
+                let direct = linker.direct(from, start.pose, least - handicap).map(|link| (start, link));
                 blocked.extend(direct.is_none().then_some(start));
-                let budget = direct.as_ref().map_or(least, |direct| direct.1.seconds);
+                let budget = direct.as_ref().map_or(least - handicap, |direct| direct.1.seconds);
                 if let Some(found) = self.along_wall(start, budget).filter(|along| along.1.seconds < budget).or(direct)
                 {
-                    (least, best) = (found.1.seconds, Some(found));
+                    (least, best) = (found.1.seconds + handicap, Some(found));
                 }
             }
         }
@@ -157,6 +161,14 @@ impl Adaptive<'_> {
         best.or_else(|| Some((nearest, linker.retract(Some(from.at), nearest.pose))))
     }
 
+    /// The seconds that a pass from `start` loses by cutting less on the way back, if it is as long as the last.
+    fn handicap(&self, start: &Start) -> f64 {
+        let Some((back, _)) = self.returns.filter(|_| start.returning) else { return 0.0 };
+        // At an equal chip, the removal rate goes as the tangent of half the engagement.
+        let lost = 1.0 - back.target.rate() / self.site.style.target.rate();
+        back.wariness * lost * self.tool.last_pass / self.site.style.cutting_speed
+    }
+
     /// `start` moved back onto an arc that meets the wall a little past the front, which turns the tool as it begins to cut.
     fn rolled_in(&self, start: Start) -> Option<Start> {
         let (walls, style) = (&self.site.walls, self.site.style);
@@ -165,7 +177,7 @@ impl Adaptive<'_> {
         let is_light =
             |skipped: &f64| self.stock.contact(walls.pose(front.advanced(*skipped))).lead() < style.target.near;
         let skipped = [1.0, 0.7, 0.4].into_iter().map(|share| share * most).find(is_light)?;
-        let radius = SHARE_OF_ROOM * walls.room(front, style.min_radius / SHARE_OF_ROOM);
+        let radius = ROLL_IN_SHARE * walls.room(front, style.min_radius / SHARE_OF_ROOM);
         let back = |turn: f64| {
             Segment::new(walls.pose(front.advanced(skipped)).reversed(), -radius.recip(), turn * radius).reversed()
         };

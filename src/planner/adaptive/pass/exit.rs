@@ -21,9 +21,10 @@ struct Roll {
 }
 
 impl Pass<'_> {
-    /// Replaces the end of the pass, which meets the wall at `hit`, by a tangent arc. Returns where that lands.
-    pub fn exit(&mut self, hit: WallPoint) -> WallPoint {
-        let room = self.walls.room(hit, self.style.min_radius / SHARE_OF_ROOM);
+    /// Replaces the end of the pass, which meets the wall at `hit`, by a tangent arc of `share` of the usual radius.
+    /// Returns where that lands.
+    pub fn exit(&mut self, hit: WallPoint, share: f64) -> WallPoint {
+        let room = share * self.walls.room(hit, self.style.min_radius / SHARE_OF_ROOM);
         for radius in (0..ATTEMPTS).map(|attempt| SHARE_OF_ROOM * room * SHRINK.powi(attempt)) {
             let Some(roll) = self.find_roll(radius).filter(|roll| self.keeps_progress(roll)) else { continue };
             let mut before = self.cuts[roll.cut].clone();

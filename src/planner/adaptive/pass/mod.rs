@@ -6,7 +6,7 @@ mod steering;
 
 pub(super) use exit::SHARE_OF_ROOM;
 
-use super::fronts::Fronts;
+use super::fronts::{Fronts, Stretch};
 use crate::engagement::Contact;
 use crate::geometry::{Pose, Segment};
 use crate::planner::route::Cut;
@@ -25,6 +25,8 @@ const HELD_TURN: f64 = 2.0;
 const MOST_STALLS: u32 = 12;
 /// In tool radii.
 const STALL_LENGTH: f64 = 2e-3;
+/// The share of the usual radius for an exit where the tool turns back, and so is slow anyway.
+const TURNING_EXIT: f64 = 0.04;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Mode {
@@ -99,7 +101,10 @@ impl<'a> Pass<'a> {
                     self.view.stock.end_cut();
                     self.seek()
                 }
-                Mode::Exit(hit) => Mode::Wall(self.exit(hit)),
+                Mode::Exit(hit) => {
+                    let lands = self.exit(hit, self.scallop_from(hit).map_or(1.0, |_| TURNING_EXIT));
+                    if self.passes_over(lands) { Mode::Done(Some(lands)) } else { Mode::Wall(lands) }
+                }
             };
             (stalls, furthest) = match self.travelled > furthest + STALL_LENGTH * self.style.radius {
                 true => (0, self.travelled),
@@ -158,6 +163,25 @@ impl<'a> Pass<'a> {
         let (cut, whole) = self.view.survey(arc, Some(self.contact), &self.style.target, &[]);
         self.push(cut);
         if whole { self.follow_wall(front, skipped) } else { self.steer_or_seek() }
+    }
+
+    /// The wall between `from` and done wall, if it is short enough to pass over.
+    fn scallop_from(&self, from: WallPoint) -> Option<Stretch> {
+        let backwards = self.view.mirrored;
+        let length = self.fronts.remaining(if backwards { self.walls.opposite(from) } else { from }, backwards);
+        let start = if backwards { self.walls.opposite(from.advanced(length)) } else { from };
+        (length > 0.0 && length < self.style.longest_scallop && !self.fronts.is_untouched(from.wall))
+            .then_some(Stretch { start, length })
+    }
+
+    /// Leaves that to a later lap, so that the next pass can start back from here.
+    fn passes_over(&mut self, from: WallPoint) -> bool {
+        let Some(scallop) = self.scallop_from(from) else { return false };
+        self.fronts.mark_done(scallop.start, scallop.length);
+        if self.walls.skippable(from, scallop.length, false, self.style.scallop) < scallop.length {
+            self.fronts.passed_over.push(scallop);
+        }
+        true
     }
 
     /// Follows the wall from `skipped` past `from`, and marks it done from `from`.

@@ -1,0 +1,58 @@
+//! Joins short cuts into one arc where that hardly changes the path, since a controller needs time for each block.
+
+use super::timed::Timed;
+use crate::geometry::{MAX_SWEEP, Pose, Segment};
+use crate::job::Recipe;
+use crate::program::toolpath::Role;
+
+/// How far the joined arc may head off the path, as a share of the engagement.
+const LEAN: f64 = 0.012;
+/// How far it may stray, as a share of the geometric tolerance.
+const STRAY: f64 = 0.6;
+const MOST_PIECES: usize = 4;
+
+/// `worth` is the minutes that a block must save by its own feed.
+pub(super) fn fused<'a>(steps: Vec<Timed<'a>>, recipe: &Recipe, worth: f64) -> Vec<Timed<'a>> {
+    let mut fused: Vec<Timed> = Vec::with_capacity(steps.len());
+    // What the last step was made of, each with its feed.
+    let mut pieces: Vec<(Segment, f64)> = Vec::new();
+    for step in steps {
+        let Timed::Level { path, role: role @ (Role::Cut | Role::Return), feed } = step else {
+            pieces.clear();
+            fused.push(step);
+            continue;
+        };
+        pieces.push((path, feed));
+        if let Some(Timed::Level { path, role: last_role, feed }) = fused.last_mut()
+            && *last_role == role
+            && let Some(joined) = as_one(&pieces, recipe, worth)
+        {
+            (*path, *feed) = joined;
+        } else {
+            pieces.drain(..pieces.len() - 1);
+            fused.push(step);
+        }
+    }
+    fused
+}
+
+/// The arc through the ends and the middle of `pieces`, and its feed, if it can stand for them.
+fn as_one(pieces: &[(Segment, f64)], recipe: &Recipe, worth: f64) -> Option<(Segment, f64)> {
+    let [(first, _), .., (last, _)] = pieces else { return None };
+    let feed = pieces.iter().map(|&(_, feed)| feed).fold(f64::MAX, f64::min);
+    let lost: f64 = pieces.iter().map(|(piece, own)| piece.length * (feed.recip() - own.recip())).sum();
+    if pieces.len() > MOST_PIECES || lost > worth {
+        return None;
+    }
+    let (from, to) = (first.start.at, last.end.at);
+    let between = pieces[pieces.len() / 2].0.start.at;
+    // The angle at a point of an arc is the angle between its chord and its tangent.
+    let half_turn = Pose::new(from, (between - from).normalize()).turn_to((to - between).normalize());
+    let arc = Segment::through(Pose::new(from, (to - from).normalize()).turned(-half_turn), to);
+    let follows = |pose: Pose| {
+        arc.heading_at(pose.at).cross(pose.heading).abs() < LEAN * recipe.aim
+            && arc.side_of(pose.at).abs() < STRAY * recipe.tolerance
+    };
+    let is_close = pieces.iter().all(|(piece, _)| [piece.start, piece.middle(), piece.end].into_iter().all(follows));
+    (is_close && 2.0 * half_turn.abs() < MAX_SWEEP.min(1.5)).then_some((arc, feed))
+}

@@ -1,0 +1,53 @@
+//! The ways of cutting a region that are planned and timed against each other. Their number follows from the settings alone.
+
+use crate::job::{Effort, Recipe};
+
+#[derive(Clone, Copy)]
+pub(crate) struct Way {
+    /// Whether it cuts on the way back too, and how much of a return's lost time it counts against one.
+    pub returns: Option<f64>,
+    /// Whether passes turn back as soon as they meet a wall, and a last lap takes the scallops.
+    pub laps_walls: bool,
+    /// Opens it by slots, along the part of its axis whose clearance grows no faster than this.
+    pub slots: Option<f64>,
+    /// Over the recipe's minimum radius.
+    pub exits: f64,
+    /// Whether it enters at one end of the widest part, and not in the middle.
+    pub enters_at_an_end: bool,
+}
+
+impl Way {
+    const PLAIN: Self = Self { returns: None, laps_walls: false, slots: None, exits: 1.0, enters_at_an_end: false };
+
+    /// The first is the plain one, which the others must beat.
+    pub fn all(recipe: &Recipe) -> Vec<Self> {
+        let path = &recipe.operation.path;
+        if !recipe.holds_engagement() {
+            return vec![Self::PLAIN];
+        }
+        // The clearance grows by the cosine of half the angle between a point's two nearest walls: 100°, 140° and 60°.
+        let slopes: &[f64] = if path.effort == Effort::Quick { &[0.64] } else { &[0.64, 0.34, 0.87] };
+        let mut ways = vec![Self::PLAIN];
+        ways.extend(
+            slopes.iter().filter(|_| path.slot_clearing).map(|&slope| Self { slots: Some(slope), ..Self::PLAIN }),
+        );
+        let with_returns = |way: Self| {
+            let short_turns = Self { laps_walls: true, ..way };
+            let choices = [(short_turns, 1.0), (way, 1.0), (short_turns, 0.0), (way, 2.5)];
+            let count = if way.slots.is_some() || path.effort == Effort::Quick { 1 } else { choices.len() };
+            choices.into_iter().take(count).map(|(way, wariness)| Self { returns: Some(wariness), ..way })
+        };
+        ways.extend(ways.clone().into_iter().filter(|_| path.both_ways).flat_map(with_returns));
+        if path.effort == Effort::Thorough {
+            let exits: &[f64] = if path.min_radius.is_some() { &[1.0] } else { &[1.0, 0.6, 1.7] };
+            let varied = |way: Self| {
+                let entries = [false, true].into_iter().filter(move |at_an_end| !at_an_end || way.slots.is_none());
+                entries.flat_map(move |enters_at_an_end| {
+                    exits.iter().map(move |&exits| Self { exits, enters_at_an_end, ..way })
+                })
+            };
+            ways = ways.into_iter().flat_map(varied).collect();
+        }
+        ways
+    }
+}
