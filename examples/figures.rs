@@ -1,10 +1,12 @@
-//! Makes the manual's pictures in `docs/images`, and prints its tables of slots, stock models and both-ways cutting.
+//! Makes the manual's pictures in `docs/images`, and prints its tables of slots, stock models and machines.
 
 use pocketmill::drawing::Reader;
 use pocketmill::engagement::{Surface, engagement_for_stepover};
 use pocketmill::geometry::{MultiPolygon, Polygon};
 use pocketmill::settings::{Purpose, Settings, Source};
-use pocketmill::{Error, Job, Operation, Preview, SlotPattern, StockModel, Tool, Verifier};
+use pocketmill::{
+    Cornering, Error, Job, Machine, Operation, Preview, SlotPattern, StockModel, Strategy, Tool, Verifier,
+};
 use std::time::Instant;
 
 fn reference(name: &str) -> Result<Operation, Error> {
@@ -35,7 +37,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     slots()?;
     stock_models()?;
-    Ok(both_ways()?)
+    Ok(machines()?)
 }
 
 fn slots() -> Result<(), Error> {
@@ -98,12 +100,54 @@ fn stock_models() -> Result<(), Error> {
     Ok(())
 }
 
-fn both_ways() -> Result<(), Error> {
-    println!("\n| Pocket | Time saved by cutting both ways |\n|---|--:|");
-    for name in ["narrow-slot", "slot", "comb", "ring", "islands", "rectangle"] {
-        let time =
-            |both| Job::new(reference(&format!("{name}.wkt"))?.both_ways(both)).plan().map(|plan| plan.report().time_s);
-        println!("| {name} | {:.1} % |", 100.0 * (1.0 - time(true)? / time(false)?));
+const POCKETS: &str = "circle comb dumbbell ell islands narrow-slot rectangle ring river rounded slot star triangle";
+
+/// A machine, and the cut that suits it.
+struct Shop {
+    name: &'static str,
+    engagement: f64,
+    depth: f64,
+    slot_depth: f64,
+    feed: f64,
+    link_feed: f64,
+    acceleration: f64,
+}
+
+#[rustfmt::skip]
+const SHOPS: [Shop; 3] = [
+    Shop { name: "reference", engagement: 60.0, depth: 3.0, slot_depth: 1.0, feed: 1200.0, link_feed: 6000.0, acceleration: 1000.0 },
+    Shop { name: "router", engagement: 75.0, depth: 3.0, slot_depth: 1.2, feed: 2400.0, link_feed: 4000.0, acceleration: 300.0 },
+    Shop { name: "high-speed", engagement: 37.0, depth: 9.0, slot_depth: 1.5, feed: 4500.0, link_feed: 10000.0, acceleration: 2500.0 },
+];
+
+/// The geometric mean of the time ratio on the reference pockets, cut as `way` has it.
+fn mean_ratio(shop: &Shop, way: impl Fn(Operation) -> Operation) -> Result<f64, Error> {
+    let machine =
+        Machine::new().link_feed(shop.link_feed).acceleration(shop.acceleration).cornering(Cornering::Sideways);
+    let mut logarithms = Vec::new();
+    for name in POCKETS.split(' ') {
+        let pocket = Reader::new().open(format!("pockets/{name}.wkt"))?.region()?.clone();
+        let operation = Operation::new(pocket, Tool::new(6.0), shop.depth, shop.feed, 12000.0);
+        let plan = Job::new(way(operation.engagement(shop.engagement))).machine(machine.clone()).plan()?;
+        logarithms.extend(plan.report().time_ratio.map(f64::ln));
+    }
+    Ok((logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp())
+}
+
+fn machines() -> Result<(), Error> {
+    println!(
+        "\n| Machine | One way | Both ways | Slot clearing | Both of those | Contour |\n|---|--:|--:|--:|--:|--:|"
+    );
+    for shop in &SHOPS {
+        let slotted = |operation: Operation| operation.slot_clearing(true).slot_depth(shop.slot_depth);
+        let ratios = [
+            mean_ratio(shop, |operation| operation)?,
+            mean_ratio(shop, |operation| operation.both_ways(true))?,
+            mean_ratio(shop, slotted)?,
+            mean_ratio(shop, |operation| slotted(operation).both_ways(true))?,
+            mean_ratio(shop, |operation| operation.strategy(Strategy::Contour))?,
+        ];
+        println!("| {} | {} |", shop.name, ratios.map(|ratio| format!("{ratio:.2}")).join(" | "));
     }
     Ok(())
 }

@@ -127,7 +127,7 @@ mod tests {
     fn no_choice_on_a_grid_costs_less_within_the_limits() {
         let rates = Rates::new(1.0, 30.0, 2.0).unwrap();
         let stint = |(tool, diameter, depth, length): (usize, f64, f64, f64)| {
-            let law = Taylor::new(90.0, 0.25).unwrap().exponent("yv", 0.35).unwrap().exponent("xv", 0.2).unwrap();
+            let law = Taylor::new(160.0, 0.25).unwrap().exponent("yv", 0.35).unwrap().exponent("xv", 0.2).unwrap();
             let limits = FeedLimits::new().min_chip(0.02).max_chip(0.06).min_rpm(2000.0).max_rpm(9000.0);
             let problem = FeedProblem::new(Tool::new(diameter).flutes(3), depth, limits)
                 .taylor(law)
@@ -144,13 +144,15 @@ mod tests {
         };
         let choices = [0, 1, 2].map(|index| {
             let lowest = (2000.0 * std::f64::consts::PI * [10.0, 10.0, 5.0][index] / 1000.0).ln();
-            let speeds = (0..=100).map(|step| lowest + 4.5f64.ln() * f64::from(step) / 100.0);
-            let points =
-                speeds.flat_map(|speed| [0.04, 0.06].map(|chip: f64| Point::new(speed, (chip / 0.75f64.sqrt()).ln())));
+            let at_chip = |chip: f64, steps: u32| {
+                let speed = move |step: u32| lowest + 4.5f64.ln() * f64::from(step) / f64::from(steps);
+                (0..=steps).map(move |step| Point::new(speed(step), (chip / 0.75f64.sqrt()).ln()))
+            };
+            let points = at_chip(0.06, 300).chain(at_chip(0.04, 30));
             points.map(|at| spent(index, at)).collect::<Vec<_>>()
         });
         let mut costs = Vec::new();
-        for (budget, most) in [(None, None), (Some(55.0), None), (None, Some(0.1)), (Some(64.0), Some(0.45))] {
+        for (budget, most) in [(None, None), (Some(38.0), None), (None, Some(0.2)), (Some(47.0), Some(0.2))] {
             let cost = |[a, b, c]: [[f64; 2]; 3]| {
                 let (minutes, wear) = (a[0] + b[0] + c[0], a[1] + b[1] + c[1]);
                 let is_allowed = minutes + 2.0 * wear <= budget.unwrap_or(1e9) + 1e-6

@@ -6,6 +6,7 @@ mod angle;
 mod bend;
 mod biarc;
 mod boundary;
+mod clipper;
 mod crossing;
 mod distance;
 mod grid;

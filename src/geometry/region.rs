@@ -1,12 +1,12 @@
 //! Offsets and booleans of regions.
 
+use super::clipper::{self, Boolean, Corner};
 use super::thin::thinned;
 use super::without_notches;
 use crate::support::error::Error;
 use crate::support::limits;
 use geo::orient::Direction;
 use geo::{BoundingRect, Coord, CoordsIter, LineString, MapCoords, MultiPolygon, Orient, Polygon};
-use geo_clipper::{ClipperInt, EndType, JoinType};
 use kurbo::{Point, Rect, Vec2};
 use std::f64::consts::TAU;
 
@@ -45,8 +45,8 @@ pub(crate) fn check(region: &MultiPolygon) -> Result<(), Error> {
 pub(crate) fn grow(region: &MultiPolygon, distance: f64, tolerance: f64) -> MultiPolygon {
     let region = map_rings(&without_notches(region, distance, tolerance / 4.0), |ring| thinned(ring, tolerance / 4.0));
     // Clipper rounds the number of steps in an arc, so a chord may stray by 2.25 times what it is told.
-    let join = JoinType::Round(tolerance / 3.0 * UNITS_PER_MM);
-    from_units(&to_units(&region).offset(distance * UNITS_PER_MM, join, EndType::ClosedPolygon))
+    let corner = Corner::Round(tolerance / 3.0 * UNITS_PER_MM);
+    from_units(&clipper::offset(&to_units(&region), distance * UNITS_PER_MM, corner))
 }
 
 /// What a disc of `radius` covers without leaving the region.
@@ -56,19 +56,14 @@ pub(crate) fn open(region: &MultiPolygon, radius: f64, tolerance: f64) -> MultiP
 
 /// The same with sharp corners kept, for a `distance` that is small beside the region.
 pub(crate) fn mitred(region: &MultiPolygon, distance: f64) -> MultiPolygon {
-    from_units(&to_units(region).offset(distance * UNITS_PER_MM, JoinType::Miter(100.0), EndType::ClosedPolygon))
+    from_units(&clipper::offset(&to_units(region), distance * UNITS_PER_MM, Corner::Mitred(100.0)))
 }
 
 /// The points within `distance` of any of `lines`.
 #[cfg(feature = "drawing")]
 pub(crate) fn along(lines: geo::MultiLineString, distance: f64) -> MultiPolygon {
-    use geo_clipper::ClipperOpenInt;
     let stray = distance / 100.0 * UNITS_PER_MM;
-    from_units(&lines.map_coords(in_units).offset(
-        distance * UNITS_PER_MM,
-        JoinType::Round(stray),
-        EndType::OpenRound(stray),
-    ))
+    from_units(&clipper::along(&lines.map_coords(in_units), distance * UNITS_PER_MM, stray))
 }
 
 /// The union of `polygons`, which may overlap.
@@ -77,21 +72,25 @@ pub(crate) fn union_of(polygons: impl IntoIterator<Item = Polygon>) -> MultiPoly
 }
 
 pub(crate) fn union(a: &MultiPolygon, b: &MultiPolygon) -> MultiPolygon {
-    from_units(&to_units(a).union(&to_units(b)))
+    combine(Boolean::Union, a, b)
 }
 
 pub(crate) fn difference(a: &MultiPolygon, b: &MultiPolygon) -> MultiPolygon {
-    if b.0.is_empty() { a.clone() } else { from_units(&to_units(a).difference(&to_units(b))) }
+    if b.0.is_empty() { a.clone() } else { combine(Boolean::Difference, a, b) }
 }
 
 pub(crate) fn intersection(a: &MultiPolygon, b: &MultiPolygon) -> MultiPolygon {
-    from_units(&to_units(a).intersection(&to_units(b)))
+    combine(Boolean::Intersection, a, b)
+}
+
+fn combine(boolean: Boolean, a: &MultiPolygon, b: &MultiPolygon) -> MultiPolygon {
+    from_units(&clipper::combine(boolean, &to_units(a), &to_units(b)))
 }
 
 /// What `rings` wind round, each the way that it runs. They may cross.
 pub(crate) fn enclosed(rings: impl Iterator<Item = LineString>) -> MultiPolygon {
     let rings: MultiPolygon = rings.map(|ring| Polygon::new(ring, Vec::new())).collect();
-    from_units(&scaled(&rings).union(&MultiPolygon::<i64>(Vec::new())))
+    from_units(&clipper::combine(Boolean::Union, &scaled(&rings), &MultiPolygon(Vec::new())))
 }
 
 fn to_units(region: &MultiPolygon) -> MultiPolygon<i64> {

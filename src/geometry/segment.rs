@@ -167,6 +167,14 @@ impl Segment {
     }
 }
 
+pub(crate) fn length_of(path: &[Segment]) -> f64 {
+    path.iter().map(|piece| piece.length).sum()
+}
+
+pub(crate) fn reversed(path: &[Segment]) -> Vec<Segment> {
+    path.iter().rev().map(Segment::reversed).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -183,12 +191,4 @@ mod tests {
         assert!((arc.end.heading - Vec2::new(-1.0, 0.0)).length() < 1e-12);
         assert!(arc.middle().at.distance(Point::new(2f64.sqrt(), 2f64.sqrt())) < 1e-12);
     }
-}
-
-pub(crate) fn length_of(path: &[Segment]) -> f64 {
-    path.iter().map(|piece| piece.length).sum()
-}
-
-pub(crate) fn reversed(path: &[Segment]) -> Vec<Segment> {
-    path.iter().rev().map(Segment::reversed).collect()
 }

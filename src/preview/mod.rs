@@ -7,6 +7,7 @@ mod drawing;
 mod feed_polygon;
 mod html;
 mod map;
+mod page_data;
 mod relief;
 mod setup_sheet;
 mod sheet;
@@ -88,7 +89,7 @@ impl Simulation {
 
     /// One self-contained page that plays the program.
     pub fn html(&self, preview: &Preview) -> String {
-        html::page(self, preview.title.as_deref().unwrap_or("pocketmill"))
+        html::page(&self.page_data(preview))
     }
 
     fn headline(&self) -> String {

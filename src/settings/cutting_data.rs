@@ -9,7 +9,6 @@ use crate::cutting::{self, FeedLimits, Goal, Material, Rates, Taylor};
 use crate::engagement::Engagement;
 use crate::setup::Tool;
 use crate::support::error::Error;
-use crate::support::text;
 
 impl Settings {
     pub(super) fn tool(&self) -> Result<Tool, Error> {
@@ -63,8 +62,7 @@ impl Settings {
 
     pub(super) fn taylor(&self) -> Result<Option<Taylor>, Error> {
         let Some(path) = self.path(TRIALS) else { return self.get(TAYLOR) };
-        self.note_read(&path);
-        let fit = cutting::fit_trials(&text::read_file(&path)?);
+        let fit = cutting::fit_trials(&self.read(&path)?);
         Ok(Some(fit.map_err(|error| error.prefixed(&format!("{}: ", path.display())))?.taylor))
     }
 

@@ -7,7 +7,7 @@ use super::values::With;
 use super::{Settings, Source};
 use crate::geometry::solid::Model;
 use crate::geometry::{Outlines, region};
-use crate::import::drawing::Reader;
+use crate::import::drawing::{Drawing, Reader};
 use crate::setup::{Fixture, Setup, Stock};
 use crate::support::error::Error;
 
@@ -135,10 +135,7 @@ impl Settings {
         match source {
             Source::Model(model) => reader.rescaled(model),
             Source::Bytes(bytes) => reader.read_model(bytes),
-            Source::File(path) => {
-                self.note_read(path);
-                reader.open_model(path)
-            }
+            Source::File(path) => reader.read_named_model(path, &self.read(path)?),
             Source::Region(_) => Err(Error::Drawing("these are outlines, and a solid model is wanted here".to_owned())),
         }
     }
@@ -183,18 +180,27 @@ impl Settings {
         }
     }
 
+    /// The drawing in `source`, read as the settings say.
+    ///
+    /// # Errors
+    /// If a setting is bad, or `source` is no drawing.
+    pub fn drawing(&self, source: &Source) -> Result<Drawing, Error> {
+        self.load_drawing(source, &self.reader()?)
+    }
+
+    fn load_drawing(&self, source: &Source, reader: &Reader) -> Result<Drawing, Error> {
+        match source {
+            Source::Region(rings) => reader.choose_from(rings),
+            Source::Model(_) => Err(Error::Drawing("this is a solid model, and a drawing is wanted here".to_owned())),
+            Source::Bytes(bytes) => reader.read(bytes),
+            Source::File(path) => reader.read_named(path, &self.read(path)?),
+        }
+    }
+
     fn load(&self, source: &Source, reader: &Reader, notes: &mut Notes) -> Result<Outlines, Error> {
         let drawing = match source {
-            Source::Region(rings) if reader.chooses_by_shape() => reader.choose_from(rings)?,
-            Source::Region(rings) => return Ok(Outlines::new(rings.clone())),
-            Source::Model(_) => {
-                return Err(Error::Drawing("this is a solid model, and a drawing is wanted here".to_owned()));
-            }
-            Source::Bytes(bytes) => reader.read(bytes)?,
-            Source::File(path) => {
-                self.note_read(path);
-                reader.open(path)?
-            }
+            Source::Region(rings) if !reader.chooses_by_shape() => return Ok(Outlines::new(rings.clone())),
+            _ => self.load_drawing(source, reader)?,
         };
         notes.warnings.extend(drawing.warnings());
         notes.hints.extend(drawing.scale_hint());

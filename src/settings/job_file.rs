@@ -5,7 +5,6 @@ use super::keys::Scope;
 use super::kinds::{Form, Kind, Length};
 use super::{Entry, Key, Settings, Source};
 use crate::support::error::Error;
-use crate::support::text;
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use toml::Spanned;
@@ -69,8 +68,7 @@ struct File<'a> {
 
 /// The settings of the whole job and its operations. `flags` override an operation, that its tool, and that the rest.
 pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
-    flags.note_read(path);
-    let file = File { path, text: &text::decode(&text::read_file(path)?), flags };
+    let file = File { path, text: &flags.read_text(path)?, flags };
     let top = file.top()?;
     let shared = file.shared(&top)?;
     let flags = &Settings { fixtures: file.fixtures(&top, &shared)?, ..flags.clone() };
@@ -114,8 +112,7 @@ pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
 
 /// The settings of each tool of a job file, over those of the whole job.
 pub(super) fn tools(path: &Path, flags: &Settings) -> Result<Vec<Settings>, Error> {
-    flags.note_read(path);
-    let file = File { path, text: &text::decode(&text::read_file(path)?), flags };
+    let file = File { path, text: &flags.read_text(path)?, flags };
     let top = file.top()?;
     let shared = file.shared(&top)?;
     Ok(file.tools(&top)?.values().map(|tool| tool.over(&shared)).collect())
@@ -138,6 +135,11 @@ impl<'a> File<'a> {
     fn shared(&self, top: &DeTable) -> Result<Settings, Error> {
         let shared = self.settings(top, Table::Top)?;
         let Some(machine) = top.get("machine") else { return Ok(shared) };
+        if machine.get_ref().is_str() {
+            return Err(
+                self.fault(machine.span().start, "a machine's file is named under [machine], as machine = \"…\"")
+            );
+        }
         Ok(self.settings(self.table(machine)?, Table::Machine)?.over(&shared))
     }
 

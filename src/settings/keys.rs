@@ -128,6 +128,11 @@ impl Key {
         DECLARATIONS.iter().filter(move |declared| declared.purposes.contains(&purpose)).map(Declaration::key)
     }
 
+    /// Whether it holds for a whole job, and cannot differ between operations.
+    pub fn is_for_whole_job(&self) -> bool {
+        self.scope == Scope::WholeJob
+    }
+
     /// Those of a plan, and the limits that a job is tuned within.
     pub(super) fn of_job_files() -> impl Iterator<Item = Self> + Clone {
         let is_wanted = |declared: &&Declaration| {

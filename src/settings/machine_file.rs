@@ -3,7 +3,6 @@
 use super::declarations::*;
 use super::{Entry, Settings};
 use crate::support::error::Error;
-use crate::support::text;
 use std::collections::BTreeMap;
 
 type Figures = Vec<(&'static str, Option<f64>)>;
@@ -12,8 +11,7 @@ impl Settings {
     /// These settings, over those of the `machine` file that they name.
     pub(super) fn with_machine_file(&self) -> Result<Self, Error> {
         let Some(path) = self.path(MACHINE) else { return Ok(self.clone()) };
-        self.note_read(&path);
-        let text = text::decode(&text::read_file(&path)?);
+        let text = self.read_text(&path)?;
         let fault = |problem: String| Error::File(format!("{}: {problem}", path.display()));
         let is_ini = text.lines().any(|line| line.trim().eq_ignore_ascii_case("[TRAJ]"));
         let (post, figures) = if is_ini { ("linuxcnc", linuxcnc(&text)) } else { ("grbl", grbl(&text)) };

@@ -16,6 +16,7 @@ mod build;
 mod cutting_data;
 mod declarations;
 mod drawings;
+mod files;
 mod job_file;
 mod keys;
 mod kinds;
@@ -85,12 +86,20 @@ pub struct Settings {
     fixtures: Vec<Self>,
     /// Shared with the settings derived from these, such as a job file's operations.
     files_read: Arc<Mutex<Vec<PathBuf>>>,
+    files_given: Arc<BTreeMap<PathBuf, Vec<u8>>>,
 }
 
 impl Settings {
     /// No settings yet.
     pub fn new(purpose: Purpose) -> Self {
-        Self { purpose, entries: BTreeMap::new(), stock: None, fixtures: Vec::new(), files_read: Arc::default() }
+        Self {
+            purpose,
+            entries: BTreeMap::new(),
+            stock: None,
+            fixtures: Vec::new(),
+            files_read: Arc::default(),
+            files_given: Arc::default(),
+        }
     }
 
     /// Sets one of [`Key::all`], or adds to one that repeats. A switch takes `true` or `false`.
@@ -109,15 +118,6 @@ impl Settings {
     /// Gives the stock, in place of the `stock` setting.
     pub fn set_stock(&mut self, stock: Source) {
         self.stock = Some(stock);
-    }
-
-    /// Every file that has been read for these settings, so that no output need overwrite one.
-    pub fn files_read(&self) -> Vec<PathBuf> {
-        self.files_read.lock().map(|files| files.clone()).unwrap_or_default()
-    }
-
-    fn note_read(&self, path: &std::path::Path) {
-        self.files_read.lock().iter_mut().for_each(|files| files.push(path.to_owned()));
     }
 
     /// These settings, with those of `base` wherever these say nothing of the matter.

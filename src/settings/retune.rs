@@ -14,7 +14,8 @@ use toml_edit::visit_mut::{VisitMut, visit_table_like_kv_mut};
 use toml_edit::{DocumentMut, Item, KeyMut, TableLike, Value};
 
 /// The keys that name files.
-const PATHS: [&str; 6] = ["drawing", STOCK.name, FIXTURE.name, BOUNDARY.name, TOOL_TABLE.name, TRIALS.name];
+const PATHS: [&str; 7] =
+    ["drawing", STOCK.name, FIXTURE.name, BOUNDARY.name, TOOL_TABLE.name, TRIALS.name, MACHINE.name];
 
 impl Settings {
     /// Whether `source` has several operations, or these settings limit it as a whole. [`Self::job_tuner`] is then the one to use.

@@ -32,8 +32,7 @@ impl Settings {
 
     fn listings(&self, path: &Path) -> Result<Vec<Listing>, Error> {
         let fault = |problem: String| Error::File(format!("{}: {problem}", path.display()));
-        self.note_read(path);
-        let bytes = text::read_file(path)?;
+        let bytes = self.read(path)?.into_owned();
         let text = text::decode(&if bytes.starts_with(b"PK") {
             tool_libraries::unpacked(&bytes).map_err(fault)?
         } else {
@@ -57,9 +56,8 @@ impl Settings {
     fn freecad_bit(&self, library: &Path, entry: &Value) -> Result<Option<Listing>, Error> {
         let name = entry["path"].as_str().and_then(|path| path.rsplit(['/', '\\']).next()).unwrap_or_default();
         let beside = library.with_file_name(name);
-        let path = if beside.is_file() { beside } else { library.with_file_name("..").join("Bit").join(name) };
-        self.note_read(&path);
-        let bit = serde_json::from_str(&text::decode(&text::read_file(&path)?));
+        let path = if self.has_file(&beside) { beside } else { library.with_file_name("..").join("Bit").join(name) };
+        let bit = serde_json::from_str(&self.read_text(&path)?);
         let bit: Value = bit.map_err(|error| Error::File(format!("{}: {error}", path.display())))?;
         Ok(tool_libraries::freecad(&bit, entry["nr"].as_f64()))
     }

@@ -65,6 +65,7 @@ pub(super) struct Meter<'a> {
     /// The first step of the trace's last sample.
     sample_start: Sample,
     in_entry: bool,
+    in_slot: bool,
     /// The ramp so far, since its removal rate was last judged.
     ramp: Removal,
     outcome: Outcome,
@@ -113,6 +114,7 @@ impl<'a> Meter<'a> {
             faults,
             sample_start,
             in_entry: false,
+            in_slot: false,
             ramp: Removal::default(),
             outcome: Outcome::default(),
         }
@@ -230,6 +232,11 @@ impl<'a> Meter<'a> {
         let level = if reading.entry { 0.0 } else { 1.0 };
         let removal = reading.contact.width() * radius * reading.mean_depth * feed;
         let window = WINDOW * radius;
+        let is_slot = task.role(reading.block) == Some(Role::Slot);
+        if std::mem::replace(&mut self.in_slot, is_slot) && !is_slot {
+            // A slot's width is judged by its depth, and is no part of the next cut's engagement.
+            self.window.iter_mut().for_each(|(_, [angle, ..])| *angle = angle.min(level * widest));
+        }
         let [angle, load, chip, removal] = smoothed(
             &mut self.window,
             window,
@@ -249,7 +256,7 @@ impl<'a> Meter<'a> {
         let mut check = |kind, value, limit| overloaded |= self.faults.check(kind, value, limit, place);
         peaks.widest = peaks.widest.max(widest);
         peaks.angle = peaks.angle.max(angle);
-        if let Some(most) = task.limits.engagement.filter(|_| task.role(reading.block) != Some(Role::Slot)) {
+        if let Some(most) = task.limits.engagement.filter(|_| !is_slot) {
             let rough = (2.0 * self.grain / most.min(90.0).to_radians().sin()).to_degrees();
             check(FaultKind::Engagement, angle, most + rough);
         }

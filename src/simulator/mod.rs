@@ -9,6 +9,8 @@ mod faces;
 mod faults;
 mod focus;
 mod gouge;
+#[cfg(feature = "preview")]
+pub(crate) mod ground;
 mod heights;
 mod leftover;
 mod meter;

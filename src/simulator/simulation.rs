@@ -5,6 +5,7 @@ use super::remains::Remains;
 use super::{Fragment, Sample};
 use crate::cutting::{FeedRule, Rates};
 use crate::geometry::MultiPolygon;
+use crate::geometry::solid::Model;
 use crate::program::block::{Block, Timing};
 use crate::program::toolpath::{Role, Section};
 use crate::setup::{Motion, Tool, Workpiece};
@@ -28,6 +29,17 @@ pub struct Simulation {
 #[cfg_attr(not(feature = "preview"), allow(dead_code))]
 pub(crate) struct Scene {
     pub pockets: Vec<MultiPolygon>,
+    /// The lowest that each may be cut; none at all if that is not known.
+    pub floors: Vec<f64>,
+    /// The part of each in which stock may stay all the same: beside a profile's slot, under its tabs and a drill's point.
+    pub spared: Vec<MultiPolygon>,
+    pub part: Option<Model>,
+    /// The stock's shape, where it is not as high as `top` all over.
+    pub mesh: Option<Model>,
+    /// Each tool, with the line from which it is used.
+    pub tools: Vec<(usize, Tool)>,
+    /// This many of the first warnings are about drawings, and so give places in their coordinates.
+    pub notes: usize,
     /// The material before the program.
     pub stock: Vec<MultiPolygon>,
     /// The material on the floor afterwards, in strips.
@@ -60,6 +72,7 @@ impl Scene {
             fixture_tops,
             extent: workpiece.extent.clone(),
             bottom: workpiece.bottom,
+            mesh: workpiece.mesh.clone(),
             ..Self::default()
         }
     }

@@ -97,8 +97,15 @@ impl<'a> Foreign<'a> {
         let strip_width = simulator.strip_width();
         let (trace, remains) = simulator.finish(&self.workpiece, &mut report);
         self.sum_up(&tallies, &mut report);
+        let first_used = |(index, stint): (usize, &Stint)| {
+            Some((self.program.blocks[self.program.share(index)].first()?.line, stint.tool.clone()))
+        };
         let scene = Scene {
             pockets: self.pocket.iter().cloned().collect(),
+            floors: self.pocket.as_ref().and(self.floor()).into_iter().collect(),
+            part: self.part.as_ref().map(|part| part.model.clone()),
+            tools: self.stints.iter().enumerate().filter_map(first_used).collect(),
+            notes: self.verifier.notes.len(),
             stock: vec![stock],
             left: left.unwrap_or_default(),
             strip_width,

@@ -184,7 +184,11 @@ impl Job {
                 self.check(&recipes, &workpiece, &mut draft)?;
             }
         }
-        let Draft { toolpath, written, report, scene, .. } = draft;
+        let Draft { toolpath, written, report, mut scene, .. } = draft;
+        // A tool is in the spindle from where the last one stopped cutting.
+        let ends = std::iter::once(0).chain(written.lines.iter().map(|lines| lines[lines.len() - 1]));
+        scene.tools = ends.zip(&toolpath.sections).map(|(line, section)| (line, section.tool.clone())).collect();
+        scene.notes = self.notes.len();
         Ok(Plan { toolpath, files: written.files, outcome: Simulation { report, gcode: written.text, scene } })
     }
 
@@ -355,7 +359,14 @@ impl Job {
 
 fn scene(recipes: &[Recipe], workpiece: &Workpiece) -> Scene {
     let mut scene = Scene::of(workpiece);
-    for Recipe { goal, drawn, pocket, engagement, top, .. } in recipes {
+    for recipe @ Recipe { goal, drawn, pocket, engagement, top, .. } in recipes {
+        scene.part = recipe.operation.model.clone().or(scene.part);
+        scene.floors.push(recipe.lowest());
+        scene.spared.push(match goal {
+            Goal::Profile(profile) => profile.spared.clone(),
+            Goal::Drills(_) => drawn.clone(),
+            _ => region::empty(),
+        });
         scene.is_solid |= matches!(goal, Goal::Model(_));
         scene.pockets.push(drawn.clone());
         scene.stock.push(workpiece.material(pocket, top - 2e-3).unwrap_or_else(|| pocket.clone()));

@@ -77,6 +77,15 @@ fn inspection_gives_a_point_that_picks_each_face() {
 }
 
 #[test]
+fn the_point_of_a_face_with_holes_lies_in_none_of_them() {
+    let path = file("pockets/motor-plate.dxf");
+    for face in Reader::new().open(&path).unwrap().inspect().faces {
+        let picked = Reader::new().pick(face.pick[0], face.pick[1]).open(&path).unwrap().inspect().pockets;
+        assert_near(picked[0].area_mm2, face.area_mm2, 0.01);
+    }
+}
+
+#[test]
 fn a_flaw_stops_the_job_only_where_it_bears_on_the_cut() {
     let mark = |x: f64| plate(&format!("0 ARC 10 {x} 20 42 40 3 50 40 51 320"));
     let passed_over = Reader::new().part(true).read(&mark(80.0)).unwrap();

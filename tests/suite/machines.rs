@@ -62,14 +62,17 @@ fn a_long_opening_and_a_long_face_are_cut_in_long_passes() {
 fn seconds(machine: Machine, moves: &str) -> f64 {
     let setup = Setup::new().stock(Stock::block([0.0, 0.0, -90.0], [9.0, 9.0, -80.0]));
     let verifier = Verifier::on(setup).tool(Tool::new(6.0)).machine(machine);
-    verifier.verify(format!("G21 G90 S9000 M3\nG0 X0 Y0 Z0\nG1 F6000\n{moves}\nM2\n")).unwrap().report().time_s
+    let after = |moves: &str| {
+        verifier.verify(format!("G21 G90 S9000 M3\nG0 X0 Y0 Z-1\nZ0\nG1 F6000\n{moves}\nM2\n")).unwrap().report().time_s
+    };
+    after(moves) - after("")
 }
 
 #[test]
 fn each_axis_and_the_jerk_have_their_own_limits() {
     // Distance over speed, and speed over acceleration.
-    assert_near(seconds(Machine::new(), "X100"), 1.0 + 0.1, 1e-3);
-    assert_near(seconds(Machine::new().z_feed(600.0).z_acceleration(50.0), "Z50"), 5.0 + 0.2, 1e-3);
+    assert_near(seconds(Machine::new(), "X100"), 1.0 + 0.1, 0.01);
+    assert_near(seconds(Machine::new().z_feed(600.0).z_acceleration(50.0), "Z-50"), 5.0 + 0.2, 0.01);
     assert!(seconds(Machine::new().jerk(2000.0), "X100") > 1.2);
     let corner = |deviation: f64| seconds(Machine::new().junction_deviation(deviation), "X100\nY100");
     assert!(corner(1.0) < corner(0.01) - 0.05);

@@ -43,6 +43,8 @@ fn each_integrator_steers_its_own_sound_path() {
 
 #[test]
 fn the_path_is_tangent() {
+    // Two arcs that each stand for several may both lean by 1.2 % of the engagement.
+    const JOINED_LEAN: f64 = 2.0 * 0.012 * std::f64::consts::FRAC_PI_3;
     let plan = plan(operation(sample("rounded.wkt")));
     let (mut last, mut kinks) = (None::<[f64; 2]>, 0);
     for (from, step) in plan.toolpath().sections[0].moves_from().filter(|(_, step)| step.feed.is_some()) {
@@ -53,7 +55,8 @@ fn the_path_is_tangent() {
             None => [step.to[0] - from[0], step.to[1] - from[1]],
         };
         let turn = |a: [f64; 2], b: [f64; 2]| (a[0] * b[1] - a[1] * b[0]).atan2(a[0] * b[0] + a[1] * b[1]).abs();
-        kinks += usize::from(last.replace(heading(step.to)).is_some_and(|last| turn(last, heading(from)) > 0.01));
+        kinks +=
+            usize::from(last.replace(heading(step.to)).is_some_and(|last| turn(last, heading(from)) > JOINED_LEAN));
     }
     assert!(kinks <= 2, "{kinks} kinks");
 }

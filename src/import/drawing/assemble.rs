@@ -101,7 +101,7 @@ fn looks_like_a_part(chosen: &Chosen) -> Option<Remark> {
 /// Names the unit that would make more sense of a drawing `size` mm across, whose own unit is `unit` mm.
 fn likelier_unit(size: f64, unit: f64, is_named: bool) -> Option<String> {
     let widest = if unit == Unit::Inch.millimetres() { WIDEST_IN_INCHES } else { WIDEST };
-    let is_unlikely = if is_named { size > widest || size < 0.5 } else { size < 50.0 || size > WIDEST };
+    let is_unlikely = if is_named { size > widest || size < 0.5 } else { !(50.0..=WIDEST).contains(&size) };
     let mut others = [Unit::Millimetre, Unit::Inch, Unit::Metre]
         .into_iter()
         .filter(|other| is_unlikely && other.millimetres() != unit);

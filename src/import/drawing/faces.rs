@@ -47,9 +47,9 @@ pub(super) fn lines_of<'a>(rings: &[LineString], loose: impl Iterator<Item = &'a
 pub(super) fn clusters(lines: &[LineString], tolerance: f64) -> Vec<Cluster> {
     let tolerance = tolerance.max(2.0 * TOUCHING);
     let cluster = |members: Vec<usize>| {
-        let cells = match &members[..] {
-            &[only] if lines[only].0.len() < 4 => Vec::new(),
-            &[only] if lines[only].is_closed() && crossings(&[&lines[only]], TOUCHING).is_empty() => {
+        let cells = match members[..] {
+            [only] if lines[only].0.len() < 4 => Vec::new(),
+            [only] if lines[only].is_closed() && crossings(&[&lines[only]], TOUCHING).is_empty() => {
                 filled(&lines[only]).0
             }
             _ => cells(members.iter().map(|&member| lines[member].clone()).collect(), tolerance),

@@ -5,8 +5,8 @@ use super::overlap::Edges;
 use super::{Drawing, Layer, Remark};
 use crate::geometry::{MedialAxis, Polygon, as_circle, region};
 use crate::job::largest_tool;
-use geo::Area;
-use geo::{Contains, InteriorPoint};
+use geo::orient::Direction;
+use geo::{Area, Contains, InteriorPoint, Orient};
 use kurbo::Point;
 use ordered_float::OrderedFloat;
 use rayon::prelude::*;
@@ -110,13 +110,14 @@ impl Drawing {
             bounds: corners(self.bounds()),
             layers: self.layers.clone(),
             pockets: self.chosen.region.0.par_iter().map(pocket).collect(),
-            faces: self.faces(),
+            faces: self.faces().into_iter().map(|(face, _)| face).collect(),
             faults: self.chosen.faults.clone(),
             warnings: self.warnings.clone(),
         }
     }
 
-    fn faces(&self) -> Vec<Face> {
+    /// Each face with its outline.
+    pub(crate) fn faces(&self) -> Vec<(Face, Polygon)> {
         let lines = faces::lines_of(&self.chosen.work.lines(), self.loose());
         let mut faces = faces::faces(&lines, &faces::clusters(&lines, self.tolerance));
         faces.sort_by_cached_key(|face| OrderedFloat(-region::filled(face.exterior()).unsigned_area()));
@@ -137,7 +138,11 @@ impl Drawing {
                 id: tag.and_then(|tag| tag.ids.last()).cloned(),
             }
         };
-        faces.par_iter().map(face).collect()
+        faces
+            .par_iter()
+            .map(|outline| outline.orient(Direction::Default))
+            .map(|outline| (face(&outline), outline))
+            .collect()
     }
 }
 
@@ -155,7 +160,12 @@ fn point_to_pick(face: &Polygon) -> [f64; 2] {
         |decimals: i32| circle.centre.map(|at| (at * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0);
     let is_well_inside = |&[x, y]: &[f64; 2]| Point::new(x, y).distance(circle.point()) < circle.radius / 3.0;
     let anywhere = || face.interior_point().filter(|inside| face.contains(inside)).map(Into::into);
-    (0..5).map(rounded).find(is_well_inside).or_else(anywhere).unwrap_or(circle.centre)
+    (0..5)
+        .map(rounded)
+        .filter(|&at| face.contains(&geo::Point::from(at)))
+        .find(is_well_inside)
+        .or_else(anywhere)
+        .unwrap_or(circle.centre)
 }
 
 /// Its flag, size, colour, layer and id, in a line.

@@ -150,6 +150,18 @@ impl Drawing {
         self.scale_hint.as_ref().map(|hint| format!("{}{hint}", self.place))
     }
 
+    /// Its unit, and how that is known.
+    #[cfg(feature = "preview")]
+    pub(crate) fn units(&self) -> &str {
+        &self.units
+    }
+
+    /// Its faults, and then its warnings.
+    #[cfg(feature = "preview")]
+    pub(crate) fn remarks(&self) -> impl Iterator<Item = &Remark> {
+        self.chosen.faults.iter().chain(&self.warnings)
+    }
+
     /// What was chosen, whatever its faults.
     #[cfg(feature = "preview")]
     pub(crate) fn chosen_region(&self) -> &MultiPolygon {

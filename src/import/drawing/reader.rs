@@ -108,8 +108,12 @@ impl Reader {
     /// # Errors
     /// As [`Self::read`], or if the file cannot be opened.
     pub fn open(&self, path: impl AsRef<Path>) -> Result<Drawing, Error> {
-        let place = format!("{}: ", path.as_ref().display());
-        let drawing = self.read(&text::read_file(path.as_ref())?).map_err(|error| error.prefixed(&place))?;
+        self.read_named(path.as_ref(), &text::read_file(path.as_ref())?)
+    }
+
+    pub(crate) fn read_named(&self, path: &Path, bytes: &[u8]) -> Result<Drawing, Error> {
+        let place = format!("{}: ", path.display());
+        let drawing = self.read(bytes).map_err(|error| error.prefixed(&place))?;
         Ok(Drawing { place, ..drawing })
     }
 

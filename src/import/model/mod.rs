@@ -43,8 +43,11 @@ impl Reader {
     /// # Errors
     /// As [`Self::read_model`], or if the file cannot be opened.
     pub fn open_model(&self, path: impl AsRef<Path>) -> Result<Model, Error> {
-        let place = format!("{}: ", path.as_ref().display());
-        self.read_model(&text::read_file(path.as_ref())?).map_err(|error| error.prefixed(&place))
+        self.read_named_model(path.as_ref(), &text::read_file(path.as_ref())?)
+    }
+
+    pub(crate) fn read_named_model(&self, path: &Path, bytes: &[u8]) -> Result<Model, Error> {
+        self.read_model(bytes).map_err(|error| error.prefixed(&format!("{}: ", path.display())))
     }
 
     /// Reads an STL or 3MF model. Of the reader's settings, only its units and its scale apply.

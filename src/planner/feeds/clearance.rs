@@ -59,8 +59,12 @@ impl Clearance<'_> {
         let has_room =
             |at: Point| walls.iter().all(|wall| !wall.is_within(at, MARGIN)) && is_inside(at) && is_clear(at, MARGIN);
         let is_in_sight = |at: Point| {
-            let on_the_way = [0.33, 0.67].map(|share| point.lerp(at, share));
-            on_the_way.into_iter().all(|at| is_inside(at) && is_clear(at, -self.recipe.tolerance))
+            let way = Segment::line(point, at);
+            // It may start on a wall.
+            let crosses =
+                |wall: &Segment| way.crossings(wall, 1e-9).any(|on| on.distance(point) > self.recipe.tolerance);
+            let mut on_the_way = way.chunks((way.length / 3.0).min(self.recipe.radius / 4.0));
+            !walls.iter().any(crosses) && on_the_way.all(|part| is_clear(part.middle().at, -self.recipe.tolerance))
         };
         if has_room(point) {
             return Way::Rapid(point);

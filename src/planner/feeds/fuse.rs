@@ -13,6 +13,10 @@ const MOST_PIECES: usize = 4;
 
 /// `worth` is the minutes that a block must save by its own feed.
 pub(super) fn fused<'a>(steps: Vec<Timed<'a>>, recipe: &Recipe, worth: f64) -> Vec<Timed<'a>> {
+    // The force on a wall changes too quickly with the heading to allow any lean.
+    if recipe.feeds.max_deflection.is_some() {
+        return steps;
+    }
     let mut fused: Vec<Timed> = Vec::with_capacity(steps.len());
     // What the last step was made of, each with its feed.
     let mut pieces: Vec<(Segment, f64)> = Vec::new();
@@ -50,7 +54,7 @@ fn as_one(pieces: &[(Segment, f64)], recipe: &Recipe, worth: f64) -> Option<(Seg
     let half_turn = Pose::new(from, (between - from).normalize()).turn_to((to - between).normalize());
     let arc = Segment::through(Pose::new(from, (to - from).normalize()).turned(-half_turn), to);
     let follows = |pose: Pose| {
-        arc.heading_at(pose.at).cross(pose.heading).abs() < LEAN * recipe.aim
+        (arc.heading_at(pose.at) - pose.heading).length() < LEAN * recipe.aim
             && arc.side_of(pose.at).abs() < STRAY * recipe.tolerance
     };
     let is_close = pieces.iter().all(|(piece, _)| [piece.start, piece.middle(), piece.end].into_iter().all(follows));

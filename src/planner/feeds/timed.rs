@@ -112,6 +112,15 @@ fn under_a_fillet(recipe: &Recipe, band: &Band, width: f64) -> f64 {
     ROUNDING_ROOM * recipe.removal_rate() / (width * band.level_depth() + fillet)
 }
 
+/// The share of its feed that a bull nose keeps on a turn towards the material, of `curvature`.
+///
+/// What its corner has left lies nearer to the tool's centre than the planner's stock, and so further out on the turn.
+fn round_a_fillet(recipe: &Recipe, band: &Band, curvature: f64) -> f64 {
+    let corner = recipe.operation.tool.corner_radius;
+    let nearer = ((1.0 - std::f64::consts::FRAC_PI_4) * corner * corner / band.level_depth()).min(corner);
+    (1.0 + nearer * curvature.max(0.0)).recip()
+}
+
 fn cut_spans(
     cut: &Cut,
     role: Role,
@@ -134,6 +143,8 @@ fn cut_spans(
             (feed, _) => feed.min(rule.chip / (sample.contact.chip().powi(2) + 2.0 * width_error).sqrt()),
         };
         let feed = feed.min(under_a_fillet(recipe, band, sample.contact.width() * recipe.radius));
+        let inwards = if sample.contact.is_climb() { -cut.path.curvature } else { cut.path.curvature };
+        let feed = if sample.contact.is_air() { feed } else { feed * round_a_fillet(recipe, band, inwards) };
         let as_written = lean.map_or(f64::MAX, |lean| rule.allowed(&sample.contact.widened(lean), depth).0);
         (sample.distance, feed.min(top).min(ROUNDING_ROOM * as_written))
     });

@@ -35,12 +35,13 @@ pub(super) fn level(
         region::rectangle(kurbo::Rect::from_origin_size((bounds.x1 + 9.0 * radius, bounds.y0), (radius, radius)));
     let mut stock = Stock::new(bounds, radius, &air.iter().cloned().chain(elsewhere).collect());
     for step in route.steps() {
-        if matches!(step, Step::Plunge(_) | Step::Ramp(_) | Step::Slot(_)) {
+        if matches!(step, Step::Plunge(_) | Step::Ramp(_)) {
             stock.end_cut();
         }
         match step {
             // It may be lifted.
             Step::Link(_) => stock.end_cut(),
+            Step::Slot(trail) => stock.cut_from_above(&trail.path),
             _ => step
                 .paths()
                 .iter()
@@ -51,8 +52,9 @@ pub(super) fn level(
     stock.end_cut();
 
     // The corner meets more than the flat does, so every move keeps to the nominal feed, or less on a shallow floor.
-    let widest =
-        radius * (1.0 - ENGAGEMENT.cos()) * (recipe.operation.tool.corner_radius / recipe.level_depth()).min(1.0);
+    let corner = recipe.operation.tool.corner_radius;
+    let across = (radius * (1.0 - ENGAGEMENT.cos()) + 2.0 * corner).min(2.0 * recipe.radius);
+    let widest = across * (corner / recipe.level_depth()).min(1.0);
     let contact = Contact::from_side(widest.max(recipe.stepover) / recipe.radius - 1.0);
     let at_nominal_feed = |path: Segment| {
         let samples = [0.0, path.length].map(|distance| Sample { distance, contact });

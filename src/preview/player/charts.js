@@ -13,15 +13,13 @@ const SERIES = [
 class Charts {
   /**
    * @param {HTMLCanvasElement} canvas
-   * @param {Trace} trace
-   * @param {(time: number) => void} seek
+   * @param {(share: number) => void} seek
    */
-  constructor(canvas, trace, seek) {
+  constructor(canvas, seek) {
     this.canvas = canvas;
-    this.trace = trace;
     this.context = fitCanvas(canvas, canvas);
     this.plots = fitCanvas(document.createElement("canvas"), canvas);
-    const follow = (/** @type {PointerEvent} */ event) => seek((trace.duration * event.offsetX) / canvas.clientWidth);
+    const follow = (/** @type {PointerEvent} */ event) => seek(event.offsetX / canvas.clientWidth);
     canvas.addEventListener("pointerdown", (event) => {
       canvas.setPointerCapture(event.pointerId);
       follow(event);
@@ -29,19 +27,24 @@ class Charts {
     canvas.addEventListener("pointermove", (event) => canvas.hasPointerCapture(event.pointerId) && follow(event));
   }
 
-  /** Draws the plots afresh. Each column spans its least and most, so that no peak is lost. */
-  fit() {
+  /**
+   * Draws the plots afresh. Each column spans its least and most, so that no peak is lost.
+   * @param {Trace} trace
+   */
+  fit(trace) {
+    const known = SERIES.filter(([figure]) => trace.of[figure].some((value) => value > 0));
+    this.canvas.style.height = `${42 * known.length}px`;
     this.context = fitCanvas(this.canvas, this.canvas);
     const plots = (this.plots = fitCanvas(this.plots.canvas, this.canvas));
-    const [width, height] = [plots.canvas.width, plots.canvas.height / SERIES.length];
+    const [width, height] = [plots.canvas.width, plots.canvas.height / known.length];
     const label = 15 * devicePixelRatio;
     plots.font = `${12 * devicePixelRatio}px system-ui, sans-serif`;
-    SERIES.forEach(([figure, name, colour], row) => {
-      const values = this.trace.of[figure];
+    known.forEach(([figure, name, colour], row) => {
+      const values = trace.of[figure];
       const [least, most] = [new Float64Array(width).fill(Infinity), new Float64Array(width)];
       let column = 0;
       values.forEach((value, index) => {
-        const last = Math.min(Math.floor((width * this.trace.of.time[index]) / this.trace.duration), width - 1);
+        const last = Math.min(Math.floor((width * trace.of.time[index]) / trace.duration), width - 1);
         for (; ; column++) {
           least[column] = Math.min(least[column], value);
           most[column] = Math.max(most[column], value);
@@ -51,17 +54,17 @@ class Charts {
       const peak = most.reduce((highest, value) => Math.max(highest, value), 0);
       const scale = (height - label - 3) / peak;
       plots.fillStyle = colour;
-      plots.fillText(peak > 0 ? `${name} (peak ${peak.toFixed(0)})` : `${name}: not known`, 0, row * height + label - 3);
+      plots.fillText(`${name} (peak ${peak.toFixed(0)})`, 0, row * height + label - 3);
       most.forEach((high, x) => plots.fillRect(x, (row + 1) * height - 2 - high * scale, 1, (high - least[x]) * scale + 1));
     });
   }
 
-  /** @param {number} time */
-  draw(time) {
+  /** @param {number} share of the time */
+  draw(share) {
     const { context, canvas } = this;
     context.clearRect(0, 0, canvas.width, canvas.height);
     context.drawImage(this.plots.canvas, 0, 0);
     context.fillStyle = "#22272e";
-    context.fillRect(((canvas.width - 2) * time) / this.trace.duration, 0, 2, canvas.height);
+    context.fillRect((canvas.width - 2) * share, 0, 2, canvas.height);
   }
 }

@@ -1,217 +1,205 @@
-/* global fitCanvas */
+/* global SHADERS, Shapes, Stock, unpackHeights */
 /* exported Stage */
 
-/** Pictures of the stock are kept at this many points of the program, so that scrubbing back redraws little. */
-const SNAPSHOTS = 12;
-/** Milliseconds of each frame that may go to catching up with the stock. */
-const FRAME_BUDGET = 8;
-/** Stretches drawn between looks at the clock. */
-const BATCH = 200;
-/** Milliseconds without panning or zooming before the stock is redrawn sharp. */
-const SETTLE = 120;
+/** The stock is compared with the part within this many cells, since a wall in the picture is that soft. */
+const NEAR_CELLS = 2;
 
-/** The stock from above, with the tool on it. */
+/** @typedef {{ buffer: WebGLBuffer, count: number }} Mesh */
+
+/** Draws the stock, the fixtures, the path and the tool with WebGL. */
 class Stage {
+  /** @param {WebGL2RenderingContext} gl */
+  constructor(gl) {
+    this.gl = gl;
+    this.stockProgram = this.link(SHADERS.stock);
+    this.shapeProgram = this.link(SHADERS.shape);
+    this.textures = [gl.createTexture(), gl.createTexture()];
+    this.cells = this.mesh();
+    this.path = this.mesh();
+    this.fixtures = this.mesh();
+    this.tool = this.mesh();
+    this.contact = this.mesh();
+    /** @type {Tool | null} */
+    this.toolShown = null;
+    /** @type {Moment | null} */
+    this.momentShown = null;
+    /** @type {Stock | null} */
+    this.stock = null;
+    gl.enable(gl.DEPTH_TEST);
+    gl.enable(gl.BLEND);
+    gl.blendFunc(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA);
+    gl.clearColor(0.965, 0.973, 0.98, 1);
+  }
+
+  /** @returns {Mesh} */
+  mesh() {
+    return { buffer: this.gl.createBuffer(), count: 0 };
+  }
+
   /**
-   * @param {HTMLCanvasElement} canvas
+   * @param {string[]} sources the vertex shader and the fragment shader
+   * @returns {WebGLProgram}
+   */
+  link(sources) {
+    const gl = this.gl;
+    const program = gl.createProgram();
+    [gl.VERTEX_SHADER, gl.FRAGMENT_SHADER].forEach((kind, index) => {
+      const shader = /** @type {WebGLShader} */ (gl.createShader(kind));
+      gl.shaderSource(shader, sources[index]);
+      gl.compileShader(shader);
+      gl.attachShader(program, shader);
+    });
+    gl.linkProgram(program);
+    if (!gl.getProgramParameter(program, gl.LINK_STATUS)) throw new Error(`WebGL: ${gl.getProgramInfoLog(program)}`);
+    return program;
+  }
+
+  /**
    * @param {Data} data
    * @param {Trace} trace
-   * @param {() => void} changed asks for a frame
    */
-  constructor(canvas, data, trace, changed) {
-    this.canvas = canvas;
-    this.data = data;
-    this.trace = trace;
-    this.changed = changed;
-    this.floor = trace.of.z.reduce((lowest, z) => Math.min(lowest, z), data.top - 1e-3);
-    this.pockets = data.pockets.map(Stage.outline);
-    this.stock = data.stock.map(Stage.outline);
-    this.fixtures = data.fixtures.map(Stage.outline);
-    this.context = fitCanvas(canvas, canvas);
-    /** The stock after the first `cut` stretches, as seen in `cutView`. */
-    this.picture = fitCanvas(document.createElement("canvas"), canvas);
-    this.cut = 0;
-    this.view = new DOMMatrix();
-    /** @type {DOMMatrix | null} */
-    this.cutView = null;
-    this.movedAt = 0;
-    /** @type {HTMLCanvasElement[]} */
-    this.snapshots = [];
-    this.listen();
-  }
+  show(data, trace) {
+    const { columns, rows, bottom, part } = data.ground;
+    this.stock = new Stock(data, trace);
+    this.momentShown = null;
+    this.fill(this.path, Shapes.path(trace, data.engagement));
+    this.fill(this.fixtures, data.fixtures.flatMap((fixture) => Shapes.fixture(fixture, bottom)));
+    this.upload(1, Stage.extremes(part.map((runs) => unpackHeights(runs, columns * rows)), data.ground), data.ground);
 
-  /**
-   * @param {number[][]} rings
-   * @returns {Path2D}
-   */
-  static outline(rings) {
-    const path = new Path2D();
-    for (const ring of rings) {
-      path.moveTo(ring[0], ring[1]);
-      for (let index = 2; index < ring.length; index += 2) path.lineTo(ring[index], ring[index + 1]);
-    }
-    return path;
-  }
-
-  listen() {
-    const canvas = this.canvas;
-    canvas.addEventListener("pointerdown", (event) => canvas.setPointerCapture(event.pointerId));
-    canvas.addEventListener("pointermove", (event) => {
-      if (!canvas.hasPointerCapture(event.pointerId)) return;
-      this.move(new DOMMatrix().translate(event.movementX * devicePixelRatio, event.movementY * devicePixelRatio));
-    });
-    canvas.addEventListener("wheel", (event) => {
-      event.preventDefault();
-      const factor = Math.min(Math.exp(-event.deltaY / 400), 5000 / this.view.a);
-      this.move(new DOMMatrix().scale(factor, factor, 1, event.offsetX * devicePixelRatio, event.offsetY * devicePixelRatio));
-    });
-    canvas.addEventListener("dblclick", () => this.fit());
-  }
-
-  /** @param {DOMMatrix} change */
-  move(change) {
-    this.view = change.multiply(this.view);
-    this.movedAt = performance.now();
-    this.changed();
-  }
-
-  fit() {
-    const [left, bottom, right, top] = this.data.bounds;
-    this.context = fitCanvas(this.canvas, this.canvas);
-    this.cutView = null;
-    const zoom = 0.94 * Math.min(this.canvas.width / (right - left), this.canvas.height / (top - bottom));
-    this.centre((left + right) / 2, (bottom + top) / 2, zoom);
-  }
-
-  /**
-   * @param {number} x
-   * @param {number} y
-   * @param {number} zoom device pixels to the millimetre
-   */
-  centre(x, y, zoom) {
-    this.view = new DOMMatrix([zoom, 0, 0, -zoom, this.canvas.width / 2 - zoom * x, this.canvas.height / 2 + zoom * y]);
-    this.changed();
-  }
-
-  /** Starts the picture again from uncut stock, in the current view. */
-  restart() {
-    const picture = (this.picture = fitCanvas(this.picture.canvas, this.canvas));
-    picture.fillStyle = "#d5d9de";
-    picture.fillRect(0, 0, picture.canvas.width, picture.canvas.height);
-    picture.setTransform(this.view);
-    picture.fillStyle = "#fff";
-    for (const pocket of this.pockets) picture.fill(pocket, "evenodd");
-    picture.fillStyle = "#c9a86a";
-    for (const stock of this.stock) picture.fill(stock, "evenodd");
-    this.cutView = this.view;
-    this.cut = 0;
-    this.snapshots = [];
-  }
-
-  /**
-   * Sweeps the tool along stretches `from` up to `to`. Deeper cuts are lighter, and a shallow one never hides a deep one.
-   * @param {CanvasRenderingContext2D} context
-   * @param {number} from
-   * @param {number} to
-   * @param {Moment} [end] stands for the end of the last stretch
-   */
-  sweep(context, from, to, end) {
-    const { x, y, z, radius, cuts } = this.trace.of;
-    const view = context.getTransform();
-    const seen = (/** @type {number} */ index) => {
-      const reach = view.a * (radius[index] + Math.abs(x[index] - x[index - 1]) + Math.abs(y[index] - y[index - 1]));
-      const [across, down] = [view.a * x[index] + view.e, view.d * y[index] + view.f];
-      return across > -reach && down > -reach && across < context.canvas.width + reach && down < context.canvas.height + reach;
-    };
-    context.lineCap = context.lineJoin = "round";
-    context.globalCompositeOperation = "lighten";
-    for (let index = Math.max(from, 1); index < to; index++) {
-      if (!cuts[index] || !seen(index)) continue;
-      const first = index;
-      context.beginPath();
-      context.moveTo(x[index - 1], y[index - 1]);
-      context.lineTo(end ? end.x : x[index], end ? end.y : y[index]);
-      while (index + 1 < to && cuts[index + 1] && z[index + 1] === z[first] && seen(index + 1)) context.lineTo(x[++index], y[index]);
-      const depth = 0.25 + (0.75 * (this.data.top - z[first])) / (this.data.top - this.floor);
-      context.strokeStyle = `rgb(${201 + 54 * depth} ${168 + 87 * depth} ${106 + 149 * depth})`;
-      context.lineWidth = 2 * radius[first];
-      context.stroke();
-    }
-    context.globalCompositeOperation = "source-over";
-  }
-
-  /**
-   * Brings the picture towards `target` stretches cut, within the frame's budget.
-   * @param {number} target
-   */
-  catchUp(target) {
-    const [started, spacing] = [performance.now(), Math.ceil(this.trace.length / SNAPSHOTS)];
-    const nearest = Math.min(Math.floor(target / spacing), this.snapshots.length - 1);
-    if (nearest >= 0 && (target < this.cut || nearest * spacing > this.cut)) {
-      this.picture.save();
-      this.picture.resetTransform();
-      this.picture.drawImage(this.snapshots[nearest], 0, 0);
-      this.picture.restore();
-      this.cut = nearest * spacing;
-    }
-    // The canvas draws later than it is told to, so the count of stretches is capped as well as the time.
-    for (let batches = 0; this.cut < target && batches < 10 && performance.now() - started < FRAME_BUDGET; batches++) {
-      if (this.cut === this.snapshots.length * spacing) {
-        const copy = fitCanvas(document.createElement("canvas"), this.canvas);
-        copy.drawImage(this.picture.canvas, 0, 0);
-        this.snapshots.push(copy.canvas);
+    // One strip for each row, with the index that restarts a strip between them.
+    const strips = new Uint32Array((rows - 1) * (2 * columns + 1)).fill(0xffffffff);
+    for (let row = 0, place = 0; row + 1 < rows; row++, place++) {
+      for (let cell = row * columns; cell < (row + 1) * columns; cell++) {
+        strips[place++] = cell + columns;
+        strips[place++] = cell;
       }
-      const next = Math.min(this.cut + BATCH, target, this.snapshots.length * spacing);
-      this.sweep(this.picture, this.cut, next);
-      this.cut = next;
     }
+    this.gl.bindBuffer(this.gl.ELEMENT_ARRAY_BUFFER, this.cells.buffer);
+    this.gl.bufferData(this.gl.ELEMENT_ARRAY_BUFFER, strips, this.gl.STATIC_DRAW);
+    this.cells.count = strips.length;
+  }
+
+  /**
+   * @param {Float32Array[]} limits the lowest that the stock may be left, and the highest
+   * @param {Ground} ground
+   * @returns {Float32Array} the same in pairs, each as wide as any near it
+   */
+  static extremes(limits, { columns, rows }) {
+    let pairs = new Float32Array(2 * columns * rows);
+    limits.forEach((heights, side) => heights.forEach((height, cell) => (pairs[2 * cell + side] = height)));
+    for (const step of Array(NEAR_CELLS).fill([2, 2 * columns]).flat()) {
+      const wider = pairs.slice();
+      for (let at = step; at + step < pairs.length; at += 2) {
+        wider[at] = Math.min(pairs[at - step], pairs[at], pairs[at + step]);
+        wider[at + 1] = Math.max(pairs[at + 1 - step], pairs[at + 1], pairs[at + 1 + step]);
+      }
+      pairs = wider;
+    }
+    return pairs;
+  }
+
+  /**
+   * @param {Mesh} mesh
+   * @param {number[] | Float32Array} vertices
+   */
+  fill(mesh, vertices) {
+    this.gl.bindBuffer(this.gl.ARRAY_BUFFER, mesh.buffer);
+    this.gl.bufferData(this.gl.ARRAY_BUFFER, new Float32Array(vertices), this.gl.STATIC_DRAW);
+    mesh.count = vertices.length / Shapes.STRIDE;
+  }
+
+  /**
+   * @param {number} unit 0 for the heights, 1 for the part's pairs
+   * @param {Float32Array} values
+   * @param {Ground} ground
+   */
+  upload(unit, values, { columns, rows }) {
+    const gl = this.gl;
+    gl.activeTexture(gl.TEXTURE0 + unit);
+    gl.bindTexture(gl.TEXTURE_2D, this.textures[unit]);
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
+    gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
+    gl.texImage2D(gl.TEXTURE_2D, 0, [gl.R32F, gl.RG32F][unit], columns, rows, 0, [gl.RED, gl.RG][unit], gl.FLOAT, values);
   }
 
   /**
    * @param {Moment} moment
-   * @returns {boolean} whether the picture is complete
+   * @param {Camera} camera
+   * @param {{ path: boolean, left: boolean }} layers
+   * @returns {boolean} whether it is drawn; if not, the stock needs more frames to catch up
    */
-  draw(moment) {
-    if (!this.cutView || (this.cutView !== this.view && performance.now() - this.movedAt > SETTLE)) this.restart();
-    if (this.cutView === this.view) this.catchUp(moment.index);
-    const context = this.context;
-    context.resetTransform();
-    context.fillStyle = "#d5d9de";
-    context.fillRect(0, 0, this.canvas.width, this.canvas.height);
-    context.setTransform(this.view.multiply((this.cutView ?? this.view).inverse()));
-    context.drawImage(this.picture.canvas, 0, 0);
-    context.setTransform(this.view);
-    this.sweep(context, moment.index, moment.index + 1, moment);
-    this.overlay(moment);
-    return this.cutView === this.view && this.cut === moment.index;
+  draw(moment, camera, layers) {
+    const { gl, stock } = this;
+    if (!stock) return true;
+    if (moment !== this.momentShown) {
+      const heights = stock.at(moment);
+      if (!heights) return false;
+      this.upload(0, heights, stock.ground);
+      this.momentShown = moment;
+    }
+    gl.viewport(0, 0, gl.drawingBufferWidth, gl.drawingBufferHeight);
+    gl.clear(gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT);
+
+    const { origin, pitch, bottom, part } = stock.ground;
+    const uniform = this.use(this.stockProgram, camera);
+    gl.uniform1i(uniform("part"), 1);
+    gl.uniform4f(uniform("grid"), origin[0], origin[1], pitch, Number(layers.left && part.length > 0));
+    gl.uniform2f(uniform("range"), bottom, stock.top);
+    [0, 1, 2].forEach((attribute) => gl.disableVertexAttribArray(attribute));
+    gl.drawElements(gl.TRIANGLE_STRIP, this.cells.count, gl.UNSIGNED_INT, 0);
+
+    const offset = this.use(this.shapeProgram, camera)("offset");
+    gl.uniform3f(offset, 0, 0, 0);
+    this.drawMesh(this.fixtures, gl.TRIANGLES);
+    // A pixel and a half up, the path is clear of the floor that it has cut.
+    gl.uniform3f(offset, 0, 0, 1.5 / camera.scale());
+    if (layers.path) this.drawMesh({ ...this.path, count: moment.index }, gl.LINE_STRIP);
+    gl.uniform3f(offset, moment.x, moment.y, moment.z);
+    this.drawTool(stock.toolAt(moment.index), stock.trace, moment.index);
+    return true;
   }
 
   /**
-   * Draws the fixtures, the walls, the path just behind the tool, the faults, and the tool with its arc of contact.
-   * @param {Moment} moment
+   * @param {Tool} tool
+   * @param {Trace} trace
+   * @param {number} index
    */
-  overlay({ index, x, y }) {
-    const [context, figures] = [this.context, this.trace.of];
-    const pixel = devicePixelRatio / this.view.a;
-    const stroke = (/** @type {string} */ colour, /** @type {number} */ width, /** @type {(path: Path2D) => void} */ build) => {
-      const path = new Path2D();
-      build(path);
-      context.strokeStyle = colour;
-      context.lineWidth = width * pixel;
-      context.stroke(path);
-    };
-    context.fillStyle = "#5b6b8c";
-    for (const fixture of this.fixtures) context.fill(fixture, "evenodd");
-    for (const pocket of this.pockets) stroke("#22272e", 1, (path) => path.addPath(pocket));
-    stroke("#2563c9", 1, (path) => {
-      for (let back = Math.max(index - 400, 0); back < index; back++) path.lineTo(figures.x[back], figures.y[back]);
-      path.lineTo(x, y);
+  drawTool(tool, trace, index) {
+    const { heading, right, left } = trace.of;
+    if (left[index] > right[index]) {
+      this.fill(this.contact, Shapes.contact(tool, [heading[index] + right[index], heading[index] + left[index]]));
+      this.drawMesh(this.contact, this.gl.TRIANGLES);
+    }
+    if (tool !== this.toolShown) this.fill(this.tool, Shapes.tool((this.toolShown = tool)));
+    this.drawMesh(this.tool, this.gl.TRIANGLES);
+  }
+
+  /**
+   * @param {WebGLProgram} program
+   * @param {Camera} camera
+   * @returns {(name: string) => WebGLUniformLocation | null}
+   */
+  use(program, camera) {
+    const uniform = (/** @type {string} */ name) => this.gl.getUniformLocation(program, name);
+    const [right, up, eye] = camera.axes();
+    this.gl.useProgram(program);
+    this.gl.uniformMatrix4fv(uniform("view"), false, camera.matrix().toFloat32Array());
+    this.gl.uniform3fv(uniform("light"), eye.map((part, axis) => 0.75 * part + 0.56 * up[axis] - 0.35 * right[axis]));
+    return uniform;
+  }
+
+  /**
+   * @param {Mesh} mesh
+   * @param {number} mode
+   */
+  drawMesh({ buffer, count }, mode) {
+    const gl = this.gl;
+    if (count === 0) return;
+    gl.bindBuffer(gl.ARRAY_BUFFER, buffer);
+    [3, 3, 4].forEach((size, attribute) => {
+      gl.enableVertexAttribArray(attribute);
+      gl.vertexAttribPointer(attribute, size, gl.FLOAT, false, 4 * Shapes.STRIDE, 12 * attribute);
     });
-    for (const fault of this.data.faults) stroke("#d1242f", 2, (path) => path.arc(fault.x, fault.y, 8 * pixel, 0, 2 * Math.PI));
-    const [radius, heading] = [figures.radius[index], figures.heading[index]];
-    stroke("#22272e", 1.5, (path) => path.arc(x, y, radius, 0, 2 * Math.PI));
-    if (figures.left[index] > figures.right[index]) {
-      stroke("#e5484d", 5, (path) => path.arc(x, y, radius, heading + figures.right[index], heading + figures.left[index]));
-    }
+    gl.drawArrays(mode, 0, count);
   }
 }

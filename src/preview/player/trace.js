@@ -1,10 +1,13 @@
 /* exported Trace, element, fitCanvas */
 
 /**
- * @typedef {"x" | "y" | "z" | "time" | "line" | "radius" | "heading" | "right" | "left" | "engagement" | "cuts" | "feed" | "force" | "deflection"} Figure
- * @typedef {{ text: string, x: number, y: number, sample: number }} Fault
- * @typedef {{ title: string, headline: string, bounds: number[], top: number, pockets: number[][][],
- *   stock: number[][][], fixtures: number[][][], faults: Fault[], gcode: string, trace: Record<Figure, number[]> }} Data
+ * @typedef {"x" | "y" | "z" | "time" | "line" | "tool" | "heading" | "right" | "left" | "engagement" | "cuts" | "feed" | "force" | "deflection"} Figure
+ * @typedef {{ text: string, isFault: boolean, at: number[] | null, sample: number | null }} Mark
+ * @typedef {{ radius: number, flat: number, slope: number | null, flutes: number, shank: number, stickOut: number, holder: number }} Tool
+ * @typedef {{ origin: number[], pitch: number, columns: number, rows: number, bottom: number, before: number[], part: number[][] }} Ground
+ * @typedef {{ rings: number[][], triangles: number[], top: number }} Fixture
+ * @typedef {{ title: string, headline: string, top: number, engagement: number, ground: Ground, fixtures: Fixture[],
+ *   tools: Tool[], marks: Mark[], gcode: string, trace: Record<Figure, number[]> }} Data
  * @typedef {{ index: number, x: number, y: number, z: number }} Moment
  */
 
@@ -43,14 +46,15 @@ class Trace {
 }
 
 /**
- * @template {HTMLElement} T
- * @param {string} id
+ * @template {Element} T
+ * @param {ParentNode} root
+ * @param {string} selector
  * @param {new () => T} kind
  * @returns {T}
  */
-function element(id, kind) {
-  const found = document.getElementById(id);
-  if (!(found instanceof kind)) throw new Error(`the page has no ${id}`);
+function element(root, selector, kind) {
+  const found = root.querySelector(selector);
+  if (!(found instanceof kind)) throw new Error(`the page has no ${selector}`);
   return found;
 }
 

@@ -1,0 +1,100 @@
+import type { InspectSettings, PlanSettings, VerifySettings } from "../dist/settings.js";
+
+export type { InspectSettings, PlanSettings, VerifySettings };
+
+/** What a file holds. A string is its text, never its name. */
+export type Contents = Uint8Array | ArrayBuffer | string;
+/** Closed outlines in millimetres. Nested ones alternate between pocket and island. */
+export type Rings = readonly (readonly (readonly number[])[])[];
+/** A solid model: X, Y and Z of each vertex, and three indices for each triangle, nested or flat. */
+export interface Mesh {
+  vertices: ArrayLike<number> | readonly (readonly number[])[];
+  triangles: ArrayLike<number> | readonly (readonly number[])[];
+}
+/** A DXF, SVG, WKT, STL or 3MF file; outlines; a mesh; or one of the `files` by name. */
+export type Shape = Contents | Rings | Mesh | { file: string };
+/** A shape, or the text of a job file, whose drawings are among the `files`. */
+export type Source = Shape | { job: Contents };
+
+export interface Inputs {
+  /** The files that settings and job files name. Nothing else is read, on disk or on the network. */
+  files?: Record<string, Contents>;
+  /** Where material is. A string is the name of one of the `files`. */
+  stock?: Shape;
+}
+
+export interface Fault {
+  kind: string;
+  line: number;
+  position: [number, number, number];
+  value: number;
+  limit: number;
+}
+
+/** The figures, as the command's JSON report has them. */
+export interface Report {
+  time_s: number;
+  time_ratio: number | null;
+  path_mm: number;
+  blocks: number;
+  removed_mm3: number;
+  peak_engagement_deg?: number;
+  least_stick_out_mm?: number;
+  faults: Fault[];
+  warnings: string[];
+  [figure: string]: unknown;
+}
+
+export interface Move {
+  role: string;
+  to: [number, number, number];
+  feed?: number | null;
+  engagement?: number | null;
+  [field: string]: unknown;
+}
+
+/** A program as the simulator saw it. */
+export interface Simulation {
+  readonly report: Report;
+  /** The path, coloured by engagement. */
+  svg(title?: string): string;
+  /** A page that plays the program in 3D. */
+  html(title?: string): string;
+  /** The figures along the path. */
+  csv(): string;
+  /** The stock that is left, as binary STL. */
+  stockStl(): Uint8Array;
+}
+
+export interface Plan extends Simulation {
+  readonly gcode: string;
+  /** Each program to run. There is one, unless each tool has its own. */
+  readonly files: { tool: number; gcode: string }[];
+  /** All the moves, in order. */
+  readonly moves: Move[];
+  /** The same by operation, as a saved toolpath has them. */
+  readonly toolpath: { version: number; sections: { moves: Move[]; [field: string]: unknown }[] };
+  /** A setup sheet to print, as HTML. */
+  sheet(title?: string): string;
+}
+
+/** A drawing's pockets, faces and faults, or a model's size and flats, as the command's JSON report has them. */
+export interface Inspection {
+  faces?: { pick: [number, number]; area_mm2: number; diameter_mm: number | null; [field: string]: unknown }[];
+  [figure: string]: unknown;
+}
+
+/** A setting, a drawing or a program is bad. The message is the command's. */
+export class PocketmillError extends Error {
+  /** The setting at fault, as a flag without its dashes. */
+  readonly setting?: string;
+  /** The report of a planned program that failed its check. */
+  readonly report?: Report;
+}
+
+/** Plans a job and checks it. A program that fails the check is withheld. */
+export function plan(source: Source, settings?: Omit<PlanSettings, "stock"> & Inputs): Promise<Plan>;
+/** Simulates any program, against a `pocket` or a part's model if that is given. Faults are in the report. */
+export function verify(program: Contents, settings?: Omit<VerifySettings, "stock"> & Inputs & { pocket?: Shape }): Promise<Simulation>;
+/** Measures a drawing or a model. */
+export function inspect(source: Shape, settings?: InspectSettings & Pick<Inputs, "files">): Promise<Inspection>;

@@ -1,0 +1,176 @@
+//! One job, and the outputs that are asked of it afterwards.
+
+use pocketmill::geometry::{MultiPolygon, Polygon};
+use pocketmill::settings::{Key, Purpose, Settings, Source};
+use pocketmill::{Error, Model, Plan, Preview, Simulation};
+use serde::Deserialize;
+use serde_json::{Value, json};
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+enum Request {
+    Plan(Call),
+    Verify {
+        program: usize,
+        call: Call,
+    },
+    Inspect(Call),
+    /// What the page shows of a drawing or a model.
+    Outline(Call),
+    Output {
+        name: String,
+        title: Option<String>,
+    },
+    Declarations,
+}
+
+#[derive(Deserialize)]
+struct Call {
+    source: Option<Shape>,
+    stock: Option<Shape>,
+    settings: Vec<(String, String)>,
+    /// Each name with the index of its parcel.
+    files: Vec<(String, usize)>,
+}
+
+#[derive(Deserialize)]
+#[serde(rename_all = "camelCase")]
+enum Shape {
+    File(String),
+    Parcel(usize),
+    Rings(Vec<Vec<(f64, f64)>>),
+    Mesh { vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]> },
+}
+
+pub enum Failure {
+    Engine(Error),
+    Request(String),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Self::Engine(error)
+    }
+}
+
+impl Failure {
+    pub fn to_json(&self) -> String {
+        let fields = match self {
+            Self::Request(message) => json!({ "message": message }),
+            Self::Engine(error @ Error::Parameter { name, .. }) => {
+                json!({ "message": error.to_string(), "setting": name })
+            }
+            Self::Engine(error @ Error::CheckFailed(report)) => {
+                json!({ "message": error.to_string(), "report": report })
+            }
+            Self::Engine(error) => json!({ "message": error.to_string() }),
+        };
+        fields.to_string()
+    }
+}
+
+#[derive(Default)]
+pub struct Session {
+    plan: Option<Plan>,
+    verified: Option<Simulation>,
+}
+
+struct Parcels(Vec<Vec<u8>>);
+
+impl Parcels {
+    fn take(&mut self, index: usize) -> Vec<u8> {
+        self.0.get_mut(index).map(std::mem::take).unwrap_or_default()
+    }
+
+    fn source(&mut self, shape: Shape) -> Result<Source, Error> {
+        Ok(match shape {
+            Shape::File(name) => Source::File(name.into()),
+            Shape::Parcel(index) => Source::Bytes(self.take(index)),
+            Shape::Rings(rings) => Source::Region(MultiPolygon(
+                rings.into_iter().map(|ring| Polygon::new(ring.into(), Vec::new())).collect(),
+            )),
+            Shape::Mesh { vertices, triangles } => Source::Model(Model::new(&vertices, &triangles)?),
+        })
+    }
+
+    fn open(&mut self, call: Call, purpose: Purpose) -> Result<(Settings, Option<Source>), Error> {
+        let mut settings = Settings::new(purpose);
+        call.settings.iter().try_for_each(|(name, value)| settings.set(name, value))?;
+        call.files.into_iter().for_each(|(name, index)| settings.add_file(name, self.take(index)));
+        if let Some(stock) = call.stock {
+            settings.set_stock(self.source(stock)?);
+        }
+        Ok((settings, call.source.map(|shape| self.source(shape)).transpose()?))
+    }
+
+    fn open_with_source(&mut self, call: Call, purpose: Purpose) -> Result<(Settings, Source), Failure> {
+        let (settings, source) = self.open(call, purpose)?;
+        Ok((settings, source.ok_or(Failure::Request("there is no drawing, model or job".to_owned()))?))
+    }
+}
+
+impl Session {
+    /// The last of `parcels` is the request as JSON, which names the others by their indices.
+    pub fn serve(&mut self, mut parcels: Vec<Vec<u8>>) -> Result<Vec<u8>, Failure> {
+        let request = serde_json::from_slice(&parcels.pop().unwrap_or_default())
+            .map_err(|error| Failure::Request(format!("the rings or the mesh cannot be read: {error}")))?;
+        let mut parcels = Parcels(parcels);
+        let text = match request {
+            Request::Plan(call) => {
+                let (settings, source) = parcels.open_with_source(call, Purpose::Plan)?;
+                self.plan.insert(settings.job(&source)?.plan()?).report().to_json()
+            }
+            Request::Verify { program, call } => {
+                let (settings, source) = parcels.open(call, Purpose::Verify)?;
+                let verifier = source.map_or_else(|| settings.stock_verifier(), |source| settings.verifier(&source))?;
+                self.verified.insert(verifier.verify(parcels.take(program))?).report().to_json()
+            }
+            Request::Inspect(call) => match parcels.open_with_source(call, Purpose::Inspect)? {
+                (settings, source) if source.is_model() => settings.inspect_model(&source)?.to_json(),
+                (settings, source) => settings.drawing(&source)?.inspect().to_json(),
+            },
+            Request::Outline(call) => match parcels.open_with_source(call, Purpose::Inspect)? {
+                (settings, source) if source.is_model() => settings.model(&source)?.page_data(),
+                (settings, source) => settings.drawing(&source)?.page_data(),
+            },
+            Request::Output { name, title } => {
+                let output = self.output(&name, &title.into_iter().fold(Preview::new(), Preview::title));
+                return output.ok_or(Failure::Request(format!("{name}: needs the simulator, so not with no-verify")));
+            }
+            Request::Declarations => {
+                json!({ "plan": declared(Purpose::Plan), "verify": declared(Purpose::Verify), "inspect": declared(Purpose::Inspect) })
+                    .to_string()
+            }
+        };
+        Ok(text.into_bytes())
+    }
+
+    fn output(&self, name: &str, preview: &Preview) -> Option<Vec<u8>> {
+        let simulation = self.plan.as_ref().and_then(Plan::simulation).or(self.verified.as_ref());
+        let text = match (name, &self.plan) {
+            ("gcode", Some(plan)) => plan.gcode().to_owned(),
+            ("files", Some(plan)) => {
+                plan.files().map(|(tool, gcode)| json!({ "tool": tool, "gcode": gcode })).collect::<Value>().to_string()
+            }
+            ("moves", Some(plan)) => plan.toolpath().to_json(),
+            ("sheet", Some(plan)) => plan.sheet(preview),
+            ("svg", Some(plan)) => plan.svg(preview),
+            ("html", Some(plan)) => plan.html(preview),
+            ("svg", None) => simulation?.svg(preview),
+            ("html", None) => simulation?.html(preview),
+            ("scene", _) => simulation?.page_data(preview),
+            ("csv", _) => simulation?.csv(),
+            ("stock-out", _) => return simulation.map(Simulation::stock_stl),
+            _ => return None,
+        };
+        Some(text.into_bytes())
+    }
+}
+
+fn declared(purpose: Purpose) -> Value {
+    let fields = |key: Key| {
+        let Key { name, value, help, group, repeats, .. } = key;
+        json!({ "name": name, "value": value, "help": help, "group": group, "repeats": repeats, "wholeJob": key.is_for_whole_job() })
+    };
+    Key::all(purpose).map(fields).collect()
+}

@@ -1,0 +1,190 @@
+//! What the player and the web page draw, as JSON. `player/trace.js` has its types.
+//!
+//! The methods here serve `bindings/web`. They are no part of the interface, and what they give may change.
+
+use super::Preview;
+use crate::geometry::solid::Model;
+use crate::geometry::{LineString, MultiPolygon, region};
+use crate::program::block::flat;
+use crate::setup::Tool;
+use crate::simulator::Sample;
+use crate::simulator::ground::Ground;
+use crate::simulator::simulation::{Scene, Simulation};
+use geo::TriangulateEarcut;
+use kurbo::Point;
+use serde_json::{Value, json};
+
+/// Heights are given in this many steps to the millimetre.
+const HEIGHT_STEPS: f32 = 100.0;
+
+impl Simulation {
+    #[doc(hidden)]
+    pub fn page_data(&self, preview: &Preview) -> String {
+        let scene = &self.scene;
+        let least_stick_out = self.report.measured.as_ref().map_or(0.0, |measured| measured.least_stick_out_mm);
+        let data = json!({
+            "title": preview.title.as_deref().unwrap_or("pocketmill"),
+            "headline": self.headline(),
+            "top": scene.top,
+            "engagement": if scene.engagement > 0.0 { scene.engagement } else { 180.0 },
+            "ground": ground(&Ground::of(scene, scene.bounds())),
+            "fixtures": scene.fixtures.iter().zip(&scene.fixture_tops).map(fixture).collect::<Value>(),
+            "tools": scene.tools.iter().map(|(_, own)| tool(own, least_stick_out)).collect::<Value>(),
+            "marks": self.marks(),
+            "gcode": self.gcode,
+            "trace": columns(&scene.trace, &scene.tools),
+        });
+        data.to_string()
+    }
+
+    /// The faults and then the warnings, each with its place if it has one.
+    fn marks(&self) -> Value {
+        let trace = &self.scene.trace;
+        let faults = self.report.faults.iter().map(|fault| {
+            let sample = sample_at(trace, fault.line, fault.position);
+            json!({ "text": fault.to_string(), "isFault": true, "at": fault.position, "sample": sample })
+        });
+        let warnings = self.report.warnings.iter().enumerate().map(|(index, text)| {
+            let at = place_named(text, &self.scene).filter(|_| index >= self.scene.notes);
+            json!({ "text": text, "isFault": false, "at": at, "sample": null })
+        });
+        faults.chain(warnings).collect()
+    }
+}
+
+impl Model {
+    #[doc(hidden)]
+    pub fn page_data(&self) -> String {
+        let mut relief = ground(&Ground::of_model(self));
+        relief["top"] = self.top().into();
+        json!({ "bounds": corners(self.footprint()), "faces": [], "loose": [], "remarks": [], "relief": relief })
+            .to_string()
+    }
+}
+
+#[cfg(feature = "drawing")]
+impl crate::import::drawing::Drawing {
+    #[doc(hidden)]
+    pub fn page_data(&self) -> String {
+        let faces = self.faces().into_iter().map(|(face, outline)| {
+            let [x, y] = face.pick;
+            let rings: Value = region::polygon_rings(&outline).map(ring).collect();
+            json!({ "pick": format!("{x},{y}"), "rings": rings, "size": face.bounds, "diameter": face.diameter_mm })
+        });
+        let placed = self.remarks().filter(|remark| remark.at.is_some());
+        let data = json!({
+            "bounds": corners(self.bounds()),
+            "units": self.units(),
+            "faces": faces.collect::<Value>(),
+            "loose": self.loose().map(|line| points(line.iter().copied())).collect::<Value>(),
+            "remarks": placed.map(|remark| json!({ "text": remark.message, "at": remark.at, "isFault": false })).collect::<Value>(),
+        });
+        data.to_string()
+    }
+}
+
+fn corners(area: kurbo::Rect) -> [f64; 4] {
+    [area.x0, area.y0, area.x1, area.y1]
+}
+
+fn points(points: impl Iterator<Item = Point>) -> Value {
+    points.flat_map(|at| [at.x, at.y]).map(|value| (value * 1e3).round() / 1e3).collect()
+}
+
+fn ring(ring: &LineString) -> Value {
+    points(ring.coords().copied().map(region::point))
+}
+
+fn fixture((outline, top): (&MultiPolygon, &f64)) -> Value {
+    let triangles = outline.iter().flat_map(TriangulateEarcut::earcut_triangles);
+    json!({
+        "rings": region::rings(outline).map(ring).collect::<Value>(),
+        "triangles": points(triangles.flat_map(|triangle| triangle.to_array()).map(region::point)),
+        "top": top,
+    })
+}
+
+/// What the user has not given is drawn at a usual length that clears the stock.
+fn tool(tool: &Tool, least_stick_out: f64) -> Value {
+    let nose = tool.nose();
+    let stick_out = tool.stick_out.unwrap_or(least_stick_out.max(4.0 * tool.diameter));
+    json!({
+        "radius": nose.radius,
+        "flat": nose.flat,
+        "slope": nose.slope,
+        "flutes": tool.flute_length.unwrap_or(0.6 * stick_out).max(nose.height()),
+        "shank": tool.shank_radius(),
+        "stickOut": stick_out,
+        "holder": tool.holder_radius(),
+    })
+}
+
+fn ground(ground: &Ground) -> Value {
+    json!({
+        "origin": [ground.origin.x, ground.origin.y],
+        "pitch": ground.pitch,
+        "columns": ground.columns,
+        "rows": ground.before.len() / ground.columns,
+        "bottom": ground.bottom,
+        "before": runs(&ground.before),
+        "part": ground.part.iter().flatten().map(|heights| runs(heights)).collect::<Value>(),
+    })
+}
+
+/// The scale, and then each change in whole steps with how often it repeats.
+fn runs(heights: &[f32]) -> Vec<i64> {
+    let steps = heights.iter().map(|height| (height * HEIGHT_STEPS).round() as i64);
+    let changes: Vec<i64> = steps.scan(0, |last, now| Some(now - std::mem::replace(last, now))).collect();
+    let runs = changes.chunk_by(i64::eq).flat_map(|run| [run[0], run.len() as i64]);
+    std::iter::once(HEIGHT_STEPS as i64).chain(runs).collect()
+}
+
+/// The first place that a message names, as `(X, Y)` or by its line.
+fn place_named(message: &str, scene: &Scene) -> Option<[f64; 3]> {
+    let point = |rest: &str| {
+        let (x, y) = rest.split_once(')')?.0.split_once(", ")?;
+        Some([x.parse().ok()?, y.parse().ok()?, scene.top])
+    };
+    let line = |rest: &str| {
+        let line: u32 = rest.split(|sign: char| !sign.is_ascii_digit()).next()?.parse().ok()?;
+        scene.trace.iter().find(|sample| sample.line >= line).map(|sample| sample.at)
+    };
+    message.split('(').skip(1).find_map(point).or_else(|| message.split("line ").skip(1).find_map(line))
+}
+
+/// The index of the sample on `line` that is nearest to `place`.
+fn sample_at(trace: &[Sample], line: usize, place: [f64; 3]) -> usize {
+    let first_on = |line: usize| trace.partition_point(|sample| (sample.line as usize) < line);
+    let distance = |index: usize| flat(trace[index].at).distance(flat(place)).hypot(trace[index].at[2] - place[2]);
+    (first_on(line)..first_on(line + 1)).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
+}
+
+/// Each figure as its scale and then the change in whole steps from sample to sample, which is short as text.
+fn columns(trace: &[Sample], tools: &[(usize, Tool)]) -> Value {
+    let column = |scale: f64, value: &dyn Fn(&Sample) -> f64| {
+        let steps = trace.iter().map(|sample| (value(sample) * scale).round() as i64);
+        let changes = steps.scan(0, |last, now| Some(now - std::mem::replace(last, now)));
+        std::iter::once(scale as i64).chain(changes).collect::<Vec<_>>()
+    };
+    // The samples of a plan that was not simulated have no lines, only the tool's radius.
+    let tool = |sample: &Sample| match sample.line {
+        0 => tools.iter().position(|(_, tool)| (tool.diameter / 2.0) as f32 == sample.radius),
+        line => tools.iter().rposition(|(first, _)| *first <= line as usize),
+    };
+    json!({
+        "x": column(1e3, &|sample| sample.at[0]),
+        "y": column(1e3, &|sample| sample.at[1]),
+        "z": column(1e3, &|sample| sample.at[2]),
+        "time": column(1e4, &|sample| sample.time.into()),
+        "line": column(1.0, &|sample| sample.line.into()),
+        "tool": column(1.0, &|sample| tool(sample).unwrap_or(0) as f64),
+        "heading": column(1e2, &|sample| sample.heading.into()),
+        "right": column(1e2, &|sample| sample.contact.spans().next().map_or(-1.0, |span| span.0).asin()),
+        "left": column(1e2, &|sample| sample.contact.lead().asin()),
+        "engagement": column(1e1, &|sample| if sample.entry { 0.0 } else { sample.engagement.into() }),
+        "cuts": column(1.0, &|sample| f64::from(sample.entry || sample.engagement != 0.0)),
+        "feed": column(1.0, &|sample| sample.reached.into()),
+        "force": column(1e1, &|sample| sample.force.into()),
+        "deflection": column(1e1, &|sample| 1000.0 * f64::from(sample.deflection)),
+    })
+}
