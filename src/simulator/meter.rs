@@ -3,7 +3,7 @@
 use super::faults::{Faults, Place};
 use super::peaks::Peaks;
 use super::{Reading, Sample, Task};
-use crate::cutting::{Effort, Limit};
+use crate::cutting::{Effort, FeedRule, Limit};
 use crate::engagement::Contact;
 use crate::program::toolpath::Role;
 use crate::setup::ToolType;
@@ -208,9 +208,17 @@ impl<'a> Meter<'a> {
         self.last_cut.map(|(.., unit)| unit.times(scale))
     }
 
+    /// Where a plan holds the engagement, only its slots may trade depth for width.
+    fn rule(&self, reading: &Reading) -> Option<FeedRule> {
+        let task = self.task;
+        let goes_by_width =
+            task.limits.engagement.is_some() && task.role(reading.block).is_some_and(|role| role != Role::Slot);
+        task.rule.map(|rule| if goes_by_width { rule } else { rule.at_depth(reading.mean_depth, reading.depth) })
+    }
+
     fn count_limit(&mut self, reading: &Reading) {
         let (task, block) = (self.task, &self.task.blocks[reading.block]);
-        let Some(rule) = task.rule.map(|rule| rule.at_depth(reading.mean_depth, reading.depth)) else { return };
+        let Some(rule) = self.rule(reading) else { return };
         let (allowed, limit) = match (reading.entry, block.feed) {
             (true, Some(feed)) => rule.within_effort((1.1 * feed, Limit::Ramp), &reading.contact, reading.depth),
             _ => rule.allowed(&reading.contact, reading.depth),
@@ -224,7 +232,7 @@ impl<'a> Meter<'a> {
     fn judge_load(&mut self, reading: &Reading, place: Place, widest: f64, effort: Option<Effort>) {
         let (task, block, radius) = (self.task, &self.task.blocks[reading.block], self.task.radius());
         let feed = block.feed.unwrap_or(f64::MAX).min(60.0 * task.motion.fastest);
-        let rule = task.rule.map(|rule| rule.at_depth(reading.mean_depth, reading.depth));
+        let rule = self.rule(reading);
         let [load, chip] = rule.map_or([0.0; 2], |rule| {
             let chip = reading.contact.filtered(|right, left| (left - right) * radius > reading.sliver).chip();
             [reading.contact.width() * feed / rule.load, chip * feed / rule.chip]

@@ -23,7 +23,7 @@ const TIGHTEST: f64 = 0.25;
 /// A bend of less than this many radians is one arc.
 const WORTH_EASING: f64 = 0.7;
 /// The seconds that one more arc in each bend must save.
-const WORTH_AN_EASE: f64 = 0.003;
+const WORTH_AN_EASE: f64 = 0.002;
 /// A retract is charged this many seconds more than it takes, since each descent can mark the floor.
 const RETRACT_PENALTY: f64 = 1.0;
 

@@ -8,6 +8,7 @@ use super::clearing::starts::{MOST_ATTEMPTS, Start};
 use super::entry;
 use super::fronts::Fronts;
 use super::pass::{Mode, Pass};
+use crate::geometry::Segment;
 use crate::planner::linking::link::{Choice, FIRST_CHOICE, Link};
 use crate::planner::linking::site::Site;
 use crate::planner::route::{Cut, Route, Step, Trail};
@@ -26,6 +27,9 @@ const SECOND_CHANCES: u8 = 8;
 
 /// A lap that takes scallops keeps to the wall over gaps of this many tool radii between them.
 const LAPPED_GAP: f64 = 2.0;
+
+/// The tool radii of travel in the clear between a cut at full width and one at full depth.
+const BREATHER: f64 = 0.6;
 
 /// How to get into the material.
 #[derive(Clone, Copy)]
@@ -98,9 +102,8 @@ impl Adaptive<'_> {
         let mut chosen = entries.centres.iter().copied().filter(|&centre| self.site.boundary.contains(centre));
         let mut helix = chosen.find(|&centre| !self.stock.is_clear(centre, 0.0));
         self.route.extend(entries.slots.iter().cloned().map(Step::Slot));
-        if let Some(end) = self.route.end_pose() {
-            self.stock_changed = true;
-            self.pass(Start { pose: end.reversed(), wall: None, returning: false, roll: None }, None, progress)?;
+        if let Some(last) = entries.slots.last() {
+            self.peel(last, progress)?;
         } else if !self.stock.began_with_air() {
             helix =
                 helix.or_else(|| entry::best_centre(self.site, &self.site.rough_axis(), self.stock, entries.at_an_end));
@@ -135,6 +138,20 @@ impl Adaptive<'_> {
                 }
             }
         }
+    }
+
+    /// Goes a little way back along the slot that the tool has just cut, and starts to lap round it.
+    fn peel(&mut self, slot: &Trail, progress: &Progress) -> Result<(), Error> {
+        let mut left = BREATHER * self.site.style.radius;
+        for piece in slot.path.iter().rev().map(Segment::reversed) {
+            if left > 1e-6 {
+                self.route.push(Step::Link(piece.part(0.0, piece.length.min(left))));
+            }
+            left -= piece.length;
+        }
+        self.stock_changed = true;
+        let Some(pose) = self.route.end_pose() else { return Ok(()) };
+        self.pass(Start { pose, wall: None, returning: false, roll: None }, None, progress)
     }
 
     /// Takes what the turns of both ways have left on the walls, in climb milling. All that follows goes one way too.
