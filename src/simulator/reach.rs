@@ -5,7 +5,7 @@ use super::stock::Stock;
 use super::{Fragment, Roughing, Task};
 use crate::geometry::region;
 use crate::geometry::solid::Model;
-use kurbo::Point;
+use kurbo::{Point, Rect};
 use rayon::prelude::*;
 
 /// The grid has no more points than this along its longer side, and no more than this many to a tool's radius.
@@ -53,11 +53,17 @@ pub(super) fn missed(stock: &dyn Stock, task: &Task, model: &Model, roughing: Ro
     let open = task.workpiece.clear_of_fixtures(pocket, tool, task.target.floor, pitch / 4.0);
     solid.raise(&region::grow(&region::difference(&frame, &open), pitch, pitch / 4.0), task.top());
 
-    let mut tips = solid.spread(reach + leave + 0.75 * pitch, f32::max);
+    // The first point behind a steep face may be a whole pitch from it.
+    let mut tips = solid.spread(reach + leave + 1.1 * pitch, f32::max);
     let floor = task.target.floor as f32;
     tips.values.iter_mut().for_each(|tip| *tip = (*tip + leave as f32).max(floor));
     for (length, radius) in wider {
-        let overhead = standing.spread(radius + HOLDER_SLACK + leave + reach - task.radius() + 2.0 * pitch, f32::max);
+        // A ridge that falls between the points stops a holder all the same.
+        let mut ridges = standing.clone();
+        ridges.values[..count].par_iter_mut().enumerate().for_each(|(index, height)| {
+            *height = height.max(stock.highest_in(Rect::from_center_size(solid.place(index), (pitch, pitch))) as f32);
+        });
+        let overhead = ridges.spread(radius + HOLDER_SLACK + leave + reach - task.radius() + 2.0 * pitch, f32::max);
         tips.combine(&overhead, |tip, highest| tip.max(highest + (leave - length) as f32));
     }
     let lowest = tips.spread((reach - tool.corner_radius - SKIN).max(0.0), f32::min);

@@ -117,6 +117,8 @@ impl Job {
         if drill.diameter >= ROOM_FOR_A_HELIX * mill {
             pocket.entry.helix_diameter = Some(drill.diameter - mill);
         }
+        // The holes are the way in, so no slot is needed.
+        pocket.path.slot_clearing = false;
         let trial = self.clone().verify(false).monitor(self.monitor.silent()).then(pocket.clone());
         let trial = trial.plan_with_caution(0)?;
         let is_its_own = trial.report().operations.last().is_some_and(|last| last.number == pocket.place + 1);

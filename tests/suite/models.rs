@@ -9,7 +9,7 @@ use pocketmill::{Error, Job, Model, Operation, Plan, Role, Setup, Stock, Tool, V
 use proptest::prelude::*;
 
 /// Seeds that have found a fault.
-const FINDS: &[u64] = &[106];
+const FINDS: &[u64] = &[106, 221, 304];
 
 fn roughing(solid: &Model, tool: Tool) -> Operation {
     Operation::model(solid.clone(), tool, 1200.0, 12000.0).stepdown(6.0).step_up(1.0)

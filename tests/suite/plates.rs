@@ -9,7 +9,7 @@ use proptest::prelude::*;
 use std::f64::consts::PI;
 
 /// Seeds that have found a fault.
-const FINDS: &[u64] = &[0, 108, 118];
+const FINDS: &[u64] = &[0, 108, 118, 33, 154];
 
 fn of(kind: OperationKind, outlines: MultiPolygon, depth: f64) -> Operation {
     Operation::new(outlines, Tool::new(6.0), depth, 1200.0, 12000.0).kind(kind)

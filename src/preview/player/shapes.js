@@ -92,8 +92,9 @@ const Shapes = {
   path(trace, nominal) {
     const { x, y, z, cuts, engagement } = trace.of;
     const [light, full, over] = ENGAGEMENT_COLOURS;
+    const isMeasured = engagement.some((angle) => angle > 0);
     const colour = (/** @type {number} */ angle) => {
-      if (angle === 0) return COLOURS.entry;
+      if (angle === 0) return isMeasured ? COLOURS.entry : [...full, 0.9];
       const [towards, share] = angle < nominal ? [light, 1 - angle / nominal] : [over, Math.min(Math.max(angle - nominal - 2, 0) / 20, 1)];
       return [...full.map((part, index) => part + (towards[index] - part) * share), 0.9];
     };
