@@ -40,7 +40,9 @@ pub(crate) use segment_grid::{Placed, SegmentGrid};
 pub(crate) use shelf::{Disc, Shelf};
 pub(crate) use smooth::{smooth_ring, smoothly_grown};
 pub(crate) use thin::thinned;
-pub(crate) use validity::{TOUCHING, crossings, nest, probes};
+#[cfg(feature = "drawing")]
+pub(crate) use validity::probes;
+pub(crate) use validity::{TOUCHING, crossings, nest};
 
 /// A point in words, for messages.
 pub(crate) fn place(point: kurbo::Point) -> String {

@@ -127,6 +127,8 @@ fn looked_ahead(blocks: &[Block], motion: Motion) -> f64 {
 pub(crate) fn shape_legs(blocks: &[Block], motion: Motion) -> Vec<Leg> {
     let leg = |block: &Block| motion.sloping_leg(block.length(), block.rise(), block.top_speed(motion));
     let mut legs: Vec<Leg> = blocks.iter().map(leg).collect();
+    // A right angle that is cut by the junction deviation becomes an arc about four times that long.
+    let span = CURVATURE_SPAN.max(4.0 * motion.junction_deviation);
     for index in 1..blocks.len() {
         let (before, after) = (&blocks[index - 1], &blocks[index]);
         let corner = cosine(before.tangent(before.to), after.tangent(after.from));
@@ -135,7 +137,7 @@ pub(crate) fn shape_legs(blocks: &[Block], motion: Motion) -> Vec<Leg> {
             legs[index].entry = legs[index].entry.min(motion.speed_after(0.0, looked_ahead(&blocks[index..], motion)));
         } else if corner < 1.0 - 1e-5 {
             let reach = |indices: &mut dyn Iterator<Item = usize>, backwards: bool| {
-                let (mut left, mut end) = (CURVATURE_SPAN, after.from);
+                let (mut left, mut end) = (span, after.from);
                 for other in indices {
                     let share = (left / legs[other].length).min(1.0);
                     end = blocks[other].at(if backwards { 1.0 - share } else { share }).0;
@@ -147,7 +149,7 @@ pub(crate) fn shape_legs(blocks: &[Block], motion: Motion) -> Vec<Leg> {
                 [0, 1, 2].map(|axis| end[axis] - after.from[axis])
             };
             let turn = (-cosine(reach(&mut (0..index).rev(), true), reach(&mut (index..blocks.len()), false))).acos();
-            legs[index].entry = legs[index].entry.min(motion.turning_speed(turn / CURVATURE_SPAN));
+            legs[index].entry = legs[index].entry.min(motion.turning_speed(turn / span));
         }
     }
     legs

@@ -68,6 +68,9 @@ impl Settings {
         let is_numbered =
             |tool: &&Self| tool.text(TOOL_NUMBER).is_some_and(|own| Some(own) == name.strip_prefix(['T', 't']));
         match tools.iter().find(is_named).or_else(|| tools.iter().find(is_numbered)) {
+            None if Length::parse(name).is_err() && tools.is_empty() && self.has(TOOL_TABLE) => {
+                Err(self.fault(TOOL_TABLE.name, format!("it lists no tools, so `{name}` is not among them")))
+            }
             None if Length::parse(name).is_err() && !tools.is_empty() => {
                 let known: Vec<&str> = tools.iter().filter_map(|tool| tool.text(TOOL_NAME)).take(20).collect();
                 Err(self.fault(TOOL.name, format!("`{name}` is not among the [tools]: {}", known.join(", "))))

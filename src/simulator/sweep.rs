@@ -23,7 +23,7 @@ const MOST_BANDS: usize = 4;
 /// A gentle descent goes down in stairs of this height, mm, since each new height leaves a mark on every dexel.
 const STAIR: f64 = 0.004;
 
-/// The shank and the holder are looked at after this many tool radii of travel, and at each corner.
+/// The shank and the holder are looked at after this many tool radii of travel, at each corner, and at the foot of each descent.
 const OVERHEAD_SPACING: f64 = 0.25;
 
 /// What happened on one short step, which ends at `at`.
@@ -99,7 +99,7 @@ pub(super) fn sweep(
             step.middle.travel = (length + last_length) / 2.0;
             last_length = if step.ends_sharply { 0.0 } else { length };
             since_look += step.length;
-            if step.ends_sharply || since_look > OVERHEAD_SPACING * radius {
+            if step.ends_sharply || step.looks_overhead || since_look > OVERHEAD_SPACING * radius {
                 step.looks_overhead = true;
                 since_look = 0.0;
             }
@@ -183,7 +183,7 @@ fn steps_of<'a>(index: usize, task: &'a Task, timing: &'a Timing, longest: f64) 
                 travel: flat_length / count,
             },
             ends_sharply: ends_sharply && step == count,
-            looks_overhead: false,
+            looks_overhead: block.rise() < 0.0 && step == count,
             from: std::mem::replace(&mut from, to),
             to,
             length: length / count,

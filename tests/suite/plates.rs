@@ -193,3 +193,15 @@ proptest! {
 fn the_plates_that_found_faults_pass() {
     FINDS.iter().for_each(|&seed| assert_eq!(check(seed), Ok(())));
 }
+
+#[test]
+fn the_holder_is_looked_at_after_the_last_short_peck() {
+    let pecking = |tool: Tool| {
+        let drill = tool.tool_type(ToolType::Drill).holder_diameter(20.0);
+        Operation::new(disc(10.0, 10.0, 2.1), drill, 6.0, 200.0, 4000.0).kind(OperationKind::Drill).peck(2.0)
+    };
+    let free = plan(pecking(Tool::new(4.2)));
+    assert_near(measured(free.report()).least_stick_out_mm, 7.262, 0.001);
+    let short = Job::new(pecking(Tool::new(4.2).stick_out(7.1))).plan();
+    assert_says(&short.err().expect("the holder hits").to_string(), "holder");
+}

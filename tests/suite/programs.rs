@@ -186,3 +186,13 @@ fn models_are_read_as_they_come_or_refused_by_name() {
     assert_eq!([low[2], high[0]].map(f64::round), [-18.0, 70.0]);
     assert_says(&read(&package[..900]).unwrap_err(), "cut short");
 }
+
+#[test]
+fn a_tool_that_is_changed_while_down_stays_down() {
+    let changed_at = |z: f64| {
+        let program = format!("T1 M6\nS9000 M3\nG0 X20 Y-8 Z5\nZ-3\nG1 Y10 F600\nZ{z}\nT1 M6\nM3\nG0 X30 Y20\nZ5\n");
+        block().tool(Tool::new(6.0)).verify(&program).unwrap()
+    };
+    assert!(changed_at(5.0).report().is_clean());
+    assert_eq!(changed_at(-3.0).report().faults[0].kind, FaultKind::RapidInStock);
+}

@@ -31,6 +31,7 @@ pub(super) struct Choice {
 pub(super) struct Chosen {
     pub region: MultiPolygon,
     /// What the outermost outlines go round, if they are a part's edge.
+    #[cfg_attr(not(feature = "files"), expect(dead_code, reason = "only settings by name read it"))]
     pub part: Option<MultiPolygon>,
     /// The lines that it was made from.
     pub work: Linework,

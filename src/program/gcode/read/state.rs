@@ -108,7 +108,10 @@ impl State {
     fn change_tool(&mut self, line: &Line) {
         self.tooling.obey(line, &self.program);
         if line.code(Group::ToolChange) == Some(60) {
-            self.at[2] = f64::NAN;
+            // Not every machine moves for a change, so a tool that is down is taken to stay there.
+            if self.at[2] >= self.top {
+                self.at[2] = f64::NAN;
+            }
             self.spindle_on = false;
         }
     }
