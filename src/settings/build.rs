@@ -42,7 +42,7 @@ impl Settings {
         let pattern = self.get(PATTERN)?.unwrap_or_default();
         let length = self.required(LENGTH)?;
         let width = self.required(WIDTH)?;
-        let job = Job::new(self.with_named_tool()?.operation(self.required(DEPTH)?)?.slot(length, width, pattern)?);
+        let job = Job::new(self.with_named_tool()?.operation(true)?.slot(length, width, pattern)?);
         self.finish(job, Notes { warnings: self.slips(), ..Notes::default() }, None, Some("slot".to_owned()))
     }
 
@@ -182,7 +182,7 @@ impl Settings {
             .map(|drawing| self.pocket(drawing, notes))
             .transpose()?;
         let stock = self.stock(drawing.as_ref(), notes)?;
-        let mut operation = self.operation(if model.is_some() { f64::INFINITY } else { self.required(DEPTH)? })?;
+        let mut operation = self.operation(model.is_none())?;
         operation.pocket = pocket.unwrap_or(operation.pocket);
         operation.model = model;
         operation.blank.stock = stock;
@@ -205,8 +205,9 @@ impl Settings {
     }
 
     /// The operation, with no outlines yet.
-    fn operation(&self, depth: f64) -> Result<Operation, Error> {
+    fn operation(&self, needs_depth: bool) -> Result<Operation, Error> {
         let tool = self.tool()?;
+        let depth = if needs_depth { self.required(DEPTH)? } else { f64::INFINITY };
         let engagement = self.engagement(&tool)?;
         let rpm = self.rpm(&tool)?;
         let stand_in = self.finds_its_feed().then_some(1.0);

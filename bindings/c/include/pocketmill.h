@@ -51,6 +51,8 @@ typedef enum PmRole {
   PM_ROLE_FINISH = 6,
   // Crossing cleared floor.
   PM_ROLE_LINK = 7,
+  // A drill going down.
+  PM_ROLE_DRILL = 8,
 } PmRole;
 
 // A pocket and the settings to cut it with.
@@ -111,9 +113,17 @@ enum PmStatus pm_job_add_ring(struct PmJob *job,
 // Adds an outline of the stock, where that is not the whole pocket.
 enum PmStatus pm_job_add_stock_ring(struct PmJob *job, const double *xy, size_t count);
 
-// Takes the pocket from a drawing or a job file, in place of rings. It is read when the job is planned.
+// Takes the pocket from a drawing, a model's file or a job file, in place of rings. It is read when the job is planned.
 enum PmStatus pm_job_use_file(struct PmJob *job,
                               const char *path);
+
+// Roughs a solid model, in place of rings: `vertex_count` points as X, Y, Z in mm, and `triangle_count` triangles
+// that each name three of them, counted from 0. Both arrays are copied.
+enum PmStatus pm_job_use_mesh(struct PmJob *job,
+                              const double *xyz,
+                              size_t vertex_count,
+                              const uint32_t *corners,
+                              size_t triangle_count);
 
 // Has `progress` called with `user` while the job is planned, and never after `pm_job_plan` returns.
 enum PmStatus pm_job_on_progress(struct PmJob *job,
@@ -132,6 +142,10 @@ void pm_plan_free(struct PmPlan *plan);
 
 // The program; null on failure.
 const char *pm_plan_gcode(const struct PmPlan *plan);
+
+// Program number `index`, from 0; null past the last. There is one, unless "tool-change" is "files".
+const char *pm_plan_file(const struct PmPlan *plan,
+                         size_t index);
 
 // The figures, as JSON; null on failure.
 const char *pm_plan_report(const struct PmPlan *plan);

@@ -34,7 +34,7 @@ class Model:
     def __init__(self, vertices: Iterable[Iterable[float]], triangles: Iterable[Iterable[int]]) -> None:
         points = [[float(value) for value in vertex] for vertex in vertices]
         corners = [[int(corner) for corner in triangle] for triangle in triangles]
-        if any(len(three) != 3 for three in (*points, *corners)) or any(min(three) < 0 for three in corners):
+        if any(len(point) != 3 for point in points) or any(len(three) != 3 or min(three) < 0 for three in corners):
             raise Error("each vertex needs three coordinates, and each triangle three vertices, counted from 0")
         self._mesh = _native.Mesh(points, corners)
 
