@@ -203,5 +203,5 @@ fn the_holder_is_looked_at_after_the_last_short_peck() {
     let free = plan(pecking(Tool::new(4.2)));
     assert_near(measured(free.report()).least_stick_out_mm, 7.262, 0.001);
     let short = Job::new(pecking(Tool::new(4.2).stick_out(7.1))).plan();
-    assert_says(&short.err().expect("the holder hits").to_string(), "holder");
+    assert_says(&short.expect_err("the holder hits").to_string(), "holder");
 }
