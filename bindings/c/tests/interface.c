@@ -24,7 +24,8 @@ int main(void) {
     assert(pm_job_plan(job, &plan) == PM_STATUS_OK && shares[0] > 0.3 && shares[1] > 0.9);
     assert(strstr(pm_plan_gcode(plan), "M3") && strstr(pm_plan_report(plan), "gouge_mm"));
     assert(strstr(pm_plan_svg(plan), "<svg"));
-    assert(!pm_plan_move(plan, 1, &move) && move.shape == PM_SHAPE_HELIX && move.role == PM_ROLE_RAMP);
+    assert(!pm_plan_move(plan, 1, &move) && move.shape == PM_SHAPE_LINE && move.role == PM_ROLE_PLUNGE);
+    assert(!pm_plan_move(plan, 2, &move) && move.shape == PM_SHAPE_HELIX && move.role == PM_ROLE_RAMP);
     assert(pm_plan_move(plan, pm_plan_move_count(plan), &move) == PM_STATUS_BAD_INPUT);
     pm_plan_free(plan);
 
