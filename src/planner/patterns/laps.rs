@@ -11,6 +11,11 @@ use std::f64::consts::TAU;
 
 /// Places tried on each wall for the start of its finishing lap.
 const LEAD_IN_PLACES: usize = 24;
+/// The radii tried for a lead-in, as shares of the usual one. In a small bore, only a wide arc comes on gently.
+const LEAD_IN_RADII: [f64; 7] = [1.0, 1.2, 1.4, 1.6, 1.8, 0.7, 0.4];
+/// The turns tried with each radius.
+const LEAD_IN_TURNS: [f64; 4] = [0.25, 0.33, 0.41, 0.49];
+const LEAD_IN_SAMPLES: f64 = 24.0;
 /// A wall borders the blank where the tool's centre is within this many tool radii of it.
 const BORDERING: f64 = 1.3;
 
@@ -56,10 +61,8 @@ impl Tracer<'_> {
                 continue;
             }
             let pose = walls.pose(stretch.start);
-            let quarter = |from: Pose, hand: f64| lead.map(|room| Segment::new(from, hand / room, TAU / 4.0 * room));
-            let way_out = quarter(pose.reversed(), -1.0);
-            match way_out.filter(|out| self.stock.is_clear(out.end.at, 0.0) && walls.hit(out).is_none()) {
-                Some(out) => self.travel(out.end.reversed(), Some(out.reversed()), Role::Finish)?,
+            match lead.and_then(|radius| self.lead_in(pose, radius)) {
+                Some(arc) => self.travel(arc.start, Some(arc), Role::Finish)?,
                 None => self.enter(&path, 2.5 * allowance, Role::Finish)?,
             }
             self.follow(path.iter().copied(), Role::Finish)?;
@@ -69,9 +72,25 @@ impl Tracer<'_> {
                 }
                 self.follow(path.iter().copied(), Role::Finish)?;
             }
-            self.follow(quarter(pose, 1.0).filter(|lead_out| walls.hit(lead_out).is_none()), Role::Finish)?;
+            let lead_out = lead.map(|radius| Segment::new(pose, radius.recip(), TAU / 4.0 * radius));
+            self.follow(lead_out.filter(|arc| walls.hit(arc).is_none()), Role::Finish)?;
         }
         Ok(())
+    }
+
+    /// An arc from the clear onto the wall at `pose`: the first that holds the engagement, or else the lightest.
+    fn lead_in(&self, pose: Pose, usual_radius: f64) -> Option<Segment> {
+        let from_the_clear = |share: f64| {
+            let radius = share * usual_radius;
+            let mut ways_out =
+                LEAD_IN_TURNS.iter().map(|turns| Segment::new(pose.reversed(), -radius.recip(), turns * TAU * radius));
+            ways_out.find(|out| self.stock.is_clear(out.end.at, 0.0) && self.site.walls.hit(out).is_none())
+        };
+        let heaviest = |arc: &Segment| {
+            let leads = arc.chunks(arc.length / LEAD_IN_SAMPLES).map(|piece| self.stock.contact(piece.end).lead());
+            OrderedFloat(leads.fold(self.site.style.target.exact, f64::max))
+        };
+        LEAD_IN_RADII.into_iter().filter_map(from_the_clear).map(|out| out.reversed()).min_by_key(heaviest)
     }
 
     fn laps_of(&self, wall: usize, blank: Option<&Boundary>) -> Vec<Lap> {
