@@ -29,7 +29,7 @@ impl Frame<'_> {
             self.out.comment("operation", section.name.as_deref());
         }
         self.out.line(&format!("SPINDL/RPM,{:.0},CLW", section.rpm));
-        self.out.take_up(&section.tool);
+        self.out.start_afresh();
         self.out.motion([x, y, clearance], None, None);
         self.out.motion(section.start, None, None);
         match section.coolant {

@@ -34,7 +34,7 @@ pub(crate) fn write(toolpath: &Toolpath, blocks: &[Vec<Block>], post: &Post, cle
     let tools: Vec<&[Part]> = parts.chunk_by(|a, b| a.tool == b.tool).collect();
     let tools_to_a_file = if post.way_to_change() == ToolChange::Files { 1 } else { tools.len().max(1) };
 
-    let out = Writer::new(post, toolpath.moves().count());
+    let out = Writer::new(post, toolpath);
     let mut frame = Frame { out, post, clearance, lines: Vec::new() };
     let mut files = Vec::new();
     for (number, tools) in (post.program_number..).zip(tools.chunks(tools_to_a_file)) {
@@ -176,7 +176,7 @@ impl Frame<'_> {
     /// Goes to the section's start: across and then down from home, and otherwise up first, from wherever the tool is.
     fn arrive(&mut self, section: &Section, new_tool: bool, length_offset: Option<u32>) {
         let [x, y, z] = section.start;
-        self.out.take_up(&section.tool);
+        self.out.start_afresh();
         if new_tool && self.post.way_to_retract() != Retract::Clearance {
             self.out.rapid([Some(x), Some(y), None], None);
             self.out.rapid([None, None, Some(z)], length_offset);

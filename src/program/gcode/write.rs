@@ -7,8 +7,8 @@ use super::words::push_number;
 use super::{Controller, Post, Precision, Units};
 use crate::geometry::Bend;
 use crate::program::block::{Block, Xyz};
-use crate::program::toolpath::{Role, Section};
-use crate::setup::{Tool, ToolType};
+use crate::program::toolpath::{Role, Section, Toolpath};
+use crate::setup::ToolType;
 use kurbo::Vec2;
 
 /// A flatter arc, mm, is written as lines: Grbl's single precision cannot place its centre.
@@ -31,10 +31,11 @@ pub(super) struct Writer<'a> {
 }
 
 impl<'a> Writer<'a> {
-    /// About `moves` are to come.
-    pub fn new(post: &'a Post, moves: usize) -> Self {
-        let text = String::with_capacity(USUAL_LINE * moves);
-        Self { post, precision: post.precision(0.0), text, lines: 0, at: [None; 3], feed: None }
+    /// All tools get the digits of the smallest, so that a floor which they share is rounded to one height.
+    pub fn new(post: &'a Post, toolpath: &Toolpath) -> Self {
+        let text = String::with_capacity(USUAL_LINE * toolpath.moves().count());
+        let smallest = toolpath.sections.iter().map(|section| section.tool.diameter).fold(f64::MAX, f64::min);
+        Self { post, precision: post.precision(smallest / 2.0), text, lines: 0, at: [None; 3], feed: None }
     }
 
     pub fn line(&mut self, line: &str) {
@@ -66,9 +67,8 @@ impl<'a> Writer<'a> {
         (length / self.precision.unit).round() as i64
     }
 
-    /// Writes for `tool` from here on, and takes nothing for granted of the position or the feed.
-    pub fn take_up(&mut self, tool: &Tool) {
-        self.precision = self.post.precision(tool.diameter / 2.0);
+    /// Takes nothing for granted of the position or the feed.
+    pub fn start_afresh(&mut self) {
         self.at = [None; 3];
         self.feed = None;
     }
