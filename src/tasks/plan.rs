@@ -154,8 +154,9 @@ impl Job {
 
     fn plan_whatever_the_verdict(&self) -> Result<Plan, Error> {
         let first = self.plan_with_caution(0)?;
-        let is_the_paths =
-            |kind: FaultKind| kind.is_overload() || matches!(kind, FaultKind::Missed | FaultKind::Plunge);
+        let is_the_paths = |kind: FaultKind| {
+            kind.is_overload() || matches!(kind, FaultKind::Missed | FaultKind::Plunge | FaultKind::SlotDepth)
+        };
         if first.report().is_clean() || !first.report().faults.iter().all(|fault| is_the_paths(fault.kind)) {
             return Ok(first);
         }
