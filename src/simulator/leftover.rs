@@ -2,7 +2,7 @@
 
 use super::{Fragment, Sample, Task};
 use crate::geometry::{MultiPolygon, region};
-
+use crate::job::SHORTEST_SLOT;
 use crate::support::report::{Fault, FaultKind};
 use kurbo::Point;
 use std::collections::BTreeMap;
@@ -18,7 +18,10 @@ pub(super) fn easy_reach(task: &Task) -> Option<MultiPolygon> {
     let (pocket, reach) = task.target.pocket.zip(task.target.reach)?;
     let tolerance = crate::job::geometric_tolerance(task.radius());
     let unclamped = task.workpiece.clear_of_fixtures(pocket, task.tool, task.target.floor, 2.0 * tolerance);
-    let centres = region::grow(&unclamped, -(reach + task.target.leave), tolerance / 2.0);
+    let mut centres = region::grow(&unclamped, -(reach + task.target.leave), tolerance / 2.0);
+    // A hole that is hardly wider than the tool can be drilled, but not milled.
+    let narrowest = SHORTEST_SLOT * task.radius() / 2.0 - 2.0 * (reach - task.radius()).abs();
+    centres.0.retain(|part| region::bounds(part).size().max_side() > narrowest);
     let flat = (reach - task.tool.corner_radius).max(reach / 20.0);
     let easy = region::grow(&centres, flat - SKIN.min(flat / 2.0), tolerance);
     Some(task.target.spared.map(|spared| region::difference(&easy, spared)).unwrap_or(easy))

@@ -17,7 +17,7 @@ const SHOP_FINDS: &[u64] = &[
     2519, 10_820, 23_871, 100_549, 515_529,
 ];
 
-const MIXED_FINDS: &[u64] = &[111, 186, 337, 339, 2431, 448_934];
+const MIXED_FINDS: &[u64] = &[111, 186, 337, 339, 2431, 3020, 3482, 4100, 5384, 6852, 8327, 8812, 9353, 448_934];
 
 fn check(job: &Job, engagement: Option<f64>) -> Result<(), String> {
     let plan = match job.plan() {
