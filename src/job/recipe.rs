@@ -75,6 +75,8 @@ pub(crate) struct Recipe<'a> {
     pub allowance: f64,
     /// What stays on the walls at the end.
     pub leave: f64,
+    /// What a previous tool has left on them. The allowance may be less.
+    pub left_before: f64,
     pub tolerance: f64,
     /// The program's last digit, mm.
     pub unit: f64,
@@ -138,6 +140,8 @@ impl<'a> Recipe<'a> {
             let for_rounding = (rounding_lean(unit, radius, angle) - HARMLESS_LEAN).max(0.0);
             (angle - for_rounding).max(angle / 2.0) * (1.0 - CAUTION * f64::from(caution))
         };
+        // A finishing lap is not steered, so only a thinner layer makes it lighter.
+        let most_allowance = MOST_ALLOWANCE * radius * (1.0 - aim(engagement).cos());
         let full_feed_radius = (feed / 60.0).powi(2) / machine.motion(feed).acceleration;
         let mut recipe = Self {
             operation,
@@ -162,8 +166,9 @@ impl<'a> Recipe<'a> {
                 .map_or(HELIX_RADIUS * (radius - tool.corner_radius), |diameter| diameter / 2.0),
             // Coming down from a lift, the tool can graze a sliver that a level link would only brush.
             lift: if caution == 0 { path.lift } else { 0.0 },
-            allowance: if finishes { leave } else { 0.0 },
+            allowance: if finishes { leave.min(most_allowance) } else { 0.0 },
             leave: if finishes { 0.0 } else { leave },
+            left_before: leave,
             tolerance,
             unit,
             lean: rounding_lean(unit, radius, engagement),

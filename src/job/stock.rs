@@ -35,8 +35,7 @@ pub(crate) fn describe_stock(workpiece: &mut Workpiece, recipes: &[Recipe]) {
         let previous = operation.blank.previous_tool.or(is_finishing.then_some(operation.tool.diameter));
         if let Some(radius) = previous.filter(|_| matches!(recipe.goal, Goal::Pocket)).map(|diameter| diameter / 2.0) {
             let on_floor = operation.levels.floor_stock_to_leave.filter(|_| is_finishing).unwrap_or(0.0);
-            let cleared =
-                swept(&rounded_centres(&recipe.pocket, radius, recipe.leave + recipe.allowance, None), radius);
+            let cleared = swept(&rounded_centres(&recipe.pocket, radius, recipe.left_before, None), radius);
             let tolerance = geometric_tolerance(radius);
             workpiece.voids.push(Void { region: unspoken(cleared), floor: recipe.floor() + on_floor, tolerance });
         }
