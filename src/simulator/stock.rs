@@ -7,6 +7,7 @@ use crate::program::block::{Block, Xyz};
 use crate::setup::Nose;
 use kurbo::{Point, Rect};
 use std::ops::Range;
+use std::panic::RefUnwindSafe;
 
 /// Material must stand this far above the tool's tip to be cut, mm.
 pub(super) const LEVEL: f64 = 1e-4;
@@ -70,7 +71,7 @@ pub(super) trait Cuttable: Send {
     fn highest(&mut self, centre: Point, reach: f64, of_interest: Range<f64>) -> f64;
 }
 
-pub(super) trait Stock: Cuttable + Sync {
+pub(super) trait Stock: Cuttable + Sync + RefUnwindSafe {
     /// The spacing of the model's lines or pixels, mm.
     fn pitch(&self) -> f64;
     /// The width of the thinnest cut that the model can tell from none, mm.

@@ -148,6 +148,12 @@ fn the_public_types_cross_threads() {
     assert!(is_shareable(None::<(Job, Plan, Verifier, Error, Monitor, Toolpath)>) && plan.report().is_clean());
 }
 
+/// The compiler makes this check: a private field can take these traits away unseen.
+const _: fn() = || {
+    fn crosses_a_caught_panic<T: std::panic::UnwindSafe + std::panic::RefUnwindSafe>() {}
+    crosses_a_caught_panic::<(Plan, pocketmill::Simulation, pocketmill::Refed, pocketmill::Comparison)>();
+};
+
 #[test]
 fn offsets_and_the_medial_axis_match_closed_forms() {
     let grown = offset(&rectangle(0.0, 0.0, 20.0, 10.0), 2.0, 1e-4).unwrap();
