@@ -33,18 +33,18 @@ fn bridged(ring: &LineString, distance: f64, tolerance: f64) -> LineString {
                 ahead.iter().take(LOOK_AHEAD).take_while(|next| next.0.distance(*from) < distance.abs() / 2.0).count();
             let spans_notch = |&end: &usize| {
                 let (chord, centre) = (ahead[end].0 - *from, resting_centre(*from, ahead[end].0, distance));
-                let is_behind =
-                    |at: Point| chord.length() <= flat || at.distance_squared(centre) >= distance * distance;
+                let is_behind = |at: Point| chord.cross(at - *from) * distance >= 0.0;
+                let is_outside_disc = |at: Point| at.distance_squared(centre) >= distance * distance;
                 // A long edge can cut through the disc between two ends that are outside it.
                 let misses_disc = |pair: &[(Point, bool)]| {
                     let ((start, is_bridge), (end, _)) = (pair[0], pair[1]);
                     is_bridge
-                        || chord.length() <= flat
                         || start.distance(end) <= flat
                         || !Segment::line(start, end).is_within(centre, distance.abs() - tolerance)
                 };
-                ahead[..end].iter().all(|next| chord.cross(next.0 - *from) * distance >= 0.0 && is_behind(next.0))
-                    && rest[..end + 2].windows(2).all(misses_disc)
+                let is_short = chord.length() <= flat;
+                ahead[..end].iter().all(|&(at, _)| is_behind(at) && (is_short || is_outside_disc(at)))
+                    && (is_short || rest[..end + 2].windows(2).all(misses_disc))
             };
             let end = (1..near).rfind(spans_notch);
             kept.push((*from, *rests || end.is_some()));

@@ -88,9 +88,11 @@ impl Tracer<'_> {
         };
         let heaviest = |arc: &Segment| {
             let leads = arc.chunks(arc.length / LEAD_IN_SAMPLES).map(|piece| self.stock.contact(piece.end).lead());
-            OrderedFloat(leads.fold(self.site.style.target.exact, f64::max))
+            leads.fold(f64::MIN, f64::max)
         };
-        LEAD_IN_RADII.into_iter().filter_map(from_the_clear).map(|out| out.reversed()).min_by_key(heaviest)
+        let arcs = || LEAD_IN_RADII.into_iter().filter_map(from_the_clear).map(|out| out.reversed());
+        let holding = arcs().find(|arc| heaviest(arc) <= self.site.style.target.exact);
+        holding.or_else(|| arcs().min_by_key(|arc| OrderedFloat(heaviest(arc))))
     }
 
     fn laps_of(&self, wall: usize, blank: Option<&Boundary>) -> Vec<Lap> {
