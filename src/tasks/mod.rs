@@ -9,6 +9,7 @@ mod mend;
 pub(crate) mod plan;
 mod prepare;
 pub(crate) mod refeed;
+mod retry;
 #[cfg(test)]
 mod spoiled;
 mod survey;

@@ -13,11 +13,8 @@ use crate::simulator::Peaks;
 use crate::simulator::simulation::{Scene, Simulation};
 use crate::support::error::Error;
 use crate::support::monitor::{Monitor, Stage};
-use crate::support::report::{FaultKind, OperationFigures, Report};
+use crate::support::report::{OperationFigures, Report};
 use rayon::prelude::*;
-
-/// A job whose path fails its check is planned again, with a lighter cut, this many times at most.
-const MOST_CAUTION: u8 = 2;
 
 /// Operations to be cut in order on one machine. Each starts from what the earlier ones left.
 ///
@@ -138,7 +135,7 @@ impl Job {
     /// Plans the path, writes the program, and checks it as written.
     ///
     /// Moves that the check finds overloaded are slowed. Where that cannot help, the path is planned again with a
-    /// lighter cut. Either is a warning, and the result is checked afresh.
+    /// lighter cut, or without the ways that save time. Either is a warning, and the result is checked afresh.
     ///
     /// # Errors
     /// If a setting or an outline is bad, there is nothing to cut, the check fails, or the monitor is cancelled.
@@ -150,26 +147,6 @@ impl Job {
 
     fn plan_from_the_origin(&self) -> Result<Plan, Error> {
         self.prepared()?.plan_whatever_the_verdict()
-    }
-
-    fn plan_whatever_the_verdict(&self) -> Result<Plan, Error> {
-        let first = self.plan_with_caution(0)?;
-        let is_the_paths = |kind: FaultKind| {
-            kind.is_overload() || matches!(kind, FaultKind::Missed | FaultKind::Plunge | FaultKind::SlotDepth)
-        };
-        if first.report().is_clean() || !first.report().faults.iter().all(|fault| is_the_paths(fault.kind)) {
-            return Ok(first);
-        }
-        for caution in 1..=MOST_CAUTION {
-            let mut again = self.plan_with_caution(caution)?;
-            if again.report().is_clean() {
-                let faults = first.report().fault_summary();
-                let warning = format!("the first plan failed its check ({faults}), so this one takes a lighter cut");
-                again.outcome.report.warnings.push(warning);
-                return Ok(again);
-            }
-        }
-        Ok(first)
     }
 
     pub(super) fn plan_with_caution(&self, caution: u8) -> Result<Plan, Error> {

@@ -2,9 +2,6 @@
 
 use crate::job::{Effort, Recipe};
 
-/// A job whose plan has failed its check this often is cut the plain way.
-const PLAIN_FROM_CAUTION: u8 = 2;
-
 #[derive(Clone, Copy)]
 pub(crate) struct Way {
     /// Whether it cuts on the way back too, and how much of a return's lost time it counts against one.
@@ -25,7 +22,7 @@ impl Way {
     /// The first is the plain one, which the others must beat.
     pub fn all(recipe: &Recipe) -> Vec<Self> {
         let path = &recipe.operation.path;
-        if !recipe.holds_engagement() || recipe.caution >= PLAIN_FROM_CAUTION {
+        if !recipe.holds_engagement() {
             return vec![Self::PLAIN];
         }
         // The clearance grows by the cosine of half the angle between a point's two nearest walls: 100°, 140° and 60°.

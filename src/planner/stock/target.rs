@@ -7,6 +7,8 @@ use crate::geometry::Segment;
 
 /// Sample spacing on a steered path, while the contact is at its target.
 const STEADY_SPACING: f64 = 0.6;
+/// The same on any other path, whose contact may swell past the limit and fall back between two samples.
+const WARY_SPACING: f64 = 0.08;
 /// Sample spacing elsewhere.
 const SPACING: f64 = 0.2;
 const TRACED_SPACING: f64 = 0.03;
@@ -51,7 +53,7 @@ impl Target {
             width,
             chip,
             spacing: SPACING * scale,
-            steady_spacing: SPACING * scale,
+            steady_spacing: WARY_SPACING * scale,
             finest_spacing: FINEST_SPACING * scale,
         }
     }

@@ -1,0 +1,50 @@
+//! Plans a job again when its path fails the check.
+
+use super::plan::{Job, Plan};
+use crate::job::{Effort, Operation};
+use crate::support::error::Error;
+use crate::support::report::FaultKind;
+
+/// The cut is made lighter this many times at most.
+const MOST_CAUTION: u8 = 2;
+
+impl Job {
+    /// The first plan if it passes, or else the quickest other that does. If none does, the first.
+    pub(super) fn plan_whatever_the_verdict(&self) -> Result<Plan, Error> {
+        let first = self.plan_with_caution(0)?;
+        let is_the_paths = |kind: FaultKind| {
+            kind.is_overload() || matches!(kind, FaultKind::Missed | FaultKind::Plunge | FaultKind::SlotDepth)
+        };
+        if first.report().is_clean() || !first.report().faults.iter().all(|fault| is_the_paths(fault.kind)) {
+            return Ok(first);
+        }
+        // A lighter cut may lose more than an option gains.
+        let plain = self.without_search().map(|job| job.first_to_pass(0)).transpose()?.flatten();
+        let others = [(self.first_to_pass(1)?, "takes a lighter cut"), (plain, "is cut the plain way")];
+        let passed = others.into_iter().filter_map(|(plan, change)| Some((plan?, change)));
+        let Some((mut plan, change)) = passed.min_by(|(a, _), (b, _)| a.report().time_s.total_cmp(&b.report().time_s))
+        else {
+            return Ok(first);
+        };
+        let faults = first.report().fault_summary();
+        plan.outcome.report.warnings.push(format!("the first plan failed its check ({faults}), so this one {change}"));
+        Ok(plan)
+    }
+
+    /// The least cautious plan that passes, from `caution` on.
+    fn first_to_pass(&self, caution: u8) -> Result<Option<Plan>, Error> {
+        let mut plans = (caution..=MOST_CAUTION).map(|caution| self.plan_with_caution(caution));
+        plans.find(|plan| plan.as_ref().map_or(true, |plan| plan.report().is_clean())).transpose()
+    }
+
+    /// The job with one way to cut each region; none if it has no other.
+    fn without_search(&self) -> Option<Self> {
+        let searches = |Operation { path, .. }: &Operation| {
+            path.both_ways || path.slot_clearing || path.effort == Effort::Thorough
+        };
+        let plain =
+            |operation: &Operation| operation.clone().both_ways(false).slot_clearing(false).effort(Effort::Normal);
+        let operations = self.operations.iter().map(plain).collect();
+        self.operations.iter().any(searches).then(|| Self { operations, ..self.clone() })
+    }
+}
