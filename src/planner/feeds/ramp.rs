@@ -45,11 +45,11 @@ fn loosest_curvature(track: &[Segment]) -> f64 {
 
 /// The area that the ramp's rate of sinking is multiplied by to give its highest removal rate, mm².
 fn swept_area(track: &[Segment], lap: f64, radius: f64) -> f64 {
-    let is_circle = (track.iter().map(Segment::turn).sum::<f64>().abs() - TAU).abs() < 1e-6;
+    let is_circle = track.iter().all(|piece| (piece.curvature.abs() * lap - TAU).abs() < 1e-6);
     match is_circle {
         true if lap < TAU * radius => PI * (radius + lap / TAU).powi(2),
         true => 2.0 * radius * lap,
-        // At the end of a leg, a to-and-fro ramp is a whole lap's drop deep.
+        // At the end of a leg, an oval or a to-and-fro ramp is a whole lap's drop deep.
         false => 2.0 * radius * lap + PI * radius * radius,
     }
 }

@@ -8,7 +8,7 @@ use super::clearing::starts::{MOST_ATTEMPTS, Start};
 use super::entry;
 use super::fronts::Fronts;
 use super::pass::{Mode, Pass};
-use crate::geometry::Segment;
+use crate::geometry::{Pose, Segment};
 use crate::planner::linking::link::{Choice, FIRST_CHOICE, Link};
 use crate::planner::linking::site::Site;
 use crate::planner::route::{Cut, Route, Step, Trail};
@@ -112,7 +112,7 @@ impl Adaptive<'_> {
         let mut second_chances = SECOND_CHANCES;
         loop {
             if let Some(centre) = helix.take() {
-                let (pose, wall) = entry::helix(self.site, self.stock, &mut self.route, centre, entries.helix_radius);
+                let (pose, wall) = self.ramp_in(centre, entries);
                 (self.tool.on_wall, self.stock_changed) = (wall, true);
                 self.pass(Start { pose, wall, returning: false, roll: None }, None, progress)?;
             }
@@ -138,6 +138,14 @@ impl Adaptive<'_> {
                 }
             }
         }
+    }
+
+    /// Ramps down about `centre`. Returns where that ends, and the place on the wall if it touches it there.
+    fn ramp_in(&mut self, centre: Point, entries: Entries) -> (Pose, Option<WallPoint>) {
+        let Self { site, stock, route, .. } = self;
+        let is_the_users = entries.centres.contains(&centre);
+        let oval = if is_the_users { None } else { entry::oval(site, stock, route, centre, entries.helix_radius) };
+        oval.map_or_else(|| entry::helix(site, stock, route, centre, entries.helix_radius), |pose| (pose, None))
     }
 
     /// Goes a little way back along the slot that the tool has just cut, and starts to lap round it.
