@@ -19,11 +19,11 @@ const SHRINK: f64 = 0.65;
 const WIDEST: f64 = 0.8;
 const SIZES: usize = 7;
 /// No arc is tighter than this share of the minimum radius, unless nothing else fits.
-const TIGHTEST: f64 = 0.25;
+const TIGHTEST: f64 = 0.12;
 /// A bend of less than this many radians is one arc.
 const WORTH_EASING: f64 = 0.7;
 /// The seconds that one more arc in each bend must save.
-const WORTH_AN_EASE: f64 = 0.002;
+const WORTH_AN_EASE: f64 = 0.003;
 /// A retract is charged this many seconds more than it takes, since each descent can mark the floor.
 const RETRACT_PENALTY: f64 = 1.0;
 
@@ -85,6 +85,11 @@ impl Linker<'_> {
 
     /// The quickest clear swing from `from` to `to`, if there is one within `budget` seconds.
     pub fn direct(&self, from: Pose, to: Pose, budget: f64) -> Option<Link> {
+        self.direct_at(self.style.handover_speed, from, to, budget)
+    }
+
+    /// The same, to get there at no more than `arrival`, mm/s.
+    pub fn direct_at(&self, arrival: f64, from: Pose, to: Pose, budget: f64) -> Option<Link> {
         let (distance, motion) = (from.at.distance(to.at), self.style.motion);
         if distance < 1e-9 {
             return Some(Link { plunge: None, path: Vec::new(), seconds: 0.0 });
@@ -93,7 +98,7 @@ impl Linker<'_> {
         let radius = |size: usize| widest * SHRINK.powi(size as i32);
         let (ends, chord) = ([from, to.reversed()], (to.at - from.at) / distance);
         let turns = [ends[0].turn_to(chord), ends[1].turn_to(-chord)];
-        let swing = |bends| Swing::new(bends, [self.speed, self.style.handover_speed], motion);
+        let swing = |bends| Swing::new(bends, [self.speed, arrival], motion);
         let tightest = TIGHTEST * self.style.min_radius.min(distance);
         let eased = |[first, second, eases]: Choice| {
             let bend = |end: usize, size: usize| {

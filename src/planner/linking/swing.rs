@@ -11,6 +11,8 @@ use std::f64::consts::TAU;
 pub(crate) const MOST_EASES: usize = 2;
 /// Past this many radians the tool is up to speed, and the widest arc takes the rest of the turn.
 const MOST_EASED_TURN: f64 = 2.0;
+/// The radius grows by e to this times the turn. Full acceleration would give 2, but each arc holds one speed.
+const GROWTH: f64 = 1.6;
 /// A bend of more than this many radians is a detour.
 const MOST_TURN: f64 = 0.7 * TAU;
 
@@ -28,8 +30,7 @@ impl Bend {
     /// The bend from `pose` whose widest arc has `radius`, for a turn of about `turn` radians.
     pub fn new(mut pose: Pose, radius: f64, turn: f64, eases: usize) -> Self {
         let share = turn.min(MOST_EASED_TURN) / (eases as f64 + 0.6);
-        // At full acceleration along and across the path, the radius grows by e to twice the turn.
-        let growth = (2.0 * share).exp();
+        let growth = (GROWTH * share).exp();
         let ease = |index: usize| {
             let tighter = radius / growth.powi((eases - index) as i32);
             let arc = Segment::new(pose, tighter.recip(), tighter.abs() * share);

@@ -2,7 +2,6 @@
 
 use super::Adaptive;
 use crate::geometry::{Pose, Segment};
-use crate::planner::adaptive::pass::SHARE_OF_ROOM;
 use crate::planner::linking::link::{Link, Linker};
 use crate::planner::linking::site::Site;
 use crate::planner::style::Style;
@@ -21,6 +20,8 @@ const LOOSE_REACH: f64 = 3.0;
 
 /// A roll-in takes this share of the room, which is more than an exit can: it cuts little.
 const ROLL_IN_SHARE: f64 = 0.45;
+/// And at most this many minimum radii.
+const WIDEST_ROLL_IN: f64 = 1.3;
 
 /// Where a pass can start.
 #[derive(Clone, Copy, Debug)]
@@ -35,6 +36,12 @@ pub(crate) struct Start {
 }
 
 impl Start {
+    /// How fast the tool can go into it, mm/s.
+    fn speed(&self, style: &Style) -> f64 {
+        let on_the_roll = self.roll.map_or(f64::MAX, |(arc, _)| style.motion.turning_speed(arc.curvature));
+        style.handover_speed.min(on_the_roll)
+    }
+
     /// Names the place. A front that moves at all has a new name; starts beside edges share one with their neighbours.
     pub fn key(&self, site: &Site) -> [u64; 2] {
         let (at, grain) = self.wall.map_or((self.pose.at, 1e-2), |wall| (site.walls.pose(wall).at, 1e-5));
@@ -142,7 +149,8 @@ impl Adaptive<'_> {
             if in_reach(&start, least - handicap) {
                 let start =
                     if start.pose.at.distance(from.at) < linker.style.tolerance { start } else { adjusted(start) };
-                let direct = linker.direct(from, start.pose, least - handicap).map(|link| (start, link));
+                let arrival = start.speed(linker.style);
+                let direct = linker.direct_at(arrival, from, start.pose, least - handicap).map(|link| (start, link));
                 blocked.extend(direct.is_none().then_some(start));
                 let budget = direct.as_ref().map_or(least - handicap, |direct| direct.1.seconds);
                 if let Some(found) = self.along_wall(start, budget).filter(|along| along.1.seconds < budget).or(direct)
@@ -177,7 +185,7 @@ impl Adaptive<'_> {
         let is_light =
             |skipped: &f64| self.stock.contact(walls.pose(front.advanced(*skipped))).lead() < style.target.near;
         let skipped = [1.0, 0.7, 0.4].into_iter().map(|share| share * most).find(is_light)?;
-        let radius = ROLL_IN_SHARE * walls.room(front, style.min_radius / SHARE_OF_ROOM);
+        let radius = ROLL_IN_SHARE * walls.room(front, WIDEST_ROLL_IN * style.min_radius / ROLL_IN_SHARE);
         let back = |turn: f64| {
             Segment::new(walls.pose(front.advanced(skipped)).reversed(), -radius.recip(), turn * radius).reversed()
         };

@@ -7,7 +7,7 @@ use crate::planner::walls::WallPoint;
 
 /// Where the minimum radius does not fit, the exit takes this share of the room.
 /// More leaves too little of the loop for cutting forwards.
-pub(crate) const SHARE_OF_ROOM: f64 = 0.35;
+const SHARE_OF_ROOM: f64 = 0.22;
 /// Each radius tried is this share of the last.
 const SHRINK: f64 = 0.65;
 const ATTEMPTS: i32 = 14;

@@ -4,8 +4,6 @@ mod exit;
 mod seeking;
 mod steering;
 
-pub(super) use exit::SHARE_OF_ROOM;
-
 use super::fronts::{Fronts, Stretch};
 use crate::engagement::Contact;
 use crate::geometry::{Pose, Segment};
@@ -26,7 +24,7 @@ const MOST_STALLS: u32 = 12;
 /// In tool radii.
 const STALL_LENGTH: f64 = 2e-3;
 /// The share of the usual radius for an exit where the tool turns back, and so is slow anyway.
-const TURNING_EXIT: f64 = 0.04;
+const TURNING_EXIT: f64 = 0.03;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Mode {
