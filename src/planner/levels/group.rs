@@ -39,6 +39,8 @@ pub(crate) struct Ground<'a> {
     pub blank: Option<&'a MultiPolygon>,
     /// How far the tool rises to cross it, mm.
     pub retract: f64,
+    /// Where the tool is beforehand.
+    pub coming_from: Point,
 }
 
 /// The quickest of the ways to cut `group`.
@@ -76,7 +78,8 @@ fn plan_by(way: Way, group: &Group, ground: Ground, recipe: &Recipe, progress: &
     // Conventional milling is climb milling in a mirror.
     starts.iter_mut().for_each(|start| start.y = -start.y);
     let blank = ground.blank.map(region::mirrored);
-    let image = Ground { air: &region::mirrored(air), blank: blank.as_ref(), ..ground };
+    let coming_from = Point::new(ground.coming_from.x, -ground.coming_from.y);
+    let image = Ground { air: &region::mirrored(air), blank: blank.as_ref(), coming_from, ..ground };
     let mut route = climb(way, &group.mirrored(), image, &starts, recipe, progress)?;
     route.mirror();
     Ok(route)
@@ -118,6 +121,7 @@ fn climb(
                 let entries = Entries {
                     slots: slots.as_deref().unwrap_or_default(),
                     at_an_end: way.enters_at_an_end,
+                    coming_from: ground.coming_from,
                     ..Entries::by_helix(helix_radius, starts)
                 };
                 part = clearing::clear(site, stock, returns.as_ref(), entries, progress)?;

@@ -85,6 +85,7 @@ impl<'a> Layout<'a> {
                 air: &band.air,
                 blank: self.blank.as_ref(),
                 retract: self.recipe.safe_z - self.recipe.floor(),
+                coming_from: Point::ZERO,
             };
             let groups = if self.material(band).0.is_empty() { &[] } else { &self.groups[..] };
             groups.par_iter().map(|group| group::plan(group, ground, self.recipe, progress)).collect()

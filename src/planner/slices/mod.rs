@@ -13,12 +13,13 @@ use super::levels::ways::Way;
 use super::{Band, Cleared, Cutting, Route, Tally, Work};
 use crate::geometry::region::{self, difference, grow, intersection};
 use crate::geometry::{MultiPolygon, place};
-use crate::job::{Profile, Recipe, swept};
+use crate::job::{Order, Profile, Recipe, swept};
 use crate::program::gcode::Precision;
 use crate::setup::Workpiece;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
 use geo::Area;
+use kurbo::Point;
 use ledger::Ledger;
 use rayon::prelude::*;
 
@@ -45,6 +46,10 @@ struct Slice {
     cleared: Vec<Cleared>,
     /// Of its material, mm².
     area: f64,
+    /// Of the box round its material.
+    middle: Point,
+    /// Whether it is above its tier's floor.
+    is_a_step: bool,
     is_finishing: bool,
 }
 
@@ -136,6 +141,8 @@ impl<'a> Slicing<'a> {
                     band,
                     cleared,
                     area: within_reach.unsigned_area(),
+                    middle: region::bounds(&within_reach).center(),
+                    is_a_step: step > 0,
                     is_finishing,
                 })
             };
@@ -184,7 +191,24 @@ impl<'a> Slicing<'a> {
         }
     }
 
-    fn route(&self, slice: &Slice, precision: Precision, progress: &Progress) -> Result<Route, Error> {
+    /// The routes of `slices`, each begun near the end of the last.
+    fn routes(&self, slices: &[&Slice], precision: Precision, progress: &Progress) -> Result<Vec<Route>, Error> {
+        let mut here = Point::ZERO;
+        let next = |slice: &&Slice| {
+            let route = self.route(slice, here, precision, progress)?;
+            here = route.end_pose().map_or(here, |pose| pose.at);
+            Ok(route)
+        };
+        slices.iter().map(next).collect()
+    }
+
+    fn route(
+        &self,
+        slice: &Slice,
+        coming_from: Point,
+        precision: Precision,
+        progress: &Progress,
+    ) -> Result<Route, Error> {
         // Below the first tier, the tool can mostly cross over the tier above.
         let Band { heights, air, .. } = &slice.band;
         let crossing = if heights[0] < self.workpiece.top { heights[0] } else { self.recipe.safe_z };
@@ -196,6 +220,7 @@ impl<'a> Slicing<'a> {
             air,
             blank: None,
             retract: crossing - slice.band.floor(),
+            coming_from,
         };
         let mut route = group::plan(&slice.group, ground, &self.recipe, progress)?;
         if slice.is_finishing {
@@ -228,26 +253,26 @@ impl Work for Slicing<'_> {
     }
 
     fn cut(&self, precision: Precision, progress: &Progress) -> Result<Option<Cutting>, Error> {
-        let routes: Vec<Route> = self
-            .slices
-            .par_iter()
-            .with_max_len(1)
-            .map(|slice| self.route(slice, precision, progress))
-            .collect::<Result<_, _>>()?;
-        let centres: Vec<MultiPolygon> = self.slices.iter().map(|slice| slice.group.centres()).collect();
+        let by_tier = self.is_held_off
+            || self.recipe.operation.tool.stick_out.is_some()
+            || self.recipe.operation.levels.order == Order::ByLevel;
+        let order = order::cavity_by_cavity(&self.slices, by_tier, self.recipe.radius);
+        let slices: Vec<&Slice> = order.into_iter().map(|index| &self.slices[index]).collect();
+        let climbs: Vec<&[&Slice]> = slices.chunk_by(|_, next| next.is_a_step).collect();
+        let routes_of = |climb: &&[&Slice]| self.routes(climb, precision, progress);
+        let routes: Vec<Vec<Route>> = climbs.par_iter().with_max_len(1).map(routes_of).collect::<Result<_, _>>()?;
+        let routes: Vec<Route> = routes.into_iter().flatten().collect();
+
+        let centres: Vec<MultiPolygon> = slices.iter().map(|slice| slice.group.centres()).collect();
         let schedule = |index: usize| {
-            let Slice { pocket, band, .. } = &self.slices[index];
+            let Slice { pocket, band, .. } = slices[index];
             feeds::schedule_routes(&self.recipe, pocket, band, &routes[index..=index], &centres[index..=index])
                 .remove(0)
         };
         let timed: Vec<_> = (0..routes.len()).into_par_iter().map(schedule).collect();
 
-        let by_tier = self.is_held_off
-            || self.recipe.operation.tool.stick_out.is_some()
-            || self.recipe.operation.levels.order == crate::job::Order::ByLevel;
         let mut writer = Writer::new(&self.recipe, self.workpiece, &self.earlier, precision);
-        for index in order::cavity_by_cavity(&self.slices, &routes, by_tier, self.recipe.radius) {
-            let Slice { band, cleared, .. } = &self.slices[index];
+        for (index, Slice { band, cleared, .. }) in slices.into_iter().enumerate() {
             writer.level(&Level {
                 group: index,
                 centres: &centres[index],

@@ -3,7 +3,6 @@
 use super::Slice;
 use crate::geometry::MultiPolygon;
 use crate::geometry::region::{self, intersection};
-use crate::planner::{Route, Step};
 use kurbo::Point;
 use ordered_float::OrderedFloat;
 use rayon::prelude::*;
@@ -12,7 +11,7 @@ use std::cmp::Reverse;
 /// Each slice comes after the earlier ones that it overlaps, and as soon after them as it can.
 ///
 /// If `by_tier`, it waits for all of the tiers above as well.
-pub(super) fn cavity_by_cavity(slices: &[Slice], routes: &[Route], by_tier: bool, radius: f64) -> Vec<usize> {
+pub(super) fn cavity_by_cavity(slices: &[Slice], by_tier: bool, radius: f64) -> Vec<usize> {
     // Rapids need a margin, so near neighbours count too.
     let rough = |slice: &Slice| region::grow(&slice.cleared[0].region, radius / 10.0, radius / 10.0);
     let outlines: Vec<MultiPolygon> = slices.par_iter().map(rough).collect();
@@ -28,10 +27,6 @@ pub(super) fn cavity_by_cavity(slices: &[Slice], routes: &[Route], by_tier: bool
     };
     let waits: Vec<Vec<usize>> = (0..slices.len()).into_par_iter().map(waits_for).collect();
 
-    let start_of = |route: &Route| match route.steps().next() {
-        Some(Step::Plunge(point)) => Some(*point),
-        first => first?.paths().first().map(|path| path.start.at),
-    };
     // For each slice that is cut, its place in the order, from 1.
     let mut turns: Vec<Option<usize>> = vec![None; slices.len()];
     let mut order = Vec::new();
@@ -39,7 +34,7 @@ pub(super) fn cavity_by_cavity(slices: &[Slice], routes: &[Route], by_tier: bool
     loop {
         let urgency = |index: usize| {
             let freed = waits[index].iter().try_fold(0, |latest, &other| Some(turns[other]?.max(latest)))?;
-            let distance = start_of(&routes[index]).map_or(0.0, |start| start.distance(here));
+            let distance = slices[index].middle.distance(here);
             Some((Reverse(freed), OrderedFloat(distance), index))
         };
         let Some((.., next)) = (0..slices.len()).filter(|&index| turns[index].is_none()).filter_map(urgency).min()
@@ -48,6 +43,6 @@ pub(super) fn cavity_by_cavity(slices: &[Slice], routes: &[Route], by_tier: bool
         };
         order.push(next);
         turns[next] = Some(order.len());
-        here = routes[next].end_pose().map_or(here, |pose| pose.at);
+        here = slices[next].middle;
     }
 }

@@ -41,11 +41,13 @@ pub(crate) struct Entries<'a> {
     pub slots: &'a [Trail],
     /// Whether that helix goes at one end of the widest part.
     pub at_an_end: bool,
+    /// Where the tool is beforehand. An entry from air is made near it.
+    pub coming_from: Point,
 }
 
 impl<'a> Entries<'a> {
     pub fn by_helix(helix_radius: f64, centres: &'a [Point]) -> Self {
-        Self { helix_radius, centres, slots: &[], at_an_end: false }
+        Self { helix_radius, centres, slots: &[], at_an_end: false, coming_from: Point::ZERO }
     }
 }
 
@@ -62,6 +64,7 @@ pub(crate) struct Adaptive<'a> {
     pub attempts: BTreeMap<[u64; 2], u8>,
     pub stock_changed: bool,
     pub branch: Branch,
+    pub coming_from: Point,
 }
 
 /// The tool at the end of the route.
@@ -93,7 +96,8 @@ pub(crate) fn clear(
     let (returns, stock_changed) = (returns.zip(mirrored.as_ref()), stock.began_with_air());
     let tool = ToolState { on_wall: None, speed: site.style.handover_speed, last_link: FIRST_CHOICE, last_pass: 0.0 };
     let (route, loose, attempts, branch) = Default::default();
-    Adaptive { site, stock, fronts, returns, route, tool, loose, attempts, stock_changed, branch }
+    let coming_from = entries.coming_from;
+    Adaptive { site, stock, fronts, returns, route, tool, loose, attempts, stock_changed, branch, coming_from }
         .run(entries, progress)
 }
 

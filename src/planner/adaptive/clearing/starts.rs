@@ -113,7 +113,7 @@ impl Adaptive<'_> {
     }
 
     pub fn next_start(&mut self) -> Option<(Start, Link)> {
-        let starts = self.starts(self.route.end_pose().map_or(Point::ZERO, |from| from.at));
+        let starts = self.starts(self.route.end_pose().map_or(self.coming_from, |from| from.at));
         let linker = self.linker();
         let best = self.quickest(&linker, &starts, |start| self.rolled_in(start).unwrap_or(start));
         self.tool.last_link = linker.last_choice.get();
