@@ -5,6 +5,7 @@
 mod ledger;
 mod order;
 mod solid;
+mod tiers;
 
 use super::feeds::{self, Level, Writer};
 use super::levels::group::{self, Ground};

@@ -1,5 +1,6 @@
 //! The heights at which a model is cut, and what the tool keeps off at each.
 
+use super::tiers::Tiers;
 use super::{Opening, Slicing};
 use crate::geometry::MultiPolygon;
 use crate::geometry::region::{self, difference, grow, union};
@@ -67,11 +68,14 @@ impl<'a> Slicing<'a> {
     /// Adds every tier from the stock's top to the floor.
     fn add_series(&mut self, shape: &Shape, leave: Leave, stepdown: f64, step: f64, is_finishing: bool) {
         let lowest = rounded_up(shape.recipe.floor());
+        let Shape { recipe, shadows, flats, .. } = shape;
+        let tiers = Tiers { recipe, workpiece: self.workpiece, shadows, flats, leave: leave.flats, stepdown };
         let mut top = self.workpiece.top;
         while top > lowest + HEIGHT_STEP / 2.0 {
-            let floor = rounded_up(top - stepdown).max(lowest);
-            let steps = (0..).map(|count| rounded_up(floor + f64::from(count) * step));
-            let steps: Vec<f64> = steps.take_while(|&z| z < top - HEIGHT_STEP / 2.0).collect();
+            let floor = rounded_up(tiers.floor_under(top)).max(lowest);
+            // Counted from the top, each is as deep as it may be.
+            let steps = (1..).map(|count| rounded_up(top - f64::from(count) * step));
+            let steps: Vec<f64> = steps.take_while(|&z| z > floor + HEIGHT_STEP / 2.0).chain([floor]).collect();
             let flats = shape
                 .flats
                 .iter()
