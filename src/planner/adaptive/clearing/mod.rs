@@ -147,8 +147,9 @@ impl Adaptive<'_> {
     /// Ramps down about `centre`. Returns where that ends, and the place on the wall if it touches it there.
     fn ramp_in(&mut self, centre: Point, entries: Entries) -> (Pose, Option<WallPoint>) {
         let Self { site, stock, route, .. } = self;
-        let is_the_users = entries.centres.contains(&centre);
-        let oval = if is_the_users { None } else { entry::oval(site, stock, route, centre, entries.helix_radius) };
+        // An oval may miss `centre`, which is no loss only in solid stock.
+        let is_free = route.is_empty() && !stock.began_with_air() && !entries.centres.contains(&centre);
+        let oval = is_free.then(|| entry::oval(site, stock, route, centre, entries.helix_radius)).flatten();
         oval.map_or_else(|| entry::helix(site, stock, route, centre, entries.helix_radius), |pose| (pose, None))
     }
 
