@@ -12,10 +12,7 @@ impl Job {
     /// The first plan if it passes, or else the quickest other that does. If none does, the first.
     pub(super) fn plan_whatever_the_verdict(&self) -> Result<Plan, Error> {
         let first = self.plan_with_caution(0)?;
-        let is_the_paths = |kind: FaultKind| {
-            kind.is_overload() || matches!(kind, FaultKind::Missed | FaultKind::Plunge | FaultKind::SlotDepth)
-        };
-        if first.report().is_clean() || !first.report().faults.iter().all(|fault| is_the_paths(fault.kind)) {
+        if first.report().is_clean() || !first.report().faults.iter().all(|fault| self.is_the_paths(fault.kind)) {
             return Ok(first);
         }
         // A lighter cut may lose more than an option gains.
@@ -29,6 +26,16 @@ impl Job {
         let faults = first.report().fault_summary();
         plan.outcome.report.warnings.push(format!("the first plan failed its check ({faults}), so this one {change}"));
         Ok(plan)
+    }
+
+    /// Whether another path may be free of a fault of this `kind`.
+    fn is_the_paths(&self, kind: FaultKind) -> bool {
+        match kind {
+            FaultKind::Missed | FaultKind::Plunge | FaultKind::SlotDepth => true,
+            // A model's levels keep these clear, so they have met a needle of stock that a pass only just missed.
+            FaultKind::Holder | FaultKind::Shank => self.operations.iter().any(|operation| operation.model.is_some()),
+            _ => kind.is_overload(),
+        }
     }
 
     /// The least cautious plan that passes, from `caution` on.
