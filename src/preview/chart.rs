@@ -11,10 +11,12 @@ const HEIGHT: f64 = 80.0;
 pub(super) fn along_path(sheet: &mut Sheet, scene: &Scene, top: f64) -> f64 {
     let length = scene.trace.last().map_or(1.0, |last| f64::from(last.distance)).max(1e-3);
     let frame = |top: f64| Rect::new(70.0, top + 20.0, WIDTH - 30.0, top + 20.0 + HEIGHT);
-    let upper = frame(top);
-    let mut lower = frame(upper.y1 + 10.0);
-    let engagement = |sample: &Sample| if sample.entry { f32::NAN } else { sample.engagement };
-    plot(sheet, upper, "engagement, degrees", "#e07016", &scene.trace, engagement);
+    let mut lower = frame(top);
+    if scene.trace.iter().any(|sample| sample.engagement > 0.0) {
+        let engagement = |sample: &Sample| if sample.entry { f32::NAN } else { sample.engagement };
+        plot(sheet, lower, "engagement, degrees", "#e07016", &scene.trace, engagement);
+        lower = frame(lower.y1 + 10.0);
+    }
     plot(sheet, lower, "feed reached, mm/min", BLUE, &scene.trace, |sample| sample.reached);
     if scene.trace.iter().any(|sample| sample.deflection > 0.0) {
         lower = frame(lower.y1 + 10.0);

@@ -37,6 +37,12 @@ pub(super) fn missed(stock: &dyn Stock, task: &Task, model: &Model, roughing: Ro
     let back = (margin / pitch).ceil() * pitch;
     let mut solid = Heights::through(Point::new(x - back, y - back), bounds, pitch);
 
+    // A stock that is a mesh is simulated as stairs above it, and what was never there cannot be missed.
+    let at_first = task.workpiece.mesh.as_ref().map(|mesh| {
+        let mut heights = solid.clone();
+        heights.raise_to(mesh);
+        heights
+    });
     let mut standing = solid.clone();
     let count = standing.count();
     let height_at = |index: usize| {
@@ -67,6 +73,7 @@ pub(super) fn missed(stock: &dyn Stock, task: &Task, model: &Model, roughing: Ro
         tips.combine(&overhead, |tip, highest| tip.max(highest + (leave - length) as f32));
     }
     let lowest = tips.spread((reach - tool.corner_radius - SKIN).max(0.0), f32::min);
+    at_first.iter().for_each(|at_first| standing.combine(at_first, f32::min));
     let slack = (step + tool.corner_radius + 0.01) as f32;
     let strip = |index: usize| {
         let at = solid.place(index);

@@ -1,7 +1,7 @@
 //! What is left of the stock at each height, by geometry alone.
 
 use crate::geometry::MultiPolygon;
-use crate::geometry::region::{self, difference, grow};
+use crate::geometry::region::{self, difference, grow, union};
 use crate::job::Recipe;
 use crate::planner::Cleared;
 use crate::planner::levels::bands::SAME_FLOOR;
@@ -30,7 +30,12 @@ impl<'a> Ledger<'a> {
 
     /// The material in `area` that stands above `z`.
     pub fn material(&self, area: &MultiPolygon, z: f64) -> MultiPolygon {
-        let bounds = region::bounds(area);
+        self.left_of(&self.workpiece.standing(area, z), z)
+    }
+
+    /// What no cut down to `z` has taken of `stock`.
+    fn left_of(&self, stock: &MultiPolygon, z: f64) -> MultiPolygon {
+        let bounds = region::bounds(stock);
         // Slices may be as little apart as floors that otherwise count as the same.
         let gone = self
             .cleared
@@ -38,7 +43,7 @@ impl<'a> Ledger<'a> {
             .filter(|cleared| cleared.floor < z + SAME_FLOOR / 20.0)
             .flat_map(|cleared| &cleared.region);
         let gone = gone.filter(|polygon| region::bounds(*polygon).overlaps(bounds)).cloned().collect();
-        difference(&self.workpiece.standing(area, z), &gone)
+        difference(stock, &gone)
     }
 
     /// Where the cutting end must not go at `z`, because the holder or a wide shank would be in the stock.
@@ -50,7 +55,11 @@ impl<'a> Ledger<'a> {
                 .filter(|&height| height < self.workpiece.top - SAME_FLOOR && radius > recipe.radius)?;
             let reach = radius - recipe.radius + HOLDER_MARGIN;
             let around = region::rectangle(region::bounds(&recipe.drawn).inflate(reach, reach));
-            let standing = region::open(&self.material(&around, height), self.tolerance, self.tolerance);
+            // The check does not model the stock beyond the work, and takes it to reach the top.
+            let beyond = difference(&around, &recipe.drawn);
+            let beyond = self.workpiece.material(&beyond, height).unwrap_or(beyond);
+            let stock = union(&self.workpiece.standing(&around, height), &beyond);
+            let standing = region::open(&self.left_of(&stock, height), self.tolerance, self.tolerance);
             Some(grow(&standing, reach, HOLDER_MARGIN / 10.0))
         };
         region::union_of(parts.into_iter().filter_map(keep_out).flatten())
