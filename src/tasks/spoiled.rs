@@ -2,6 +2,7 @@
 
 use super::plan::Job;
 use crate::cutting::Material;
+use crate::geometry::solid::Model;
 use crate::geometry::{MultiPolygon, region};
 use crate::job::{Operation, describe_stock};
 use crate::setup::{Fixture, Machine, Setup, Stock, Tool};
@@ -89,6 +90,20 @@ fn stock_above_the_top_is_not_taken_on_the_planners_word() {
     let job = Job::new(pocket(Tool::new(6.0), 3.0).top(-10.0));
     let under_stock = job.clone().setup(Setup::new().stock(Stock::block([-9.0, -9.0, -20.0], [40.0, 40.0, 0.0])));
     assert!(judged_as(&job, &under_stock).contains(&RapidInStock));
+}
+
+#[test]
+fn stock_missed_on_a_casting_is_caught() {
+    let pyramid = |height: f64| {
+        let corners = [[0.0, 0.0, 0.0], [30.0, 0.0, 0.0], [30.0, 30.0, 0.0], [0.0, 30.0, 0.0], [15.0, 15.0, height]];
+        Model::new(&corners, &[[0, 2, 1], [0, 3, 2], [0, 1, 4], [1, 2, 4], [2, 3, 4], [3, 0, 4]]).unwrap()
+    };
+    let to_depth = |depth: f64| {
+        let roughing = Operation::model(pyramid(4.0), Tool::new(6.0), 1200.0, 12000.0).depth(depth);
+        Job::new(roughing).setup(Setup::new().stock(Stock::model(pyramid(12.0))))
+    };
+    assert_eq!(judged_as(&to_depth(11.0), &to_depth(11.0)), []);
+    assert_eq!(judged_as(&to_depth(7.0), &to_depth(11.0)), [Missed]);
 }
 
 #[test]

@@ -27,6 +27,29 @@ fn slots_are_shallow_and_all_else_holds_the_engagement() {
 }
 
 #[test]
+fn passes_round_the_end_of_a_slot_hold_a_small_engagement() {
+    for name in ["comb.wkt", "triangle.wkt"] {
+        let operation = Operation::new(sample(name), Tool::new(6.0), 9.0, 4500.0, 12000.0).engagement(37.0);
+        let machine = Machine::new().acceleration(2500.0).link_feed(10000.0);
+        let plan = Job::new(operation.slot_clearing(true).slot_depth(1.5)).machine(machine).plan().unwrap();
+        assert!(plan.report().warnings.iter().all(|warning| !warning.contains("failed its check")), "{name}");
+        assert!(measured(plan.report()).slotted_pct.is_some());
+    }
+}
+
+#[test]
+fn a_narrow_channel_is_entered_on_an_oval_unless_the_start_is_given() {
+    let channel = || operation(rectangle(0.0, 0.0, 50.0, 8.0));
+    let ramp_length = |plan: &Plan| {
+        let along = || plan.toolpath().moves().filter(|step| step.role == Role::Ramp).map(|step| step.to[0]);
+        along().fold(f64::MIN, f64::max) - along().fold(f64::MAX, f64::min)
+    };
+    let [oval, helix] = [channel(), channel().start(25.0, 4.0)].map(on_a_router);
+    assert!(ramp_length(&oval) > 7.0 && ramp_length(&helix) < 2.01);
+    assert!(oval.report().time_s < 0.97 * helix.report().time_s);
+}
+
+#[test]
 fn no_option_is_slower_than_one_way() {
     for name in ["circle.wkt", "rounded.wkt", "star.wkt"] {
         let plain = on_a_router(fast(name)).report().time_s;

@@ -9,7 +9,7 @@ use pocketmill::{Error, Job, Model, Operation, Plan, Role, Setup, Stock, Tool, V
 use proptest::prelude::*;
 
 /// Seeds that have found a fault.
-const FINDS: &[u64] = &[106, 221, 304];
+const FINDS: &[u64] = &[106, 162, 172, 221, 304, 456, 526, 556, 563, 831];
 
 fn roughing(solid: &Model, tool: Tool) -> Operation {
     Operation::model(solid.clone(), tool, 1200.0, 12000.0).stepdown(6.0).step_up(1.0)
@@ -55,6 +55,35 @@ fn a_slope_is_climbed_in_steps_and_keeps_its_stock() {
         measured(verifier.verify(plan.gcode()).unwrap().report()).gouge_mm
     };
     assert!(judged(0.3) < 0.01 && judged(0.6) > 0.1);
+}
+
+#[test]
+fn steps_are_counted_from_the_top_of_their_tier() {
+    let plan = plan(roughing(&pyramid(), Tool::new(6.0)).step_up(2.5).depth(6.0));
+    assert_eq!(heights(&plan, Role::Cut), [-6.0, -5.0, -2.5]);
+}
+
+#[test]
+fn each_step_starts_near_the_end_of_the_last() {
+    let boss = |x: f64| frustum(&[[x, 0.0], [x + 12.0, 0.0], [x + 12.0, 12.0], [x, 12.0]], -5.0, 0.0, 0.3);
+    let plan = plan(roughing(&model(&[boss(0.0), boss(60.0)].concat()), Tool::new(6.0)));
+    let on_steps = plan.toolpath().moves().filter(|step| step.role == Role::Cut && step.to[2] > -4.5);
+    let mut bosses: Vec<bool> = on_steps.map(|step| step.to[0] > 36.0).collect();
+    bosses.dedup();
+    // One crossing on each of the four steps, and none between them.
+    assert_eq!(bosses.len(), 5);
+}
+
+#[test]
+fn a_tier_ends_on_a_flat_unless_that_adds_a_tier_below() {
+    let levels = |floor: f64| {
+        let base = block([0.0, 0.0, floor - 1.0], [40.0, 30.0, floor]);
+        let solid = model(&[base, block([14.0, 9.0, floor], [26.0, 21.0, -4.0])].concat());
+        let setup = Setup::new().stock(Stock::block([0.0, 0.0, floor - 1.0], [40.0, 30.0, 0.0]));
+        heights(&Job::new(roughing(&solid, Tool::new(6.0))).setup(setup).plan().unwrap(), Role::Cut)
+    };
+    assert_eq!(levels(-9.0), [-4.0, -9.0]);
+    assert_eq!(levels(-11.0), [-6.0, -4.0, -11.0]);
 }
 
 #[test]

@@ -99,7 +99,14 @@ fn force_and_power_limits_change_the_feeds_and_not_the_path() {
     assert!(measured(by_power.report()).limits_pct["power"] > 80.0);
     assert_near(measured(limited(Machine::new().max_force(force)).report()).peak_force_n.unwrap() / force, 1.0, 0.03);
     let last_point = |plan: &Plan| plan.toolpath().moves().last().unwrap().to;
-    assert_near(by_power.report().path_mm, free.report().path_mm, 1e-3);
+    // Which arcs are joined depends on their feeds, and none are where deflection is limited.
+    let unjoined = |machine: Machine| {
+        let operation =
+            Operation::new(sample("rounded.wkt"), Tool::new(6.0).flutes(2).stick_out(20.0), 3.0, 1200.0, 12000.0);
+        let job = Job::new(operation.material(Material::named("aluminium").unwrap()));
+        job.machine(machine.max_deflection(1.0)).plan().unwrap().report().path_mm
+    };
+    assert_near(unjoined(Machine::new().max_power(power)), unjoined(Machine::new()), 1e-3);
     assert_near(last_point(&by_power)[0], last_point(&free)[0], 1e-6);
     assert!(plan(aluminium().max_chip(0.1)).report().time_s < 0.995 * free.report().time_s);
 }

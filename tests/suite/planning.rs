@@ -91,6 +91,14 @@ fn the_bytes_do_not_depend_on_threads_or_on_the_check() {
 }
 
 #[test]
+fn only_a_checked_plan_has_a_chart_of_its_engagement() {
+    let picture = |verify: bool| {
+        Job::new(operation(sample("slot.wkt"))).verify(verify).plan().unwrap().svg(&pocketmill::Preview::new())
+    };
+    assert!(picture(true).contains("engagement, degrees") && !picture(false).contains("engagement, degrees"));
+}
+
+#[test]
 fn bad_parameters_are_refused_by_name() {
     let pocket = || rectangle(0.0, 0.0, 30.0, 20.0);
     for bad in [f64::NAN, 0.0, -1.0, 1e12, f64::INFINITY] {

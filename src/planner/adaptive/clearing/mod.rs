@@ -28,6 +28,9 @@ const SECOND_CHANCES: u8 = 8;
 /// A lap that takes scallops keeps to the wall over gaps of this many tool radii between them.
 const LAPPED_GAP: f64 = 2.0;
 
+/// The last try at loose material may turn at this many tool radii, since a wider turn can miss a thin pillar.
+const ROUND_A_PILLAR: f64 = 0.5;
+
 /// The tool radii of travel in the clear between a cut at full width and one at full depth.
 const BREATHER: f64 = 0.6;
 
@@ -184,7 +187,11 @@ impl Adaptive<'_> {
             _ => (self.site.style, &self.site.walls),
         };
         let in_view = |point: WallPoint| if start.returning { walls.opposite(point) } else { point };
-        *self.attempts.entry(start.key(self.site)).or_default() += 1;
+        let attempts = self.attempts.entry(start.key(self.site)).or_default();
+        *attempts += 1;
+        let is_stubborn = start.wall.is_none() && *attempts == MOST_ATTEMPTS;
+        let min_radius =
+            if is_stubborn { style.min_radius.min(ROUND_A_PILLAR * style.radius) } else { style.min_radius };
         let link = link.map(|link| link.into_steps(self.stock, self.site.style));
         let view = View { stock: self.stock, mirrored: start.returning };
         let pose = if start.returning { start.pose.mirrored() } else { start.pose };
@@ -193,7 +200,8 @@ impl Adaptive<'_> {
             (Some(front), None) => Mode::Wall(front),
             (Some(front), Some((arc, skipped))) => Mode::RollIn { arc, front, skipped },
         };
-        let style = &Style { longest_scallop: self.returns.map_or(0.0, |_| style.longest_scallop), ..*style };
+        let longest_scallop = self.returns.map_or(0.0, |_| style.longest_scallop);
+        let style = &Style { longest_scallop, min_radius, ..*style };
         let (mut cuts, end) = Pass::new(view, walls, &mut self.fronts, style, pose).run(mode, progress)?;
 
         if cuts.iter().all(Cut::is_air) {
