@@ -27,6 +27,7 @@ pub(super) fn finest_step(radius: f64) -> f64 {
 pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
     let radius = task.radius();
     let walls = task.target.pocket.map(Boundary::new);
+    let mut clearances = walls.as_ref().map(Boundary::clearances);
     let finest = finest_step(radius);
     let (mut wall, mut floor, mut faults) = (0.0f64, 0.0f64, Faults::default());
     // The tool is known to be clear of the walls until it has travelled `clear_until`.
@@ -43,9 +44,9 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
             place(block.to, length),
         );
         let mut along = (clear_until - travelled).max(0.0);
-        while let Some(walls) = walls.as_ref().filter(|_| along <= length && block.lowest() < task.top()) {
+        while let Some(clearance) = clearances.as_mut().filter(|_| along <= length && block.lowest() < task.top()) {
             let at = block.at(if length > 0.0 { along / length } else { 1.0 }).0;
-            let gouge = radius + task.target.leave - walls.clearance(flat(at));
+            let gouge = radius + task.target.leave - clearance(flat(at));
             if at[2] < task.top() - 1e-4 {
                 // A tool that is not yet down to its full diameter is narrower.
                 let gouge = gouge - radius + task.tool.nose().radius_at(task.top() - at[2]);
