@@ -12,6 +12,8 @@ type Edge = Line<[f64; 2]>;
 
 /// The edges near a place serve for this share of its clearance round it.
 const NEIGHBOURHOOD: f64 = 0.25;
+/// With this many edges near, the tree is quicker.
+const CROWD: usize = 100;
 
 pub(crate) struct Boundary {
     region: MultiPolygon,
@@ -52,11 +54,11 @@ impl Boundary {
         let (mut anchor, mut reach, mut near) = (Point::ZERO, 0.0, Vec::<&Edge>::new());
         move |point: Point| {
             let (moved, place) = (anchor.distance(point), [point.x, point.y]);
-            if moved < reach {
-                if near.is_empty() {
-                    let furthest = reach / NEIGHBOURHOOD + 2.0 * reach;
-                    near.extend(self.tree().locate_within_distance([anchor.x, anchor.y], furthest * furthest));
-                }
+            if moved < reach && near.is_empty() {
+                let furthest = reach / NEIGHBOURHOOD + 2.0 * reach;
+                near.extend(self.tree().locate_within_distance([anchor.x, anchor.y], furthest * furthest).take(CROWD));
+            }
+            if moved < reach && near.len() < CROWD {
                 return near.iter().map(|edge| edge.distance_2(&place)).fold(f64::INFINITY, f64::min).sqrt();
             }
             let clearance = self.clearance(point);
