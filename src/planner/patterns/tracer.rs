@@ -65,13 +65,24 @@ impl Tracer<'_> {
     /// Links or retracts to `to`, where the tool must be in the clear, and cuts along `lead`.
     pub fn travel(&mut self, to: Pose, lead: Option<Segment>, role: Role) -> Result<(), Error> {
         self.stock.end_cut();
-        let link = self.site.travel(self.stock, self.route.end_pose(), to);
+        let from = self.route.end_pose().map(|from| self.step_inside(from));
+        let link = self.site.travel(self.stock, from, to);
         self.route.extend(link.into_steps(self.stock, self.site.style));
         if self.route.end_pose().is_none() {
             // A plunge has no heading, so give the route a step that has.
             self.route.push(Step::Link(Segment::new(to, 0.0, 0.0)));
         }
         self.follow(lead, role)
+    }
+
+    /// Moves onto the wall, if the last region's wall has left the tool a hair beyond it at `from`.
+    /// A link from out there would cross no wall, however far into it it went.
+    fn step_inside(&mut self, from: Pose) -> Pose {
+        let (walls, tolerance) = (&self.site.walls, self.site.style.tolerance);
+        let wall = walls.nearest(from.at, 4.0 * tolerance).map(|(on, _)| walls.pose(on));
+        let Some(wall) = wall.filter(|wall| wall.local(from.at).y < -1e-6) else { return from };
+        self.route.push(Step::Link(Segment::line(from.at, wall.at)));
+        Pose::new(wall.at, from.heading)
     }
 
     /// A clear place within `reach` of `pose` from which a straight cut leads there.
