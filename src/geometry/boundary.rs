@@ -77,7 +77,7 @@ mod tests {
 
     #[test]
     fn clearances_along_a_path_are_those_of_each_point() {
-        let island = region::capsule(Point::new(-3.0, 1.0), Point::new(4.0, 2.0), 2.0, 1e-3);
+        let island = region::capsule(Point::new(-3.0, 1.0), Point::new(4.0, 2.0), 2.0, 1e-3).into();
         let walls = Boundary::new(&region::difference(&region::rectangle(Rect::new(-12.0, -9.0, 12.0, 9.0)), &island));
         let mut clearances = walls.clearances();
         for step in (0..3000).map(f64::from) {
