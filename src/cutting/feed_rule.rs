@@ -98,8 +98,13 @@ impl FeedRule {
         if contact.is_air() {
             return (self.fastest, Limit::LinkFeed);
         }
+        self.within_effort(self.by_size(contact), contact, depth)
+    }
+
+    /// The feed for a `contact` in material, before any limit on effort.
+    pub fn by_size(&self, contact: &Contact) -> (f64, Limit) {
         let by_size = least((self.load / contact.width(), Limit::Load), (self.chip / contact.chip(), Limit::Chip));
-        self.within_effort(least(by_size, (self.fastest, Limit::LinkFeed)), contact, depth)
+        least(by_size, (self.fastest, Limit::LinkFeed))
     }
 
     /// Whether the depth of a cut can bear on its feed.

@@ -52,6 +52,13 @@ impl Operation {
             ("ramp-feed", entry.ramp_feed, 1.0, 1e6, "mm/min"),
             ("helix-diameter", entry.helix_diameter, 0.05 * tool, tool, "mm with this tool"),
             ("min-radius", path.min_radius, 0.01 * tool, 10.0 * tool, "mm with this tool"),
+            (
+                "turn-radius",
+                Some(path.turn_radius).filter(|&radius| radius != 0.0),
+                0.005 * tool,
+                tool,
+                "mm with this tool, or 0",
+            ),
             ("lift", Some(path.lift), 0.0, 10.0, "mm"),
             ("previous-tool", self.blank.previous_tool, tool, 500.0, "mm with this tool"),
             ("return-engagement", path.return_engagement, 5.0, engagement.to_degrees() + 1e-9, "degrees"),

@@ -37,6 +37,7 @@ pub(crate) struct Path {
     pub slot_clearing: bool,
     pub effort: Effort,
     pub return_engagement: Option<f64>,
+    pub turn_radius: f64,
     pub min_radius: Option<f64>,
     pub integrator: Integrator,
     pub lift: f64,

@@ -20,5 +20,5 @@ pub(crate) use goal::{Goal, Solid};
 pub(crate) use groups::{Hole, Predrill, Slot};
 pub(crate) use profile::Profile;
 pub(crate) use reach::{CORNER, SHORTEST_SLOT, geometric_tolerance, largest_tool, rounded_centres, swept};
-pub(crate) use recipe::{MOST_ALLOWANCE, Recipe, Shop, usual_allowance};
+pub(crate) use recipe::{MOST_ALLOWANCE, Recipe, Shop, usual_allowance, usual_helix_radius};
 pub(crate) use stock::{describe_stock, round_boss};

@@ -213,6 +213,8 @@ impl Operation {
         path.both_ways: bool;
         /// The engagement on the way back. The default is 0.9 of the engagement.
         path.return_engagement: f64 => Some;
+        /// The radius on which both ways turns round, where it fits. The default is zero: a stop, which is quicker.
+        path.turn_radius: f64;
         /// The integrator that steers the tool.
         path.integrator: Integrator;
         /// The radius of exits and of the tightest right turn, where it fits. The default follows the tool's size.

@@ -4,7 +4,7 @@ use super::goal::{Bounds, Scope};
 use super::{Goal, Hole, Operation, OperationKind, Strategy, geometric_tolerance};
 use crate::cutting::{Edge, FeedRule};
 use crate::geometry::{MultiPolygon, place, region, without_notches};
-use crate::setup::{Machine, Motion, Setup, Workpiece};
+use crate::setup::{Machine, Motion, Setup, Tool, Workpiece};
 use crate::support::error::Error;
 use crate::support::limits::{self, check_limit};
 use geo::Area;
@@ -39,6 +39,10 @@ fn rounding_lean(unit: f64, radius: f64, engagement: f64) -> f64 {
 /// What a finishing pass takes where the user has not said, mm.
 pub(crate) fn usual_allowance(stepover: f64) -> f64 {
     (stepover / 5.0).min(0.2)
+}
+
+pub(crate) fn usual_helix_radius(tool: &Tool) -> f64 {
+    HELIX_RADIUS * (tool.diameter / 2.0 - tool.corner_radius)
 }
 
 #[derive(Clone)]
@@ -142,7 +146,7 @@ impl<'a> Recipe<'a> {
         };
         // A finishing lap is not steered, so only a thinner layer makes it lighter.
         let most_allowance = MOST_ALLOWANCE * radius * (1.0 - aim(engagement).cos());
-        let full_feed_radius = (feed / 60.0).powi(2) / machine.motion(feed).acceleration;
+        let full_feed_radius = machine.motion(feed).turning_radius(feed / 60.0);
         let mut recipe = Self {
             operation,
             goal,
@@ -161,9 +165,7 @@ impl<'a> Recipe<'a> {
             return_engagement: path.both_ways.then_some(aim(return_engagement)),
             stepover,
             min_radius: path.min_radius.unwrap_or(full_feed_radius.clamp(MIN_RADIUS.0 * radius, MIN_RADIUS.1 * radius)),
-            helix_radius: entry
-                .helix_diameter
-                .map_or(HELIX_RADIUS * (radius - tool.corner_radius), |diameter| diameter / 2.0),
+            helix_radius: entry.helix_diameter.map_or(usual_helix_radius(tool), |diameter| diameter / 2.0),
             // Coming down from a lift, the tool can graze a sliver that a level link would only brush.
             lift: if caution == 0 { path.lift } else { 0.0 },
             allowance: if finishes { leave.min(most_allowance) } else { 0.0 },

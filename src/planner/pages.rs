@@ -55,7 +55,7 @@ impl<T: Clone> Pages<T> {
     }
 
     /// The items from page `first` on.
-    pub fn items_from(&self, first: usize) -> impl Iterator<Item = &T> {
+    pub fn items_from(&self, first: usize) -> impl DoubleEndedIterator<Item = &T> {
         self.pages[first..].iter().flat_map(|page| page.iter())
     }
 

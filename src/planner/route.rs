@@ -95,6 +95,13 @@ impl Route {
         self.steps.items_from(0)
     }
 
+    /// What the tool has followed since it last came down, from the end.
+    pub fn paths_backwards(&self) -> impl Iterator<Item = &Segment> {
+        let on_the_floor =
+            self.steps.items_from(0).rev().take_while(|step| matches!(step, Step::Link(_) | Step::Cut(..)));
+        on_the_floor.flat_map(Step::paths)
+    }
+
     pub fn len(&self) -> usize {
         self.steps.len()
     }

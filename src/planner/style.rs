@@ -15,6 +15,8 @@ const SCALLOP: f64 = 3.0;
 pub(crate) struct Style {
     pub radius: f64,
     pub min_radius: f64,
+    /// The radius on which a pass turns back when cutting both ways, mm. Zero is a stop.
+    pub turn_radius: f64,
     /// How far a wall may stray from the drawing, mm.
     pub tolerance: f64,
     pub rule: Rule,
@@ -46,6 +48,7 @@ impl Style {
         Self {
             radius: recipe.radius,
             min_radius: recipe.min_radius,
+            turn_radius: recipe.operation.path.turn_radius,
             tolerance: recipe.tolerance,
             rule: Rule::new(engagement),
             target: Target::new(engagement, slack),

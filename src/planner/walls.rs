@@ -7,6 +7,8 @@ use kurbo::{Point, Rect};
 const FENCE: f64 = 5e-6;
 /// Straight stretches longer than this many tool radii stay lines.
 const STRAIGHT: f64 = 0.3;
+/// How far an earlier pass may have cleaned beyond its end, over what a sharp turn off the wall would.
+const REACHES: [f64; 4] = [1.35, 1.22, 1.12, 1.05];
 
 /// A place on a wall.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -27,6 +29,16 @@ impl WallPoint {
 pub(crate) struct Hit {
     pub distance: f64,
     pub on: WallPoint,
+}
+
+/// Where done wall meets wall that a pass is about to cut.
+#[derive(Clone, Copy)]
+pub(crate) struct Seam {
+    pub at: WallPoint,
+    /// Whether the pass lies behind it.
+    pub backwards: bool,
+    /// The highest scallop that may stay there.
+    pub height: f64,
 }
 
 struct NearPiece<'a> {
@@ -121,14 +133,28 @@ impl Walls {
         parts.filter(|part| part.length > 1e-9)
     }
 
-    /// How much of the wall from `from`, up to `most`, the tool may skip and leave a scallop within `height`.
-    pub fn skippable(&self, from: WallPoint, most: f64, backwards: bool, height: f64) -> f64 {
+    /// How much of the wall from `seam`, up to `most`, the tool may skip between two sharp turns.
+    pub fn skippable(&self, seam: Seam, most: f64) -> f64 {
+        let Seam { at: from, backwards, height } = seam;
         let longest = (8.0 * self.radius * height).sqrt().min(most);
         let start = WallPoint { along: from.along - if backwards { longest } else { 0.0 }, ..from };
         // A bend to the left deepens the scallop, and so does a waist, where the wall turns right more tightly than the tool.
         let bend = |piece: Segment| piece.curvature.max(-piece.curvature - 1.5 / self.radius);
         let tightest = self.stretch(start, longest).map(bend).fold(0.0, f64::max);
         longest.min((8.0 * self.radius * height / (1.0 + tightest * self.radius)).sqrt())
+    }
+
+    /// How much it may skip from `seam` if it meets the wall on an arc of `radius`, since a wider turn cleans more.
+    ///
+    /// `is_material` shows how much the pass on the other side has cleaned.
+    pub fn skippable_from(&self, seam: Seam, radius: f64, is_material: impl Fn(Point) -> bool) -> f64 {
+        let half = self.skippable(seam, f64::MAX) / 2.0;
+        let is_clean = |reach: &f64| {
+            let place = seam.at.advanced(if seam.backwards { -reach * half } else { reach * half });
+            !is_material(self.pose(place).beside(seam.height - self.radius))
+        };
+        let earlier = REACHES.into_iter().find(is_clean).unwrap_or(1.0);
+        half * (earlier + (1.0 + (radius / self.radius).min(1.0)).sqrt())
     }
 
     /// Visits each short piece of wall near `centre`, with the place where it starts.

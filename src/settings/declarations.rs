@@ -121,6 +121,8 @@ declare! {
         /// Engagement on the way back [default: 0.9 of the engagement]
         RETURN_ENGAGEMENT = "return-engagement": Angle, for [Plan, Slot, Compare, Tune],
         sets [Operation::return_engagement];
+        /// Radius on which both ways turns round [default: 0, a stop, which is quicker]
+        TURN_RADIUS = "turn-radius": Length, for [Plan, Slot, Compare, Tune], sets [Operation::turn_radius];
         /// Radius of exits and right turns, where it fits
         MIN_RADIUS = "min-radius": Length, for [Plan, Slot, Compare, Tune], sets [Operation::min_radius];
         /// euler, improved-euler (default), runge-kutta, euler-cromer, implicit-euler, trapezoid or adams-bashforth

@@ -66,6 +66,11 @@ impl Motion {
         }
     }
 
+    /// The tightest turn at `speed` that keeps within the acceleration across the path.
+    pub fn turning_radius(self, speed: f64) -> f64 {
+        speed * speed / self.acceleration
+    }
+
     /// The fastest that the machine can pass a corner where the headings have this dot product.
     pub fn corner_speed(self, cosine: f64) -> f64 {
         let half = ((1.0 + cosine) / 2.0).clamp(0.0, 1.0).sqrt();

@@ -2,7 +2,7 @@
 
 use super::plan::Job;
 use crate::geometry::{Outlines, region};
-use crate::job::{MOST_ALLOWANCE, Operation, OperationKind, Predrill, usual_allowance};
+use crate::job::{MOST_ALLOWANCE, Operation, OperationKind, Predrill, usual_allowance, usual_helix_radius};
 use crate::program::block::flat;
 use crate::program::toolpath::{Role, Section};
 use crate::setup::{Stock, ToolType};
@@ -114,9 +114,10 @@ impl Job {
         let (drill, mill) = (tool.tool_type(ToolType::Drill), pocket.tool.diameter);
         drill.check()?;
         check_range("predrill", drill.diameter, 0.05, LARGEST_DRILL * mill, "mm with this tool")?;
-        if drill.diameter >= ROOM_FOR_A_HELIX * mill {
-            pocket.entry.helix_diameter = Some(drill.diameter - mill);
-        }
+        // A helix of a given size is never drawn out to an oval, which would miss its hole.
+        let usual = pocket.entry.helix_diameter.unwrap_or(2.0 * usual_helix_radius(&pocket.tool));
+        pocket.entry.helix_diameter =
+            Some(if drill.diameter >= ROOM_FOR_A_HELIX * mill { drill.diameter - mill } else { usual });
         // The holes are the way in, so no slot is needed.
         pocket.path.slot_clearing = false;
         let trial = self.clone().verify(false).monitor(self.monitor.silent()).then(pocket.clone());

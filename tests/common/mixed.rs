@@ -166,6 +166,9 @@ impl Draw {
         if self.also_has("effort", 0.15) {
             operation = operation.effort(if self.spare_dice.chance(0.1) { Effort::Thorough } else { Effort::Quick });
         }
+        if self.options.contains("both ways") && self.spare_dice.chance(0.4) {
+            operation = operation.turn_radius(self.spare_dice.between(0.005, 0.05) * tool);
+        }
         operation
     }
 

@@ -19,7 +19,7 @@ fn fault(text: &str) -> String {
 
 #[test]
 fn the_sample_jobs_pass_their_checks() {
-    for (name, entries) in [("deep", 3), ("step", 0), ("boss", 0), ("inch", 1), ("rest", 1)] {
+    for (name, entries) in [("deep", 3), ("step", 0), ("boss", 0), ("inch", 2), ("rest", 1)] {
         assert_eq!(planned(file(&format!("pockets/{name}.toml")), &[]).unwrap().report().entries, entries, "{name}");
     }
 }

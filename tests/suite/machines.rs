@@ -50,6 +50,49 @@ fn a_narrow_channel_is_entered_on_an_oval_unless_the_start_is_given() {
 }
 
 #[test]
+fn a_ramp_is_drawn_out_to_an_oval_where_a_helix_would_sink_too_slowly() {
+    let deep =
+        || Operation::new(rectangle(0.0, 0.0, 60.0, 30.0), Tool::new(6.0), 9.0, 2400.0, 12000.0).engagement(37.0);
+    let is_a_helix = |plan: &Plan| {
+        let centres = plan.toolpath().moves().filter(|step| step.role == Role::Ramp).map(|step| step.shape.turn());
+        let mut centres: Vec<_> = centres.map(|turn| turn.map(|(centre, _)| centre.map(f64::round))).take(6).collect();
+        centres.dedup();
+        centres.len() == 1
+    };
+    let [oval, helix] = [deep(), deep().helix_diameter(5.7)].map(on_a_router);
+    assert!(!is_a_helix(&oval) && is_a_helix(&helix));
+    assert!(oval.report().time_s < helix.report().time_s);
+}
+
+#[test]
+fn a_second_wide_place_gets_a_spiral_unless_the_start_is_given_or_its_helix_is_slow() {
+    let dumbbell = || fast("dumbbell.wkt");
+    let [two, one, slow] = [dumbbell(), dumbbell().start(0.0, 0.0), dumbbell().ramp_angle(0.3)].map(on_a_router);
+    assert_eq!([&two, &one, &slow].map(|plan| plan.report().entries), [2, 1, 1]);
+    assert!(two.report().time_s < 0.95 * one.report().time_s);
+    for name in ["rectangle.wkt", "star.wkt"] {
+        assert_eq!(on_a_router(fast(name)).report().entries, 1, "{name} has only corners beside its spiral");
+    }
+}
+
+/// How often the tool turns by more than a right angle between two moves on the floor.
+fn reversals(plan: &Plan) -> usize {
+    let on_the_floor = plan.toolpath().sections[0].moves_from().filter(|(from, step)| from[2].max(step.to[2]) < -2.99);
+    let ends: Vec<_> = on_the_floor.map(|(from, step)| [from, step.to].map(|at| heading(from, step, at))).collect();
+    ends.windows(2).filter(|pair| pair[0][1][0] * pair[1][0][0] + pair[0][1][1] * pair[1][0][1] < 0.0).count()
+}
+
+#[test]
+fn both_ways_turns_round_without_a_stop_on_a_given_radius() {
+    let both = || operation(sample("slot.wkt")).both_ways(true);
+    let [stopping, turning] = [both(), both().turn_radius(0.05)].map(plan);
+    assert!(reversals(&stopping) > 100 && reversals(&turning) < 5, "{}", reversals(&turning));
+    assert!(turning.toolpath().moves().filter(|step| step.role == Role::Return).count() > 100);
+    assert!(turning.report().time_s < 0.95 * plan(operation(sample("slot.wkt"))).report().time_s);
+    assert_says(&refusal(both().turn_radius(-1.0)), "turn-radius");
+}
+
+#[test]
 fn no_option_is_slower_than_one_way() {
     for name in ["circle.wkt", "rounded.wkt", "star.wkt"] {
         let plain = on_a_router(fast(name)).report().time_s;
@@ -79,6 +122,13 @@ fn a_long_opening_and_a_long_face_are_cut_in_long_passes() {
         geo::BooleanOps::difference(&rectangle(-9.0, -9.0, 220.0, 50.0), &rectangle(10.0, 11.0, 180.0, 8.0));
     assert!(ratio(channel().stock(round_an_opening)) < 1.3);
     assert!(ratio(channel().stock(rectangle(-9.0, 12.0, 220.0, 40.0))) < 1.9);
+}
+
+#[test]
+fn the_tool_stays_down_on_the_way_back_round_an_open_face() {
+    let wall = rectangle(0.0, 0.0, 40.0, 100.0);
+    let step = plan(operation(wall).stock(rectangle(-9.0, 15.0, 29.0, 70.0)));
+    assert_eq!((step.report().entries, step.report().retracts), (0, 0));
 }
 
 /// The seconds that `moves` take in the air, at 6000 mm/min.

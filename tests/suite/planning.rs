@@ -25,11 +25,15 @@ const REFERENCE: [&str; 13] = [
 ];
 
 #[test]
-fn the_reference_pockets_are_cut_quickly_with_one_entry_each() {
+fn the_reference_pockets_are_cut_quickly_with_few_entries() {
     let reports = REFERENCE.map(|name| plan(operation(sample(&format!("{name}.wkt")))).report().clone());
     let mean = reports.iter().map(|report| report.time_ratio.unwrap().ln()).sum::<f64>() / 13.0;
-    assert!(mean.exp() <= 1.30, "mean time ratio {}", mean.exp());
-    assert!(reports.iter().all(|report| report.entries == 1 && measured(report).peak_engagement_deg > 59.5));
+    assert!(mean.exp() <= 1.28, "mean time ratio {}", mean.exp());
+    assert!(
+        reports
+            .iter()
+            .all(|report| report.entries == 1 + report.retracts && measured(report).peak_engagement_deg > 59.5)
+    );
     assert!(reports.iter().map(|report| report.retracts).sum::<usize>() <= 4);
 }
 
@@ -48,12 +52,7 @@ fn the_path_is_tangent() {
     let plan = plan(operation(sample("rounded.wkt")));
     let (mut last, mut kinks) = (None::<[f64; 2]>, 0);
     for (from, step) in plan.toolpath().sections[0].moves_from().filter(|(_, step)| step.feed.is_some()) {
-        let heading = |at: [f64; 3]| match step.shape.turn() {
-            Some((centre, clockwise)) => {
-                [centre[1] - at[1], at[0] - centre[0]].map(|part| if clockwise { -part } else { part })
-            }
-            None => [step.to[0] - from[0], step.to[1] - from[1]],
-        };
+        let heading = |at: [f64; 3]| heading(from, step, at);
         let turn = |a: [f64; 2], b: [f64; 2]| (a[0] * b[1] - a[1] * b[0]).atan2(a[0] * b[0] + a[1] * b[1]).abs();
         kinks +=
             usize::from(last.replace(heading(step.to)).is_some_and(|last| turn(last, heading(from)) > JOINED_LEAN));

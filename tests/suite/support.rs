@@ -2,7 +2,7 @@
 
 use pocketmill::drawing::Reader;
 use pocketmill::geometry::MultiPolygon;
-use pocketmill::{Job, Measured, Operation, Plan, Report, Role, Tool};
+use pocketmill::{Job, Measured, Move, Operation, Plan, Report, Role, Tool};
 use proptest::test_runner::{Config, RngSeed};
 use std::path::PathBuf;
 
@@ -38,6 +38,16 @@ pub fn heights(plan: &Plan, role: Role) -> Vec<f64> {
     let mut heights: Vec<f64> = moves.map(|step| (step.to[2] * 1e6).round() / 1e6).collect();
     heights.dedup();
     heights
+}
+
+/// The direction of `step`, which starts at `from`, where it passes `at`.
+pub fn heading(from: [f64; 3], step: &Move, at: [f64; 3]) -> [f64; 2] {
+    match step.shape.turn() {
+        Some((centre, clockwise)) => {
+            [centre[1] - at[1], at[0] - centre[0]].map(|part| if clockwise { -part } else { part })
+        }
+        None => [step.to[0] - from[0], step.to[1] - from[1]],
+    }
 }
 
 pub fn seeded(cases: u32) -> Config {

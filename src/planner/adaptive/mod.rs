@@ -4,3 +4,4 @@ pub(super) mod clearing;
 pub(super) mod entry;
 pub(super) mod fronts;
 mod pass;
+mod spirals;

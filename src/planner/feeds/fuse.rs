@@ -1,7 +1,7 @@
 //! Joins short cuts into one arc where that hardly changes the path, since a controller needs time for each block.
 
 use super::timed::Timed;
-use crate::geometry::{MAX_SWEEP, Pose, Segment};
+use crate::geometry::{Boundary, Pose, Segment};
 use crate::job::Recipe;
 use crate::program::toolpath::Role;
 
@@ -9,10 +9,14 @@ use crate::program::toolpath::Role;
 const LEAN: f64 = 0.012;
 /// How far it may stray, as a share of the geometric tolerance.
 const STRAY: f64 = 0.6;
-const MOST_PIECES: usize = 4;
+/// How far where no wall is near, as a share of the stepover.
+const STRAY_IN_THE_OPEN: f64 = 0.003;
+const MOST_PIECES: usize = 6;
+/// The most that it turns, radians.
+const MOST_TURN: f64 = 2.5;
 
-/// `worth` is the minutes that a block must save by its own feed.
-pub(super) fn fused<'a>(steps: Vec<Timed<'a>>, recipe: &Recipe, worth: f64) -> Vec<Timed<'a>> {
+/// `worth` is the minutes that a block must save by its own feed. `walls` bound the tool's centre.
+pub(super) fn fused<'a>(steps: Vec<Timed<'a>>, recipe: &Recipe, worth: f64, walls: &Boundary) -> Vec<Timed<'a>> {
     // The force on a wall changes too quickly with the heading to allow any lean.
     if recipe.feeds.max_deflection.is_some() {
         return steps;
@@ -29,7 +33,7 @@ pub(super) fn fused<'a>(steps: Vec<Timed<'a>>, recipe: &Recipe, worth: f64) -> V
         pieces.push((path, feed));
         if let Some(Timed::Level { path, role: last_role, feed }) = fused.last_mut()
             && *last_role == role
-            && let Some(joined) = as_one(&pieces, recipe, worth)
+            && let Some(joined) = as_one(&pieces, recipe, worth, walls)
         {
             (*path, *feed) = joined;
         } else {
@@ -41,7 +45,7 @@ pub(super) fn fused<'a>(steps: Vec<Timed<'a>>, recipe: &Recipe, worth: f64) -> V
 }
 
 /// The arc through the ends and the middle of `pieces`, and its feed, if it can stand for them.
-fn as_one(pieces: &[(Segment, f64)], recipe: &Recipe, worth: f64) -> Option<(Segment, f64)> {
+fn as_one(pieces: &[(Segment, f64)], recipe: &Recipe, worth: f64, walls: &Boundary) -> Option<(Segment, f64)> {
     let [(first, _), .., (last, _)] = pieces else { return None };
     let feed = pieces.iter().map(|&(_, feed)| feed).fold(f64::MAX, f64::min);
     let lost: f64 = pieces.iter().map(|(piece, own)| piece.length * (feed.recip() - own.recip())).sum();
@@ -53,10 +57,15 @@ fn as_one(pieces: &[(Segment, f64)], recipe: &Recipe, worth: f64) -> Option<(Seg
     // The angle at a point of an arc is the angle between its chord and its tangent.
     let half_turn = Pose::new(from, (between - from).normalize()).turn_to((to - between).normalize());
     let arc = Segment::through(Pose::new(from, (to - from).normalize()).turned(-half_turn), to);
-    let follows = |pose: Pose| {
-        (arc.heading_at(pose.at) - pose.heading).length() < LEAN * recipe.aim
-            && arc.side_of(pose.at).abs() < STRAY * recipe.tolerance
+    let poses = |piece: &Segment| [piece.start, piece.middle(), piece.end];
+    let leans = |pose: Pose| (arc.heading_at(pose.at) - pose.heading).length() >= LEAN * recipe.aim;
+    let keeps_near = |piece: &Segment| {
+        let stray = poses(piece).into_iter().map(|pose| arc.side_of(pose.at).abs()).fold(0.0, f64::max);
+        let is_in_the_open = || walls.distance(piece.middle().at) > piece.length / 2.0 + stray;
+        stray < STRAY * recipe.tolerance || (stray < STRAY_IN_THE_OPEN * recipe.stepover && is_in_the_open())
     };
-    let is_close = pieces.iter().all(|(piece, _)| [piece.start, piece.middle(), piece.end].into_iter().all(follows));
-    (is_close && 2.0 * half_turn.abs() < MAX_SWEEP.min(1.5)).then_some((arc, feed))
+    let mut paths = pieces.iter().map(|(piece, _)| piece);
+    let is_close =
+        2.0 * half_turn.abs() < MOST_TURN && !paths.clone().flat_map(poses).any(leans) && paths.all(keeps_near);
+    is_close.then_some((arc, feed))
 }

@@ -15,5 +15,6 @@ pub(crate) use schedule::{Span, runs, usable_speeds};
 
 pub(super) use clearance::{MARGIN, Way};
 pub(super) use levels::{schedule_routes, seconds, section};
+pub(super) use ramp::{best_lap, helix_price};
 pub(super) use timed::Timed;
 pub(super) use writer::{Level, RAMP_LEAD, Writer};

@@ -4,14 +4,15 @@ use super::clearance::{Clearance, Way};
 use super::skin::Skin;
 use super::{Span, runs, usable_speeds};
 use crate::cutting::Limit;
-use crate::geometry::Segment;
+use crate::engagement::Contact;
+use crate::geometry::{Boundary, Segment};
 use crate::job::Recipe;
 use crate::planner::route::Trail;
 use crate::planner::{Band, Cut, Route, Step};
 use crate::program::toolpath::Role;
 use kurbo::{Point, Vec2};
 
-/// A feed within this share of the nominal is the nominal: the difference is the error of fitted arcs.
+/// A feed within this share of a steady pass's is that feed: the difference is the error of fitted arcs.
 const NOMINAL_BAND: f64 = 0.02;
 
 /// How much wider than planned a cut may be, in tool radii. In a very light cut, that is much of the chip.
@@ -23,7 +24,9 @@ const ROUNDING_ROOM: f64 = 1.02;
 const UNFELT_LEAN: f64 = 1.5e-3;
 
 /// A new block must save the time that this many tool radii take at the nominal feed. Less gives more blocks.
-const WORTH_A_BLOCK: f64 = 0.02;
+const WORTH_A_BLOCK: f64 = 0.007;
+/// And at least this many seconds, since at a fast feed it would starve a sender.
+const LEAST_SAVING: f64 = 1e-3;
 
 pub(crate) enum Timed<'a> {
     /// Down through air.
@@ -67,7 +70,7 @@ pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, skin
 
     let (mut timed, mut first) = (Vec::with_capacity(2 * route.len()), 0);
     let mut here = None;
-    let worth = WORTH_A_BLOCK * recipe.radius / recipe.feeds.nominal;
+    let worth = (WORTH_A_BLOCK * recipe.radius / recipe.feeds.nominal).max(LEAST_SAVING / 60.0);
     for (index, (step, end)) in route.steps().zip(ends).enumerate() {
         let way = |point: Point| room.after(point, route.steps().take(index));
         let last = std::mem::replace(&mut here, step.paths().last().map(|path| path.end.at));
@@ -99,7 +102,7 @@ pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, skin
         }
     }
     timed.extend(here.map(|end| Timed::Retract(room.when_done(end))));
-    super::fuse::fused(timed, recipe, worth)
+    super::fuse::fused(timed, recipe, worth, &Boundary::new(room.centres))
 }
 
 /// The feed at which a bull nose can take a cut of `width`, with the fillet that it has left on the level above.
@@ -132,12 +135,16 @@ fn cut_spans(
     let rule = &recipe.feeds;
     let top = if role == Role::Finish { top.min(recipe.finish_feed) } else { top };
     let width_error = STOCK_ERROR.max(recipe.unit.max(band.unseen()) / recipe.radius);
+    let steady = match recipe.return_engagement.filter(|_| role == Role::Return) {
+        Some(engagement) => rule.by_size(&Contact::straight(engagement)).0,
+        None => rule.nominal,
+    };
     let lean = Some(recipe.lean).filter(|&lean| lean > UNFELT_LEAN);
     let mut samples = cut.samples.iter().map(move |sample| {
         let depth = if rule.limits_effort() { band.depth_of(&sample.contact, recipe.radius) } else { 0.0 };
         let feed = match rule.allowed(&sample.contact, depth) {
-            (feed, Limit::Load | Limit::Chip) if (feed / rule.nominal - 1.0).abs() < NOMINAL_BAND => {
-                rule.within_effort((rule.nominal, Limit::Load), &sample.contact, depth).0
+            (feed, Limit::Load | Limit::Chip) if (feed / steady - 1.0).abs() < NOMINAL_BAND => {
+                rule.within_effort((steady, Limit::Load), &sample.contact, depth).0
             }
             (feed, _) if sample.contact.is_air() => skin.map_or(feed, |skin| skin.feed),
             (feed, _) => feed.min(rule.chip / (sample.contact.chip().powi(2) + 2.0 * width_error).sqrt()),

@@ -114,13 +114,19 @@ fn climb(
             (Strategy::Zigzag, _) => classic::zigzag(&mut tracer, recipe.stepover)?,
             (Strategy::Adaptive, Some(slot)) => part = slot::clear(slot, site, stock, recipe, progress)?,
             (Strategy::Adaptive, None) => {
+                let depth = ground.band.level_depth();
                 let slots = way
                     .slots
                     .filter(|_| starts.is_empty())
-                    .map(|slope| trails::along_the_axis(site, slope, recipe.slot_passes(ground.band.level_depth())));
+                    .map(|slope| trails::along_the_axis(site, slope, recipe.slot_passes(depth)));
+                // Fronts that meet are the hardest to steer by, so a second plan has fewer.
+                let has_more_spirals = way.has_more_spirals && recipe.caution == 0;
+                let price = || feeds::helix_price(recipe, depth, ground.precision) + style.retract_seconds;
                 let entries = Entries {
                     slots: slots.as_deref().unwrap_or_default(),
-                    at_an_end: way.enters_at_an_end,
+                    lap: feeds::best_lap(recipe, depth),
+                    is_contrary: way.is_contrary,
+                    spiral_price: has_more_spirals.then(price),
                     coming_from: ground.coming_from,
                     ..Entries::by_helix(helix_radius, starts)
                 };

@@ -12,12 +12,15 @@ pub(crate) struct Way {
     pub slots: Option<f64>,
     /// Over the recipe's minimum radius.
     pub exits: f64,
-    /// Whether it enters at one end of the widest part, and not in the middle.
-    pub enters_at_an_end: bool,
+    /// Whether it enters at the end of the widest part where it would do so in the middle, and the reverse.
+    pub is_contrary: bool,
+    /// Whether other wide places get a spiral too, where that seems to pay.
+    pub has_more_spirals: bool,
 }
 
 impl Way {
-    const PLAIN: Self = Self { returns: None, laps_walls: false, slots: None, exits: 1.0, enters_at_an_end: false };
+    const PLAIN: Self =
+        Self { returns: None, laps_walls: false, slots: None, exits: 1.0, is_contrary: false, has_more_spirals: true };
 
     /// The first is the plain one, which the others must beat.
     pub fn all(recipe: &Recipe) -> Vec<Self> {
@@ -32,6 +35,8 @@ impl Way {
             slopes.iter().filter(|_| path.slot_clearing).map(|&slope| Self { slots: Some(slope), ..Self::PLAIN }),
         );
         let with_returns = |way: Self| {
+            // With no returns to save, another spiral only costs.
+            let way = Self { has_more_spirals: false, ..way };
             let short_turns = Self { laps_walls: true, ..way };
             let choices = [(short_turns, 1.0), (way, 1.0), (short_turns, 0.0), (way, 2.5)];
             let count = if way.slots.is_some() || path.effort == Effort::Quick { 1 } else { choices.len() };
@@ -41,12 +46,11 @@ impl Way {
         if path.effort == Effort::Thorough {
             let exits: &[f64] = if path.min_radius.is_some() { &[1.0] } else { &[1.0, 0.6, 1.7] };
             let varied = |way: Self| {
-                let entries = [false, true].into_iter().filter(move |at_an_end| !at_an_end || way.slots.is_none());
-                entries.flat_map(move |enters_at_an_end| {
-                    exits.iter().map(move |&exits| Self { exits, enters_at_an_end, ..way })
-                })
+                let entries = [false, true].into_iter().filter(move |is_contrary| !is_contrary || way.slots.is_none());
+                entries.flat_map(move |is_contrary| exits.iter().map(move |&exits| Self { exits, is_contrary, ..way }))
             };
             ways = ways.into_iter().flat_map(varied).collect();
+            ways.push(Self { has_more_spirals: false, ..Self::PLAIN });
         }
         ways
     }

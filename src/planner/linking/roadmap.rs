@@ -36,18 +36,7 @@ impl Roadmap {
     /// A tool-down link from `from` to `to`, if there is one within `budget` seconds.
     pub fn link(&self, linker: &Linker, from: Pose, to: Pose, budget: f64) -> Option<Link> {
         let nodes = self.search(linker, from.at, to.at, 1.3 * budget * linker.style.motion.fastest)?;
-        let corners = pull_tight(linker, &[&[from.at], &nodes[..], &[to.at]].concat())?;
-        let mut poses = vec![from];
-        poses.extend(corners.windows(3).map(|three| {
-            let bisector = (three[1] - three[0]).normalize() + (three[2] - three[1]).normalize();
-            Pose::new(three[1], if bisector.length() > 1e-6 { bisector } else { three[1] - three[0] }.normalize())
-        }));
-        poses.push(to);
-        let mut path = Vec::new();
-        for pair in poses.windows(2) {
-            path.extend(linker.direct(pair[0], pair[1], budget)?.path);
-        }
-        Some(linker.along(path)).filter(|link| link.seconds < budget)
+        linker.by_way_of(from, &nodes, to, budget)
     }
 
     /// Some well-spread nodes in sight of `point`.
@@ -98,17 +87,4 @@ impl Roadmap {
         }
         None
     }
-}
-
-/// Keeps few of `points`, each in sight of the last.
-fn pull_tight(linker: &Linker, points: &[Point]) -> Option<Vec<Point>> {
-    let (mut corners, mut from) = (vec![points[0]], 0);
-    while from + 1 < points.len() {
-        let mut ahead =
-            std::iter::successors(Some(points.len() - 1 - from), |&ahead| (ahead > 1).then(|| ahead * 3 / 4));
-        from += ahead.find(|ahead| linker.can_see(points[from], points[from + ahead]))?;
-        corners.push(points[from]);
-    }
-    corners.dedup_by(|a, b| a.distance(*b) < 1e-6);
-    Some(corners)
 }

@@ -1,12 +1,14 @@
 //! One connected region that the tool's centre may move in.
 
-use super::link::{FIRST_CHOICE, Link, Linker};
+use super::gap::BY_THE_RULE;
+use super::link::{Link, Linker};
 use super::roadmap::Roadmap;
 use crate::geometry::{Boundary, MedialAxis, MultiPolygon, Polygon, Pose, region};
 use crate::planner::stock::Stock;
 use crate::planner::style::Style;
 use crate::planner::walls::{WallPoint, Walls};
 use geo::Area;
+use kurbo::Point;
 use std::sync::OnceLock;
 
 /// Spacing of the medial axis's boundary points, in tool radii. It must be under the narrowest channel's width.
@@ -64,13 +66,19 @@ impl<'a> Site<'a> {
         MedialAxis::of_points((0..walls.count()).flat_map(round), &self.boundary, finest)
     }
 
+    /// The nearest place on a wall that `point` is as good as on, and how far it is to the pocket's side of that.
+    pub fn beside_wall(&self, point: Point) -> Option<(Point, f64)> {
+        let wall = self.walls.pose(self.walls.nearest(point, 4.0 * self.style.tolerance)?.0);
+        Some((wall.at, wall.local(point).y))
+    }
+
     pub fn linker<'b>(&'b self, stock: &'b Stock) -> Linker<'b> {
         Linker {
             stock,
             walls: &self.walls,
             style: self.style,
             speed: self.style.handover_speed,
-            last_choice: FIRST_CHOICE.into(),
+            last_choice: BY_THE_RULE.into(),
         }
     }
 

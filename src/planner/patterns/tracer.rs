@@ -78,11 +78,11 @@ impl Tracer<'_> {
     /// Moves onto the wall, if the last region's wall has left the tool a hair beyond it at `from`.
     /// A link from out there would cross no wall, however far into it it went.
     fn step_inside(&mut self, from: Pose) -> Pose {
-        let (walls, tolerance) = (&self.site.walls, self.site.style.tolerance);
-        let wall = walls.nearest(from.at, 4.0 * tolerance).map(|(on, _)| walls.pose(on));
-        let Some(wall) = wall.filter(|wall| wall.local(from.at).y < -1e-6) else { return from };
-        self.route.push(Step::Link(Segment::line(from.at, wall.at)));
-        Pose::new(wall.at, from.heading)
+        let Some((wall, _)) = self.site.beside_wall(from.at).filter(|&(_, inwards)| inwards < -1e-6) else {
+            return from;
+        };
+        self.route.push(Step::Link(Segment::line(from.at, wall)));
+        Pose::new(wall, from.heading)
     }
 
     /// A clear place within `reach` of `pose` from which a straight cut leads there.

@@ -10,7 +10,7 @@ use crate::setup::Workpiece;
 use geo::Area;
 
 /// The loops round an island take about as long as a strip round it of this many tool radii.
-const LOOPS: f64 = 0.3;
+const LOOPS: f64 = 1.0;
 /// With more tiers than this below, one island counts for too little to be worth weighing.
 const MOST_BELOW: f64 = 8.0;
 

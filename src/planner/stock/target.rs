@@ -31,7 +31,8 @@ pub(crate) struct Target {
     pub exact: f64,
     /// The most allowed, which leaves room for the error of fitted arcs.
     pub limit: f64,
-    width: f64,
+    /// Of the nominal cut, in tool radii.
+    pub width: f64,
     chip: f64,
     spacing: f64,
     steady_spacing: f64,

@@ -22,6 +22,10 @@ impl View<'_> {
         if self.mirrored { pose.mirrored() } else { pose }
     }
 
+    pub fn is_material(&self, point: Point) -> bool {
+        self.stock.is_material(if self.mirrored { Point::new(point.x, -point.y) } else { point })
+    }
+
     /// Removes what a pass sweeps, which has material only on its right.
     pub fn cut(&mut self, path: &Segment) {
         self.stock.cut_between(&self.real(path), [!self.mirrored, self.mirrored]);

@@ -29,7 +29,7 @@ pub(crate) struct Branch {
 }
 
 impl Branch {
-    /// A whole pocket whose cleared floor is all in one piece.
+    /// A whole pocket that began as solid stock.
     pub fn trunk() -> Self {
         Self { foreign: Vec::new(), splits_left: MOST_SPLITS }
     }

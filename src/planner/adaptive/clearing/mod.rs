@@ -1,17 +1,20 @@
 //! Clears one region at constant engagement, pass after pass.
 
 mod branches;
+mod opening;
 mod starts;
 
+pub(crate) use opening::Entries;
+
 use super::clearing::branches::Branch;
-use super::clearing::starts::{MOST_ATTEMPTS, Start};
+use super::clearing::starts::{Lead, MOST_ATTEMPTS, Start};
 use super::entry;
 use super::fronts::Fronts;
 use super::pass::{Mode, Pass};
-use crate::geometry::{Pose, Segment};
-use crate::planner::linking::link::{Choice, FIRST_CHOICE, Link};
+use crate::planner::linking::gap::{BY_THE_RULE, Choice};
+use crate::planner::linking::link::Link;
 use crate::planner::linking::site::Site;
-use crate::planner::route::{Cut, Route, Step, Trail};
+use crate::planner::route::{Cut, Route, Step};
 use crate::planner::stock::Stock;
 use crate::planner::stock::view::View;
 use crate::planner::style::Style;
@@ -26,33 +29,10 @@ use std::collections::BTreeMap;
 const SECOND_CHANCES: u8 = 8;
 
 /// A lap that takes scallops keeps to the wall over gaps of this many tool radii between them.
-const LAPPED_GAP: f64 = 2.0;
+const LAPPED_GAP: f64 = 0.5;
 
 /// The last try at loose material may turn at this many tool radii, since a wider turn can miss a thin pillar.
 const ROUND_A_PILLAR: f64 = 0.5;
-
-/// The tool radii of travel in the clear between a cut at full width and one at full depth.
-const BREATHER: f64 = 0.6;
-
-/// How to get into the material.
-#[derive(Clone, Copy)]
-pub(crate) struct Entries<'a> {
-    pub helix_radius: f64,
-    /// Where the user wants a helix.
-    pub centres: &'a [Point],
-    /// Slots to open the region by, in place of the first helix.
-    pub slots: &'a [Trail],
-    /// Whether that helix goes at one end of the widest part.
-    pub at_an_end: bool,
-    /// Where the tool is beforehand. An entry from air is made near it.
-    pub coming_from: Point,
-}
-
-impl<'a> Entries<'a> {
-    pub fn by_helix(helix_radius: f64, centres: &'a [Point]) -> Self {
-        Self { helix_radius, centres, slots: &[], at_an_end: false, coming_from: Point::ZERO }
-    }
-}
 
 pub(crate) struct Adaptive<'a> {
     pub site: &'a Site<'a>,
@@ -97,7 +77,7 @@ pub(crate) fn clear(
     site.walls.pieces().for_each(|piece| stock.add_wall(piece));
     let mirrored = returns.map(|_| site.walls.mirrored());
     let (returns, stock_changed) = (returns.zip(mirrored.as_ref()), stock.began_with_air());
-    let tool = ToolState { on_wall: None, speed: site.style.handover_speed, last_link: FIRST_CHOICE, last_pass: 0.0 };
+    let tool = ToolState { on_wall: None, speed: site.style.handover_speed, last_link: BY_THE_RULE, last_pass: 0.0 };
     let (route, loose, attempts, branch) = Default::default();
     let coming_from = entries.coming_from;
     Adaptive { site, stock, fronts, returns, route, tool, loose, attempts, stock_changed, branch, coming_from }
@@ -106,23 +86,9 @@ pub(crate) fn clear(
 
 impl Adaptive<'_> {
     fn run(mut self, entries: Entries, progress: &Progress) -> Result<Route, Error> {
-        let mut chosen = entries.centres.iter().copied().filter(|&centre| self.site.boundary.contains(centre));
-        let mut helix = chosen.find(|&centre| !self.stock.is_clear(centre, 0.0));
-        self.route.extend(entries.slots.iter().cloned().map(Step::Slot));
-        if let Some(last) = entries.slots.last() {
-            self.peel(last, progress)?;
-        } else if !self.stock.began_with_air() {
-            helix =
-                helix.or_else(|| entry::best_centre(self.site, &self.site.rough_axis(), self.stock, entries.at_an_end));
-            self.branch = Branch::trunk();
-        }
+        self.open_up(entries, progress)?;
         let mut second_chances = SECOND_CHANCES;
         loop {
-            if let Some(centre) = helix.take() {
-                let (pose, wall) = self.ramp_in(centre, entries);
-                (self.tool.on_wall, self.stock_changed) = (wall, true);
-                self.pass(Start { pose, wall, returning: false, roll: None }, None, progress)?;
-            }
             self.follow_fronts(progress)?;
             // What is left now may lie between two cleared places, and so is no branch of its own.
             self.branch = Branch::default();
@@ -139,35 +105,12 @@ impl Adaptive<'_> {
                     return Ok(self.route);
                 }
             } else {
-                helix = entry::best_centre(self.site, self.site.axis(), self.stock, false);
-                if helix.is_none() {
+                let Some(centre) = entry::best_centre(self.site, self.site.axis(), self.stock, false) else {
                     return Ok(self.route);
-                }
+                };
+                self.spiral(centre, entries.helix_radius, None, progress)?;
             }
         }
-    }
-
-    /// Ramps down about `centre`. Returns where that ends, and the place on the wall if it touches it there.
-    fn ramp_in(&mut self, centre: Point, entries: Entries) -> (Pose, Option<WallPoint>) {
-        let Self { site, stock, route, .. } = self;
-        // An oval may miss `centre`, which is no loss only in solid stock.
-        let is_free = route.is_empty() && !stock.began_with_air() && !entries.centres.contains(&centre);
-        let oval = is_free.then(|| entry::oval(site, stock, route, centre, entries.helix_radius)).flatten();
-        oval.map_or_else(|| entry::helix(site, stock, route, centre, entries.helix_radius), |pose| (pose, None))
-    }
-
-    /// Goes a little way back along the slot that the tool has just cut, and starts to lap round it.
-    fn peel(&mut self, slot: &Trail, progress: &Progress) -> Result<(), Error> {
-        let mut left = BREATHER * self.site.style.radius;
-        for piece in slot.path.iter().rev().map(Segment::reversed) {
-            if left > 1e-6 {
-                self.route.push(Step::Link(piece.part(0.0, piece.length.min(left))));
-            }
-            left -= piece.length;
-        }
-        self.stock_changed = true;
-        let Some(pose) = self.route.end_pose() else { return Ok(()) };
-        self.pass(Start { pose, wall: None, returning: false, roll: None }, None, progress)
     }
 
     /// Takes what the turns of both ways have left on the walls, in climb milling. All that follows goes one way too.
@@ -195,10 +138,10 @@ impl Adaptive<'_> {
         let link = link.map(|link| link.into_steps(self.stock, self.site.style));
         let view = View { stock: self.stock, mirrored: start.returning };
         let pose = if start.returning { start.pose.mirrored() } else { start.pose };
-        let mode = match (start.wall.map(in_view), start.roll) {
-            (None, _) => Mode::Seek,
-            (Some(front), None) => Mode::Wall(front),
-            (Some(front), Some((arc, skipped))) => Mode::RollIn { arc, front, skipped },
+        let mode = match (start.wall.map(in_view), start.lead) {
+            (None, _) | (_, Lead::Beside) => Mode::Seek,
+            (Some(front), Lead::OnTheWall) => Mode::Wall(front),
+            (Some(front), Lead::Roll { arc, skipped }) => Mode::RollIn { arc, front, skipped },
         };
         let longest_scallop = self.returns.map_or(0.0, |_| style.longest_scallop);
         let style = &Style { longest_scallop, min_radius, ..*style };

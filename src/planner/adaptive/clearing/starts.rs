@@ -2,12 +2,14 @@
 
 use super::Adaptive;
 use crate::geometry::{Pose, Segment};
+use crate::planner::adaptive::pass::SHARE_OF_ROOM;
 use crate::planner::linking::link::{Link, Linker};
 use crate::planner::linking::site::Site;
 use crate::planner::style::Style;
-use crate::planner::walls::WallPoint;
+use crate::planner::walls::{Seam, WallPoint};
 use kurbo::Point;
 use ordered_float::OrderedFloat;
+use std::f64::consts::PI;
 
 /// How many of the nearest fronts are tried for a link.
 const FRONTS_TRIED: usize = 4;
@@ -31,15 +33,31 @@ pub(crate) struct Start {
     pub wall: Option<WallPoint>,
     /// The pass runs the other way round, as conventional milling.
     pub returning: bool,
-    /// The arc from `pose` onto the wall, and how far past the front it lands.
-    pub roll: Option<(Segment, f64)>,
+    pub lead: Lead,
+}
+
+/// How a pass from a front meets the wall.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Lead {
+    /// It starts there.
+    OnTheWall,
+    /// By an arc that lands `skipped` past the front.
+    Roll { arc: Segment, skipped: f64 },
+    /// It does not: it starts a little off the wall, and seeks the material.
+    Beside,
 }
 
 impl Start {
+    pub fn climbing(pose: Pose, wall: Option<WallPoint>) -> Self {
+        Self { pose, wall, returning: false, lead: Lead::OnTheWall }
+    }
+
     /// How fast the tool can go into it, mm/s.
     fn speed(&self, style: &Style) -> f64 {
-        let on_the_roll = self.roll.map_or(f64::MAX, |(arc, _)| style.motion.turning_speed(arc.curvature));
-        style.handover_speed.min(on_the_roll)
+        match self.lead {
+            Lead::Roll { arc, .. } => style.handover_speed.min(style.motion.turning_speed(arc.curvature)),
+            Lead::OnTheWall | Lead::Beside => style.handover_speed,
+        }
     }
 
     /// Names the place. A front that moves at all has a new name; starts beside edges share one with their neighbours.
@@ -58,12 +76,12 @@ impl Adaptive<'_> {
         (inside(pose.beside(-tolerance - self.site.style.scallop))
             && self.is_fresh(pose)
             && self.is_inside_walls(pose.at))
-        .then_some(Start { pose, wall: None, returning: false, roll: None })
+        .then_some(Start::climbing(pose, None))
     }
 
     fn is_inside_walls(&self, point: Point) -> bool {
-        match self.site.walls.nearest(point, 4.0 * self.site.style.tolerance) {
-            Some((on, _)) => self.site.walls.pose(on).local(point).y >= 0.0,
+        match self.site.beside_wall(point) {
+            Some((_, inwards)) => inwards >= 0.0,
             None => self.site.boundary.contains(point),
         }
     }
@@ -79,19 +97,10 @@ impl Adaptive<'_> {
         let walls = &self.site.walls;
         let mut starts = Vec::new();
         for stretch in self.own_stretches() {
-            starts.push(Start {
-                pose: walls.pose(stretch.start),
-                wall: Some(stretch.start),
-                returning: false,
-                roll: None,
-            });
+            starts.push(Start::climbing(walls.pose(stretch.start), Some(stretch.start)));
             if self.returns.is_some() {
-                starts.push(Start {
-                    pose: walls.pose(stretch.end()).reversed(),
-                    wall: Some(stretch.end()),
-                    returning: true,
-                    roll: None,
-                });
+                let backwards = Start::climbing(walls.pose(stretch.end()).reversed(), Some(stretch.end()));
+                starts.push(Start { returning: true, ..backwards });
             }
         }
         let untried =
@@ -146,11 +155,17 @@ impl Adaptive<'_> {
         let mut blocked = Vec::new();
         for &start in starts {
             let handicap = self.handicap(&start);
-            if in_reach(&start, least - handicap) {
-                let start =
-                    if start.pose.at.distance(from.at) < linker.style.tolerance { start } else { adjusted(start) };
-                let arrival = start.speed(linker.style);
-                let direct = linker.direct_at(arrival, from, start.pose, least - handicap).map(|link| (start, link));
+            let is_here = start.pose.at.distance(from.at) < linker.style.tolerance;
+            if is_here && linker.style.turn_radius > 0.0 && from.heading.dot(start.pose.heading) < 0.0 {
+                if let Some(found) =
+                    self.turned_round(linker, from, start).filter(|turn| turn.1.seconds + handicap < least)
+                {
+                    (least, best) = (found.1.seconds + handicap, Some(found));
+                }
+            } else if in_reach(&start, least - handicap) {
+                let start = if is_here { start } else { adjusted(start) };
+                let speeds = [linker.speed, start.speed(linker.style)];
+                let direct = linker.direct_at(speeds, from, start.pose, least - handicap).map(|link| (start, link));
                 blocked.extend(direct.is_none().then_some(start));
                 let budget = direct.as_ref().map_or(least - handicap, |direct| direct.1.seconds);
                 if let Some(found) = self.along_wall(start, budget).filter(|along| along.1.seconds < budget).or(direct)
@@ -160,6 +175,12 @@ impl Adaptive<'_> {
             }
         }
         for start in blocked {
+            let handicap = self.handicap(&start);
+            if in_reach(&start, least - handicap)
+                && let Some(link) = linker.retracing(&self.route, from, start.pose, least - handicap)
+            {
+                (least, best) = (link.seconds + handicap, Some((start, link)));
+            }
             if in_reach(&start, least / DETOUR)
                 && let Some(link) = self.site.detour(self.stock, from, start.pose, least)
             {
@@ -167,6 +188,15 @@ impl Adaptive<'_> {
             }
         }
         best.or_else(|| Some((nearest, linker.retract(Some(from.at), nearest.pose))))
+    }
+
+    /// `start`, which faces the tool at `from`, moved to the end of a half turn away from the wall; and that turn.
+    fn turned_round(&self, linker: &Linker, from: Pose, start: Start) -> Option<(Start, Link)> {
+        let radius = SHARE_OF_ROOM * self.site.walls.room(start.wall?, linker.style.turn_radius / SHARE_OF_ROOM);
+        let curvature = if start.returning { radius.recip() } else { -radius.recip() };
+        let path: Vec<Segment> = Segment::arcs(from, curvature, PI * radius).collect();
+        let start = Start { pose: path.last()?.end, lead: Lead::Beside, ..start };
+        (radius > 0.0 && path.iter().all(|piece| linker.is_clear(piece))).then(|| (start, linker.along(path)))
     }
 
     /// The seconds that a pass from `start` loses by cutting less on the way back, if it is as long as the last.
@@ -181,17 +211,19 @@ impl Adaptive<'_> {
     fn rolled_in(&self, start: Start) -> Option<Start> {
         let (walls, style) = (&self.site.walls, self.site.style);
         let front = start.wall.filter(|_| !start.returning && !self.attempts.contains_key(&start.key(self.site)))?;
-        let most = walls.skippable(front, self.fronts.remaining(front, false) / 2.0, false, style.scallop);
+        let radius = ROLL_IN_SHARE * walls.room(front, WIDEST_ROLL_IN * style.min_radius / ROLL_IN_SHARE);
+        let seam = Seam { at: front, backwards: false, height: style.scallop };
+        let most = walls.skippable_from(seam, radius, |at| self.stock.is_material(at));
+        let most = most.min(self.fronts.remaining(front, false) / 2.0);
         let is_light =
             |skipped: &f64| self.stock.contact(walls.pose(front.advanced(*skipped))).lead() < style.target.near;
-        let skipped = [1.0, 0.7, 0.4].into_iter().map(|share| share * most).find(is_light)?;
-        let radius = ROLL_IN_SHARE * walls.room(front, WIDEST_ROLL_IN * style.min_radius / ROLL_IN_SHARE);
+        let skipped = [1.0, 0.85, 0.7, 0.4].into_iter().map(|share| share * most).find(is_light)?;
         let back = |turn: f64| {
             Segment::new(walls.pose(front.advanced(skipped)).reversed(), -radius.recip(), turn * radius).reversed()
         };
         let arc =
             (1..=12).map(|step| back(f64::from(step) * 0.12)).find(|arc| self.stock.is_clear(arc.start.at, 0.0))?;
-        walls.hit(&arc).is_none().then_some(Start { pose: arc.start, roll: Some((arc, skipped)), ..start })
+        walls.hit(&arc).is_none().then_some(Start { pose: arc.start, lead: Lead::Roll { arc, skipped }, ..start })
     }
 
     /// The link to `start` along done wall, if it is the next front on the wall that the tool is on.
@@ -203,7 +235,7 @@ impl Adaptive<'_> {
             && !self.fronts.stretches().any(|other| in_the_way(other.start)))
         .then(|| {
             (
-                Start { pose: self.site.walls.pose(to), roll: None, ..start },
+                Start { pose: self.site.walls.pose(to), lead: Lead::OnTheWall, ..start },
                 self.site.linker(self.stock).along(self.site.walls.stretch(from, length).collect()),
             )
         })

@@ -2,12 +2,13 @@
 
 use super::Pass;
 use crate::geometry::{MAX_SWEEP, Segment};
+use crate::planner::linking::link::SAME_PLACE;
 use crate::planner::route::Cut;
 use crate::planner::walls::WallPoint;
 
 /// Where the minimum radius does not fit, the exit takes this share of the room.
 /// More leaves too little of the loop for cutting forwards.
-const SHARE_OF_ROOM: f64 = 0.22;
+pub(crate) const SHARE_OF_ROOM: f64 = 0.22;
 /// Each radius tried is this share of the last.
 const SHRINK: f64 = 0.65;
 const ATTEMPTS: i32 = 14;
@@ -21,10 +22,10 @@ struct Roll {
 }
 
 impl Pass<'_> {
-    /// Replaces the end of the pass, which meets the wall at `hit`, by a tangent arc of `share` of the usual radius.
+    /// Replaces the end of the pass, which meets the wall at `hit`, by a tangent arc of at most the `widest` radius.
     /// Returns where that lands.
-    pub fn exit(&mut self, hit: WallPoint, share: f64) -> WallPoint {
-        let room = share * self.walls.room(hit, self.style.min_radius / SHARE_OF_ROOM);
+    pub fn exit(&mut self, hit: WallPoint, widest: f64) -> WallPoint {
+        let room = self.walls.room(hit, widest / SHARE_OF_ROOM);
         for radius in (0..ATTEMPTS).map(|attempt| SHARE_OF_ROOM * room * SHRINK.powi(attempt)) {
             let Some(roll) = self.find_roll(radius).filter(|roll| self.keeps_progress(roll)) else { continue };
             let mut before = self.cuts[roll.cut].clone();
@@ -37,6 +38,16 @@ impl Pass<'_> {
             }
         }
         hit
+    }
+
+    /// Ends the pass a hair short of the wall that it meets at `hit`, so that a link from there is seen to cross it.
+    pub fn stop_at(&mut self, hit: WallPoint) -> WallPoint {
+        let hair = SAME_PLACE / 2.0 * self.style.radius;
+        if let Some(last) = self.cuts.last_mut().filter(|last| last.path.length > 2.0 * hair) {
+            last.truncate(last.path.length - hair);
+            return hit;
+        }
+        self.exit(hit, self.style.min_radius)
     }
 
     /// Whether `roll` keeps at least half of the way from the last wall. One that took it all would gain nothing.

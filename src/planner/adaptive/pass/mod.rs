@@ -4,6 +4,8 @@ mod exit;
 mod seeking;
 mod steering;
 
+pub(crate) use exit::SHARE_OF_ROOM;
+
 use super::fronts::{Fronts, Stretch};
 use crate::engagement::Contact;
 use crate::geometry::{Pose, Segment};
@@ -11,7 +13,7 @@ use crate::planner::route::Cut;
 use crate::planner::stock::target::Target;
 use crate::planner::stock::view::View;
 use crate::planner::style::Style;
-use crate::planner::walls::{Hit, WallPoint, Walls};
+use crate::planner::walls::{Hit, Seam, WallPoint, Walls};
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
 
@@ -23,8 +25,6 @@ const HELD_TURN: f64 = 2.0;
 const MOST_STALLS: u32 = 12;
 /// In tool radii.
 const STALL_LENGTH: f64 = 2e-3;
-/// The share of the usual radius for an exit where the tool turns back, and so is slow anyway.
-const TURNING_EXIT: f64 = 0.03;
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Mode {
@@ -100,7 +100,11 @@ impl<'a> Pass<'a> {
                     self.seek()
                 }
                 Mode::Exit(hit) => {
-                    let lands = self.exit(hit, self.scallop_from(hit).map_or(1.0, |_| TURNING_EXIT));
+                    let lands = match self.scallop_from(hit) {
+                        None => self.exit(hit, self.style.min_radius),
+                        Some(_) if self.style.turn_radius > 0.0 => self.exit(hit, self.style.turn_radius),
+                        Some(_) => self.stop_at(hit),
+                    };
                     if self.passes_over(lands) { Mode::Done(Some(lands)) } else { Mode::Wall(lands) }
                 }
             };
@@ -176,7 +180,8 @@ impl<'a> Pass<'a> {
     fn passes_over(&mut self, from: WallPoint) -> bool {
         let Some(scallop) = self.scallop_from(from) else { return false };
         self.fronts.mark_done(scallop.start, scallop.length);
-        if self.walls.skippable(from, scallop.length, false, self.style.scallop) < scallop.length {
+        let seam = Seam { at: from, backwards: false, height: self.style.scallop };
+        if self.walls.skippable(seam, scallop.length) < scallop.length {
             self.fronts.passed_over.push(scallop);
         }
         true
@@ -188,7 +193,8 @@ impl<'a> Pass<'a> {
         let real = |point: WallPoint| if backwards { walls.opposite(point) } else { point };
         let remaining = self.fronts.remaining(real(from), backwards);
         // The last of the way to done wall holds only a scallop, and the link gains by starting sooner.
-        let tail = walls.skippable(from.advanced(remaining), remaining - skipped, true, self.style.scallop);
+        let seam = Seam { at: from.advanced(remaining), backwards: true, height: self.style.scallop };
+        let tail = walls.skippable_from(seam, 0.0, |at| self.view.is_material(at)).min(remaining - skipped);
         let (mut followed, mut whole) = (skipped, true);
         self.pose = walls.pose(from.advanced(skipped));
         for piece in walls.stretch(from.advanced(skipped), remaining - skipped - tail) {
