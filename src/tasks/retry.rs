@@ -17,8 +17,11 @@ impl Job {
         }
         // A lighter cut may lose more than an option gains.
         let plain = self.without_search().map(|job| job.first_to_pass(0)).transpose()?.flatten();
-        let others = [(self.first_to_pass(1)?, "takes a lighter cut"), (plain, "is cut the plain way")];
-        let passed = others.into_iter().filter_map(|(plan, change)| Some((plan?, change)));
+        let lighter = self.first_to_pass(1)?.map(|(plan, _)| (plan, "takes a lighter cut"));
+        let plain = plain.map(|(plan, caution)| {
+            (plan, if caution == 0 { "is cut the plain way" } else { "is cut the plain way, with a lighter cut" })
+        });
+        let passed = lighter.into_iter().chain(plain);
         let Some((mut plan, change)) = passed.min_by(|(a, _), (b, _)| a.report().time_s.total_cmp(&b.report().time_s))
         else {
             return Ok(first);
@@ -38,10 +41,15 @@ impl Job {
         }
     }
 
-    /// The least cautious plan that passes, from `caution` on.
-    fn first_to_pass(&self, caution: u8) -> Result<Option<Plan>, Error> {
-        let mut plans = (caution..=MOST_CAUTION).map(|caution| self.plan_with_caution(caution));
-        plans.find(|plan| plan.as_ref().map_or(true, |plan| plan.report().is_clean())).transpose()
+    /// The least cautious plan that passes, from `least` on, and its caution.
+    fn first_to_pass(&self, least: u8) -> Result<Option<(Plan, u8)>, Error> {
+        for caution in least..=MOST_CAUTION {
+            let plan = self.plan_with_caution(caution)?;
+            if plan.report().is_clean() {
+                return Ok(Some((plan, caution)));
+            }
+        }
+        Ok(None)
     }
 
     /// The job with one way to cut each region; none if it has no other.
