@@ -65,6 +65,17 @@ fn a_ramp_is_drawn_out_to_an_oval_where_a_helix_would_sink_too_slowly() {
 }
 
 #[test]
+fn the_lap_that_levels_a_deep_or_steep_ramp_passes_from_the_g_code_alone() {
+    for (width, angle) in [(30.0, 3.0), (30.0, 8.0), (8.0, 8.0)] {
+        let (pocket, tool) = (rectangle(0.0, 0.0, 50.0, width), Tool::new(6.0));
+        let operation = Operation::new(pocket.clone(), tool.clone(), 12.0, 1200.0, 12000.0).stepdown(12.0);
+        let program = plan(operation.ramp_angle(angle));
+        let run = Verifier::new(pocket, tool, 12.0).engagement(60.0).verify(program.gcode()).unwrap();
+        assert!(run.report().is_clean(), "{width} mm at {angle}°: {:?}", run.report().faults);
+    }
+}
+
+#[test]
 fn a_second_wide_place_gets_a_spiral_unless_the_start_is_given_or_its_helix_is_slow() {
     let dumbbell = || fast("dumbbell.wkt");
     let [two, one, slow] = [dumbbell(), dumbbell().start(0.0, 0.0), dumbbell().ramp_angle(0.3)].map(on_a_router);

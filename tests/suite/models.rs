@@ -5,7 +5,7 @@ use crate::shapes::rectangle;
 use crate::solids::{Facet, block, cuboid, frustum, model};
 use crate::support::*;
 use pocketmill::drawing::Reader;
-use pocketmill::{Error, Job, Model, Operation, Plan, Role, Setup, Stock, Tool, Verifier};
+use pocketmill::{Error, Job, Model, Move, Operation, Plan, Role, Setup, Stock, Tool, Verifier};
 use proptest::prelude::*;
 
 /// Seeds that have found a fault.
@@ -43,6 +43,16 @@ fn cavities_are_cut_one_at_a_time_to_their_flats_without_leaving_the_stock() {
     assert_eq!(plan.report().retracts, 1);
     let corners = (4.0 - std::f64::consts::PI) * 3.285f64.powi(2);
     assert_near(plan.report().removed_mm3, 2.0 * 7.5 * (21.0 * 15.0 - corners), 15.0);
+}
+
+#[test]
+fn a_wide_cavity_is_entered_on_a_helix() {
+    let walls = [[0.0, 0.0, 50.0, 4.0], [0.0, 36.0, 50.0, 40.0], [0.0, 0.0, 4.0, 40.0], [46.0, 0.0, 50.0, 40.0]];
+    let walls: Vec<Facet> =
+        walls.into_iter().flat_map(|[x0, y0, x1, y1]| block([x0, y0, -6.0], [x1, y1, 0.0])).collect();
+    let plan = plan(roughing(&model(&walls), Tool::new(6.0)));
+    let ramp: Vec<&Move> = plan.toolpath().moves().filter(|step| step.role == Role::Ramp).collect();
+    assert!(ramp.len() > 6 && ramp.iter().all(|step| step.shape.turn().is_some()));
 }
 
 #[test]

@@ -14,6 +14,8 @@ const LEAST_DROP: f64 = 3.0;
 /// An oval is at most this many laps of the helix long, and one lap of it takes at most this share of the depth.
 const LONGEST_LAP: f64 = 2.0;
 const DEEPEST_LAP: f64 = 1.0 / 3.0;
+/// The last lap goes down by at most this many tool radii, since the level lap takes what it leaves at full width.
+const THICKEST_WEDGE: f64 = 0.49;
 /// A ramp is charged this share more than its time, since it wears the tool's tip.
 const WEAR: f64 = 0.3;
 
@@ -48,12 +50,18 @@ impl Ramp {
         let slope = (sinking / reached).max(LEAST_DROP * precision.unit / block).min(steepest);
         Self { slope, feed: wanted.min(sinking / slope) }
     }
+
+    /// The slope of the last lap round `track`.
+    pub fn last_slope(&self, track: &[Segment], radius: f64) -> f64 {
+        self.slope.min(THICKEST_WEDGE * radius / length_of(track))
+    }
 }
 
 /// The length of lap, mm, on which the steepest ramp down `depth` reaches the nominal removal rate; at least the helix's.
 pub(crate) fn best_lap(recipe: &Recipe, depth: f64) -> f64 {
     let helix = TAU * recipe.helix_radius;
-    if recipe.operation.entry.helix_diameter.is_some() {
+    // A model may need an entry in each cavity of each tier, so its cuts at full width stay as short as they can be.
+    if recipe.operation.entry.helix_diameter.is_some() || recipe.operation.model.is_some() {
         return helix;
     }
     let drop = recipe.removal_rate() / (2.0 * recipe.radius * wanted_feed(recipe));

@@ -13,6 +13,7 @@ use crate::program::toolpath::{Move, Role, Section, Shape};
 use crate::setup::{Obstacle, Workpiece};
 use geo::Contains;
 use kurbo::{Point, Rect};
+use std::iter::{repeat, repeat_n};
 
 /// A ramp starts this far above material, mm.
 pub(crate) const RAMP_LEAD: f64 = 0.25;
@@ -239,7 +240,8 @@ impl<'a> Writer<'a> {
         let ground = self.ground_under(track, level.top);
         let top = ground.map_or(level.top, |(z, _)| z.max(level.floor));
         let depth = if ground.is_some() { (top - level.floor).max(RAMP_LEAD) } else { top - level.floor };
-        let Ramp { slope, feed } = Ramp::new(track, depth, self.recipe, self.precision);
+        let ramp = Ramp::new(track, depth, self.recipe, self.precision);
+        let last_lap = repeat_n(ramp.last_slope(track, self.recipe.radius), track.len());
         // A bull nose leaves its corner's shape along the walls of the level above.
         let fillet = if top < self.workpiece.top { self.recipe.operation.tool.corner_radius } else { 0.0 };
         let start = top + (RAMP_LEAD + fillet).min(self.recipe.feed_height);
@@ -247,7 +249,7 @@ impl<'a> Writer<'a> {
         let mut pieces = Vec::new();
         let mut z = level.floor;
         let mut entry = track[0].start.at;
-        for piece in track.iter().rev().cycle() {
+        for (piece, slope) in track.iter().rev().cycle().zip(last_lap.chain(repeat(ramp.slope))) {
             let length = piece.length.min((start - z) / slope);
             let part = piece.part(piece.length - length, piece.length);
             entry = part.start.at;
@@ -264,7 +266,8 @@ impl<'a> Writer<'a> {
         };
         self.descend(entry, way, top, start);
         for (piece, z) in pieces.into_iter().rev().chain(track.iter().map(|piece| (*piece, level.floor))) {
-            self.follow(&piece, z, Role::Ramp, feed.min(60.0 * self.recipe.motion.turning_speed(piece.curvature)));
+            let turning = 60.0 * self.recipe.motion.turning_speed(piece.curvature);
+            self.follow(&piece, z, Role::Ramp, ramp.feed.min(turning));
         }
     }
 
