@@ -43,6 +43,11 @@ impl Boundary {
             .map_or(f64::INFINITY, |(_, squared)| squared.sqrt())
     }
 
+    /// Whether an edge is within `reach`. Far from all of them, that is much quicker than finding the nearest.
+    pub fn is_near(&self, point: Point, reach: f64) -> bool {
+        self.tree().locate_within_distance([point.x, point.y], reach * reach).next().is_some()
+    }
+
     /// Distance to the nearest edge, negative outside.
     pub fn clearance(&self, point: Point) -> f64 {
         if self.contains(point) { self.distance(point) } else { -self.distance(point) }

@@ -61,7 +61,7 @@ fn as_one(pieces: &[(Segment, f64)], recipe: &Recipe, worth: f64, walls: &Bounda
     let leans = |pose: Pose| (arc.heading_at(pose.at) - pose.heading).length() >= LEAN * recipe.aim;
     let keeps_near = |piece: &Segment| {
         let stray = poses(piece).into_iter().map(|pose| arc.side_of(pose.at).abs()).fold(0.0, f64::max);
-        let is_in_the_open = || walls.distance(piece.middle().at) > piece.length / 2.0 + stray;
+        let is_in_the_open = || !walls.is_near(piece.middle().at, piece.length / 2.0 + stray);
         stray < STRAY * recipe.tolerance || (stray < STRAY_IN_THE_OPEN * recipe.stepover && is_in_the_open())
     };
     let mut paths = pieces.iter().map(|(piece, _)| piece);
