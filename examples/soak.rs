@@ -104,7 +104,10 @@ fn run(kind: &str, seed: u64, folder: Option<&String>) -> Verdict {
             }
             None => Verdict::Passed,
         },
-        Err(error) if mixed::is_fair_refusal(&error) => Verdict::Refused,
+        Err(error) if mixed::is_fair_refusal(&error) => {
+            println!("{label}: fairly refused: {error}");
+            Verdict::Refused
+        }
         Err(error) => {
             println!("{label}: {error}");
             Verdict::Failed
