@@ -16,32 +16,30 @@ const MOST_PIECES: usize = 6;
 const MOST_TURN: f64 = 2.5;
 
 /// `worth` is the minutes that a block must save by its own feed. `walls` bound the tool's centre.
-pub(super) fn fused<'a>(steps: Vec<Timed<'a>>, recipe: &Recipe, worth: f64, walls: &Boundary) -> Vec<Timed<'a>> {
+pub(super) fn fused<'a>(mut steps: Vec<Timed<'a>>, recipe: &Recipe, worth: f64, walls: &Boundary) -> Vec<Timed<'a>> {
     // The force on a wall changes too quickly with the heading to allow any lean.
     if recipe.feeds.max_deflection.is_some() {
         return steps;
     }
-    let mut fused: Vec<Timed> = Vec::with_capacity(steps.len());
     // What the last step was made of, each with its feed.
     let mut pieces: Vec<(Segment, f64)> = Vec::new();
-    for step in steps {
-        let Timed::Level { path, role: role @ (Role::Cut | Role::Return), feed } = step else {
+    steps.dedup_by(|step, last| {
+        let Timed::Level { path, role: role @ (Role::Cut | Role::Return), feed } = *step else {
             pieces.clear();
-            fused.push(step);
-            continue;
+            return false;
         };
         pieces.push((path, feed));
-        if let Some(Timed::Level { path, role: last_role, feed }) = fused.last_mut()
+        if let Timed::Level { path, role: last_role, feed } = last
             && *last_role == role
             && let Some(joined) = as_one(&pieces, recipe, worth, walls)
         {
             (*path, *feed) = joined;
-        } else {
-            pieces.drain(..pieces.len() - 1);
-            fused.push(step);
+            return true;
         }
-    }
-    fused
+        pieces.drain(..pieces.len() - 1);
+        false
+    });
+    steps
 }
 
 /// The arc through the ends and the middle of `pieces`, and its feed, if it can stand for them.

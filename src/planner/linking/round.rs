@@ -20,13 +20,15 @@ impl Linker<'_> {
         let radius = self.style.radius;
         let most_parts = (PARTS_PER_RADIUS * budget * self.style.motion.fastest / radius) as usize;
         let parts = route.paths_backwards().flat_map(|path| path.reversed().chunks(radius));
-        let poses: Vec<Pose> = parts.take(most_parts).map(|part| part.end).collect();
-        let near = poses.iter().position(|pose| pose.at.distance(to.at) < NEAR * radius)?;
+        let mut poses = Vec::new();
+        let mut passed = parts.take(most_parts).map(|part| part.end).inspect(|&pose| poses.push(pose));
+        passed.find(|pose| pose.at.distance(to.at) < NEAR * radius)?;
+        drop(passed);
         // Seen backwards, the material is on the left.
         let beside = |pose: &Pose| {
             BERTHS.into_iter().map(|berth| pose.beside(-berth * radius)).find(|&at| self.can_see(pose.at, at))
         };
-        let places: Vec<Point> = poses[..=near].iter().filter_map(beside).collect();
+        let places: Vec<Point> = poses.iter().filter_map(beside).collect();
         self.by_way_of(from, &places, to, budget)
     }
 

@@ -45,6 +45,8 @@ impl<'a> Rim<'a> {
         }
     }
 
+    /// Most edges never get here, and their test is cheap only while it is small enough to inline.
+    #[inline(never)]
     fn cross(&mut self, Edge { segment, tag, .. }: &'a Edge) {
         let crossings = segment.circle_crossings(self.pose.at, self.radius, SHORTEST_EDGE * self.radius);
         // An edge has the material on its right, so the rim leaves that where the edge leaves the tool.

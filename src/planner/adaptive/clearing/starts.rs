@@ -94,18 +94,9 @@ impl Adaptive<'_> {
 
     /// The starts to choose from, the nearest to `here` first.
     pub fn starts(&mut self, here: Point) -> Vec<Start> {
-        let walls = &self.site.walls;
-        let mut starts = Vec::new();
-        for stretch in self.own_stretches() {
-            starts.push(Start::climbing(walls.pose(stretch.start), Some(stretch.start)));
-            if self.returns.is_some() {
-                let backwards = Start::climbing(walls.pose(stretch.end()).reversed(), Some(stretch.end()));
-                starts.push(Start { returning: true, ..backwards });
-            }
-        }
         let untried =
             |start: &Start| self.attempts.get(&start.key(self.site)).is_none_or(|&count| count < MOST_ATTEMPTS);
-        starts.retain(untried);
+        let mut starts: Vec<Start> = self.fronts_from(here).filter(untried).take(FRONTS_TRIED).collect();
         let reach = LOOSE_REACH * self.site.style.radius;
         if self.tool.on_wall.is_none() && starts.iter().all(|start| start.pose.at.distance(here) > 2.0 * reach) {
             self.stock.visit_edge_poses(here, reach, |edge| starts.extend(self.start_beside(edge).filter(untried)));
@@ -119,6 +110,21 @@ impl Adaptive<'_> {
         starts.sort_by_cached_key(|start| OrderedFloat(start.pose.at.distance_squared(here)));
         starts.truncate(FRONTS_TRIED);
         starts
+    }
+
+    /// The start at each front, the nearest to `here` first.
+    fn fronts_from(&self, here: Point) -> impl Iterator<Item = Start> {
+        let walls = &self.site.walls;
+        let mut fronts = Vec::new();
+        for stretch in self.own_stretches() {
+            fronts.push((stretch.start, false));
+            fronts.extend(self.returns.map(|_| (stretch.end(), true)));
+        }
+        fronts.sort_by_cached_key(|&(front, _)| OrderedFloat(walls.pose(front).at.distance_squared(here)));
+        fronts.into_iter().map(|(front, returning)| {
+            let pose = if returning { walls.pose(front).reversed() } else { walls.pose(front) };
+            Start { returning, ..Start::climbing(pose, Some(front)) }
+        })
     }
 
     pub fn next_start(&mut self) -> Option<(Start, Link)> {
