@@ -136,13 +136,14 @@ fn mean_ratio(shop: &Shop, way: impl Fn(Operation) -> Operation) -> Result<f64, 
 
 fn machines() -> Result<(), Error> {
     println!(
-        "\n| Machine | One way | Both ways | Slot clearing | Both of those | Contour |\n|---|--:|--:|--:|--:|--:|"
+        "\n| Machine | One way | Both ways | With `--turn-radius 0.05` | Slot clearing | Slot clearing, both ways | Contour |\n|---|--:|--:|--:|--:|--:|--:|"
     );
     for shop in &SHOPS {
         let slotted = |operation: Operation| operation.slot_clearing(true).slot_depth(shop.slot_depth);
         let ratios = [
             mean_ratio(shop, |operation| operation)?,
             mean_ratio(shop, |operation| operation.both_ways(true))?,
+            mean_ratio(shop, |operation| operation.both_ways(true).turn_radius(0.05))?,
             mean_ratio(shop, slotted)?,
             mean_ratio(shop, |operation| slotted(operation).both_ways(true))?,
             mean_ratio(shop, |operation| operation.strategy(Strategy::Contour))?,
