@@ -84,3 +84,12 @@ fn the_seeds_that_found_faults_pass() {
     SHOP_FINDS.iter().for_each(|&seed| assert_eq!(check_shop(seed), Ok(()), "shop {seed}"));
     MIXED_FINDS.iter().for_each(|&seed| assert_eq!(check_mixed(seed), Ok(())));
 }
+
+#[test]
+fn a_job_whose_quicker_way_fails_its_check_is_planned_again_and_says_how() {
+    for (seed, change) in [(40_124, "is cut the plain way"), (40_722, "takes a lighter cut")] {
+        let plan = Mixed::new(seed).job.plan().unwrap();
+        let warnings = &plan.report().warnings;
+        assert!(plan.report().is_clean() && warnings.iter().any(|warning| warning.ends_with(change)), "{warnings:?}");
+    }
+}
