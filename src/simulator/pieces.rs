@@ -9,6 +9,7 @@ use crate::program::block::flat;
 use crate::setup::Workpiece;
 use crate::support::report::{Fault, FaultKind, Patch};
 use kurbo::{Point, Rect, Vec2};
+use ordered_float::OrderedFloat;
 use std::collections::BTreeMap;
 
 /// A smaller piece, mm², is a chip.
@@ -69,7 +70,7 @@ impl Loose {
                 let boxes = piece.iter().map(|run| Rect::from_center_size(middle(run), (run.to - run.from, pitch)));
                 boxes.reduce(|all, more| all.union(more)).unwrap_or_default().area()
             };
-            loose.sort_by(|a, b| spread(a).total_cmp(&spread(b)));
+            loose.sort_by_cached_key(|piece| OrderedFloat(spread(piece)));
             loose.pop();
         }
         let area = |piece: &[Run]| piece.iter().map(|run| (run.to - run.from) * pitch).sum::<f64>();
@@ -81,7 +82,7 @@ impl Loose {
                 area_mm2: area(piece),
             })
             .collect();
-        pieces.sort_by(|a, b| b.area_mm2.total_cmp(&a.area_mm2));
+        pieces.sort_by_cached_key(|piece| OrderedFloat(-piece.area_mm2));
         let mut runs = loose.concat();
         runs.sort_by(in_order);
         Self { rows, runs, pieces }

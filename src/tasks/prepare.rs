@@ -9,6 +9,7 @@ use crate::setup::{Stock, ToolType};
 use crate::support::error::Error;
 use crate::support::limits::check_range;
 use kurbo::Point;
+use ordered_float::OrderedFloat;
 
 /// A finishing lap expects this many tool radii more than roughing left, for the scallops on it.
 const SCALLOPS: f64 = 0.01;
@@ -129,7 +130,7 @@ impl Job {
             .last()
             .filter(|_| is_its_own)
             .map_or(Vec::new(), |section| entries(section, drill.diameter));
-        entries.sort_by(|a, b| b.1.total_cmp(&a.1));
+        entries.sort_by_cached_key(|entry| OrderedFloat(-entry.1));
         let top = trial.outcome.scene.top;
         for alike in entries.chunk_by(|a, b| a.1 == b.1) {
             let depth = top - alike[0].1 - drill.nose().height() - ABOVE_THE_FLOOR;

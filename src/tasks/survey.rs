@@ -8,6 +8,7 @@ use crate::setup::Workpiece;
 use crate::simulator;
 use crate::support::report::{Patch, Report};
 use geo::{Area, InteriorPoint};
+use ordered_float::OrderedFloat;
 
 pub(super) struct Survey {
     pub report: Report,
@@ -41,7 +42,7 @@ impl Job {
             report.warnings.extend(warnings.into_iter().map(|warning| self.label(index) + &warning));
         }
         report.warnings.dedup();
-        report.uncut.sort_by(|a, b| b.area_mm2.total_cmp(&a.area_mm2));
+        report.uncut.sort_by_cached_key(|patch| OrderedFloat(-patch.area_mm2));
         Survey { report, areas }
     }
 }

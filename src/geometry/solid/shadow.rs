@@ -5,6 +5,7 @@
 
 use super::{Model, Triangle};
 use crate::geometry::{LineString, MultiPolygon, region};
+use ordered_float::OrderedFloat;
 use rayon::prelude::*;
 
 pub(crate) struct Shadows {
@@ -66,7 +67,7 @@ impl Shadows {
         let sum = |same: &[(f64, f64)]| (same[same.len() - 1].0, same.iter().map(|(_, area)| area).sum::<f64>());
         let mut heights: Vec<(f64, f64)> =
             faces.chunk_by(|a, b| b.0 - a.0 < FLATNESS).map(sum).filter(|&(_, area)| area >= least).collect();
-        heights.sort_by(|a, b| b.1.total_cmp(&a.1));
+        heights.sort_by_cached_key(|height| OrderedFloat(-height.1));
         heights.truncate(MOST_FLATS);
         heights.sort_by(|a, b| a.0.total_cmp(&b.0));
         let flat = |&(z, _): &(f64, f64)| {

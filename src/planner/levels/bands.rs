@@ -77,7 +77,8 @@ pub(super) fn bands(recipe: &Recipe, workpiece: &Workpiece, earlier: &[Cleared])
     let voids = workpiece.voids_to(&recipe.pocket, workpiece.top).map(|void| void.floor);
     let floors = earlier.iter().map(|other| other.floor).chain(voids).chain([recipe.top]);
     let mut breaks: Vec<f64> = floors.filter(|z| inside.contains(z)).chain([workpiece.top, recipe.floor()]).collect();
-    breaks.sort_by(|a, b| b.total_cmp(a));
+    breaks.sort_by(f64::total_cmp);
+    breaks.reverse();
     breaks.dedup_by(|a, b| *b - *a < SAME_FLOOR);
     breaks.windows(2).map(|pair| band(recipe, workpiece, earlier, pair[0], pair[1])).collect()
 }
