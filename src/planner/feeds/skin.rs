@@ -35,7 +35,7 @@ impl Skin {
     /// The spans of a link along `path`, at `top` mm/min where it keeps clear.
     pub fn spans(&self, path: &Segment, top: f64) -> impl Iterator<Item = Span> {
         path.chunks(self.part).map(move |part| {
-            let is_near = self.walls.distance(part.middle().at) < self.reach + part.length / 2.0;
+            let is_near = self.walls.is_near(part.middle().at, self.reach + part.length / 2.0);
             let allowed = if is_near { top.min(self.feed) } else { top };
             Span { length: part.length, allowed, usable: allowed }
         })

@@ -20,10 +20,11 @@ impl Linker<'_> {
         let radius = self.style.radius;
         let most_parts = (PARTS_PER_RADIUS * budget * self.style.motion.fastest / radius) as usize;
         let parts = route.paths_backwards().flat_map(|path| path.reversed().chunks(radius));
-        let mut poses = Vec::new();
-        let mut passed = parts.take(most_parts).map(|part| part.end).inspect(|&pose| poses.push(pose));
-        passed.find(|pose| pose.at.distance(to.at) < NEAR * radius)?;
-        drop(passed);
+        let mut ends = parts.take(most_parts).map(|part| part.end);
+        let mut poses: Vec<Pose> = Vec::new();
+        while !poses.last().is_some_and(|pose| pose.at.distance(to.at) < NEAR * radius) {
+            poses.push(ends.next()?);
+        }
         // Seen backwards, the material is on the left.
         let beside = |pose: &Pose| {
             BERTHS.into_iter().map(|berth| pose.beside(-berth * radius)).find(|&at| self.can_see(pose.at, at))
