@@ -8,16 +8,23 @@ use crate::support::report::FaultKind;
 /// The cut is made lighter this many times at most.
 const MOST_CAUTION: u8 = 2;
 
+/// Plans a job with some caution, and checks it.
+type Attempt<'a> = &'a dyn Fn(&Job, u8) -> Result<Plan, Error>;
+
 impl Job {
     /// The first plan if it passes, or else the quickest other that does. If none does, the first.
     pub(super) fn plan_whatever_the_verdict(&self) -> Result<Plan, Error> {
-        let first = self.plan_with_caution(0)?;
+        self.best_of(&Self::plan_with_caution)
+    }
+
+    fn best_of(&self, attempt: Attempt) -> Result<Plan, Error> {
+        let first = attempt(self, 0)?;
         if first.report().is_clean() || !first.report().faults.iter().all(|fault| self.is_the_paths(fault.kind)) {
             return Ok(first);
         }
         // A lighter cut may lose more than an option gains.
-        let plain = self.without_search().map(|job| job.first_to_pass(0)).transpose()?.flatten();
-        let lighter = self.first_to_pass(1)?.map(|(plan, _)| (plan, "takes a lighter cut"));
+        let plain = self.without_search().map(|job| job.first_to_pass(0, attempt)).transpose()?.flatten();
+        let lighter = self.first_to_pass(1, attempt)?.map(|(plan, _)| (plan, "takes a lighter cut"));
         let plain = plain.map(|(plan, caution)| {
             (plan, if caution == 0 { "is cut the plain way" } else { "is cut the plain way, with a lighter cut" })
         });
@@ -42,9 +49,9 @@ impl Job {
     }
 
     /// The least cautious plan that passes, from `least` on, and its caution.
-    fn first_to_pass(&self, least: u8) -> Result<Option<(Plan, u8)>, Error> {
+    fn first_to_pass(&self, least: u8, attempt: Attempt) -> Result<Option<(Plan, u8)>, Error> {
         for caution in least..=MOST_CAUTION {
-            let plan = self.plan_with_caution(caution)?;
+            let plan = attempt(self, caution)?;
             if plan.report().is_clean() {
                 return Ok(Some((plan, caution)));
             }
@@ -61,5 +68,51 @@ impl Job {
             |operation: &Operation| operation.clone().both_ways(false).slot_clearing(false).effort(Effort::Normal);
         let operations = self.operations.iter().map(plain).collect();
         self.operations.iter().any(searches).then(|| Self { operations, ..self.clone() })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::region;
+    use crate::setup::Tool;
+    use crate::support::report::Fault;
+    use kurbo::Rect;
+
+    /// The plan for a slot cut both ways, if each attempt that `fails` has a fault of this `kind`.
+    fn planned(kind: FaultKind, fails: impl Fn(bool, u8) -> bool) -> Plan {
+        let slot = region::rectangle(Rect::new(0.0, 0.0, 40.0, 12.0));
+        let job = Job::new(Operation::new(slot, Tool::new(6.0), 3.0, 1200.0, 12000.0).both_ways(true));
+        let attempt = |job: &Job, caution: u8| {
+            let mut plan = job.plan_with_caution(caution)?;
+            if fails(job.operations[0].path.both_ways, caution) {
+                plan.outcome.report.faults.push(Fault { kind, line: 9, position: [0.0; 3], value: 70.0, limit: 62.0 });
+            }
+            Ok(plan)
+        };
+        job.best_of(&attempt).unwrap()
+    }
+
+    #[track_caller]
+    fn assert_passes_and_says(plan: &Plan, change: &str) {
+        let warnings = &plan.report().warnings;
+        assert!(plan.report().is_clean() && warnings.iter().any(|warning| warning.ends_with(change)), "{warnings:?}");
+    }
+
+    #[test]
+    fn the_quickest_plan_that_passes_is_taken_and_says_how_it_differs() {
+        let overloaded = |fails: fn(bool, u8) -> bool| planned(FaultKind::Engagement, fails);
+        assert_passes_and_says(&overloaded(|both_ways, caution| both_ways && caution == 0), "takes a lighter cut");
+        assert_passes_and_says(&overloaded(|both_ways, _| both_ways), "is cut the plain way");
+        assert_passes_and_says(
+            &overloaded(|both_ways, caution| both_ways || caution < MOST_CAUTION),
+            "the plain way, with a lighter cut",
+        );
+    }
+
+    #[test]
+    fn the_first_plan_stands_with_its_faults_if_none_passes_or_it_gouges() {
+        assert!(!planned(FaultKind::Engagement, |_, _| true).report().is_clean());
+        assert!(!planned(FaultKind::Gouge, |both_ways, caution| both_ways && caution == 0).report().is_clean());
     }
 }

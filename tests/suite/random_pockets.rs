@@ -85,11 +85,20 @@ fn the_seeds_that_found_faults_pass() {
     MIXED_FINDS.iter().for_each(|&seed| assert_eq!(check_mixed(seed), Ok(())));
 }
 
+#[track_caller]
+fn assert_passes_at_once(seed: u64) {
+    let plan = Mixed::new(seed).job.plan().unwrap();
+    let warnings = &plan.report().warnings;
+    assert!(!warnings.iter().any(|warning| warning.contains("failed its check")), "{seed}: {warnings:?}");
+}
+
 #[test]
-fn a_job_whose_quicker_way_fails_its_check_is_planned_again_and_says_how() {
-    for (seed, change) in [(40_124, "is cut the plain way"), (40_722, "takes a lighter cut")] {
-        let plan = Mixed::new(seed).job.plan().unwrap();
-        let warnings = &plan.report().warnings;
-        assert!(plan.report().is_clean() && warnings.iter().any(|warning| warning.ends_with(change)), "{warnings:?}");
-    }
+fn a_link_along_a_wall_does_not_plough_through_a_scallop_in_a_corner() {
+    assert_passes_at_once(40_124);
+    assert_passes_at_once(40_722);
+}
+
+#[test]
+fn a_lifted_link_does_not_come_down_on_a_scallop() {
+    assert_passes_at_once(40_647);
 }

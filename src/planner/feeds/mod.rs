@@ -4,6 +4,7 @@ mod clearance;
 mod floors;
 mod fuse;
 mod levels;
+mod lift;
 mod ramp;
 mod schedule;
 mod skin;

@@ -2,9 +2,10 @@
 
 use super::clearance::{Clearance, MARGIN, Way};
 use super::floors::Floors;
+use super::lift::Lift;
 use super::ramp::Ramp;
 use super::timed::Timed;
-use crate::geometry::{MultiPolygon, Segment, region};
+use crate::geometry::{Boundary, MultiPolygon, Segment, region};
 use crate::job::Recipe;
 use crate::planner::Cleared;
 use crate::program::block::{Xyz, flat};
@@ -17,10 +18,6 @@ use std::iter::{repeat, repeat_n};
 
 /// A ramp starts this far above material, mm.
 pub(crate) const RAMP_LEAD: f64 = 0.25;
-/// A lifted link climbs over this many times its lift.
-const LIFT_RUN: f64 = 8.0;
-/// A move shorter than this many tool radii is a speck.
-const SPECK: f64 = 0.02;
 /// Room for this many moves is kept for the descents.
 const DESCENT_MOVES: usize = 128;
 
@@ -69,13 +66,14 @@ impl<'a> Writer<'a> {
 
     pub fn level(&mut self, level: &Level) {
         let is_link = |step: &Timed| matches!(step, Timed::Level { role: Role::Link, .. });
+        let walls = (self.recipe.lift > 0.0).then(|| Boundary::new(level.centres));
         for run in level.route.chunk_by(|a, b| is_link(a) && is_link(b)) {
             match run[0] {
                 Timed::Ramp(track) => self.ramp(track, level),
                 Timed::Slot(trail) => self.slot(trail, level),
                 Timed::Plunge(point, way) => self.plunge(point, way, level),
                 Timed::Retract(way) => self.leave(way),
-                Timed::Level { role: Role::Link, .. } => self.link(run, level.floor),
+                Timed::Level { role: Role::Link, .. } => self.link(run, level.floor, walls.as_ref()),
                 Timed::Level { path, role, feed } => self.follow(&path, level.floor, role, feed),
             }
         }
@@ -283,34 +281,19 @@ impl<'a> Writer<'a> {
         self.push(shape, path.end.at, z, role, Some(feed));
     }
 
-    fn link(&mut self, run: &[Timed], floor: f64) {
-        let pieces = || {
-            run.iter()
-                .filter_map(|step| if let Timed::Level { path, feed, .. } = step { Some((path, *feed)) } else { None })
+    /// Lifts it, given the `walls` that it must come down clear of.
+    fn link(&mut self, run: &[Timed], floor: f64, walls: Option<&Boundary>) {
+        let pieces = run
+            .iter()
+            .filter_map(|step| if let Timed::Level { path, feed, .. } = *step { Some((path, feed)) } else { None });
+        let path = || pieces.clone().map(|(path, _)| path).collect::<Vec<_>>();
+        let Some(mut lift) = walls.and_then(|walls| Lift::new(&path(), walls, self.recipe, floor)) else {
+            return pieces.for_each(|(path, feed)| self.follow(&path, floor, Role::Link, feed));
         };
-        // Rounding can turn a speck of a block any way, so none climbs or descends.
-        let speck = SPECK * self.recipe.radius;
-        let run_of = |path: &Segment| if path.length > speck { path.length } else { 0.0 };
-        let length: f64 = pieces().map(|piece| run_of(piece.0)).sum();
-        // The ends of a link touch the material, so the tool is on the floor there.
-        let level = (0.1 * self.recipe.radius).min(length / 8.0);
-        let lift = self.recipe.lift.min(self.recipe.safe_z - floor).min(length / 2.0 - level);
-        if lift <= 0.0 || level <= speck {
-            return pieces().for_each(|(path, feed)| self.follow(path, floor, Role::Link, feed));
-        }
-        let climb = (LIFT_RUN * lift).min(length / 2.0 - level);
-        let height = |along: f64| floor + lift * ((along.min(length - along) - level) / climb - 1e-9).clamp(0.0, 1.0);
-        let mut done = 0.0;
-        for (path, feed) in pieces() {
-            let mut from = 0.0;
-            for bend in [level, level + climb, length - level - climb, length - level].map(|along| along - done) {
-                if from + speck < bend && bend < path.length - speck {
-                    self.follow(&path.part(from, bend), height(done + bend), Role::Link, feed);
-                    from = bend;
-                }
+        for (path, feed) in pieces {
+            for (part, height) in lift.parts(&path) {
+                self.follow(&part, floor + height, Role::Link, feed);
             }
-            done += run_of(path);
-            self.follow(&path.part(from, path.length), height(done), Role::Link, feed);
         }
     }
 }

@@ -19,6 +19,8 @@ const DETOUR: f64 = 1.8;
 pub(crate) const MOST_ATTEMPTS: u8 = 3;
 /// How far round the tool, in tool radii, to look for material that has come loose from the walls.
 const LOOSE_REACH: f64 = 3.0;
+/// A link along a wall is tested for too wide a cut at steps of this many tool radii.
+const OVERLOAD_STEP: f64 = 0.05;
 
 /// A roll-in takes this share of the room, which is more than an exit can: it cuts little.
 const ROLL_IN_SHARE: f64 = 0.45;
@@ -237,13 +239,24 @@ impl Adaptive<'_> {
         let (from, to) = (self.tool.on_wall?, start.wall.filter(|_| !start.returning)?);
         let length = (from.wall == to.wall).then(|| self.fronts.gap(from, to))?;
         let in_the_way = |front: WallPoint| front.wall == from.wall && self.fronts.gap(from, front) < length;
-        (length < budget * self.site.style.motion.fastest
-            && !self.fronts.stretches().any(|other| in_the_way(other.start)))
-        .then(|| {
-            (
-                Start { pose: self.site.walls.pose(to), lead: Lead::OnTheWall, ..start },
-                self.site.linker(self.stock).along(self.site.walls.stretch(from, length).collect()),
-            )
-        })
+        if length >= budget * self.site.style.motion.fastest
+            || self.fronts.stretches().any(|other| in_the_way(other.start))
+        {
+            return None;
+        }
+        let path: Vec<Segment> = self.site.walls.stretch(from, length).collect();
+        // In a corner, a scallop that was passed over can be thicker than a whole cut.
+        if self.returns.is_some() && path.iter().any(|piece| self.overloads(piece)) {
+            return None;
+        }
+        let start = Start { pose: self.site.walls.pose(to), lead: Lead::OnTheWall, ..start };
+        Some((start, self.site.linker(self.stock).along(path)))
+    }
+
+    /// Whether the tool would pass its engagement along `piece`.
+    fn overloads(&self, piece: &Segment) -> bool {
+        let style = self.site.style;
+        let is_over = |step: Segment| self.stock.contact(step.end).lead() > style.target.limit;
+        !self.stock.is_clear_along(piece, style.scallop) && piece.chunks(OVERLOAD_STEP * style.radius).any(is_over)
     }
 }
