@@ -19,6 +19,13 @@ use std::ops::Range;
 const MEMORY: f64 = 2.5;
 /// Removed pixels further apart than this many pixels, across the travel, belong to different spans.
 const GAP: f64 = 2.5;
+/// A feed that rises by less than this factor is within the error of the contact.
+const FASTER: f64 = 1.05;
+
+/// Whether `next` is so much faster that it must not be charged with any pixel that `block` has removed.
+pub(super) fn speeds_up(block: &Block, next: &Block) -> bool {
+    block.feed.is_some_and(|feed| next.feed.is_none_or(|next| next > FASTER * feed))
+}
 
 pub(super) struct PixelStock {
     rows: Scanlines,
@@ -29,6 +36,8 @@ pub(super) struct PixelStock {
     nose: Nose,
     /// The last few steps, the latest first.
     lately: VecDeque<(Tip, Bite)>,
+    /// For each block, whether the next [speeds up](speeds_up).
+    speeds_up: Vec<bool>,
 }
 
 impl PixelStock {
@@ -39,7 +48,7 @@ impl PixelStock {
         let bottom = workpiece.bottom.unwrap_or(f64::MIN);
         let halves = [0, 1].map(|first| PixelRows::new(Heights::new(rows.alternate(first), columns), bottom));
         let nose = Nose { radius: 0.0, flat: 0.0, slope: None };
-        Ok(Self { rows, halves, mesh: workpiece.mesh.clone(), nose, lately: VecDeque::new() })
+        Ok(Self { rows, halves, mesh: workpiece.mesh.clone(), nose, lately: VecDeque::new(), speeds_up: Vec::new() })
     }
 
     fn row(&self, row: usize) -> &[f32] {
@@ -121,7 +130,8 @@ impl Stock for PixelStock {
         }
     }
 
-    fn load(&mut self, _: &[Block], nose: Nose) {
+    fn load(&mut self, blocks: &[Block], nose: Nose) {
+        self.speeds_up = blocks.windows(2).map(|pair| speeds_up(&pair[0], &pair[1])).collect();
         self.nose = nose;
         self.lately.clear();
         self.halves.iter_mut().for_each(|half| half.load(nose));
@@ -134,7 +144,9 @@ impl Stock for PixelStock {
     fn join(&mut self, tip: Tip, [even, odd]: [Bite; 2]) -> Bite {
         let own = both(even, odd);
         // After a corner, places across the old heading mean nothing.
-        if self.lately.front().is_some_and(|(last, _)| last.pose.heading.dot(tip.pose.heading) < 0.99) {
+        let turns = |last: &Tip| last.pose.heading.dot(tip.pose.heading) < 0.99;
+        let is_slower = |last: &Tip| last.block < tip.block && self.speeds_up[last.block];
+        if self.lately.front().is_some_and(|(last, _)| turns(last) || is_slower(last)) {
             self.lately.clear();
         }
         self.lately.push_front((tip, own));

@@ -1,6 +1,7 @@
 //! Moves the tool through a task in short steps, and reads what it meets on each.
 
 use super::overhead::{Overhead, Surround};
+use super::pixel::speeds_up;
 use super::stock::{Bite, Cuttable, Stock, Tip};
 use super::{Attention, Task};
 use crate::engagement::Contact;
@@ -54,7 +55,7 @@ pub(crate) struct Reading {
 struct Step {
     /// The middle of a step stands for all of it.
     middle: Tip,
-    /// Whether to cut at the end too, because the path turns sharply there.
+    /// Whether to cut at the end too, because the path turns sharply there, or on pixels because the feed rises.
     ends_sharply: bool,
     looks_overhead: bool,
     from: Xyz,
@@ -89,8 +90,9 @@ pub(super) fn sweep(
     stock.load(task.blocks, task.tool.nose());
     let mut gauge = Gauge { task, surround, progress, in_holder: 0.0 };
     let mut since_look = 0.0;
+    let is_grainy = stock.grain() > 0.0;
     let wanted = (0..task.blocks.len()).filter(|&block| task.attention(block) != Attention::Skip);
-    let mut all = wanted.flat_map(|block| steps_of(block, task, &timing, longest));
+    let mut all = wanted.flat_map(|block| steps_of(block, task, &timing, longest, is_grainy));
     let (mut steps, mut bites, mut ramp, mut last_length) = (Vec::new(), Vec::new(), Ramp::default(), 0.0);
     loop {
         steps.clear();
@@ -147,7 +149,13 @@ pub(super) fn longest_step(radius: f64, fineness: f64, grain: f64) -> f64 {
 }
 
 /// The steps of block number `index`, each with its own length for its travel.
-fn steps_of<'a>(index: usize, task: &'a Task, timing: &'a Timing, longest: f64) -> impl Iterator<Item = Step> + 'a {
+fn steps_of<'a>(
+    index: usize,
+    task: &'a Task,
+    timing: &'a Timing,
+    longest: f64,
+    is_grainy: bool,
+) -> impl Iterator<Item = Step> + 'a {
     let block = &task.blocks[index];
     let (length, flat_length) = (block.length(), block.flat_length());
     let count = if block.lowest() >= task.top() {
@@ -162,8 +170,10 @@ fn steps_of<'a>(index: usize, task: &'a Task, timing: &'a Timing, longest: f64) 
     let numbers = move || (1..=count as usize).map(|step| step as f64);
     let speed_at = move |step: f64| timing.speed(index, (step - 0.5) / count);
     let pace = timing.seconds(index) / numbers().map(|step| speed_at(step).recip()).sum::<f64>();
-    let runs_on =
-        |next: &Block| next.at(0.0).1.dot(block.at(1.0).1) > 0.9999 && next.rise() == 0.0 && block.rise() == 0.0;
+    let runs_on = |next: &Block| {
+        let is_level = next.rise() == 0.0 && block.rise() == 0.0;
+        next.at(0.0).1.dot(block.at(1.0).1) > 0.9999 && is_level && !(is_grainy && speeds_up(block, next))
+    };
     let ends_sharply = flat_length > 1e-9 && !task.blocks.get(index + 1).is_some_and(runs_on);
     let is_gentle = block.rise() < 0.0 && -block.rise() / count < STAIR / 2.0 && task.roles.is_empty();
     // Each stair is above the ramp, so that material is assumed.

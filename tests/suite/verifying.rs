@@ -170,3 +170,21 @@ fn refeeding_holds_the_load_and_keeps_the_path_and_the_other_lines() {
     let is_kept = |line: &&str| !["G1 ", "G2 ", "G3 ", "x10"].iter().any(|moves| line.contains(moves));
     assert!(original.split_inclusive('\n').filter(is_kept).all(|line| new_lines.any(|new| new == line)));
 }
+
+#[test]
+fn pixels_charge_a_cut_to_the_feed_that_made_it() {
+    let program = plan(operation(sample("narrow-slot.wkt"))).gcode().to_owned();
+    let verifier = Verifier::new(sample("narrow-slot.wkt"), Tool::new(6.0), 3.0).feed(1200.0).model(StockModel::Pixel);
+    assert_eq!(verifier.verify(program).unwrap().report().faults, []);
+
+    let faults = |hasty: &str| {
+        let program = format!("S9000 M3 G0 X-30 Y1.5 Z-3\nG1 X0 F1200\n{hasty}\nG1 X30 F1200");
+        let verifier = in_stock(rectangle(-20.0, -20.0, 40.0, 20.0)).feed(1200.0).model(StockModel::Pixel);
+        let run = verifier.verify(program).unwrap();
+        let on_its_line = run.report().faults.iter().filter(|fault| fault.line == 3 && fault.kind != FaultKind::Missed);
+        on_its_line.map(|fault| fault.kind).collect::<Vec<_>>()
+    };
+    assert_eq!(faults("G1 X0.2"), []);
+    assert!(faults("G1 X0.2 F1600").contains(&FaultKind::Load));
+    assert!(faults("G0 X0.05").contains(&FaultKind::RapidInStock));
+}
