@@ -154,6 +154,17 @@ fn a_bull_nose_leaves_no_ridge_on_a_floor() {
 }
 
 #[test]
+fn a_bull_nose_slows_down_over_its_ridges() {
+    let bull = Tool::new(6.0).corner_radius(1.0);
+    let plan = plan(Operation::new(sample("ring.wkt"), bull, 3.0, 1200.0, 12000.0));
+    let uncommented: Vec<&str> = plan.gcode().lines().filter(|line| !line.starts_with('(')).collect();
+    // A mill the size of the flat meets each ridge as a wall. It reads any other cut a fifth too thick.
+    let flat = Verifier::new(sample("ring.wkt"), Tool::new(4.17), 3.0).feed(1200.0);
+    let chip = measured(flat.verify(uncommented.join("\n")).unwrap().report()).peak_chip.unwrap();
+    assert!((1.0..1.4).contains(&chip), "{chip}");
+}
+
+#[test]
 fn inspecting_finds_flats_corners_and_what_is_out_of_reach() {
     let found = model(&two_cavities()).inspect(Some(&Tool::new(6.0))).unwrap();
     let flats: Vec<(f64, f64)> = found.flats.iter().map(|flat| (flat.z, flat.area_mm2.round())).collect();
