@@ -1,11 +1,12 @@
-//! Makes the manual's pictures in `docs/images`, and prints its tables of slots, stock models and machines.
+//! Makes the manual's pictures in `docs/images`, and prints its tables of slots, stock models, models and machines.
 
 use pocketmill::drawing::Reader;
 use pocketmill::engagement::{Surface, engagement_for_stepover};
 use pocketmill::geometry::{MultiPolygon, Polygon};
 use pocketmill::settings::{Purpose, Settings, Source};
 use pocketmill::{
-    Cornering, Error, Job, Machine, Operation, Preview, SlotPattern, StockModel, Strategy, Tool, Verifier,
+    Cornering, Error, Job, Machine, Operation, Preview, Report, Setup, SlotPattern, StockModel, Strategy, Tool,
+    Verifier,
 };
 use std::time::Instant;
 
@@ -37,6 +38,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     }
     slots()?;
     stock_models()?;
+    models()?;
     Ok(machines()?)
 }
 
@@ -96,6 +98,25 @@ fn stock_models() -> Result<(), Error> {
                 started.elapsed().as_secs_f64()
             );
         }
+    }
+    Ok(())
+}
+
+fn models() -> Result<(), Error> {
+    println!("\n| Model | One way | Both ways | Slot clearing | One way, refed |\n|---|--:|--:|--:|--:|");
+    for name in ["mould", "overhang"] {
+        let model = Reader::new().open_model(format!("pockets/{name}.stl"))?;
+        let tool = Tool::new(6.0).flutes(2);
+        let roughing = Operation::model(model.clone(), tool.clone(), 1200.0, 12000.0).stock_to_leave(0.3);
+        let plain = Job::new(roughing.clone()).plan()?;
+        let both_ways = Job::new(roughing.clone().both_ways(true)).plan()?;
+        let slotted = Job::new(roughing.slot_clearing(true)).plan()?;
+        let verifier =
+            Verifier::on(Setup::new()).part_model(model).tool(tool).stepdown(6.0).feed(1200.0).max_chip(0.05);
+        let refed = verifier.refeed(plain.gcode())?.after;
+        let cell = |report: &Report| format!("{:.0} s, {:.2}", report.time_s, report.time_ratio.unwrap_or(f64::NAN));
+        let cells = [plain.report(), both_ways.report(), slotted.report(), refed.report()].map(cell);
+        println!("| {name} | {} |", cells.join(" | "));
     }
     Ok(())
 }
