@@ -93,6 +93,13 @@ impl FeedRule {
         Self { load: self.load * nominal / mean_depth.max(1e-6), chip: self.chip * thinning, ..self }
     }
 
+    /// The feed at which a rounded end, whose chip is this `share` of the feed per tooth, takes the thickest allowed.
+    ///
+    /// A nominal cut of no given depth is taken to be `depth` deep.
+    pub fn by_rounded_chip(&self, share: f32, depth: f64) -> f64 {
+        self.chip * self.edge.nose.lead_at(self.depth.unwrap_or(depth)).max(1e-3) / f64::from(share)
+    }
+
     /// The feed for a level cut `depth` deep.
     pub fn allowed(&self, contact: &Contact, depth: f64) -> (f64, Limit) {
         if contact.is_air() {

@@ -14,6 +14,11 @@ impl Nose {
         self.flat == self.radius
     }
 
+    /// Whether it is a bull nose or a ball.
+    pub fn is_rounded(&self) -> bool {
+        self.slope.is_none() && !self.is_flat()
+    }
+
     /// How far above the tip it reaches its full radius.
     pub fn height(&self) -> f64 {
         (self.radius - self.flat) * self.slope.unwrap_or(1.0)

@@ -66,6 +66,8 @@ pub(super) struct Meter<'a> {
     sample_start: Sample,
     in_entry: bool,
     in_slot: bool,
+    /// The highest that a cut has gone up the tool so far, mm.
+    deepest: f64,
     /// The ramp so far, since its removal rate was last judged.
     ramp: Removal,
     outcome: Outcome,
@@ -115,6 +117,7 @@ impl<'a> Meter<'a> {
             sample_start,
             in_entry: false,
             in_slot: false,
+            deepest: 0.0,
             ramp: Removal::default(),
             outcome: Outcome::default(),
         }
@@ -174,6 +177,7 @@ impl<'a> Meter<'a> {
             radius: radius as f32,
             contact: *contact,
             engagement: angle as f32,
+            chip: reading.rounded_chip.unwrap_or_else(|| contact.chip() as f32),
             depth: reading.depth as f32,
             feed: block.feed.unwrap_or(0.0) as f32,
             reached: reached as f32,
@@ -229,14 +233,22 @@ impl<'a> Meter<'a> {
         self.totals.limit_seconds[limit as usize] += reading.seconds;
     }
 
+    /// The share of the thickest chip allowed that a feed of 1 mm/min would take, under the `rule` for this step.
+    fn chip(&self, reading: &Reading, rule: &FeedRule) -> f64 {
+        if let Some((chip, nominal)) = reading.rounded_chip.zip(self.task.rule) {
+            return nominal.by_rounded_chip(chip, self.deepest).recip();
+        }
+        let is_a_chip = |right: f64, left: f64| (left - right) * self.task.radius() > reading.sliver;
+        reading.contact.filtered(is_a_chip).chip() / rule.chip
+    }
+
     fn judge_load(&mut self, reading: &Reading, place: Place, widest: f64, effort: Option<Effort>) {
         let (task, block, radius) = (self.task, &self.task.blocks[reading.block], self.task.radius());
         let feed = block.feed.unwrap_or(f64::MAX).min(60.0 * task.motion.fastest);
         let rule = self.rule(reading);
-        let [load, chip] = rule.map_or([0.0; 2], |rule| {
-            let chip = reading.contact.filtered(|right, left| (left - right) * radius > reading.sliver).chip();
-            [reading.contact.width() * feed / rule.load, chip * feed / rule.chip]
-        });
+        self.deepest = self.deepest.max(reading.depth);
+        let [load, chip] = rule
+            .map_or([0.0; 2], |rule| [reading.contact.width() * feed / rule.load, self.chip(reading, &rule) * feed]);
         let level = if reading.entry { 0.0 } else { 1.0 };
         let removal = reading.contact.width() * radius * reading.mean_depth * feed;
         let window = WINDOW * radius;

@@ -81,19 +81,6 @@ impl PixelStock {
     }
 }
 
-/// What two bites took together.
-fn both(a: Bite, b: Bite) -> Bite {
-    Bite {
-        depth: a.depth.max(b.depth),
-        area: a.area + b.area,
-        volume: a.volume + b.volume,
-        swept: a.swept + b.swept,
-        strips: a.strips | b.strips,
-        overhead: a.overhead.or_higher(b.overhead),
-        ..a
-    }
-}
-
 impl Cuttable for PixelStock {
     fn cut(&mut self, tip: Tip) -> Bite {
         let bites = self.halves.each_mut().map(|half| half.cut(tip));
@@ -142,7 +129,7 @@ impl Stock for PixelStock {
     }
 
     fn join(&mut self, tip: Tip, [even, odd]: [Bite; 2]) -> Bite {
-        let own = both(even, odd);
+        let own = even.with(odd);
         // After a corner, places across the old heading mean nothing.
         let turns = |last: &Tip| last.pose.heading.dot(tip.pose.heading) < 0.99;
         let is_slower = |last: &Tip| last.block < tip.block && self.speeds_up[last.block];
@@ -156,7 +143,7 @@ impl Stock for PixelStock {
             count += 1;
         }
         self.lately.truncate(count);
-        let all = self.lately.iter().map(|&(_, bite)| bite).fold(Bite::default(), both);
+        let all = self.lately.iter().map(|&(_, bite)| bite).fold(Bite::default(), Bite::with);
         let contact = self.contact(all.strips);
         let is_level = self.nose.is_flat() && self.lately.iter().all(|(other, _)| other.z == tip.z);
         let footprint = if is_level { all.area } else { travel * contact.width() * self.nose.radius };

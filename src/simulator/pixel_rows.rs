@@ -34,12 +34,15 @@ struct Stamp {
     /// Material is in contact if it stands above this, and more than `least_cut` comes off it.
     contact_level: f32,
     least_cut: f32,
-    /// The strip at a place is `strip_origin` plus this times its offset from the centre.
-    strips_per_mm: Vec2,
-    strip_origin: f64,
+    /// A place is left of the path by `centre_aside` plus this times its offset from the centre, mm.
+    left: Vec2,
+    centre_aside: f64,
+    strips_per_mm: f64,
     swept: f32x8,
     volume: f32x8,
     highest: f32x8,
+    /// The squares of the thickest chips on a rounded end.
+    chips: f32x8,
     pixels: u32,
     strips: u128,
 }
@@ -77,6 +80,18 @@ impl PixelRows {
         }
     }
 
+    /// The squares of the chips that a rounded end takes at `heights` above its tip and `aside` of its path, mm.
+    ///
+    /// A chip's share of the feed is the part of the tool's normal that points along the path.
+    #[inline]
+    fn chips(&self, heights: f32x8, aside: f32x8) -> f32x8 {
+        let corner = self.nose.height() as f32;
+        let heights = heights.fast_min(f32x8::splat(corner));
+        let squares = heights * (2.0 * corner - heights);
+        let across = aside / (squares.sqrt() + self.nose.flat as f32);
+        squares * (1.0 - across * across) * corner.powi(-2)
+    }
+
     fn cut_row(&mut self, row: usize, columns: Range<usize>, centre: Point, stamp: &mut Stamp) {
         let lanes = f32x8::from([0.0, 1.0, 2.0, 3.0, 4.0, 5.0, 6.0, 7.0]);
         let places = self.heights.columns;
@@ -103,6 +118,10 @@ impl PixelRows {
             let is_chip = (old - new).simd_gt(f32x8::splat(stamp.least_cut));
             stamp.highest = is_chip.select(old.fast_max(stamp.highest), stamp.highest);
             stamp.pixels += is_chip.to_bitmask().count_ones();
+            if self.nose.is_rounded() && is_chip.any() {
+                let aside = x * stamp.left.x as f32 + (y * stamp.left.y + stamp.centre_aside) as f32;
+                stamp.chips = is_chip.select(self.chips(old - stamp.z, aside).fast_max(stamp.chips), stamp.chips);
+            }
             let in_contact = (is_chip & old.simd_gt(f32x8::splat(stamp.contact_level))).to_bitmask();
             if in_contact != 0 {
                 let [first, last] =
@@ -139,7 +158,8 @@ impl Stamp {
     #[inline]
     fn mark(&mut self, ends: [f64; 2], y: f64, is_any: bool) {
         if is_any {
-            let strip = |x: f64| ((self.strip_origin + self.strips_per_mm.dot(Vec2::new(x, y))) as u32).min(STRIPS - 1);
+            let aside = |x: f64| self.centre_aside + self.left.dot(Vec2::new(x, y));
+            let strip = |x: f64| ((f64::from(STRIPS / 2) + self.strips_per_mm * aside(x)) as u32).min(STRIPS - 1);
             let [a, b] = ends.map(strip);
             self.strips |= (u128::MAX >> (STRIPS - 1 - a.max(b))) & (u128::MAX << a.min(b));
         }
@@ -156,18 +176,20 @@ impl Cuttable for PixelRows {
             Some(last) => Pose::new(last.pose.at.midpoint(centre), (centre - last.pose.at).normalize()),
             None => tip.pose,
         };
-        let strips_per_mm = middle.heading.turn_90() * (f64::from(STRIPS) / (2.0 * nose.radius));
+        let left = middle.heading.turn_90();
         // The foot of a rounded tool always cuts a little wider than the wall of its cut.
         let foot = self.last.map_or(0.0, |(_, height)| height / 2.0).min(0.9 * nose.height() as f32);
         let mut stamp = Stamp {
             z,
             contact_level: z + foot,
             least_cut: if nose.is_flat() { 0.0 } else { SCALLOP },
-            strips_per_mm,
-            strip_origin: f64::from(STRIPS / 2) + strips_per_mm.dot(centre - middle.at),
+            left,
+            centre_aside: left.dot(centre - middle.at),
+            strips_per_mm: f64::from(STRIPS) / (2.0 * nose.radius),
             swept: f32x8::ZERO,
             volume: f32x8::ZERO,
             highest: f32x8::splat(z),
+            chips: f32x8::ZERO,
             pixels: 0,
             strips: 0,
         };
@@ -187,6 +209,7 @@ impl Cuttable for PixelRows {
         let total = |parts: f32x8| parts.to_array().into_iter().map(f64::from).sum::<f64>() * pixel;
         Bite {
             depth: height.into(),
+            rounded_chip: nose.is_rounded().then(|| stamp.chips.to_array().into_iter().fold(0.0, f32::max).sqrt()),
             area: f64::from(stamp.pixels) * pixel,
             volume: total(stamp.volume),
             swept: total(stamp.swept),

@@ -197,8 +197,17 @@ impl Simulator {
 
     /// Takes the stock of `pixels`, which have run the same program with the true shape of each tool, and what that alone can tell.
     pub fn take_shape_from(&mut self, pixels: Self) {
-        let is_of_shape =
-            |kind: FaultKind| matches!(kind, FaultKind::RapidInStock | FaultKind::Missed | FaultKind::Removal);
+        for block in pixels.totals.peaks.iter().filter(|block| block.overloaded) {
+            if let Some(known) = self.peaks_of(block.line) {
+                known.load = known.load.max(block.load);
+                known.chip = known.chip.max(block.chip);
+                known.removal = known.removal.max(block.removal);
+                known.overloaded = true;
+            }
+        }
+        let is_of_shape = |kind: FaultKind| {
+            kind.follows_the_feed() || matches!(kind, FaultKind::RapidInStock | FaultKind::Missed | FaultKind::Removal)
+        };
         self.totals.faults.extend(pixels.totals.faults.into_iter().filter(|fault| is_of_shape(fault.kind)));
         self.totals.measured.missed_mm2 = self.totals.measured.missed_mm2.max(pixels.totals.measured.missed_mm2);
         self.totals.volume = pixels.totals.volume;
@@ -220,10 +229,15 @@ impl Simulator {
     pub fn revise(&mut self, closer: Self) {
         self.totals.faults = closer.totals.faults.into_iter().filter(|fault| fault.kind.is_overload()).collect();
         for block in closer.totals.peaks {
-            if let Ok(index) = self.totals.peaks.binary_search_by_key(&block.line, |known| known.line) {
-                self.totals.peaks[index] = block;
+            if let Some(known) = self.peaks_of(block.line) {
+                *known = block;
             }
         }
+    }
+
+    fn peaks_of(&mut self, line: usize) -> Option<&mut Peaks> {
+        let index = self.totals.peaks.binary_search_by_key(&line, |known| known.line).ok()?;
+        self.totals.peaks.get_mut(index)
     }
 
     /// The material in `region` above `floor`, in strips.

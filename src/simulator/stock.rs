@@ -42,6 +42,8 @@ pub(super) struct Bite {
     pub depth: f64,
     /// The section of the cut over its width, mm.
     pub mean_depth: f64,
+    /// The thickest chip on a rounded end, as a share of the feed per tooth, if the stock model knows that shape.
+    pub rounded_chip: Option<f32>,
     /// For pixels, whose contact is read afterwards: a bit for each strip across the tool that lost any,
     /// and the volume with what lies under the stock.
     pub strips: u128,
@@ -50,6 +52,22 @@ pub(super) struct Bite {
     pub area: f64,
     pub volume: f64,
     pub overhead: Overhead,
+}
+
+impl Bite {
+    /// What this and `other` took together. The contact and the mean depth are this one's.
+    pub fn with(self, other: Self) -> Self {
+        Self {
+            depth: self.depth.max(other.depth),
+            rounded_chip: self.rounded_chip.into_iter().chain(other.rounded_chip).reduce(f32::max),
+            area: self.area + other.area,
+            volume: self.volume + other.volume,
+            swept: self.swept + other.swept,
+            strips: self.strips | other.strips,
+            overhead: self.overhead.or_higher(other.overhead),
+            ..self
+        }
+    }
 }
 
 /// A strip of material along X, one pitch wide.

@@ -40,6 +40,8 @@ pub(crate) struct Reading {
     pub depth: f64,
     /// The section of the cut over its width, mm.
     pub mean_depth: f64,
+    /// The thickest chip on a rounded end, as a share of the feed per tooth, if the stock model knows that shape.
+    pub rounded_chip: Option<f32>,
     pub volume: f64,
     pub overhead: Overhead,
     /// Whether more than a sliver is cut.
@@ -119,7 +121,7 @@ pub(super) fn sweep(
             let in_stock = bite.contact.width() * radius > sliver || (descends && bite.area > 2.0 * sliver * radius);
             let entry = ramp.is_entry(step.from, at, in_stock, radius)
                 || (task.role(block) == Some(Role::Ramp) && bite.area > 0.0);
-            let (heading, Bite { contact, depth, mean_depth, volume, overhead, .. }) =
+            let (heading, Bite { contact, depth, mean_depth, rounded_chip, volume, overhead, .. }) =
                 (step.middle.pose.heading, *bite);
             record(&Reading {
                 block,
@@ -131,6 +133,7 @@ pub(super) fn sweep(
                 contact,
                 depth,
                 mean_depth,
+                rounded_chip,
                 volume,
                 overhead,
                 in_stock,
@@ -263,14 +266,7 @@ fn in_turn(stock: &mut dyn Cuttable, steps: &[Step], bites: &mut [Bite], gauge: 
         let overhead = last.map(|tip| gauge.surround.overhead(stock, tip, gauge.task, in_holder)).unwrap_or_default();
         in_holder = in_holder.max(overhead.in_holder);
         let [middle, end] = tips.map(|tip| tip.map(|tip| stock.cut(tip)).unwrap_or_default());
-        *bite = Bite {
-            area: middle.area + end.area,
-            volume: middle.volume + end.volume,
-            swept: middle.swept + end.swept,
-            strips: middle.strips | end.strips,
-            overhead,
-            ..middle
-        };
+        *bite = Bite { depth: middle.depth, overhead, ..middle.with(end) };
         gauge.progress.advance(0.0)?;
     }
     Ok(())

@@ -4,6 +4,7 @@
 //! program, and which moves are ramps and slots, which have limits of their own.
 
 use super::plan::{Draft, Job};
+use crate::cutting::FeedRule;
 use crate::geometry::region;
 use crate::geometry::solid::Surface;
 use crate::job::{Goal, Recipe};
@@ -143,9 +144,15 @@ impl<'a> Check<'a> {
         for (index, recipe) in self.recipes.iter().enumerate() {
             let task = self.task(index, QUICK);
             let target = Target { reach: task.target.reach.filter(|_| is_rounded(recipe)), ..task.target };
-            let limits = Limits { removal: task.limits.ramp_removal, ramp_removal: None, ..task.limits };
+            let limits =
+                Limits { engagement: None, removal: task.limits.ramp_removal, ramp_removal: None, ..task.limits };
+            let by_volume = |rule| FeedRule { depth: Some(recipe.level_depth()), ..rule };
+            let rule = task.rule.filter(|_| is_rounded(recipe)).map(by_volume);
+            // The forces on a cylinder have been judged already.
+            let mut edge = task.edge;
+            edge.material = None;
             pixels.add_stock(&recipe.pocket, self.workpiece);
-            let task = Task { target, limits, rule: None, through: None, ..task };
+            let task = Task { target, limits, rule, edge, through: None, ..task };
             outcomes[index].volume = pixels.run(&task, &silent.begin(Stage::Simulating, 1.0), |_| {})?.volume;
         }
         simulator.take_shape_from(pixels);

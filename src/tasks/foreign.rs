@@ -15,7 +15,7 @@ use crate::simulator::{Limits, ModelTarget, Outcome, Reading, Simulator, StockMo
 use crate::support::error::Error;
 use crate::support::limits::{self, check_range};
 use crate::support::monitor::Stage;
-use crate::support::report::Report;
+use crate::support::report::{FaultKind, Report};
 
 /// How far beyond the stock of a boss the tool may go, in diameters.
 const ROOM_OUTSIDE: f64 = 50.0;
@@ -248,6 +248,14 @@ impl<'a> Foreign<'a> {
             report.warnings.extend(nominal.and_then(|(rule, depth)| rule.warning_of_straight_flutes(depth)));
         }
         report.count_wear(&wear, rates, economic);
+
+        let goes_by_width =
+            |stint: &Stint| stint.edge.nose.is_rounded() && stint.rule.is_some_and(|rule| rule.depth.is_none());
+        if self.stints.iter().any(goes_by_width) && report.faults.iter().any(|fault| fault.kind == FaultKind::Load) {
+            report
+                .warnings
+                .push("by width alone, a rounded end's low ridges count as whole cuts; give a stepdown".into());
+        }
     }
 }
 

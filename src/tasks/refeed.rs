@@ -44,6 +44,7 @@ struct Seen {
     chips: Contact,
     depth: f32,
     mean_depth: f32,
+    rounded_chip: Option<f32>,
     /// Whether anything at all came off.
     touches: bool,
     entry: bool,
@@ -57,6 +58,7 @@ impl Seen {
             chips: reading.contact.filtered(|right, left| (left - right) * 2.0 * radius > reading.sliver),
             depth: reading.depth as f32,
             mean_depth: reading.mean_depth as f32,
+            rounded_chip: reading.rounded_chip,
             touches: reading.volume > 0.0,
             entry: reading.entry,
         }
@@ -65,13 +67,14 @@ impl Seen {
     /// The fastest feed here, on a block whose `own` feed is given.
     fn allowed(&self, rule: &FeedRule, own: f64) -> f64 {
         let depth = f64::from(self.depth);
+        let by_corner = self.rounded_chip.map_or(f64::MAX, |chip| rule.by_rounded_chip(chip, depth));
         let rule = rule.at_depth(self.mean_depth.into(), depth);
         let by_load = rule.load / self.contact.width();
         if self.entry {
             let most = own.min(rule.nominal).min(if rule.depth.is_some() { by_load } else { f64::MAX });
             return rule.within_effort((most, Limit::Ramp), &self.contact, depth).0;
         }
-        let feed = rule.allowed(&self.chips, depth).0.min(by_load);
+        let feed = rule.allowed(&self.chips, depth).0.min(by_load).min(by_corner);
         // A rounded tool may be taking a finishing cut too light to be measured.
         if self.touches && self.chips.is_air() && !rule.edge.nose.is_flat() { feed.min(own) } else { feed }
     }

@@ -165,6 +165,24 @@ fn a_bull_nose_slows_down_over_its_ridges() {
 }
 
 #[test]
+fn a_bull_nose_program_passes_as_one_from_elsewhere() {
+    let bull = Tool::new(6.0).corner_radius(1.0);
+    let plan = plan(Operation::new(sample("star.wkt"), bull.clone(), 6.0, 1200.0, 12000.0).stepdown(3.0));
+    let by_width = Verifier::new(sample("star.wkt"), bull, 6.0).feed(1200.0);
+    assert_eq!(by_width.clone().stepdown(3.0).verify(plan.gcode()).unwrap().report().faults, []);
+    assert_says(&by_width.verify(plan.gcode()).unwrap().report().warnings.join("; "), "give a stepdown");
+}
+
+#[test]
+fn a_link_over_the_fillet_of_another_level_is_slowed() {
+    for seed in [202, 349] {
+        let plan = Part::solid(seed).job.plan().unwrap();
+        assert_says(&plan.report().warnings.join("; "), "thickest chip allowed), so those moves are slowed");
+        assert!(measured(plan.report()).peak_chip.unwrap() < 1.1);
+    }
+}
+
+#[test]
 fn inspecting_finds_flats_corners_and_what_is_out_of_reach() {
     let found = model(&two_cavities()).inspect(Some(&Tool::new(6.0))).unwrap();
     let flats: Vec<(f64, f64)> = found.flats.iter().map(|flat| (flat.z, flat.area_mm2.round())).collect();

@@ -42,6 +42,46 @@ fn each_shape_of_tool_cuts_its_own_section() {
     assert_volume(removed(&drill, "S900 M3\nG0 X20 Y15 Z5\nG81 Z-20 R1 F100\n"), 90.0 * PI);
 }
 
+/// The peak load and chip of passes along the block's edge, each with its X, its depth and its feed.
+fn load_and_chip(verifier: &Verifier, passes: &[[f64; 3]]) -> [f64; 2] {
+    let pass = |[x, depth, feed]: &[f64; 3]| format!("G0 X{x} Y-8 Z5\nZ-{depth}\nG1 Y38 F{feed}\nG0 Z5\n");
+    let program: String = passes.iter().map(pass).collect();
+    let simulation = verifier.verify(format!("S9000 M3\n{program}")).unwrap();
+    let peaks = measured(simulation.report());
+    [peaks.peak_load.unwrap(), peaks.peak_chip.unwrap()]
+}
+
+#[test]
+fn a_rounded_end_takes_the_chip_that_its_normal_gives() {
+    for [corner, depth, aside] in [[1.0f64, 0.5, 2.5], [1.0, 3.0, 1.5], [1.0, 0.1, 1.0], [3.0, 1.0, 1.5]] {
+        let out = (corner * corner - (corner - depth).max(0.0).powi(2)).sqrt();
+        let expected = out / corner * (aside / (3.0 - corner + out)).acos().sin() / (PI / 3.0).sin();
+        let verifier = block().tool(Tool::new(6.0).corner_radius(corner)).feed(600.0).stepdown(3.0);
+        assert_near(load_and_chip(&verifier, &[[-aside, depth, 600.0]])[1], expected, 0.02);
+    }
+}
+
+#[test]
+fn a_bull_nose_may_brush_a_wall_at_speed_but_not_cross_a_ridge() {
+    let verifier = block().tool(Tool::new(6.0).corner_radius(1.0)).feed(600.0).stepdown(3.0);
+    let [load, chip] = load_and_chip(&verifier, &[[-1.5, 3.0, 600.0], [-1.48, 3.0, 3000.0]]);
+    assert!(load < 1.06 && chip < 1.03, "{load} {chip}");
+
+    // Two grooves leave a ridge between their flats, which a third pass meets head on.
+    let [load, chip] = load_and_chip(&verifier, &[[10.0, 3.0, 100.0], [15.0, 3.0, 100.0], [12.5, 3.0, 3000.0]]);
+    assert!(load < 1.06, "{load}");
+    assert_near(chip, 5.0 * 0.5 / (PI / 3.0).sin(), 0.2);
+}
+
+#[test]
+fn refeeding_slows_a_bull_nose_for_a_low_step_beside_a_tall_wall() {
+    let verifier = block().tool(Tool::new(6.0).corner_radius(1.0)).feed(600.0).stepdown(3.0);
+    let pass = |x: f64, depth: f64| format!("G0 X{x} Y-8 Z5\nZ-{depth}\nG1 Y38 F3000\nG0 Z5\n");
+    let refed = verifier.refeed(format!("S9000 M3\n{}{}", pass(10.0, 3.0), pass(10.1, 3.2))).unwrap();
+    assert_eq!(refed.after.report().faults, []);
+    assert_near(measured(refed.after.report()).peak_chip.unwrap(), 1.0, 0.05);
+}
+
 #[test]
 fn gouges_and_stock_left_are_distances_from_the_model() {
     let beside = |x: f64| block().part_model(cuboid([0.0, 0.0, -10.0], [x, 30.0, 0.0]));
