@@ -177,7 +177,7 @@ impl<'a> Meter<'a> {
             radius: radius as f32,
             contact: *contact,
             engagement: angle as f32,
-            chip: reading.rounded_chip.unwrap_or_else(|| contact.chip() as f32),
+            rounded_chip: reading.rounded_chip,
             depth: reading.depth as f32,
             feed: block.feed.unwrap_or(0.0) as f32,
             reached: reached as f32,

@@ -19,13 +19,6 @@ use std::ops::Range;
 const MEMORY: f64 = 2.5;
 /// Removed pixels further apart than this many pixels, across the travel, belong to different spans.
 const GAP: f64 = 2.5;
-/// A feed that rises by less than this factor is within the error of the contact.
-const FASTER: f64 = 1.05;
-
-/// Whether `next` is so much faster that it must not be charged with any pixel that `block` has removed.
-pub(super) fn speeds_up(block: &Block, next: &Block) -> bool {
-    block.feed.is_some_and(|feed| next.feed.is_none_or(|next| next > FASTER * feed))
-}
 
 pub(super) struct PixelStock {
     rows: Scanlines,
@@ -36,8 +29,6 @@ pub(super) struct PixelStock {
     nose: Nose,
     /// The last few steps, the latest first.
     lately: VecDeque<(Tip, Bite)>,
-    /// For each block, whether the next [speeds up](speeds_up).
-    speeds_up: Vec<bool>,
 }
 
 impl PixelStock {
@@ -48,7 +39,7 @@ impl PixelStock {
         let bottom = workpiece.bottom.unwrap_or(f64::MIN);
         let halves = [0, 1].map(|first| PixelRows::new(Heights::new(rows.alternate(first), columns), bottom));
         let nose = Nose { radius: 0.0, flat: 0.0, slope: None };
-        Ok(Self { rows, halves, mesh: workpiece.mesh.clone(), nose, lately: VecDeque::new(), speeds_up: Vec::new() })
+        Ok(Self { rows, halves, mesh: workpiece.mesh.clone(), nose, lately: VecDeque::new() })
     }
 
     fn row(&self, row: usize) -> &[f32] {
@@ -117,8 +108,7 @@ impl Stock for PixelStock {
         }
     }
 
-    fn load(&mut self, blocks: &[Block], nose: Nose) {
-        self.speeds_up = blocks.windows(2).map(|pair| speeds_up(&pair[0], &pair[1])).collect();
+    fn load(&mut self, _: &[Block], nose: Nose) {
         self.nose = nose;
         self.lately.clear();
         self.halves.iter_mut().for_each(|half| half.load(nose));
@@ -132,8 +122,7 @@ impl Stock for PixelStock {
         let own = even.with(odd);
         // After a corner, places across the old heading mean nothing.
         let turns = |last: &Tip| last.pose.heading.dot(tip.pose.heading) < 0.99;
-        let is_slower = |last: &Tip| last.block < tip.block && self.speeds_up[last.block];
-        if self.lately.front().is_some_and(|(last, _)| turns(last) || is_slower(last)) {
+        if self.lately.front().is_some_and(|(last, _)| turns(last) || last.then_speeds_up) {
             self.lately.clear();
         }
         self.lately.push_front((tip, own));

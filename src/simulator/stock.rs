@@ -32,6 +32,8 @@ pub(super) struct Tip {
     pub z: f64,
     /// From the last position.
     pub travel: f64,
+    /// Whether the next step is so much faster that it must not be charged with any pixel of this one.
+    pub then_speeds_up: bool,
 }
 
 /// What the tool met on one step.

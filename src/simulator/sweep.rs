@@ -1,7 +1,6 @@
 //! Moves the tool through a task in short steps, and reads what it meets on each.
 
 use super::overhead::{Overhead, Surround};
-use super::pixel::speeds_up;
 use super::stock::{Bite, Cuttable, Stock, Tip};
 use super::{Attention, Task};
 use crate::engagement::Contact;
@@ -16,6 +15,8 @@ use kurbo::Vec2;
 const SCALLOP: f64 = 0.004;
 /// A cut narrower than this is rounding, not a chip: mm, or radii of a tool under 2 mm.
 const SLIVER: f64 = 0.02;
+/// A feed that rises by less than this factor is within the error of the pixels' contact.
+const FASTER: f64 = 1.05;
 /// The steps that one thread measures at a time, unless the stock is so large that a copy would take longer.
 const BAND: usize = 1024;
 /// Each band waits for the earlier ones to be skimmed, so more than this many gain nothing.
@@ -173,11 +174,12 @@ fn steps_of<'a>(
     let numbers = move || (1..=count as usize).map(|step| step as f64);
     let speed_at = move |step: f64| timing.speed(index, (step - 0.5) / count);
     let pace = timing.seconds(index) / numbers().map(|step| speed_at(step).recip()).sum::<f64>();
-    let runs_on = |next: &Block| {
-        let is_level = next.rise() == 0.0 && block.rise() == 0.0;
-        next.at(0.0).1.dot(block.at(1.0).1) > 0.9999 && is_level && !(is_grainy && speeds_up(block, next))
-    };
-    let ends_sharply = flat_length > 1e-9 && !task.blocks.get(index + 1).is_some_and(runs_on);
+    let runs_on =
+        |next: &Block| next.at(0.0).1.dot(block.at(1.0).1) > 0.9999 && next.rise() == 0.0 && block.rise() == 0.0;
+    let is_faster = |next: &Block| block.feed.is_some_and(|feed| next.feed.is_none_or(|next| next > FASTER * feed));
+    let next = task.blocks.get(index + 1);
+    let speeds_up = is_grainy && next.is_some_and(is_faster);
+    let ends_sharply = flat_length > 1e-9 && (speeds_up || !next.is_some_and(runs_on));
     let is_gentle = block.rise() < 0.0 && -block.rise() / count < STAIR / 2.0 && task.roles.is_empty();
     // Each stair is above the ramp, so that material is assumed.
     let height = move |z: f64| {
@@ -194,6 +196,7 @@ fn steps_of<'a>(
                 pose: Pose::new(flat(middle), heading),
                 z: height(middle[2]),
                 travel: flat_length / count,
+                then_speeds_up: speeds_up && step == count,
             },
             ends_sharply: ends_sharply && step == count,
             looks_overhead: block.rise() < 0.0 && step == count,

@@ -18,8 +18,8 @@ pub(crate) struct Sample {
     pub contact: Contact,
     /// Degrees.
     pub engagement: f32,
-    /// The thickest, as a share of the feed per tooth.
-    pub chip: f32,
+    /// The thickest chip, where the contact does not give it.
+    pub rounded_chip: Option<f32>,
     pub depth: f32,
     /// Programmed, mm/min; zero on a rapid.
     pub feed: f32,
@@ -61,7 +61,8 @@ pub(crate) fn csv(trace: &[Sample]) -> String {
         };
         let _ = write!(text, "{},{x:.4},{y:.4},{z:.4},{:.3},{:.3},{cut}", sample.line, sample.distance, sample.time);
         let width = contact.width() as f32 * sample.radius;
-        let chips = [sample.chip, sample.chip.min((contact.width() / contact.angle().max(1e-9)) as f32)];
+        let thickest = sample.rounded_chip.unwrap_or(contact.chip() as f32);
+        let chips = [thickest, thickest.min((contact.width() / contact.angle().max(1e-9)) as f32)];
         let figures = [
             (sample.engagement, 2),
             (width, 4),

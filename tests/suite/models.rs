@@ -141,6 +141,11 @@ fn the_holder_and_a_boundary_limit_the_work() {
     assert!(half.report().extents.unwrap()[3] < 30.0);
 }
 
+/// The program of `plan` without the comments that name its tool.
+fn uncommented(plan: &Plan) -> String {
+    plan.gcode().lines().filter(|line| !line.starts_with('(')).collect::<Vec<_>>().join("\n")
+}
+
 #[test]
 fn a_bull_nose_leaves_no_ridge_on_a_floor() {
     let bull = Tool::new(6.0).corner_radius(1.5);
@@ -148,8 +153,7 @@ fn a_bull_nose_leaves_no_ridge_on_a_floor() {
     let judge = |program: &str| Verifier::new(sample("dumbbell.wkt"), bull.clone(), 3.0).verify(program).unwrap();
     assert!(measured(judge(plan.gcode()).report()).missed_mm2 < 0.02);
     let as_if_flat = crate::support::plan(operation(sample("dumbbell.wkt")).engagement(100.0));
-    let uncommented: Vec<&str> = as_if_flat.gcode().lines().filter(|line| !line.starts_with('(')).collect();
-    assert!(measured(judge(&uncommented.join("\n")).report()).missed_mm2 > 1.0);
+    assert!(measured(judge(&uncommented(&as_if_flat)).report()).missed_mm2 > 1.0);
     assert_says(&refusal(roughing(&pyramid(), Tool::new(6.0).corner_radius(3.0))), "needs a flat end");
 }
 
@@ -157,10 +161,9 @@ fn a_bull_nose_leaves_no_ridge_on_a_floor() {
 fn a_bull_nose_slows_down_over_its_ridges() {
     let bull = Tool::new(6.0).corner_radius(1.0);
     let plan = plan(Operation::new(sample("ring.wkt"), bull, 3.0, 1200.0, 12000.0));
-    let uncommented: Vec<&str> = plan.gcode().lines().filter(|line| !line.starts_with('(')).collect();
     // A mill the size of the flat meets each ridge as a wall. It reads any other cut a fifth too thick.
     let flat = Verifier::new(sample("ring.wkt"), Tool::new(4.17), 3.0).feed(1200.0);
-    let chip = measured(flat.verify(uncommented.join("\n")).unwrap().report()).peak_chip.unwrap();
+    let chip = measured(flat.verify(uncommented(&plan)).unwrap().report()).peak_chip.unwrap();
     assert!((1.0..1.4).contains(&chip), "{chip}");
 }
 

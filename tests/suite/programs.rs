@@ -42,11 +42,14 @@ fn each_shape_of_tool_cuts_its_own_section() {
     assert_volume(removed(&drill, "S900 M3\nG0 X20 Y15 Z5\nG81 Z-20 R1 F100\n"), 90.0 * PI);
 }
 
-/// The peak load and chip of passes along the block's edge, each with its X, its depth and its feed.
-fn load_and_chip(verifier: &Verifier, passes: &[[f64; 3]]) -> [f64; 2] {
+/// A program of `passes` across the block, each with its X, its depth and its feed.
+fn program_of(passes: &[[f64; 3]]) -> String {
     let pass = |[x, depth, feed]: &[f64; 3]| format!("G0 X{x} Y-8 Z5\nZ-{depth}\nG1 Y38 F{feed}\nG0 Z5\n");
-    let program: String = passes.iter().map(pass).collect();
-    let simulation = verifier.verify(format!("S9000 M3\n{program}")).unwrap();
+    format!("S9000 M3\n{}", passes.iter().map(pass).collect::<String>())
+}
+
+fn load_and_chip(verifier: &Verifier, passes: &[[f64; 3]]) -> [f64; 2] {
+    let simulation = verifier.verify(program_of(passes)).unwrap();
     let peaks = measured(simulation.report());
     [peaks.peak_load.unwrap(), peaks.peak_chip.unwrap()]
 }
@@ -76,8 +79,7 @@ fn a_bull_nose_may_brush_a_wall_at_speed_but_not_cross_a_ridge() {
 #[test]
 fn refeeding_slows_a_bull_nose_for_a_low_step_beside_a_tall_wall() {
     let verifier = block().tool(Tool::new(6.0).corner_radius(1.0)).feed(600.0).stepdown(3.0);
-    let pass = |x: f64, depth: f64| format!("G0 X{x} Y-8 Z5\nZ-{depth}\nG1 Y38 F3000\nG0 Z5\n");
-    let refed = verifier.refeed(format!("S9000 M3\n{}{}", pass(10.0, 3.0), pass(10.1, 3.2))).unwrap();
+    let refed = verifier.refeed(program_of(&[[10.0, 3.0, 3000.0], [10.1, 3.2, 3000.0]])).unwrap();
     assert_eq!(refed.after.report().faults, []);
     assert_near(measured(refed.after.report()).peak_chip.unwrap(), 1.0, 0.05);
 }
