@@ -45,6 +45,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let [kind, first, count, folder @ ..] = &arguments[..] else {
         return Err("give plain, shop, mixed, solid or plate, the first seed and a count".into());
     };
+    folder.iter().try_for_each(std::fs::create_dir_all)?;
     let first: u64 = first.parse()?;
     let seeds = first..first + count.parse::<u64>()?;
     let verdicts: Vec<Verdict> = seeds.par_bridge().map(|seed| run(kind, seed, folder.first())).collect();

@@ -177,8 +177,18 @@ fn a_bull_nose_program_passes_as_one_from_elsewhere() {
 }
 
 #[test]
-fn a_link_over_the_fillet_of_another_level_is_slowed() {
-    for seed in [202, 349] {
+fn the_feeds_of_a_bull_nose_suit_its_ridges_as_first_planned() {
+    // Tall ridges met head on, in a cut and in a pass that levels them; and ridges at the rim of a lower level.
+    for seed in [23, 24, 202, 349] {
+        let plan = Part::solid(seed).job.plan().unwrap();
+        let warnings = plan.report().warnings.join("; ");
+        assert!(!warnings.contains("failed its check"), "{seed}: {warnings}");
+    }
+}
+
+#[test]
+fn a_link_that_ends_against_a_fillet_is_slowed_by_the_check() {
+    for seed in [731, 861] {
         let plan = Part::solid(seed).job.plan().unwrap();
         assert_says(&plan.report().warnings.join("; "), "thickest chip allowed), so those moves are slowed");
         assert!(measured(plan.report()).peak_chip.unwrap() < 1.1);

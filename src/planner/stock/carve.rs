@@ -3,6 +3,7 @@
 use super::swath::{Swath, subtract};
 use super::{Edge, Kind, LONGEST_EDGE, SHORTEST_EDGE, Stock, TRIM_BIAS};
 use crate::geometry::{Pose, Segment};
+use crate::planner::route::Step;
 use kurbo::Point;
 use std::f64::consts::PI;
 
@@ -21,14 +22,31 @@ impl Stock {
     pub fn cut_from_above(&mut self, path: &[Segment]) {
         let Some(first) = path.first() else { return };
         self.end_cut();
-        path.iter()
-            .flat_map(|piece| piece.chunks(MOST_TURN / piece.curvature.abs()))
-            .for_each(|piece| self.cut(&piece));
+        self.cut_in_pieces(path);
         self.end_cut();
         self.add_cap(first.start.reversed());
     }
 
-    /// The same, where the tool is known to have touched material on at most these `sides`: right, and left.
+    /// Removes what a `step` that is already planned is sure to take.
+    pub fn follow(&mut self, step: &Step) {
+        match step {
+            // A link may be lifted.
+            Step::Plunge(_) | Step::Link(_) => self.end_cut(),
+            Step::Slot(trail) => self.cut_from_above(&trail.path),
+            Step::Ramp(track) => {
+                self.end_cut();
+                self.cut_in_pieces(track);
+            }
+            Step::Cut(..) => self.cut_in_pieces(step.paths()),
+        }
+    }
+
+    fn cut_in_pieces(&mut self, path: &[Segment]) {
+        let pieces = path.iter().flat_map(|piece| piece.chunks(MOST_TURN / piece.curvature.abs()));
+        pieces.for_each(|piece| self.cut(&piece));
+    }
+
+    /// [`Self::cut`], where the tool is known to have touched material on at most these `sides`: right, and left.
     pub fn cut_between(&mut self, path: &Segment, sides: [bool; 2]) {
         let (radius, reach) = (self.radius, self.radius * (1.0 - TRIM_BIAS));
         let mut bites_behind = false;
