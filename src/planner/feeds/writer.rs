@@ -166,8 +166,12 @@ impl<'a> Writer<'a> {
             return false;
         };
         let feeds = &self.recipe.feeds;
-        let upwards = if std::mem::take(&mut self.is_hemmed_in) { feeds.nominal } else { feeds.fastest };
-        self.push(Shape::Line, flat(self.at), height, Role::Link, Some(upwards));
+        let is_hemmed_in = std::mem::take(&mut self.is_hemmed_in);
+        // Where the way is clear at its present height, the tool rises as it goes.
+        if is_hemmed_in || self.floors.crossing(flat(self.at), over, self.at[2]) != Some(self.at[2]) {
+            let upwards = if is_hemmed_in { feeds.nominal } else { feeds.fastest };
+            self.push(Shape::Line, flat(self.at), height, Role::Link, Some(upwards));
+        }
         self.push(Shape::Line, over, height, Role::Link, Some(feeds.fastest));
         if matches!(way, Way::Rapid(_)) {
             self.push(

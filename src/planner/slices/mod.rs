@@ -192,9 +192,14 @@ impl<'a> Slicing<'a> {
         }
     }
 
-    /// The routes of `slices`, each begun near the end of the last.
-    fn routes(&self, slices: &[&Slice], precision: Precision, progress: &Progress) -> Result<Vec<Route>, Error> {
-        let mut here = Point::ZERO;
+    /// The routes of `slices`: the first begun near `here`, and each other near the end of the last.
+    fn routes(
+        &self,
+        slices: &[&Slice],
+        mut here: Point,
+        precision: Precision,
+        progress: &Progress,
+    ) -> Result<Vec<Route>, Error> {
         let next = |slice: &&Slice| {
             let route = self.route(slice, here, precision, progress)?;
             here = route.end_pose().map_or(here, |pose| pose.at);
@@ -260,8 +265,13 @@ impl Work for Slicing<'_> {
         let order = order::cavity_by_cavity(&self.slices, by_tier, self.recipe.radius);
         let slices: Vec<&Slice> = order.into_iter().map(|index| &self.slices[index]).collect();
         let climbs: Vec<&[&Slice]> = slices.chunk_by(|_, next| next.is_a_step).collect();
-        let routes_of = |climb: &&[&Slice]| self.routes(climb, precision, progress);
-        let routes: Vec<Vec<Route>> = climbs.par_iter().with_max_len(1).map(routes_of).collect::<Result<_, _>>()?;
+        // Climbs are planned side by side, so each knows only roughly where the last one ends.
+        let routes_of = |index: usize| {
+            let before = climbs[..index].last().and_then(|climb| climb.last()).unwrap_or(&slices[0]);
+            self.routes(climbs[index], before.middle, precision, progress)
+        };
+        let routes: Vec<Vec<Route>> =
+            (0..climbs.len()).into_par_iter().with_max_len(1).map(routes_of).collect::<Result<_, _>>()?;
         let routes: Vec<Route> = routes.into_iter().flatten().collect();
 
         let centres: Vec<MultiPolygon> = slices.iter().map(|slice| slice.group.centres()).collect();
