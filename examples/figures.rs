@@ -5,8 +5,7 @@ use pocketmill::engagement::{Surface, engagement_for_stepover};
 use pocketmill::geometry::{MultiPolygon, Polygon};
 use pocketmill::settings::{Purpose, Settings, Source};
 use pocketmill::{
-    Cornering, Error, Job, Machine, Operation, Preview, Report, Setup, SlotPattern, StockModel, Strategy, Tool,
-    Verifier,
+    Cornering, Error, Job, Machine, Operation, Preview, Report, SlotPattern, StockModel, Strategy, Tool, Verifier,
 };
 use std::time::Instant;
 
@@ -103,19 +102,16 @@ fn stock_models() -> Result<(), Error> {
 }
 
 fn models() -> Result<(), Error> {
-    println!("\n| Model | One way | Both ways | Slot clearing | One way, refed |\n|---|--:|--:|--:|--:|");
+    println!("\n| Model | One way | Both ways | Slot clearing | One way, thicker chip |\n|---|--:|--:|--:|--:|");
     for name in ["mould", "overhang"] {
         let model = Reader::new().open_model(format!("pockets/{name}.stl"))?;
-        let tool = Tool::new(6.0).flutes(2);
-        let roughing = Operation::model(model.clone(), tool.clone(), 1200.0, 12000.0).stock_to_leave(0.3);
+        let roughing = Operation::model(model, Tool::new(6.0).flutes(2), 1200.0, 12000.0).stock_to_leave(0.3);
         let plain = Job::new(roughing.clone()).plan()?;
         let both_ways = Job::new(roughing.clone().both_ways(true)).plan()?;
-        let slotted = Job::new(roughing.slot_clearing(true)).plan()?;
-        let verifier =
-            Verifier::on(Setup::new()).part_model(model).tool(tool).stepdown(6.0).feed(1200.0).max_chip(0.05);
-        let refed = verifier.refeed(plain.gcode())?.after;
+        let slotted = Job::new(roughing.clone().slot_clearing(true)).plan()?;
+        let thicker = Job::new(roughing.max_chip(0.05)).plan()?;
         let cell = |report: &Report| format!("{:.0} s, {:.2}", report.time_s, report.time_ratio.unwrap_or(f64::NAN));
-        let cells = [plain.report(), both_ways.report(), slotted.report(), refed.report()].map(cell);
+        let cells = [plain.report(), both_ways.report(), slotted.report(), thicker.report()].map(cell);
         println!("| {name} | {} |", cells.join(" | "));
     }
     Ok(())

@@ -38,6 +38,8 @@ pub(crate) struct FeedRule {
     pub chip: f64,
     /// That of the nominal cut, mm, where load goes by volume; none where it goes by width alone.
     pub depth: Option<f64>,
+    /// That of the nominal cut, mm, where a shallower one may run faster, as far as its chip allows.
+    pub faster_under: Option<f64>,
     pub max_force: Option<f64>,
     pub max_power: Option<f64>,
     pub max_deflection: Option<f64>,
@@ -71,6 +73,7 @@ impl FeedRule {
             load: feed * nominal.width(),
             chip,
             depth: None,
+            faster_under: None,
             max_force: machine.max_force,
             max_power: machine.max_power,
             max_deflection: machine.max_deflection,
@@ -85,9 +88,15 @@ impl FeedRule {
         self.edge.warning_of_straight_flutes(&Contact::straight(self.engagement), depth, self.nominal)
     }
 
+    /// The rule for a cut `depth` deep whose load goes by width.
+    pub fn by_width(self, depth: f64) -> Self {
+        let gain = self.faster_under.map_or(1.0, |nominal| (nominal / depth.max(1e-6)).max(1.0));
+        Self { load: gain * self.load, ..self }
+    }
+
     /// The rule for a cut whose section is `mean_depth` times its width, and which goes `depth` up the tool.
     pub fn at_depth(self, mean_depth: f64, depth: f64) -> Self {
-        let Some(nominal) = self.depth else { return self };
+        let Some(nominal) = self.depth else { return self.by_width(mean_depth) };
         let nose = self.edge.nose;
         let thinning = nose.lead_at(nominal) / nose.lead_at(depth).max(1e-3);
         Self { load: self.load * nominal / mean_depth.max(1e-6), chip: self.chip * thinning, ..self }

@@ -185,6 +185,9 @@ impl<'a> Recipe<'a> {
         if recipe.has_shallow_slots() {
             recipe.feeds.depth = Some(recipe.level_depth());
         }
+        if operation.model.is_some() && cut.max_chip.is_some() {
+            recipe.feeds.faster_under = Some(recipe.level_depth());
+        }
         // Links may cross the ridges that a bull nose has yet to take off the floor.
         let over_ridges = recipe.removal_rate() / (RIDGE * tool.corner_radius.powi(2));
         recipe.feeds.fastest = recipe.feeds.fastest.min(over_ridges.max(feed));

@@ -117,7 +117,14 @@ impl Draw {
             } else {
                 operation
             };
-            draw.cut(operation.stepdown(diameter * 0.9), true)
+            let operation = draw.cut(operation.stepdown(diameter * 0.9), true);
+            // By dice of its own, so that the job of a seed keeps its other options.
+            let mut dice = Dice(draw.dice.0.rotate_left(32));
+            if !dice.chance(0.15) {
+                return operation;
+            }
+            draw.options.push("chip limit");
+            operation.max_chip(dice.between(0.03, 0.12))
         };
         let mut job = Job::new(roughing(self, self.tool));
         if self.has("smaller tool", 0.2) {

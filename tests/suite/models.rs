@@ -142,6 +142,32 @@ fn the_holder_and_a_boundary_limit_the_work() {
 }
 
 /// The program of `plan` without the comments that name its tool.
+#[test]
+fn a_thicker_chip_speeds_up_only_the_shallow_levels() {
+    let tool = Tool::new(6.0).flutes(2);
+    let cavities = model(&two_cavities());
+    let [nominal, thicker] = [roughing(&cavities, tool.clone()), roughing(&cavities, tool.clone()).max_chip(0.1)];
+    let [nominal, thicker] = [nominal, thicker].map(plan);
+    assert!(thicker.report().time_s < 0.85 * nominal.report().time_s);
+
+    // A verifier that is told nothing of the plan goes by volume.
+    let verifier = Verifier::on(Setup::new()).part_model(cavities).tool(tool).stepdown(6.0).feed(1200.0);
+    let allowed = verifier.clone().max_chip(0.1).verify(thicker.gcode()).unwrap();
+    assert_eq!(allowed.report().faults, []);
+    assert_near(measured(allowed.report()).peak_removal_cm3_min, 1.5 * 6.0 * 1.2, 0.6);
+    let chip = measured(verifier.verify(thicker.gcode()).unwrap().report()).peak_chip.unwrap();
+    assert_near(chip, 0.1 / (0.05 * 60f64.to_radians().sin()), 0.1);
+}
+
+#[test]
+fn the_tool_rises_to_a_step_on_its_way_there() {
+    let plan = plan(roughing(&pyramid(), Tool::new(6.0)));
+    let moves = &plan.toolpath().sections[0].moves;
+    let links_up = moves.windows(2).filter(|pair| pair[1].role == Role::Link && pair[1].to[2] > pair[0].to[2]);
+    let is_slanted: Vec<bool> = links_up.map(|pair| pair[0].to[..2] != pair[1].to[..2]).collect();
+    assert!(is_slanted.iter().filter(|&&is_slanted| is_slanted).count() >= 5, "{is_slanted:?}");
+}
+
 fn uncommented(plan: &Plan) -> String {
     plan.gcode().lines().filter(|line| !line.starts_with('(')).collect::<Vec<_>>().join("\n")
 }

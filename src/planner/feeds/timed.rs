@@ -132,7 +132,7 @@ fn cut_spans(
     top: f64,
     skin: Option<&Skin>,
 ) -> impl Iterator<Item = Span> {
-    let rule = &recipe.feeds;
+    let rule = recipe.feeds.by_width(band.level_depth());
     let top = if role == Role::Finish { top.min(recipe.finish_feed) } else { top };
     let width_error = STOCK_ERROR.max(recipe.unit.max(band.unseen()) / recipe.radius);
     let steady = match recipe.return_engagement.filter(|_| role == Role::Return) {
