@@ -141,7 +141,6 @@ fn the_holder_and_a_boundary_limit_the_work() {
     assert!(half.report().extents.unwrap()[3] < 30.0);
 }
 
-/// The program of `plan` without the comments that name its tool.
 #[test]
 fn a_thicker_chip_speeds_up_only_the_shallow_levels() {
     let tool = Tool::new(6.0).flutes(2);
@@ -168,6 +167,7 @@ fn the_tool_rises_to_a_step_on_its_way_there() {
     assert!(is_slanted.iter().filter(|&&is_slanted| is_slanted).count() >= 5, "{is_slanted:?}");
 }
 
+/// The program of `plan` without the comments that name its tool.
 fn uncommented(plan: &Plan) -> String {
     plan.gcode().lines().filter(|line| !line.starts_with('(')).collect::<Vec<_>>().join("\n")
 }
