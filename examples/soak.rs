@@ -1,8 +1,8 @@
 //! Plans many random pockets and has the simulator judge each.
 //!
-//!     cargo run --release --example soak -- plain|shop|mixed|solid|plate FIRST_SEED COUNT [FOLDER]
+//!     cargo run --release --example soak -- plain|shop|mixed|solid|plate|job FIRST_SEED COUNT [FOLDER]
 //!
-//! With a folder, each pocket is saved there as WKT, with its program and its picture.
+//! With a folder, each pocket is saved there as WKT, with its program and its picture. A job is saved with its files.
 
 #[allow(dead_code)]
 #[path = "../tests/common/mixed.rs"]
@@ -18,6 +18,10 @@ mod parts;
 #[path = "../tests/common/solids.rs"]
 mod solids;
 
+#[path = "../tests/common/jobs.rs"]
+mod jobs;
+
+use jobs::JobFile;
 use mixed::Mixed;
 use parts::Part;
 use pocketmill::geometry::MultiPolygon;
@@ -43,7 +47,7 @@ enum Verdict {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let [kind, first, count, folder @ ..] = &arguments[..] else {
-        return Err("give plain, shop, mixed, solid or plate, the first seed and a count".into());
+        return Err("give plain, shop, mixed, solid, plate or job, the first seed and a count".into());
     };
     folder.iter().try_for_each(std::fs::create_dir_all)?;
     let first: u64 = first.parse()?;
@@ -73,8 +77,21 @@ fn draw(kind: &str, seed: u64) -> (Job, String, MultiPolygon) {
 }
 
 fn run(kind: &str, seed: u64, folder: Option<&String>) -> Verdict {
-    let (job, label, pocket) = draw(kind, seed);
-    if let Some(folder) = folder {
+    let file = (kind == "job").then(|| JobFile::new(seed));
+    if let Some((file, folder)) = file.as_ref().zip(folder) {
+        let folder = std::path::Path::new(folder).join(seed.to_string());
+        std::fs::create_dir_all(&folder).expect("the folder takes folders");
+        for (name, contents) in file.files.iter().chain([&("job.toml", file.text.clone().into())]) {
+            std::fs::write(folder.join(name), contents).expect("the folder takes files");
+        }
+    }
+    let (job, label, pocket) = match &file {
+        Some(file) => (file.job().expect("the job file is sound"), seed.to_string(), MultiPolygon::new(Vec::new())),
+        None => draw(kind, seed),
+    };
+    if let Some(folder) = folder
+        && file.is_none()
+    {
         let save = |ending: &str, text: &str| {
             std::fs::write(format!("{folder}/{seed}.{ending}"), text).expect("the folder takes files")
         };
@@ -97,6 +114,10 @@ fn run(kind: &str, seed: u64, folder: Option<&String>) -> Verdict {
     if started.elapsed() > PATIENCE / 10 {
         println!("{label}: took {:.1} s", started.elapsed().as_secs_f64());
     }
+    if let Some(found) = file.as_ref().and_then(|file| file.disagreement(outcome.as_ref().ok()?)) {
+        println!("{label}: verify disagrees: {found}");
+        return Verdict::Failed;
+    }
     match outcome {
         Ok(plan) => match plan.report().warnings.iter().find(|warning| warning.contains("failed its check")) {
             Some(warning) => {
@@ -105,7 +126,7 @@ fn run(kind: &str, seed: u64, folder: Option<&String>) -> Verdict {
             }
             None => Verdict::Passed,
         },
-        Err(error) if mixed::is_fair_refusal(&error) => {
+        Err(error) if file.map_or(mixed::is_fair_refusal(&error), |file| file.is_fair_refusal(&error)) => {
             println!("{label}: fairly refused: {error}");
             Verdict::Refused
         }

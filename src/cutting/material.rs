@@ -1,23 +1,46 @@
 //! Kienzle's model of cutting force.
 
 use crate::engagement::Contact;
+use crate::setup::ToolMaterial;
 use crate::support::error::Error;
 use crate::support::limits::check_range;
 use std::f64::consts::{FRAC_PI_2, TAU};
 
-/// Name, k_c1.1 in N/mm², and m_c. Each is the row of that VDI 3323 number in the table
-/// "Material groups" of ISCAR's 2017 turning catalogue.
-const TABLE: [(&str, f64, f64); 10] = [
-    ("aluminium", 700.0, 0.25),          // 21: wrought, not hardenable, 60 HB
-    ("aluminium-hardened", 800.0, 0.25), // 22: wrought, hardened, 100 HB
-    ("brass", 700.0, 0.27),              // 27: 90 HB
-    ("grey-iron", 1350.0, 0.28),         // 18: pearlitic, 250 HB
-    ("mild-steel", 1350.0, 0.21),        // 1: under 0.25 % C, annealed, 125 HB
-    ("carbon-steel", 1500.0, 0.22),      // 2: from 0.25 % C, annealed, 190 HB
-    ("alloy-steel", 1775.0, 0.24),       // 6: low alloy, annealed, 200 HB
-    ("tool-steel", 2450.0, 0.23),        // 10: high alloy, annealed, 200 HB
-    ("stainless", 2150.0, 0.20),         // 14: austenitic, 180 HB
-    ("titanium", 2110.0, 0.22),          // 37: alpha and beta alloys, Rm 1050
+/// A material of the built-in table. docs/physics.md names the source of each figure.
+#[derive(Debug, PartialEq)]
+struct Row {
+    name: &'static str,
+    /// k_c1.1, N/mm².
+    kc: f64,
+    mc: f64,
+    /// The least and the most cutting speed of an end mill of carbide, and of high-speed steel, m/min.
+    carbide: [f64; 2],
+    hss: [f64; 2],
+}
+
+/// Each with its VDI 3323 group.
+#[rustfmt::skip]
+static TABLE: [Row; 10] = [
+    // 21: wrought, not hardenable, 60 HB
+    Row { name: "aluminium", kc: 700.0, mc: 0.25, carbide: [200.0, 700.0], hss: [76.0, 152.0] },
+    // 22: wrought, hardened, 100 HB
+    Row { name: "aluminium-hardened", kc: 800.0, mc: 0.25, carbide: [200.0, 700.0], hss: [76.0, 152.0] },
+    // 27: 90 HB
+    Row { name: "brass", kc: 700.0, mc: 0.27, carbide: [91.0, 274.0], hss: [46.0, 137.0] },
+    // 18: pearlitic, 250 HB
+    Row { name: "grey-iron", kc: 1350.0, mc: 0.28, carbide: [150.0, 265.0], hss: [15.0, 30.0] },
+    // 1: under 0.25 % C, annealed, 125 HB
+    Row { name: "mild-steel", kc: 1350.0, mc: 0.21, carbide: [210.0, 300.0], hss: [21.0, 37.0] },
+    // 2: from 0.25 % C, annealed, 190 HB
+    Row { name: "carbon-steel", kc: 1500.0, mc: 0.22, carbide: [200.0, 250.0], hss: [24.0, 30.0] },
+    // 6: low alloy, annealed, 200 HB
+    Row { name: "alloy-steel", kc: 1775.0, mc: 0.24, carbide: [160.0, 240.0], hss: [9.0, 18.0] },
+    // 10: high alloy, annealed, 200 HB
+    Row { name: "tool-steel", kc: 2450.0, mc: 0.23, carbide: [130.0, 200.0], hss: [12.0, 21.0] },
+    // 14: austenitic, 180 HB
+    Row { name: "stainless", kc: 2150.0, mc: 0.20, carbide: [60.0, 110.0], hss: [9.0, 18.0] },
+    // 37: alpha and beta alloys, Rm 1050
+    Row { name: "titanium", kc: 2110.0, mc: 0.22, carbide: [60.0, 90.0], hss: [12.0, 18.0] },
 ];
 
 const RADIAL_RATIO: f64 = 0.3;
@@ -37,6 +60,7 @@ pub struct Material {
     kc: f64,
     mc: f64,
     radial_ratio: f64,
+    row: Option<&'static Row>,
 }
 
 impl Material {
@@ -47,7 +71,7 @@ impl Material {
     pub fn new(kc: f64, mc: f64) -> Result<Self, Error> {
         check_range("kc", kc, 1.0, 20_000.0, "N/mm²")?;
         check_range("mc", mc, 0.0, 0.9, "")?;
-        Ok(Self { kc, mc, radial_ratio: RADIAL_RATIO })
+        Ok(Self { kc, mc, radial_ratio: RADIAL_RATIO, row: None })
     }
 
     /// Sets the radial force on an edge, as a share of the tangential. The default is 0.3.
@@ -71,13 +95,24 @@ impl Material {
         let wanted = name.trim().to_lowercase().replace("aluminum", "aluminium").replace(['_', ' '], "-");
         let unknown =
             || format!("`{name}` is not in the table, which has {}", Self::names().collect::<Vec<_>>().join(", "));
-        let row = TABLE.iter().find(|row| row.0 == wanted).ok_or_else(|| Error::parameter("material", unknown()))?;
-        Self::new(row.1, row.2)
+        let row = TABLE.iter().find(|row| row.name == wanted).ok_or_else(|| Error::parameter("material", unknown()))?;
+        Ok(Self { row: Some(row), ..Self::new(row.kc, row.mc)? })
     }
 
     /// The materials in the built-in table.
     pub fn names() -> impl Iterator<Item = &'static str> {
-        TABLE.iter().map(|row| row.0)
+        TABLE.iter().map(|row| row.name)
+    }
+
+    /// Its name, if it is from the table.
+    pub fn name(self) -> Option<&'static str> {
+        Some(self.row?.name)
+    }
+
+    /// The least and the most cutting speed that are advised for a `tool` in it, m/min, if it is from the table.
+    pub fn speeds(self, tool: ToolMaterial) -> Option<[f64; 2]> {
+        let row = self.row?;
+        Some(if tool == ToolMaterial::Hss { row.hss } else { row.carbide })
     }
 
     /// k_c1.1, N/mm².

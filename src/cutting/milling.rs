@@ -47,9 +47,9 @@ impl FeedLimits {
         min_rpm: f64 => Some;
         /// The fastest spindle speed.
         max_rpm: f64 => Some;
-        /// The least surface speed, m/min.
+        /// The least surface speed, m/min. The default is the [material's](Material::speeds), where the other limits allow it.
         min_surface_speed: f64 => Some;
-        /// The most surface speed, m/min.
+        /// The most surface speed, m/min. The default is the material's.
         max_surface_speed: f64 => Some;
         /// The least that the thickest chip may be, mm. Below it the tool rubs.
         min_chip: f64 => Some;
@@ -70,7 +70,7 @@ impl FeedLimits {
 ///     .material(Material::named("aluminium")?)
 ///     .machine(Machine::new().max_power(400.0))
 ///     .solve()?;
-/// assert_eq!(best.binding, ["max-chip", "max-power"]);
+/// assert_eq!(best.binding, ["min-surface-speed", "max-power"]);
 /// # Ok::<(), pocketmill::Error>(())
 /// ```
 #[derive(Clone, Debug)]
@@ -151,15 +151,23 @@ impl FeedProblem {
         solver.optimum(solver.walk(quick), Some("time-budget"))
     }
 
+    /// The speeds that suit the material and the tool, unless the user has given a range.
+    fn advised_speeds(&self) -> Option<[f64; 2]> {
+        let [least, most] = self.material?.speeds(self.tool.material)?;
+        let is_overruled = self.limits.max_surface_speed.is_some() || self.limits.min_surface_speed >= Some(most);
+        (!is_overruled).then_some([least, most])
+    }
+
     /// `unit` is the effort at a feed per tooth of 1 mm and a speed of 1 m/min, and `section` that of the cut, mm².
     fn bounds(
         &self,
+        limits: &FeedLimits,
         contact: &Contact,
         section: f64,
         unit: Option<Effort>,
         law: Option<LifeLaw>,
     ) -> Result<Vec<Bound>, Error> {
-        let (limits, machine) = (&self.limits, &self.machine);
+        let machine = &self.machine;
         let rpm_per_speed = rpm_for_surface_speed(1.0, self.tool.diameter);
         let unit_feed = rpm_per_speed * f64::from(self.tool.flutes.unwrap_or(1));
         // Each limit bounds `factor · v^speed · f^feed`.
@@ -225,7 +233,18 @@ impl<'a> Solver<'a> {
         edge.check_limits_of(machine)?;
         let width = contact.width() * tool.diameter / 2.0;
         let law = taylor.map(|taylor| taylor.for_cut(tool.diameter, flutes, *depth, width));
-        let window = Window::new(problem.bounds(&contact, width * depth, edge.unit_effort(&contact, *depth), law)?)?;
+        let within = |limits: FeedLimits| {
+            Window::new(problem.bounds(&limits, &contact, width * depth, edge.unit_effort(&contact, *depth), law)?)
+        };
+        let window = match problem.advised_speeds() {
+            None => within(problem.limits)?,
+            Some([least, most]) => {
+                // A spindle that cannot reach the range is no reason to refuse the cut.
+                let capped = problem.limits.max_surface_speed(most);
+                within(capped.min_surface_speed(capped.min_surface_speed.unwrap_or(least)))
+                    .or_else(|_| within(capped))?
+            }
+        };
         let change = rates.map_or(0.0, |rates| rates.change);
         let weight = rates.filter(|_| *goal == Goal::Cost).map_or(change, Rates::minutes_per_tool);
         Ok(Self { problem, edge, contact, section: width * depth, window, law, change, weight })
@@ -291,7 +310,7 @@ impl<'a> Solver<'a> {
             binding: self.window.binding(best).into_iter().chain(also).map(str::to_owned).collect(),
             polygon: polygon(&self.window),
             cost_curve: self.cost_curve(best, economic.unwrap_or(best)),
-            warnings: self.warnings(best),
+            warnings: self.warnings(best, effort),
         })
     }
 
@@ -306,7 +325,7 @@ impl<'a> Solver<'a> {
         (0..=CURVE_STEPS).filter_map(point).collect()
     }
 
-    fn warnings(&self, best: Point) -> Vec<String> {
+    fn warnings(&self, best: Point, effort: Option<Effort>) -> Vec<String> {
         let FeedProblem { depth, machine, budget, .. } = self.problem;
         let work = budget.map_or(USELESS_LIFE, |(volume, _)| volume / self.rate(best));
         let short = self.life(best).filter(|&life| life < work);
@@ -316,7 +335,12 @@ impl<'a> Solver<'a> {
         let straight = straight.and_then(|_| {
             self.edge.warning_of_straight_flutes(&self.contact, *depth, self.feed(Point::new(0.0, best.y)))
         });
-        short.into_iter().chain(straight).collect()
+        let speed = best.x.exp();
+        let slow = self.problem.advised_speeds().filter(|[least, _]| speed < 0.999 * least).map(|[least, most]| {
+            format!("the limits hold the speed to {speed:.0} m/min, under the {least} to {most} that is advised for this material")
+        });
+        let bent = effort.and_then(|effort| self.problem.tool.warning_of_bend(effort.deflection));
+        short.into_iter().chain(straight).chain(slow).chain(bent).collect()
     }
 }
 

@@ -30,7 +30,6 @@ impl Outlines {
         regions.map(region::bounds).reduce(|all, more| all.union(more))
     }
 
-    #[cfg(feature = "files")]
     pub fn rings(&self) -> &MultiPolygon {
         &self.rings
     }

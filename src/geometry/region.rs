@@ -59,10 +59,9 @@ pub(crate) fn mitred(region: &MultiPolygon, distance: f64) -> MultiPolygon {
     from_units(&clipper::offset(&to_units(region), distance * UNITS_PER_MM, Corner::Mitred(100.0)))
 }
 
-/// The points within `distance` of any of `lines`.
-#[cfg(feature = "drawing")]
-pub(crate) fn along(lines: geo::MultiLineString, distance: f64) -> MultiPolygon {
-    let stray = distance / 100.0 * UNITS_PER_MM;
+/// The points within `distance` of any of `lines`, to within about `tolerance`.
+pub(crate) fn along(lines: geo::MultiLineString, distance: f64, tolerance: f64) -> MultiPolygon {
+    let stray = tolerance * UNITS_PER_MM;
     from_units(&clipper::along(&lines.map_coords(in_units), distance * UNITS_PER_MM, stray))
 }
 

@@ -1,7 +1,7 @@
 //! The range of each of an operation's figures, and the settings that do not go together.
 
 use super::{MOST_ALLOWANCE, Operation, OperationKind};
-use crate::setup::ToolType;
+use crate::setup::{Hand, ToolType};
 use crate::support::error::Error;
 use crate::support::limits::{self, check_range};
 
@@ -17,6 +17,9 @@ impl Operation {
     }
 
     fn check_tool(&self) -> Result<(), Error> {
+        if self.tool.hand == Hand::Left {
+            return Err(Error::parameter("hand", "the tool is left-handed, and programs are planned only for M3"));
+        }
         match (self.kind, self.tool.tool_type) {
             (OperationKind::Drill, ToolType::Drill) => Ok(()),
             (OperationKind::Drill, _) => Err(Error::parameter("tool-type", "must be drill, to drill with")),

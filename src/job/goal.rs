@@ -1,7 +1,7 @@
 //! What an operation's kind makes of its outlines.
 
 use super::fit::fitted;
-use super::{Operation, OperationKind, Profile, round_boss};
+use super::{Operation, OperationKind, Profile, Recipe, round_boss};
 use crate::geometry::region::{self, grow, intersection};
 use crate::geometry::solid::Model;
 use crate::geometry::{Circle, MultiPolygon, as_circle, place};
@@ -51,6 +51,7 @@ pub(super) struct Scope {
 #[derive(Clone, Copy)]
 pub(super) struct Bounds<'a> {
     pub workpiece: &'a Workpiece,
+    pub earlier: &'a [Recipe<'a>],
     pub top: f64,
     pub floor: f64,
     /// What roughing leaves on the walls.

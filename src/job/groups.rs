@@ -3,7 +3,7 @@
 use super::{Direction, Effort, Order, SlotPattern, Strategy};
 use crate::cutting::{Material, Taylor};
 use crate::engagement::{Engagement, Integrator};
-use crate::geometry::Outlines;
+use crate::geometry::{MultiPolygon, Outlines};
 use crate::setup::Tool;
 use kurbo::Point;
 
@@ -60,6 +60,8 @@ pub(crate) struct Profiling {
     pub tab_width: Option<f64>,
     pub tab_height: Option<f64>,
     pub skin: f64,
+    /// The outlines to cut along, if not all.
+    pub only: Option<MultiPolygon>,
 }
 
 #[derive(Clone, Debug, Default)]

@@ -69,7 +69,7 @@ impl Operation {
         }
     }
 
-    /// Roughs `model` out of the stock, in its own coordinates. The stock is by default the box round it.
+    /// Roughs `model` out of the stock. That is by default the box round it, with Z0 on top.
     ///
     /// ```
     /// use pocketmill::{Job, Model, Operation, Tool};
@@ -150,10 +150,11 @@ impl Operation {
         self.with_hole(Hole { centre: Point::new(x, y), diameter, depth: Some(depth) })
     }
 
-    /// Moves every place that the operation names.
-    pub(crate) fn shift(&mut self, by: Vec2) {
-        self.pocket.shift(by);
+    /// Moves the model, and every place in plan that the operation names.
+    pub(crate) fn shift(&mut self, by: [f64; 3]) {
         self.model = self.model.as_ref().map(|model| model.moved(by));
+        let by = Vec2::new(by[0], by[1]);
+        self.pocket.shift(by);
         self.drilling.points.iter_mut().chain(&mut self.profiling.tab_points).for_each(|point| *point += by);
         self.blank.stock.iter_mut().for_each(|stock| stock.shift(by));
         self.path.slot.iter_mut().for_each(|slot| slot.start += by);
@@ -187,7 +188,8 @@ impl Operation {
         profiling.slot_depth: f64 => Some;
         /// Cuts a profile at full depth, in loops along a channel this wide.
         profiling.channel_width: f64 => Some;
-        /// How many tabs each outline of a profile gets. The default is four round a part or an island, and none round a core.
+        /// How many tabs each outline of a profile gets. The default is four, where it goes through the stock.
+        /// Zero lets pieces come free, in any kind of operation.
         profiling.tabs: u32 => Some;
         /// The most distance between tabs, in place of their number.
         profiling.tab_spacing: f64 => Some;
@@ -195,7 +197,8 @@ impl Operation {
         profiling.tab_width: f64 => Some;
         /// A tab's height. The default is a quarter of the depth, and at most 1.5.
         profiling.tab_height: f64 => Some;
-        /// The thickness of a floor that a profile leaves, in place of tabs.
+        /// The thickness of a floor that a profile leaves in place of tabs, from the stock's bottom.
+        /// Other kinds leave one only where a piece would come free, by default of 0.5.
         profiling.skin: f64;
         /// How deep a drill goes before it comes out to clear its chips.
         drilling.peck: f64 => Some;
@@ -226,7 +229,7 @@ impl Operation {
         /// The Z that the depth is measured from. The default is the top of the setup's stock, or else 0.
         /// Stock that still stands above it is cut too, in levels no deeper than the operation's own.
         levels.top: f64 => Some;
-        /// The deepest level. The depth is split into equal levels; the default is one.
+        /// The deepest level. The depth is split into equal levels. The default is the flute length, or else two diameters.
         /// A model is cut in levels of just this depth, by default the tool's diameter.
         levels.stepdown: f64 => Some;
         /// The order of pockets and levels.

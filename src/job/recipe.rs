@@ -1,13 +1,13 @@
 //! An operation that has been checked, with every default worked out.
 
 use super::goal::{Bounds, Scope};
-use super::{Goal, Hole, Operation, OperationKind, Strategy, geometric_tolerance};
+use super::{Goal, Hold, Hole, Operation, OperationKind, Strategy, geometric_tolerance};
 use crate::cutting::{Edge, FeedRule};
-use crate::geometry::{MultiPolygon, place, region, without_notches};
+use crate::geometry::{MultiPolygon, region, without_notches};
 use crate::setup::{Machine, Motion, Setup, Tool, Workpiece};
 use crate::support::error::Error;
-use crate::support::limits::{self, check_limit};
-use geo::Area;
+use geo::Contains;
+use kurbo::Point;
 use std::f64::consts::SQRT_2;
 
 /// The range of the default minimum radius, in tool radii. Smaller exits waste less of each pass, so the
@@ -15,6 +15,10 @@ use std::f64::consts::SQRT_2;
 const MIN_RADIUS: (f64, f64) = (0.12, 0.5);
 /// The default helix radius, in tool radii. Under one, it leaves no pip at the centre.
 const HELIX_RADIUS: f64 = 0.95;
+/// The deepest level of a tool whose flutes are not known, in diameters.
+const USUAL_STEPDOWN: f64 = 2.0;
+/// A tool that would touch a tab is lifted, and so may leave stock this many radii from it: a diameter, and a gap too short to ramp in.
+const TAB_SHADE: f64 = 2.3;
 /// The default engagement on the way back, as a share of the engagement.
 const RETURN_SHARE: f64 = 0.9;
 /// The section of the ridge between two passes of a bull nose, in squares of its corner radius, twice over for safety.
@@ -45,12 +49,21 @@ pub(crate) fn usual_helix_radius(tool: &Tool) -> f64 {
     HELIX_RADIUS * (tool.diameter / 2.0 - tool.corner_radius)
 }
 
+/// The deepest level of a pocket, where the user has not said, mm.
+pub(crate) fn usual_stepdown(tool: &Tool) -> f64 {
+    tool.flute_length.unwrap_or(USUAL_STEPDOWN * tool.diameter)
+}
+
 #[derive(Clone)]
 pub(crate) struct Recipe<'a> {
     pub operation: &'a Operation,
     pub goal: Goal,
     /// The lowest Z that is cut at the full diameter.
     floor: f64,
+    /// The Z of the stock's bottom, if it goes through that and nothing holds the pieces from below.
+    pub through: Option<f64>,
+    /// What it leaves uncut, lest a piece come free.
+    pub skin: Option<Hold>,
     /// Where the tool may go, before any stock to leave.
     pub drawn: MultiPolygon,
     /// The same without the notches that the tool cannot feel.
@@ -101,6 +114,8 @@ pub(crate) struct Shop<'a> {
     pub machine: &'a Machine,
     pub setup: &'a Setup,
     pub workpiece: &'a Workpiece,
+    /// The operations before it.
+    pub earlier: &'a [Recipe<'a>],
 }
 
 impl<'a> Recipe<'a> {
@@ -126,8 +141,10 @@ impl<'a> Recipe<'a> {
         };
         let top = operation.levels.top.or(shop.setup.top()).unwrap_or(0.0);
         let floor = floor_of(operation, top, shop.workpiece);
-        let Scope { goal, drawn, stock } =
-            Scope::new(operation, Bounds { workpiece: shop.workpiece, top, floor, leave, tolerance })?;
+        let Scope { goal, drawn, stock } = Scope::new(
+            operation,
+            Bounds { workpiece: shop.workpiece, earlier: shop.earlier, top, floor, leave, tolerance },
+        )?;
 
         // The chip stays as it is when the spindle's range changes the speed.
         let rpm = machine.spindle_speed(cut.rpm);
@@ -151,6 +168,8 @@ impl<'a> Recipe<'a> {
             operation,
             goal,
             floor,
+            through: None,
+            skin: None,
             pocket: without_notches(&drawn, -radius, tolerance / 12.0),
             drawn,
             stock,
@@ -180,8 +199,7 @@ impl<'a> Recipe<'a> {
             timing: machine.motion(feed),
             feeds: FeedRule::new(edge, limits, feed, engagement, cut.max_chip)?,
         };
-        recipe.check_size(shop.workpiece)?;
-        recipe.check_fixtures(shop.workpiece)?;
+        recipe.check(shop)?;
         if recipe.has_shallow_slots() {
             recipe.feeds.depth = Some(recipe.level_depth());
         }
@@ -200,14 +218,30 @@ impl<'a> Recipe<'a> {
 
     /// The lowest Z of the tool's tip.
     pub fn lowest(&self) -> f64 {
-        self.floor - if matches!(self.goal, Goal::Drills(_)) { self.operation.tool.nose().height() } else { 0.0 }
+        self.floor - self.operation.tool.overrun()
     }
 
-    /// The Z of the stock's bottom, if it may cut pieces loose. A profile goes through a stock of no known thickness.
-    pub fn through(&self, workpiece: &Workpiece) -> Option<f64> {
-        let parts_it = matches!(self.goal, Goal::Profile(_)) && self.operation.profiling.skin == 0.0;
-        let bottom = workpiece.bottom.or(parts_it.then_some(self.floor))?;
-        (self.floor <= bottom + 1e-3 && !matches!(self.goal, Goal::Drills(_) | Goal::Bores(_))).then_some(bottom)
+    /// The lowest Z that is cut with the tool's centre at `point`.
+    pub fn floor_at(&self, point: Point) -> f64 {
+        match &self.skin {
+            Some(skin) if skin.region.contains(&region::coord(point)) => skin.top,
+            _ => self.floor,
+        }
+    }
+
+    /// Its tabs and its skin, the higher first.
+    pub fn holds(&self) -> Vec<Hold> {
+        let tabs = match &self.goal {
+            Goal::Profile(profile) if !profile.tabs.0.is_empty() => Some(Hold {
+                region: profile.tabs.clone(),
+                top: profile.tab_top,
+                shade: TAB_SHADE * self.radius + self.left_before,
+            }),
+            _ => None,
+        };
+        let mut holds: Vec<Hold> = tabs.into_iter().chain(self.skin.clone()).collect();
+        holds.sort_by(|a, b| b.top.total_cmp(&a.top));
+        holds
     }
 
     /// Whether it cuts at full width in shallow passes.
@@ -242,11 +276,11 @@ impl<'a> Recipe<'a> {
 
     /// No level is deeper, mm.
     pub fn deepest_level(&self) -> f64 {
-        let flutes = self.operation.tool.flute_length.unwrap_or(f64::MAX);
-        let usual = match self.operation.kind {
-            _ if self.operation.model.is_some() => flutes.min(2.0 * self.radius),
-            OperationKind::Finish | OperationKind::Profile | OperationKind::Bore => flutes,
-            _ => f64::MAX,
+        let tool = &self.operation.tool;
+        let usual = match self.goal {
+            Goal::Model(_) => usual_stepdown(tool).min(tool.diameter),
+            Goal::Drills(_) => f64::MAX,
+            _ => usual_stepdown(tool),
         };
         self.operation.levels.stepdown.unwrap_or(usual).min(self.top - self.floor())
     }
@@ -268,51 +302,6 @@ impl<'a> Recipe<'a> {
             && !self.is_slotted()
             && !matches!(self.goal, Goal::Drills(_) | Goal::Bores(_))
     }
-
-    /// Refuses a hole or a slot that a fixture is in the way of. Other work leaves the stock there.
-    fn check_fixtures(&self, workpiece: &Workpiece) -> Result<(), Error> {
-        let is_fixed = self.is_slotted() || matches!(self.goal, Goal::Drills(_) | Goal::Bores(_));
-        let keep_outs = workpiece
-            .fixtures
-            .iter()
-            .filter(|_| is_fixed)
-            .filter_map(|fixture| fixture.keep_out(&self.operation.tool, self.lowest(), self.tolerance));
-        let Some(clash) = keep_outs.flat_map(|keep_out| region::intersection(&keep_out, &self.drawn)).next() else {
-            return Ok(());
-        };
-        let at = place(region::bounds(&clash).center());
-        Err(Error::parameter("fixture", format!("is in the way of the {} at {at}", self.operation.kind.name())))
-    }
-
-    fn check_size(&self, workpiece: &Workpiece) -> Result<(), Error> {
-        let height = workpiece.top - self.floor();
-        if self.top - self.floor() < 0.005 - 1e-9 {
-            return Err(Error::parameter(
-                "depth",
-                "leaves nothing to cut above the floor's stock, the skin or the stock's bottom",
-            ));
-        }
-        let levels = match &self.goal {
-            Goal::Model(solid) => (height / solid.step.min(self.deepest_level())).ceil(),
-            _ if self.is_slotted() => (height / self.slot_depth()).ceil(),
-            _ => self.level_count(self.top - self.floor()),
-        };
-        check_limit("the number of levels", levels, limits::LEVELS as f64)?;
-        if let Some(length) = self.operation.tool.flute_length.filter(|&length| self.level_depth() > length + 1e-9) {
-            let problem =
-                format!("{length} mm is less than a level of {:.3} mm; give a smaller stepdown", self.level_depth());
-            return Err(Error::parameter("flute-length", problem));
-        }
-        let size = region::bounds(&self.pocket).size().max_side();
-        check_limit("the pocket's size over the tool's diameter", size / (2.0 * self.radius), limits::SIZE_OVER_TOOL)?;
-        check_limit("the pocket's size over the stepover", size / self.stepover, limits::SIZE_OVER_STEPOVER)?;
-        let slope =
-            if matches!(self.goal, Goal::Drills(_)) { 1.0 } else { self.operation.entry.ramp_angle.to_radians().tan() };
-        let ramps = self.pocket.0.len() as f64 * height / slope;
-        let stock = self.stock.as_ref().or(workpiece.extent.as_ref()).unwrap_or(&self.pocket);
-        let length = levels * stock.unsigned_area().min(self.pocket.unsigned_area()) / self.stepover + ramps;
-        check_limit("the path's length over the tool's diameter", length / (2.0 * self.radius), limits::PATH_OVER_TOOL)
-    }
 }
 
 fn floor_of(operation: &Operation, top: f64, workpiece: &Workpiece) -> f64 {
@@ -321,7 +310,9 @@ fn floor_of(operation: &Operation, top: f64, workpiece: &Workpiece) -> f64 {
     match (&operation.model, operation.kind) {
         (Some(model), _) => whole.max(workpiece.bottom.unwrap_or(model.bottom())),
         (_, OperationKind::Finish | OperationKind::Drill) => whole,
-        (_, OperationKind::Profile) => whole + operation.profiling.skin.max(on_floor),
+        (_, OperationKind::Profile) if operation.profiling.skin > 0.0 => {
+            (whole + on_floor).max(workpiece.bottom.unwrap_or(whole) + operation.profiling.skin)
+        }
         _ => whole + on_floor,
     }
 }

@@ -1,6 +1,6 @@
 //! What the operations say of the stock.
 
-use super::{Goal, OperationKind, Recipe, geometric_tolerance, rounded_centres, swept};
+use super::{Goal, OperationKind, Recipe, geometric_tolerance, holding, rounded_centres, swept};
 use crate::geometry::MultiPolygon;
 use crate::geometry::region::{self, difference, grow, union};
 use crate::setup::{Void, Workpiece};
@@ -15,29 +15,16 @@ pub(crate) fn round_boss(boss: &MultiPolygon, stock: Option<&MultiPolygon>, room
     Ok(difference(&grow(stock, room, 1e-3 * room), boss))
 }
 
-/// Takes out of `workpiece` what the operations say is not there.
+/// Takes out of `workpiece` what the operations say is not there, and has `recipes` leave what must hold the rest.
 ///
 /// Each speaks only for its own pocket, and only where no earlier one has: what that took for material is material.
-pub(crate) fn describe_stock(workpiece: &mut Workpiece, recipes: &[Recipe]) {
-    let outlines: Option<Vec<&MultiPolygon>> = recipes.iter().map(|recipe| recipe.stock.as_ref()).collect();
-    if let Some([first, others @ ..]) = outlines.as_deref() {
-        workpiece.confine(&others.iter().fold((*first).clone(), |all, more| union(&all, more)));
-    }
+pub(crate) fn describe_stock(workpiece: &mut Workpiece, recipes: &mut [Recipe]) {
+    add_air(workpiece, recipes);
+    // A previous tool has left the same skin as this one must.
+    holding::hold(recipes, workpiece);
     for (index, recipe) in recipes.iter().enumerate() {
-        let unspoken = |area| recipes[..index].iter().fold(area, |area, earlier| difference(&area, &earlier.drawn));
-        if let Some(stock) = recipe.stock.as_ref().filter(|_| recipes.len() > 1) {
-            let air = difference(&grow(&recipe.drawn, PAST_THE_WALLS, recipe.tolerance), stock);
-            workpiece.voids.push(Void { region: unspoken(air), floor: f64::NEG_INFINITY, tolerance: 0.0 });
-        }
-        let operation = recipe.operation;
-        // Finishing follows roughing: by the same tool, unless the user says otherwise.
-        let is_finishing = operation.kind == OperationKind::Finish;
-        let previous = operation.blank.previous_tool.or(is_finishing.then_some(operation.tool.diameter));
-        if let Some(radius) = previous.filter(|_| matches!(recipe.goal, Goal::Pocket)).map(|diameter| diameter / 2.0) {
-            let on_floor = operation.levels.floor_stock_to_leave.filter(|_| is_finishing).unwrap_or(0.0);
-            let cleared = swept(&rounded_centres(&recipe.pocket, radius, recipe.left_before, None), radius);
-            let tolerance = geometric_tolerance(radius);
-            workpiece.voids.push(Void { region: unspoken(cleared), floor: recipe.floor() + on_floor, tolerance });
+        for void in left_by_previous_tool(recipe) {
+            workpiece.voids.push(Void { region: unspoken(void.region, &recipes[..index]), ..void });
         }
         for hole in &recipe.operation.entry.predrilled {
             let disc = region::capsule(hole.centre, hole.centre, hole.diameter / 2.0, recipe.tolerance / 4.0);
@@ -45,4 +32,43 @@ pub(crate) fn describe_stock(workpiece: &mut Workpiece, recipes: &[Recipe]) {
         }
     }
     workpiece.voids.retain(|void| !void.region.0.is_empty());
+}
+
+fn unspoken(area: MultiPolygon, earlier: &[Recipe]) -> MultiPolygon {
+    earlier.iter().fold(area, |area, earlier| difference(&area, &earlier.drawn))
+}
+
+fn add_air(workpiece: &mut Workpiece, recipes: &[Recipe]) {
+    let outlines: Option<Vec<&MultiPolygon>> = recipes.iter().map(|recipe| recipe.stock.as_ref()).collect();
+    if let Some([first, others @ ..]) = outlines.as_deref() {
+        workpiece.confine(&others.iter().fold((*first).clone(), |all, more| union(&all, more)));
+    }
+    if recipes.len() == 1 {
+        return;
+    }
+    for (index, recipe) in recipes.iter().enumerate() {
+        if let Some(stock) = &recipe.stock {
+            let air = difference(&grow(&recipe.drawn, PAST_THE_WALLS, recipe.tolerance), stock);
+            let region = unspoken(air, &recipes[..index]);
+            workpiece.voids.push(Void { region, floor: f64::NEG_INFINITY, tolerance: 0.0 });
+        }
+    }
+}
+
+fn left_by_previous_tool(recipe: &Recipe) -> Vec<Void> {
+    let operation = recipe.operation;
+    let (Some(diameter), Goal::Pocket) = (operation.blank.previous_tool, &recipe.goal) else { return Vec::new() };
+    let (radius, tolerance) = (diameter / 2.0, geometric_tolerance(diameter / 2.0));
+    let mut floor = recipe.floor();
+    if operation.kind == OperationKind::Finish {
+        floor += operation.levels.floor_stock_to_leave.unwrap_or(0.0);
+    }
+    let cleared = swept(&rounded_centres(&recipe.pocket, radius, recipe.left_before, None), radius);
+    match &recipe.skin {
+        None => vec![Void { region: cleared, floor, tolerance }],
+        Some(skin) => vec![
+            Void { region: difference(&cleared, &skin.region), floor, tolerance },
+            Void { region: cleared, floor: floor.max(skin.top), tolerance },
+        ],
+    }
 }

@@ -1,10 +1,11 @@
 //! Where a profile leaves tabs.
 
-use super::Operation;
 use super::goal::Bounds;
 use super::profile::Track;
-use crate::geometry::{MultiPolygon, Polygon, Pose, Segment, place, region};
+use super::{CHIP, Goal, Operation, Profile};
+use crate::geometry::{Boundary, Polygon, Pose, Segment, place, region};
 use crate::support::error::Error;
+use geo::Area;
 use kurbo::Point;
 use ordered_float::OrderedFloat;
 
@@ -17,59 +18,134 @@ const PLACES_PER_DIAMETER: f64 = 8.0;
 /// A tab slides by up to this share of the spacing, to get away from corners.
 const SLIDE: f64 = 0.45;
 
-/// The tabs across `tracks`, which lie in a band of `width`, and the Z of their top.
+/// A track repeats an earlier profile if this share of it lies in that one's band.
+const REPEATED: f64 = 0.9;
+
+/// Gives `profile` its tabs across `tracks`, which lie in a band of `width`.
+///
+/// It keeps those of earlier profiles, and puts no more where they have left nothing to make one of.
 pub(super) fn lay_out(
+    profile: &mut Profile,
     tracks: &[Track],
     width: f64,
     operation: &Operation,
     bounds: Bounds,
-) -> Result<(MultiPolygon, f64), Error> {
+) -> Result<(), Error> {
     let (asked, tool) = (&operation.profiling, operation.tool.diameter);
     let length = asked.tab_width.unwrap_or(tool);
-    let rounds: Vec<Round> = tracks.iter().map(|track| Round::new(track, tool / PLACES_PER_DIAMETER)).collect();
+    let base = bounds.workpiece.bottom.unwrap_or(f64::MIN).max(bounds.floor - asked.skin);
+    let top = base + asked.tab_height.unwrap_or((HEIGHT_SHARE * (bounds.top - base)).min(USUAL_HEIGHT));
+    let is_asked = asked.tabs.is_some() || asked.tab_spacing.is_some() || !asked.tab_points.is_empty();
     let goes_through = asked.skin == 0.0 && bounds.workpiece.bottom.is_none_or(|bottom| bounds.floor <= bottom + 1e-3);
+    let is_needed = goes_through && !bounds.workpiece.held_below;
 
-    let mut places: Vec<Pose> =
-        asked.tab_points.iter().map(|&point| nearest(&rounds, point, width + tool)).collect::<Result<_, _>>()?;
+    let mut rounds: Vec<Round> = tracks.iter().map(|track| Round::new(track, tool / PLACES_PER_DIAMETER)).collect();
+    keep_earlier(profile, &mut rounds, top, asked.tabs == Some(0), bounds);
+    let kept = profile.tab_places.len();
+    for &point in &asked.tab_points {
+        let missing = || Error::parameter("tab-at", format!("no outline passes near {}", place(point)));
+        let (round, pose) = nearest(&rounds, point, width + tool).ok_or_else(missing)?;
+        profile.tab_places.push((pose, length));
+        rounds[round].has_tabs = true;
+    }
     for (track, round) in tracks.iter().zip(&rounds) {
+        let by_spacing = asked.tab_spacing.map(|spacing| ((round.length() / spacing).ceil() as u32).max(2));
         // Between two tabs, the tool needs room to go down and to ramp.
         let most = (round.length() / (length + 2.0 * width)) as u32;
-        let is_usual = track.is_round_a_part && goes_through && asked.tab_points.is_empty();
-        let by_spacing = asked.tab_spacing.map(|spacing| ((round.length() / spacing).ceil() as u32).max(2));
-        let count = asked.tabs.or(by_spacing).unwrap_or(if is_usual { USUAL_COUNT.min(most) } else { 0 });
+        let has_a_core = || {
+            let half = operation.profiling.channel_width.unwrap_or(tool) / 2.0;
+            region::grow(&region::filled(&track.ring), -half, bounds.tolerance).unsigned_area() > CHIP / 4.0
+        };
+        let count = match asked.tabs.or(by_spacing) {
+            _ if !track.is_round_a_part && !has_a_core() => 0,
+            _ if round.is_cut_already && (round.has_tabs || !is_asked) => 0,
+            Some(count) => count,
+            None if is_needed && !round.has_tabs => USUAL_COUNT.min(most),
+            None => 0,
+        };
         if count > most && track.is_round_a_part {
             let problem = format!("the outline at {} has room for {most} tabs, not {count}", place(round.places[0].at));
             return Err(Error::parameter("tabs", problem));
         }
-        places.extend(round.spread(count.min(most), length + 2.0 * tool));
+        // Across a small window, a tab blocks the far side too.
+        let mut choices = (1..=count.min(most)).rev().map(|count| round.spread(count, length + 2.0 * tool));
+        let places = choices.find(|places| track.is_round_a_part || round.is_left_open_by(places, length, width));
+        let places = places.unwrap_or_default();
+        if !is_asked && !track.is_round_a_part {
+            profile.tabbed_core = profile.tabbed_core.or(places.first().map(|pose| pose.at));
+        }
+        profile.tab_places.extend(places.into_iter().map(|pose| (pose, length)));
     }
-
-    let base = bounds.workpiece.bottom.unwrap_or(f64::MIN).max(bounds.floor - asked.skin);
-    let height = asked.tab_height.unwrap_or((HEIGHT_SHARE * (bounds.top - base)).min(USUAL_HEIGHT));
-    if !places.is_empty() && !(bounds.floor + 0.005..bounds.top).contains(&(base + height)) {
-        return Err(Error::parameter("tab-height", "must be more than the skin, and less than the stock's thickness"));
+    if profile.tab_places.len() > kept {
+        if !(bounds.floor + 0.005..bounds.top).contains(&top) {
+            let problem = "must be more than the skin, and less than the stock's thickness";
+            return Err(Error::parameter("tab-height", problem));
+        }
+        profile.tab_top = profile.tab_top.max(top);
     }
-    let tab = |pose: Pose| {
-        let corner = |(ahead, left): (f64, f64)| {
-            region::coord(pose.beside(left * 0.7 * width) + pose.heading * (ahead * length / 2.0))
-        };
-        Polygon::new([(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(corner).into_iter().collect(), Vec::new())
-    };
-    Ok((region::union_of(places.into_iter().map(tab)), base + height))
+    profile.tabs = region::union_of(profile.tab_places.iter().map(|&(pose, length)| outline(pose, length, width)));
+    Ok(())
 }
 
-fn nearest(rounds: &[Round], point: Point, within: f64) -> Result<Pose, Error> {
-    let places = rounds.iter().flat_map(|round| &round.places);
-    let nearest =
-        places.min_by_key(|pose| OrderedFloat(pose.at.distance(point))).filter(|pose| pose.at.distance(point) < within);
-    let pose = nearest.ok_or_else(|| Error::parameter("tab-at", format!("no outline passes near {}", place(point))))?;
-    Ok(pose.advanced(0.0, pose.local(point).x.clamp(-within / 20.0, within / 20.0)))
+/// Gives `profile` the tabs of earlier ones that lie in its way, unless it `cuts_them_off` on the same outline.
+///
+/// Marks the `rounds` that those have cut to below `top`.
+fn keep_earlier(profile: &mut Profile, rounds: &mut [Round], top: f64, cuts_them_off: bool, bounds: Bounds) {
+    let own_band = Boundary::new(&profile.band);
+    for recipe in bounds.earlier {
+        let Goal::Profile(earlier) = &recipe.goal else { continue };
+        let band = Boundary::new(&earlier.band);
+        let mut is_repeated = false;
+        for round in rounds.iter_mut() {
+            let within =
+                round.places.iter().filter(|pose| band.clearance(pose.at) > -round.spacing * PLACES_PER_DIAMETER / 2.0);
+            if within.count() as f64 > REPEATED * round.places.len() as f64 {
+                is_repeated = true;
+                round.is_cut_already |= recipe.floor() < top - 1e-3;
+            }
+        }
+        if (cuts_them_off && is_repeated) || earlier.tab_top < bounds.floor + 0.005 {
+            continue;
+        }
+        for &(pose, length) in &earlier.tab_places {
+            let is_known = profile.tab_places.iter().any(|(other, _)| other.at.distance(pose.at) < length / 2.0);
+            if is_known || own_band.clearance(pose.at) < -recipe.radius {
+                continue;
+            }
+            let Some((round, near)) = nearest(rounds, pose.at, f64::MAX) else { continue };
+            // Across this profile's own band, and in line with the old tab.
+            profile.tab_places.push((Pose::new(pose.beside(pose.local(near.at).y), pose.heading), length));
+            profile.tab_top = profile.tab_top.max(earlier.tab_top.min(bounds.top));
+            rounds[round].has_tabs |= is_repeated;
+        }
+    }
+}
+
+/// A tab of `length` across a band of `width`.
+fn outline(pose: Pose, length: f64, width: f64) -> Polygon {
+    let corner = |(ahead, left): (f64, f64)| {
+        region::coord(pose.beside(left * 0.7 * width) + pose.heading * (ahead * length / 2.0))
+    };
+    Polygon::new([(-1.0, -1.0), (1.0, -1.0), (1.0, 1.0), (-1.0, 1.0)].map(corner).into_iter().collect(), Vec::new())
+}
+
+/// The round that passes nearest to `point`, if that is `within` reach, and the place on it.
+fn nearest(rounds: &[Round], point: Point, within: f64) -> Option<(usize, Pose)> {
+    let places =
+        rounds.iter().enumerate().flat_map(|(index, round)| round.places.iter().map(move |pose| (index, pose)));
+    let (index, pose) = places.min_by_key(|(_, pose)| OrderedFloat(pose.at.distance(point)))?;
+    let slide = pose.local(point).x.clamp(-rounds[index].spacing, rounds[index].spacing);
+    (pose.at.distance(point) < within).then(|| (index, pose.advanced(0.0, slide)))
 }
 
 /// Evenly spaced places round a track.
 struct Round {
     places: Vec<Pose>,
     spacing: f64,
+    /// Whether it has tabs that are placed by the user or by an earlier profile.
+    has_tabs: bool,
+    /// Whether an earlier profile has cut it to below where a new tab would reach.
+    is_cut_already: bool,
 }
 
 impl Round {
@@ -87,11 +163,18 @@ impl Round {
             }
             ahead -= edge.length;
         }
-        Self { places, spacing }
+        Self { places, spacing, has_tabs: false, is_cut_already: false }
     }
 
     fn length(&self) -> f64 {
         self.spacing * self.places.len() as f64
+    }
+
+    /// Whether the tool can get down between tabs of `length` at `places`, in a band of `width`.
+    fn is_left_open_by(&self, places: &[Pose], length: f64, width: f64) -> bool {
+        let tabs = Boundary::new(&region::union_of(places.iter().map(|&pose| outline(pose, length, width))));
+        let open = self.places.iter().filter(|pose| tabs.clearance(pose.at) < -width / 2.0);
+        open.count() as f64 * self.spacing > (places.len() as f64 * width / 2.0).min(self.length() / 3.0)
     }
 
     /// `count` places, about evenly apart, where the track is straightest over `window`.

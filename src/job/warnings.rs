@@ -1,7 +1,9 @@
 //! What the user should know of an operation's settings.
 
 use super::{Goal, Recipe};
+use crate::geometry::{place, region};
 use crate::setup::Workpiece;
+use geo::InteriorPoint;
 
 /// Few end mills have flutes longer than this many diameters.
 const USUAL_FLUTES: f64 = 3.0;
@@ -10,7 +12,6 @@ impl Recipe<'_> {
     pub fn warnings(&self, workpiece: &Workpiece) -> Vec<String> {
         let (tool, asked) = (&self.operation.tool, &self.operation.cut);
         let mut warnings = Vec::new();
-        let lowest = if self.lowest() < self.floor() { "the drill's point" } else { "the floor" };
         if let Goal::Model(solid) = &self.goal {
             warnings.extend(solid.model.warning());
         }
@@ -39,9 +40,23 @@ impl Recipe<'_> {
                 self.level_depth()
             ));
         }
-        if let Some(below) = workpiece.bottom.map(|bottom| bottom - self.lowest()).filter(|&below| below > 1e-3) {
-            warnings.push(format!("{lowest} is {below:.3} mm below the stock, in whatever that lies on"));
-        }
+        warnings.extend(self.word_of_holding(workpiece));
         warnings
+    }
+
+    /// Tells of what is left to hold a piece, where the user may not expect it.
+    fn word_of_holding(&self, workpiece: &Workpiece) -> Option<String> {
+        let what = match (&self.skin, &self.goal) {
+            (Some(skin), _) => {
+                let at = place(region::point(skin.region.interior_point()?.0));
+                format!("a skin of {:.3} mm stays at {at}", skin.top - self.through?)
+            }
+            (None, Goal::Profile(profile)) => format!("tabs stay on the core at {}", place(profile.tabbed_core?)),
+            _ => return None,
+        };
+        let doubt = if workpiece.bottom.is_none() { " if the stock is no thicker than the cut" } else { "" };
+        Some(format!(
+            "{what}, or nothing would hold a piece{doubt}; to cut through, give --held-below for tape or a vacuum, or --tabs 0"
+        ))
     }
 }

@@ -40,15 +40,15 @@ pub(crate) struct Cleared {
     pub floor: f64,
     /// The error in its outline, mm.
     pub tolerance: f64,
-    /// A drilled hole shortens a ramp that fits it, and is otherwise taken for material: it is not worth a level.
-    pub is_drilled: bool,
+    /// A drilled hole or a slot shortens a ramp that fits it, and is otherwise taken for material: it is not worth a level.
+    pub is_narrow: bool,
 }
 
 impl Cleared {
     /// What the tool of `recipe` clears at `floor`, with its centre all over `centres`, where it sweeps `whole`.
     pub(super) fn by(recipe: &Recipe, centres: &MultiPolygon, whole: MultiPolygon, floor: f64) -> Vec<Self> {
         let nose = recipe.operation.tool.nose();
-        let to = |region, floor| Self { region, floor, tolerance: recipe.tolerance, is_drilled: false };
+        let to = |region, floor| Self { region, floor, tolerance: recipe.tolerance, is_narrow: false };
         let mut cleared = vec![to(whole, floor + nose.height())];
         cleared.extend((!nose.is_flat()).then(|| to(swept(centres, nose.flat), floor)));
         cleared
@@ -59,7 +59,7 @@ pub(crate) struct Tally {
     /// Cleared, over all levels, mm².
     pub area: f64,
     pub volume: f64,
-    /// The material left on the floor, not counting stock to leave.
+    /// The material that stays where the tool does not fit, seen from above, not counting stock to leave.
     pub out_of_reach: MultiPolygon,
     /// The part of the pocket that fixtures leave to the tool.
     pub unclamped: MultiPolygon,
@@ -67,7 +67,12 @@ pub(crate) struct Tally {
 
 impl Tally {
     pub(super) fn of_volume(volume: f64, recipe: &Recipe) -> Self {
-        Self { area: volume / recipe.level_depth(), volume, out_of_reach: region::empty(), unclamped: region::empty() }
+        Self {
+            area: volume / recipe.level_depth(),
+            volume,
+            out_of_reach: region::empty(),
+            unclamped: recipe.drawn.clone(),
+        }
     }
 }
 

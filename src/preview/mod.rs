@@ -26,6 +26,7 @@ use sheet::{Sheet, WIDTH};
 pub struct Preview {
     title: Option<String>,
     medial_axis: bool,
+    programs: Vec<String>,
 }
 
 impl Preview {
@@ -39,6 +40,8 @@ impl Preview {
         title: impl Into<String> => (|title| Some(Into::into(title)));
         /// Whether the SVG shows the pocket's medial axis.
         medial_axis: bool;
+        /// The names that a plan's programs are saved under, in order, for its setup sheet.
+        programs: Vec<String>;
     }
 }
 

@@ -2,9 +2,11 @@
 
 use super::Preview;
 use super::sheet::{ALARM, BLUE, INK, Outline, Sheet, View, WIDTH};
-use crate::geometry::{MultiPolygon, region};
-use crate::program::gcode;
+use crate::geometry::region;
+use crate::geometry::solid::{FLATNESS, Shadows};
+use crate::program::gcode::{self, Units};
 use crate::simulator::simulation::Scene;
+use crate::tasks::briefing::Briefing;
 use crate::tasks::plan::Plan;
 use kurbo::{Point, Rect};
 use std::collections::BTreeMap;
@@ -12,6 +14,9 @@ use std::collections::BTreeMap;
 const STYLE: &str = "@page{margin:12mm}body{font:10pt sans-serif;max-width:186mm;margin:auto;color:#22272e}\
 h1{font-size:15pt}h2{font-size:11pt;margin:9pt 0 3pt}svg{width:100%;height:auto}\
 table{border-collapse:collapse;width:100%}td,th{border-bottom:1px solid #aab1ba;padding:2pt 6pt 2pt 0;text-align:left}";
+
+/// A model is drawn by its outlines at this many heights, and at those of as many flats.
+const CONTOURS: usize = 6;
 
 fn escaped(text: &str) -> String {
     let plain: String = text.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
@@ -36,19 +41,20 @@ fn clock(seconds: f64) -> String {
     format!("{} min {:02} s", whole / 60, whole % 60)
 }
 
-fn span(shape: &MultiPolygon) -> String {
-    let Rect { x0, y0, x1, y1 } = region::bounds(shape);
-    format!("X {} to {}, Y {} to {}", short(x0), short(x1), short(y0), short(y1))
-}
-
 impl Plan {
-    /// A page to print: the stock, the zero, the fixtures, each tool with its least stick-out, and the operations with their times.
+    /// A page to print: the programs, the stock, the zero, the fixtures, each tool with its stick-out, and the operations.
     pub fn sheet(&self, preview: &Preview) -> String {
         let title = escaped(preview.title.as_deref().unwrap_or("pocketmill"));
         let warnings = table("Warnings", [""], self.report().warnings.iter().map(|warning| [warning.clone()]));
-        let parts =
-            [plan_view(&self.outcome.scene), self.setup_table(), self.tool_table(), self.operation_table(), warnings]
-                .concat();
+        let parts = [
+            plan_view(&self.outcome.scene),
+            self.setup_table(),
+            self.program_table(preview),
+            self.tool_table(),
+            self.operation_table(),
+            warnings,
+        ]
+        .concat();
         format!(
             "<!doctype html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n<title>{title}</title>\n<style>{STYLE}</style>\n<h1>Setup sheet: {title}</h1>\n{parts}</html>\n"
         )
@@ -56,32 +62,45 @@ impl Plan {
 
     fn setup_table(&self) -> String {
         let (scene, report) = (&self.outcome.scene, self.report());
-        let sides = scene.extent.as_ref().map_or("Beyond the cut on every side".to_owned(), span);
-        let height = scene.bottom.map_or(format!("top at Z {}", short(scene.top)), |bottom| {
-            format!("Z {} to {}", short(bottom), short(scene.top))
-        });
-        let level = match short(scene.top) {
-            0.0 => "on the stock's top".to_owned(),
-            top => format!("{} mm {} the stock's top", top.abs(), if top > 0.0 { "below" } else { "above" }),
-        };
-        let mut rows =
-            vec![("Stock", format!("{sides}; {height}")), ("Zero", format!("X0 Y0 at the cross; Z0 {level}"))];
-        rows.extend(
-            scene
-                .fixtures
-                .iter()
-                .zip(&scene.fixture_tops)
-                .map(|(fixture, &top)| ("Fixture", format!("{}; top at Z {}", span(fixture), short(top)))),
-        );
-        rows.extend(
-            report
-                .extents
-                .map(|all| all.map(short))
-                .map(|[x0, y0, z0, x1, y1, z1]| ("Travel", format!("X {x0} to {x1}, Y {y0} to {y1}, Z {z0} to {z1}"))),
-        );
+        let briefing = Briefing { scene, units: Units::Millimetres };
+        let mut materials: Vec<String> = Vec::new();
+        for material in &self.materials {
+            let name =
+                material.name().map_or_else(|| format!("kc {}, mc {}", material.kc(), material.mc()), str::to_owned);
+            if !materials.contains(&name) {
+                materials.push(name);
+            }
+        }
+        let post = &self.post;
+        let mut rows = vec![
+            (
+                "Controller",
+                format!("{}, in {}, with work offset G{}", post.controller.name(), post.units.name(), post.work_offset),
+            ),
+            ("Material", if materials.is_empty() { "not given".to_owned() } else { materials.join(", ") }),
+            ("Stock", briefing.stock().join("; ")),
+            ("Zero", format!("The cross: {}", briefing.zero().join("; "))),
+        ];
+        for (fixture, &top) in scene.fixtures.iter().zip(&scene.fixture_tops) {
+            rows.push(("Fixture", format!("{}; top at Z {}", briefing.sides(region::bounds(fixture)), short(top))));
+        }
+        if let Some([x0, y0, z0, x1, y1, z1]) = report.extents {
+            rows.push((
+                "Travel",
+                format!("{}, {}", briefing.sides(Rect::new(x0, y0, x1, y1)), briefing.span('Z', z0, z1)),
+            ));
+        }
         rows.push(("Run time", clock(report.time_s) + ", without tool changes"));
         rows.push(("Check", if report.measured.is_some() { "Passed in the simulator" } else { "Skipped" }.to_owned()));
         table("Setup, in mm", ["", ""], rows.into_iter().map(|(name, text)| [name.to_owned(), text]))
+    }
+
+    fn program_table(&self, preview: &Preview) -> String {
+        let row = |(index, (tool, _)): (usize, (u32, &str))| {
+            let name = preview.programs.get(index).map_or("not named", String::as_str);
+            [(index + 1).to_string(), name.to_owned(), format!("T{tool}")]
+        };
+        table("Programs, in order", ["", "File", "First tool"], self.files().enumerate().map(row))
     }
 
     fn tool_table(&self) -> String {
@@ -96,13 +115,22 @@ impl Plan {
             let least = stick_out.map_or("not checked".to_owned(), |length: f64| {
                 format!("{} mm", (length * 10.0 - 0.03).ceil() / 10.0 + 0.0)
             });
-            [format!("T{number}"), tool.name.clone().unwrap_or_default(), tool.description(1.0, "mm"), least]
+            let given = tool.stick_out.map_or("not given".to_owned(), |length| format!("{} mm", short(length)));
+            let offset = tool.length_offset.map_or(String::new(), |offset| format!(" H{offset}"));
+            [
+                format!("T{number}{offset}"),
+                tool.name.clone().unwrap_or_default(),
+                tool.description(1.0, "mm"),
+                given,
+                least,
+            ]
         });
-        table("Tools", ["Tool", "Name", "Shape", "Least stick-out"], rows)
+        table("Tools", ["Tool", "Name", "Shape", "Stick-out", "Least stick-out"], rows)
     }
 
     fn operation_table(&self) -> String {
-        let rows = self.report().operations.iter().zip(gcode::tool_numbers(&self.toolpath)).map(|(one, tool)| {
+        let operations = self.report().operations.iter().zip(&self.toolpath.sections);
+        let rows = operations.zip(gcode::tool_numbers(&self.toolpath)).map(|((one, section), tool)| {
             let name = one.name.as_ref().map_or(one.kind.clone(), |name| format!("{}: {name}", one.kind));
             let depth = format!("{} mm", short(one.depth_mm));
             [
@@ -112,10 +140,11 @@ impl Plan {
                 depth,
                 format!("{:.0}", one.rpm),
                 format!("{:.0}", one.feed),
+                section.coolant.name().to_owned(),
                 clock(one.time_s),
             ]
         });
-        table("Operations", ["", "Operation", "Tool", "Depth", "rpm", "mm/min", "Time"], rows)
+        table("Operations", ["", "Operation", "Tool", "Depth", "rpm", "mm/min", "Coolant", "Time"], rows)
     }
 }
 
@@ -129,6 +158,15 @@ fn plan_view(scene: &Scene) -> String {
     scene.extent.iter().for_each(|extent| sheet.stroke(view.outline(extent), INK, 1.5));
     scene.fixtures.iter().for_each(|fixture| sheet.fill(view.outline(fixture), super::map::FIXTURE));
     scene.stock.iter().for_each(|cut| sheet.stroke(view.outline(cut), BLUE, 1.2));
+    if let Some(model) = &scene.part {
+        let shadows = Shadows::new(model);
+        let evenly =
+            (0..CONTOURS).map(|level| model.bottom() + (model.top() - model.bottom()) * level as f64 / CONTOURS as f64);
+        let flats = shadows.flats(1.0).into_iter().take(CONTOURS).map(|flat| flat.z);
+        for z in evenly.chain(flats) {
+            sheet.stroke(view.outline(&shadows.above(z + FLATNESS)), BLUE, 0.8);
+        }
+    }
     let zero = view.place(Point::ZERO);
     sheet.ring(zero, 7.0, ALARM);
     for arm in [(16.0, 0.0), (0.0, 16.0)] {

@@ -1,8 +1,10 @@
 //! Turns settings into jobs, verifiers and searches.
 
 use super::declarations::*;
-use super::drawings::Notes;
+use super::drawings::{Notes, OF_THE_PART};
 use super::job_file::{self, Expanded, Part};
+use super::libraries::Listed;
+use super::units::Role;
 use super::values::{With, missing};
 use super::{Purpose, Settings, Source};
 use crate::cutting::FeedProblem;
@@ -27,10 +29,11 @@ impl Settings {
         let mut operations = Vec::new();
         for Part { settings, drawing, tools, place } in &parts {
             operations.push(settings.operation_on(drawing, tools, &mut notes).map_err(|error| error.prefixed(place))?);
-            notes.warnings.extend(settings.slips());
+            notes.warnings.extend(settings.slips().map_err(|error| error.prefixed(place))?);
         }
         let mut operations = operations.into_iter();
         let first = operations.next().ok_or_else(|| missing("operations"))?;
+        let whole = whole.taking(&OF_THE_PART, &parts[0].settings).with_stock_model_of(&parts)?;
         whole.finish(operations.fold(Job::new(first), Job::then), notes, Some(&parts[0].drawing), source.file_name())
     }
 
@@ -43,7 +46,7 @@ impl Settings {
         let length = self.required(LENGTH)?;
         let width = self.required(WIDTH)?;
         let job = Job::new(self.with_named_tool()?.operation(true)?.slot(length, width, pattern)?);
-        self.finish(job, Notes { warnings: self.slips(), ..Notes::default() }, None, Some("slot".to_owned()))
+        self.finish(job, Notes { warnings: self.slips()?, ..Notes::default() }, None, Some("slot".to_owned()))
     }
 
     /// The verifier for programs that cut `pocket`.
@@ -67,19 +70,21 @@ impl Settings {
             .machine(self.machine()?)
             .with(self.material()?, Verifier::material)
             .with(self.taylor()?, Verifier::taylor)
+            .with(self.with_machine_file()?.get(POST)?, Verifier::controller)
             .with(self.rates()?, Verifier::rates);
         verifier.tools = self.tool_table()?;
         let part = self.path(PART_MODEL).map(Source::File);
+        let own = Self { keeps_declared_unit: source.is_some() && part.is_some(), ..self.with_named_tool()? };
+        let mut notes = Notes::default();
         for source in source.into_iter().filter(|source| source.is_model()).chain(&part) {
-            verifier = verifier.part_model(self.model(source)?);
+            verifier = verifier.part_model(own.part_model(source, &mut notes)?);
         }
         let pocket = source.filter(|source| !source.is_model());
-        let mut notes = Notes::default();
-        verifier.pocket = pocket.map(|pocket| self.pocket(pocket, &mut notes)).transpose()?;
-        verifier.stock = self.stock(pocket, &mut notes)?;
-        let setup = self.setup(pocket, &mut notes)?;
+        verifier.pocket = pocket.map(|pocket| own.pocket(pocket, Role::Part, &mut notes)).transpose()?;
+        verifier.stock = own.stock(pocket, &mut notes)?;
+        let setup = own.setup(pocket, &mut notes)?;
         notes.drop_repeats();
-        verifier.notes = notes.warnings;
+        (verifier.notes, verifier.unitless) = (notes.warnings, notes.unitless);
         self.applied(verifier.setup(setup))
     }
 
@@ -149,6 +154,18 @@ impl Settings {
         }
     }
 
+    /// These settings, with the stock's model if one of the `parts` names it: a job has only one.
+    fn with_stock_model_of(self, parts: &[Part]) -> Result<Self, Error> {
+        let mut naming = parts.iter().filter(|part| part.settings.stock_source().is_some_and(|stock| stock.is_model()));
+        let Some(first) = naming.next() else { return Ok(self) };
+        if let Some(other) = naming.find(|other| other.settings.stock_source() != first.settings.stock_source()) {
+            return Err(other
+                .settings
+                .fault(STOCK.name, "is another model than an earlier operation's; a job has one stock"));
+        }
+        Ok(self.taking(&[STOCK.name, STOCK_UNITS.name], &first.settings))
+    }
+
     /// Gives `job` the settings that hold for all of it.
     fn finish(
         &self,
@@ -166,8 +183,9 @@ impl Settings {
     }
 
     /// `tools` are those that it may name.
-    fn operation_on(&self, source: &Source, tools: &[Self], notes: &mut Notes) -> Result<Operation, Error> {
-        let model = source.is_model().then(|| self.model(source)).transpose()?;
+    fn operation_on(&self, source: &Source, tools: &[Listed], notes: &mut Notes) -> Result<Operation, Error> {
+        let model = source.is_model().then(|| self.part_model(source, notes)).transpose()?;
+        let role = if model.is_some() { Role::Boundary } else { Role::Part };
         let drawing = match self.path(BOUNDARY) {
             Some(_) if model.is_none() => return Err(self.fault(BOUNDARY.name, "is for a model")),
             None if model.is_none() => Some(source.clone()),
@@ -179,7 +197,7 @@ impl Settings {
         let pocket = drawing
             .as_ref()
             .filter(|_| self.needs_outlines())
-            .map(|drawing| self.pocket(drawing, notes))
+            .map(|drawing| self.pocket(drawing, role, notes))
             .transpose()?;
         let stock = self.stock(drawing.as_ref(), notes)?;
         let mut operation = self.operation(model.is_none())?;

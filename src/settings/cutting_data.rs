@@ -7,7 +7,7 @@ use super::kinds::{Kind, Width};
 use super::values::With;
 use crate::cutting::{self, FeedLimits, Goal, Material, Rates, Taylor};
 use crate::engagement::Engagement;
-use crate::setup::Tool;
+use crate::setup::{Tool, ToolType};
 use crate::support::error::Error;
 
 impl Settings {
@@ -48,6 +48,8 @@ impl Settings {
         let Some((flutes, rpm)) = tool.flutes.zip(rpm) else {
             return Err(self.fault(CHIP_LOAD.name, "needs flutes, and rpm or surface-speed"));
         };
+        // Each lip of a drill takes the whole of its feed.
+        let engagement = if tool.tool_type == ToolType::Drill { 180.0 } else { engagement };
         Ok(Some(cutting::feed_for_chip_load(chip, flutes, rpm, engagement)))
     }
 

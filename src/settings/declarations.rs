@@ -8,7 +8,7 @@ use crate::geometry::solid::Up;
 use crate::import::drawing::{Reader, Unit};
 use crate::job::{Coolant, Direction, Effort, Operation, OperationKind, Order, SlotPattern, Strategy};
 use crate::program::gcode::{Controller, Post, Retract, ToolChange, Units};
-use crate::setup::{Fixture, Machine, Setup, Stock, Tool, ToolMaterial, ToolType};
+use crate::setup::{Fixture, Hand, Machine, Setup, Stock, Tool, ToolMaterial, ToolType};
 use crate::simulator::StockModel;
 use crate::tasks::plan::Job;
 use crate::tasks::tool_table::NominalCut;
@@ -32,7 +32,7 @@ declare! {
         TOOL = "tool": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds, Inspect];
         /// Tools by name and number: LinuxCNC's table, a Fusion or FreeCAD library, or a job file
         TOOL_TABLE = "tool-table": Text as "FILE", for [Plan, Slot, Compare, Tune, Verify, Feeds];
-        /// The unit of a LinuxCNC tool table [default: mm]
+        /// The unit of a LinuxCNC tool table [default: the machine file's, or else mm where the sizes leave no doubt]
         TOOL_TABLE_UNITS = "tool-table-units": OneOf<Units>, for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// What the tool is [default: end-mill]
         TOOL_TYPE = "tool-type": OneOf<ToolType>, for [Plan, Verify], sets [Tool::tool_type];
@@ -46,9 +46,11 @@ declare! {
         FLUTES = "flutes": Count, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::flutes];
         /// Helix angle of the flutes, for force [default: straight flutes]
         HELIX_ANGLE = "helix-angle": Angle, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::helix_angle];
-        /// What the tool is made of, for deflection [default: carbide]
+        /// What the tool is made of, for deflection and cutting speed [default: carbide]
         TOOL_MATERIAL = "tool-material": OneOf<ToolMaterial>, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::material];
-        /// Length of the cutting edges; a deeper level is refused, and a higher wall is a warning
+        /// The way that the tool cuts; a left-handed one is only simulated [default: right]
+        HAND = "hand": OneOf<Hand>, for [Plan, Verify], sets [Tool::hand];
+        /// Length of the cutting edges; a deeper level or slot is refused, and a higher wall is a warning
         FLUTE_LENGTH = "flute-length": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Tool::flute_length];
         /// Diameter above the flutes [default: the tool's]
         SHANK_DIAMETER = "shank-diameter": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Tool::shank_diameter];
@@ -59,6 +61,8 @@ declare! {
         sets [Tool::holder_diameter];
         /// Load this tool and its length offset
         TOOL_NUMBER = "tool-number": Count as "NUMBER", for [Plan, Slot], sets [Tool::number];
+        /// The H of the tool's length offset [default: its number]
+        LENGTH_OFFSET = "length-offset": Count as "NUMBER", for [Plan, Slot, Verify], sets [Tool::length_offset];
         /// Name for the program's comments
         TOOL_NAME = "tool-name": Text, for [Plan, Slot], sets [Tool::name];
     }
@@ -68,11 +72,11 @@ declare! {
         FEED = "feed": Feed, for [Plan, Slot, Compare, Tune, Verify];
         /// Spindle speed
         RPM = "rpm": Number as "RPM", for [Plan, Slot, Compare, Tune, Verify, Feeds];
-        /// Thickest chip, in place of feed; chip thinning is allowed for
+        /// Thickest chip, in place of feed; a mill's chip thinning is allowed for
         CHIP_LOAD = "chip-load": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Cutting speed in m/min, in place of rpm
         SURFACE_SPEED = "surface-speed": Speed, for [Plan, Slot, Compare, Tune, Verify, Feeds];
-        /// Angle of the tool's rim in material, 5 to 150 [default: 60]
+        /// Angle of the tool's rim in material, 5 to 150 [default: 60; no limit when verifying]
         ENGAGEMENT = "engagement": Angle, for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Width of a straight cut, in place of engagement
         STEPOVER = "stepover": Stepover, for [Plan, Slot, Compare, Tune, Verify, Feeds];
@@ -86,7 +90,7 @@ declare! {
         DEPTH = "depth": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Operation::depth, Verifier::depth];
         /// Z that the depth is measured from [default: the top of stock-box, or 0]
         TOP = "top": Length as "Z", for [Plan, Slot, Compare, Tune, Verify], sets [Operation::top, Verifier::top];
-        /// Deepest level [default: one level, or for a model one diameter]; when verifying, the depth of the nominal cut
+        /// Deepest level [default: the flute length, or two diameters; for a model at most one]; when verifying, the depth of the nominal cut
         STEPDOWN = "stepdown": Length, for [Plan, Slot, Compare, Verify, Feeds], sets [Operation::stepdown, NominalCut::depth];
         /// Height of the steps that climb a model's slopes [default: a sixth of the tool]
         STEP_UP = "step-up": Length, for [Plan, Compare, Tune], sets [Operation::step_up];
@@ -152,7 +156,7 @@ declare! {
     "Profile", for EachOperation {
         /// Cut at full depth, in loops along a channel this wide
         CHANNEL_WIDTH = "channel-width": Length, for [Plan], sets [Operation::channel_width];
-        /// Tabs on each outline [default: 4 round a part or an island, none round a core]
+        /// Tabs on each outline; 0 lets pieces come free, in any kind of operation [default: 4, through the stock]
         TABS = "tabs": Count, for [Plan], sets [Operation::tabs];
         /// Most distance between tabs, in place of their number
         TAB_SPACING = "tab-spacing": Length, for [Plan], sets [Operation::tab_spacing];
@@ -162,7 +166,7 @@ declare! {
         TAB_WIDTH = "tab-width": Length, for [Plan], sets [Operation::tab_width];
         /// Height of a tab [default: a quarter of the depth, at most 1.5]
         TAB_HEIGHT = "tab-height": Length, for [Plan], sets [Operation::tab_height];
-        /// Leave a floor this thick, in place of tabs
+        /// Leave a floor this thick above the stock's bottom: in place of tabs, or in other kinds where a piece needs it [default there: 0.5]
         SKIN = "skin": Length, for [Plan], sets [Operation::skin];
     }
 
@@ -180,7 +184,7 @@ declare! {
     }
 
     "Entry", for EachOperation {
-        /// Steepest descent into material [default: 3; 30 when verifying]
+        /// Steepest descent into material [default: 3; no limit when verifying]
         RAMP_ANGLE = "ramp-angle": Angle, for [Plan, Slot, Compare, Tune, Verify],
         sets [Operation::ramp_angle, Verifier::ramp_angle];
         /// Feed of ramps [default: the feed that keeps the nominal chip]
@@ -213,11 +217,13 @@ declare! {
         STOCK_MERGE = "stock-merge": Switch, for [Plan, Compare, Tune, Verify];
         /// Take the area that an SVG file paints for the stock
         STOCK_PAINTED = "stock-painted": Switch, for [Plan, Compare, Tune, Verify];
+        /// The unit of the stock's own file [default: the one that it names, or else units]
+        STOCK_UNITS = "stock-units": OneOf<Unit>, for [Plan, Compare, Tune, Verify];
         /// Keep the tool that roughs a model within this drawing
         BOUNDARY = "boundary": Text as "DRAWING", for [Plan, Compare, Tune];
         /// Clear the stock round the drawing, leaving a boss; cut a profile outside it
         OUTSIDE = "outside": Switch, for [Plan, Compare, Tune, Verify], sets [Operation::outside, Verifier::outside];
-        /// Cut only what a tool of this diameter has left
+        /// Cut only what a tool of this diameter has left; a finish needs it, if nothing in its job has roughed
         PREVIOUS_TOOL = "previous-tool": Length, for [Plan, Compare, Tune], sets [Operation::previous_tool];
     }
 
@@ -226,10 +232,14 @@ declare! {
         STOCK_BOX = "stock-box": Lengths<6> as "X0,Y0,Z0,X1,Y1,Z1", for [Plan, Slot, Compare, Tune, Verify],
         sets [|setup: Setup, [x0, y0, z0, x1, y1, z1]| setup.stock(Stock::block([x0, y0, z0], [x1, y1, z1]))];
         /// Stock beyond a model's box, at the sides and the top
-        STOCK_MARGIN = "stock-margin": Length, for [Plan, Compare, Tune], sets [Setup::stock_margin];
-        /// The axis of the stock's model that points at the spindle [default: z]
+        STOCK_MARGIN = "stock-margin": Length, for [Plan, Compare, Tune, Verify], sets [Setup::stock_margin];
+        /// Tape or a vacuum holds every piece, so none needs tabs or a skin
+        HELD_BELOW = "held-below": Switch, for [Plan, Slot, Compare, Tune, Verify], sets [Setup::held_below];
+        /// How far below the stock a floor may lie; a drill's point goes further [default: 1]
+        BELOW_STOCK = "below-stock": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Setup::below_stock];
+        /// The axis of the stock's model that points at the spindle [default: it turns with the part]
         STOCK_UP = "stock-up": OneOf<Up>, for [Plan, Compare, Tune, Verify];
-        /// Move the program's zero to this place on the stock, or else on what is cut
+        /// Move the program's zero to this place on the stock's top, or else on what is cut; model keeps the file's own
         ORIGIN = "origin": Place, for [Plan, Compare, Tune, Verify], sets [Setup::origin];
         /// Clamps or a vice, which no part of the tool may come near
         FIXTURE = "fixture": Many<Text> as "DRAWING", for [Plan, Slot, Compare, Tune, Verify];
@@ -249,6 +259,10 @@ declare! {
         FIXTURE_MERGE = "fixture-merge": Switch, for [Plan, Slot, Compare, Tune, Verify];
         /// Take the area that an SVG file paints for the fixtures
         FIXTURE_PAINTED = "fixture-painted": Switch, for [Plan, Slot, Compare, Tune, Verify];
+        /// The unit of the fixtures' drawing [default: the one that it names]
+        FIXTURE_UNITS = "fixture-units": OneOf<Unit>, for [Plan, Slot, Compare, Tune, Verify];
+        /// Multiply the fixtures' drawing by this; it must be given with scale
+        FIXTURE_SCALE = "fixture-scale": Number, for [Plan, Slot, Compare, Tune, Verify];
         /// Z of the fixtures' top
         FIXTURE_HEIGHT = "fixture-height": Length as "Z", for [Plan, Slot, Compare, Tune, Verify];
         /// How near the tool may come to a fixture [default: 2]
@@ -269,11 +283,13 @@ declare! {
         CIRCLES = "circles": Diameters, for [Plan, Compare, Tune, Verify, Inspect];
         /// Take the outermost outline for the part's edge, and cut what lies inside it
         PART = "part": Switch, for [Plan, Compare, Tune, Verify, Inspect];
+        /// Take the outermost outline for a pocket's wall, and leave what lies inside it standing
+        ISLANDS = "islands": Switch, for [Plan, Compare, Tune, Verify, Inspect], sets [Reader::islands];
         /// Join outlines that overlap or share a wall
         MERGE = "merge": Switch, for [Plan, Compare, Tune, Verify, Inspect];
         /// Cut the area that an SVG file paints
         PAINTED = "painted": Switch, for [Plan, Compare, Tune, Verify, Inspect];
-        /// The drawing's unit, whatever the file says
+        /// The unit of the part's file, whatever that says, and of a stock that names none
         UNITS = "units": OneOf<Unit>, for [Plan, Compare, Tune, Verify, Inspect], sets [Reader::units];
         /// The axis of a model that points at the spindle [default: z]
         UP = "up": OneOf<Up>, for [Plan, Compare, Tune, Verify, Inspect];
@@ -281,7 +297,7 @@ declare! {
         PART_MODEL = "part-model": Text as "FILE", for [Verify];
         /// SVG pixels to the inch [default: 96]
         DPI = "dpi": Number, for [Plan, Compare, Tune, Verify, Inspect], sets [Reader::dpi];
-        /// Multiply every drawing by this
+        /// Multiply the part and its stock by this
         SCALE = "scale": Number, for [Plan, Compare, Tune, Verify, Inspect], sets [Reader::scale];
         /// Join ends this close [default: 0.05]
         JOIN_TOLERANCE = "join-tolerance": Length, for [Plan, Compare, Tune, Verify, Inspect],
@@ -315,6 +331,14 @@ declare! {
         Z_FEED = "z-feed": Feed, for [Plan, Slot, Compare, Tune, Verify], sets [Machine::z_feed];
         /// Acceleration limit of Z [default: acceleration]
         Z_ACCELERATION = "z-acceleration": Number as "MM/S2", for [Plan, Slot, Compare, Tune, Verify], sets [Machine::z_acceleration];
+        /// How far X can move; a program that needs more is refused
+        X_TRAVEL = "x-travel": Length, for [Plan, Slot, Verify], sets [Machine::x_travel];
+        /// How far Y can move
+        Y_TRAVEL = "y-travel": Length, for [Plan, Slot, Verify], sets [Machine::y_travel];
+        /// How far Z can move
+        Z_TRAVEL = "z-travel": Length, for [Plan, Slot, Verify], sets [Machine::z_travel];
+        /// Machine Z that a retract by G53 goes to [default: 0; -1 for Grbl]
+        Z_HOME = "z-home": Length as "Z", for [Plan, Slot], sets [Machine::z_home];
         /// How far the controller reckons to cut a corner [default: 0.01]
         JUNCTION_DEVIATION = "junction-deviation": Length, for [Plan, Slot, Compare, Tune, Verify], sets [Machine::junction_deviation];
         /// How far Grbl's lines may stray from an arc [default: 0.002]
@@ -355,10 +379,12 @@ declare! {
     }
 
     "Program", for WholeJob {
-        /// Controller [default: grbl]; when verifying, the one to time the program on [default: linuxcnc]
+        /// Controller [default: grbl]; when verifying, the one that is to run the program [default: linuxcnc]
         POST = "post": OneOf<Controller>, for [Plan, Slot, Compare, Tune, Verify];
         /// Units of the program [default: mm]
         OUTPUT_UNITS = "output-units": OneOf<Units>, for [Plan, Slot], sets [Post::units];
+        /// Units of a program that has no G20 or G21
+        PROGRAM_UNITS = "program-units": OneOf<Units>, for [Verify], sets [Verifier::program_units];
         /// Write lines in place of arcs
         NO_ARCS = "no-arcs": Switch, for [Plan, Slot], sets [|post: Post, on| post.arcs(!on)];
         /// Drill with G81 and G83, on LinuxCNC and Fanuc
@@ -370,7 +396,7 @@ declare! {
         /// Where the tool goes at the start, for tool changes and at the end
         /// [default: clearance for Grbl, g53 for LinuxCNC, g28 for Fanuc]
         RETRACT = "retract": OneOf<Retract>, for [Plan, Slot], sets [Post::retract];
-        /// Pause with M0, change with M6, or write a file for each tool [default: pause for Grbl, else m6]
+        /// Pause with M0, change with M6, or write a file for each tool [default: files for Grbl, else m6]
         TOOL_CHANGE = "tool-change": OneOf<ToolChange>, for [Plan, Slot], sets [Post::tool_change];
         /// Dwell after starting the spindle [default: 3 for Grbl, else 0]
         SPINDLE_WAIT = "spindle-wait": Number as "SECONDS", for [Plan, Slot], sets [Post::spindle_wait];
@@ -391,9 +417,9 @@ declare! {
         COOLANT = "coolant": OneOf<Coolant>, for [Plan, Slot], sets [Operation::coolant];
         /// What to make least [default: cost if rates and tool life are given]
         GOAL = "goal": OneOf<Goal>, for [Tune, Feeds];
-        /// Least cutting speed
+        /// Least cutting speed [default: the material's, where the spindle can reach it]
         MIN_SURFACE_SPEED = "min-surface-speed": Speed, for [Tune, Feeds], sets [FeedLimits::min_surface_speed];
-        /// Most cutting speed [default: surface-speed]
+        /// Most cutting speed [default: surface-speed, or else the material's]
         MAX_SURFACE_SPEED = "max-surface-speed": Speed, for [Tune, Feeds], sets [FeedLimits::max_surface_speed];
         /// Least that the thickest chip may be
         MIN_CHIP = "min-chip": Length, for [Tune, Feeds], sets [FeedLimits::min_chip];
@@ -405,7 +431,7 @@ declare! {
         TOOLS = "tools": List<Length> as "LENGTH,..", for [Tune];
         /// Engagements to try [default: 20,30,45,60,75,90]
         ENGAGEMENTS = "engagements": List<Angle> as "DEGREES,..", for [Tune], sets [Tuner::engagements];
-        /// Stepdowns to try [default: the depth, a half, a third, and where a helix steadies the force]
+        /// Stepdowns to try [default: the deepest level, a half, a third, and where a helix steadies the force]
         STEPDOWNS = "stepdowns": List<Length> as "LENGTH,..", for [Tune], sets [Tuner::stepdowns];
     }
 }

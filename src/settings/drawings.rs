@@ -3,11 +3,12 @@
 use super::declarations::*;
 use super::keys::Setting;
 use super::kinds::{Diameters, Lengths, Many, Switch, Text};
+use super::units::Role;
 use super::values::With;
 use super::{Settings, Source};
-use crate::geometry::solid::Model;
 use crate::geometry::{Outlines, region};
 use crate::import::drawing::{Drawing, Reader};
+use crate::job::OperationKind;
 use crate::setup::{Fixture, Setup, Stock};
 use crate::support::error::Error;
 
@@ -54,12 +55,21 @@ const OF_FIXTURE: Ways = Ways {
     painted: FIXTURE_PAINTED,
 };
 
-/// What drawings have to tell the user.
+/// The settings that say how the part's file is read.
+pub(super) const OF_THE_PART: [&str; 5] = [UNITS.name, SCALE.name, DPI.name, JOIN_TOLERANCE.name, UP.name];
+
+/// What drawings have to tell the user, and each other.
 #[derive(Default)]
 pub(super) struct Notes {
     pub warnings: Vec<String>,
     /// Units that would make sense of a drawing's size.
     pub hints: Vec<String>,
+    /// Whether a part is in another unit than millimetres.
+    pub has_other_unit: bool,
+    /// The longest side of a part's model, mm.
+    pub model_size: Option<f64>,
+    /// A file that names no unit, and the setting that would give it one.
+    pub unitless: Option<(String, &'static str)>,
 }
 
 impl Notes {
@@ -94,50 +104,52 @@ impl Settings {
     }
 
     /// What is to be cut in `source`, which is none of the stock or the fixtures that are chosen from it.
-    pub(super) fn pocket(&self, source: &Source, notes: &mut Notes) -> Result<Outlines, Error> {
+    pub(super) fn pocket(&self, source: &Source, role: Role, notes: &mut Notes) -> Result<Outlines, Error> {
         let mut others = Vec::new();
         if self.stock.is_none() && !self.has(STOCK) {
-            others.push((self, self.reader_of(&OF_STOCK)?));
+            others.push(self.reader_of(&OF_STOCK)?);
         }
         for fixture in self.fixtures.iter().chain([self]).filter(|fixture| !fixture.has(FIXTURE)) {
-            others.push((fixture, fixture.reader_of(&OF_FIXTURE)?));
+            others.push(fixture.fixture_reader_in(self)?);
         }
         let mut reader = self.reader()?;
-        for (settings, other) in others.into_iter().filter(|(_, other)| other.chooses()) {
+        // Each of these says what the outermost outline is.
+        if role == Role::Boundary || self.get(OUTSIDE)? == Some(true) || self.get(KIND)? == Some(OperationKind::Face) {
+            reader = reader.islands(true);
+        }
+        for other in others.into_iter().filter(Reader::chooses) {
             // Where it is in another operation's drawing, this one lacks it.
-            if let Ok(outlines) = settings.load(source, &other.clone().solid().merge(true), &mut Notes::default()) {
+            if let Ok(outlines) =
+                self.load(source, &other.clone().solid().merge(true), Role::WithPart, &mut Notes::default())
+            {
                 reader = reader.without(&other, outlines.rings());
             }
         }
-        self.load(source, &reader, notes)
+        self.load(source, &reader, role, notes)
+    }
+
+    /// The reader of a fixture that lies in the drawing that `part` reads.
+    fn fixture_reader_in(&self, part: &Self) -> Result<Reader, Error> {
+        let reader = self.taking(&OF_THE_PART, part).reader_of(&OF_FIXTURE)?;
+        Ok(reader.with(self.get(FIXTURE_UNITS)?, Reader::units).with(self.get(FIXTURE_SCALE)?, Reader::scale))
     }
 
     pub(super) fn stock(&self, pocket: Option<&Source>, notes: &mut Notes) -> Result<Option<Outlines>, Error> {
         let reader = self.reader_of(&OF_STOCK)?.solid();
-        let in_pockets_drawing = pocket.filter(|_| reader.chooses()).cloned();
-        let source = self.stock_source().or(in_pockets_drawing).filter(|source| !source.is_model());
-        source.map(|source| self.load(&source, &reader, notes).map_err(|error| error.renamed("stock-"))).transpose()
-    }
-
-    fn stock_source(&self) -> Option<Source> {
-        self.stock.clone().or(self.path(STOCK).map(Source::File))
-    }
-
-    /// The model of a part, turned and scaled as the settings say.
-    ///
-    /// # Errors
-    /// If a setting is bad, or `source` is no model.
-    pub fn model(&self, source: &Source) -> Result<Model, Error> {
-        Ok(self.load_model(source, &self.reader()?)?.up(self.get(UP)?.unwrap_or_default()))
-    }
-
-    fn load_model(&self, source: &Source, reader: &Reader) -> Result<Model, Error> {
-        match source {
-            Source::Model(model) => reader.rescaled(model),
-            Source::Bytes(bytes) => reader.read_model(bytes),
-            Source::File(path) => reader.read_named_model(path, &self.read(path)?),
-            Source::Region(_) => Err(Error::Drawing("these are outlines, and a solid model is wanted here".to_owned())),
+        let (source, role) = match (self.stock_source(), pocket) {
+            (Some(own), _) if Some(&own) != pocket => (own, Role::Stock),
+            (Some(same), _) => (same, Role::WithPart),
+            (None, Some(pocket)) if reader.chooses() => (pocket.clone(), Role::WithPart),
+            (None, _) => return Ok(None),
+        };
+        if source.is_model() {
+            return Ok(None);
         }
+        self.load(&source, &reader, role, notes).map(Some).map_err(|error| error.renamed("stock-"))
+    }
+
+    pub(super) fn stock_source(&self) -> Option<Source> {
+        self.stock.clone().or(self.path(STOCK).map(Source::File))
     }
 
     /// Whether they say what a fixture is.
@@ -148,12 +160,12 @@ impl Settings {
     /// The stock and the fixtures. A fixture that names no drawing is in that of `pocket`.
     pub(super) fn setup(&self, pocket: Option<&Source>, notes: &mut Notes) -> Result<Setup, Error> {
         let mut setup = self.applied(Setup::new())?;
+        setup.placement.up = self.get(UP)?.unwrap_or_default();
         if let Some(source) = self.stock_source().filter(Source::is_model) {
             if self.has(STOCK_BOX) {
                 return Err(self.fault(STOCK_BOX.name, "is another way to give the stock's model; give only one"));
             }
-            // It is as the simulator saves it: in millimetres, and as it lies on the machine.
-            let model = self.load_model(&source, &Reader::new())?.up(self.get(STOCK_UP)?.unwrap_or_default());
+            let model = self.stock_model(&source, notes)?;
             notes.warnings.extend(model.warning());
             setup = setup.stock(Stock::model(model));
         }
@@ -166,11 +178,16 @@ impl Settings {
                         .clone(),
                 );
             }
-            let reader = settings.reader_of(&OF_FIXTURE)?.solid();
             for source in &sources {
+                let (reader, role) = match Some(source) == pocket {
+                    true => (settings.fixture_reader_in(self)?, Role::WithPart),
+                    false => (settings.taking(&[SCALE.name], self).reader_of(&OF_FIXTURE)?, Role::Fixture),
+                };
                 let mut fixture =
                     settings.applied(Fixture::new(region::empty(), settings.required(FIXTURE_HEIGHT)?))?;
-                fixture.outline = settings.load(source, &reader, notes).map_err(|error| error.renamed("fixture-"))?;
+                let settings = settings.taking(&[UNITS.name], self);
+                fixture.outline =
+                    settings.load(source, &reader.solid(), role, notes).map_err(|error| error.renamed("fixture-"))?;
                 setup = setup.fixture(fixture);
             }
         }
@@ -188,7 +205,7 @@ impl Settings {
         self.load_drawing(source, &self.reader()?)
     }
 
-    fn load_drawing(&self, source: &Source, reader: &Reader) -> Result<Drawing, Error> {
+    pub(super) fn load_drawing(&self, source: &Source, reader: &Reader) -> Result<Drawing, Error> {
         match source {
             Source::Region(rings) => reader.choose_from(rings),
             Source::Model(_) => Err(Error::Drawing("this is a solid model, and a drawing is wanted here".to_owned())),
@@ -197,10 +214,10 @@ impl Settings {
         }
     }
 
-    fn load(&self, source: &Source, reader: &Reader, notes: &mut Notes) -> Result<Outlines, Error> {
+    fn load(&self, source: &Source, reader: &Reader, role: Role, notes: &mut Notes) -> Result<Outlines, Error> {
         let drawing = match source {
             Source::Region(rings) if !reader.chooses_by_shape() => return Ok(Outlines::new(rings.clone())),
-            _ => self.load_drawing(source, reader)?,
+            _ => self.drawing_as(role, source, reader, notes)?,
         };
         notes.warnings.extend(drawing.warnings());
         notes.hints.extend(drawing.scale_hint());

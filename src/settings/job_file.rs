@@ -1,11 +1,14 @@
 //! Job files: a machine, tools and operations in TOML, under a format version.
 
-use super::declarations::{DPI, FIXTURE, FIXTURE_CLEARANCE, FIXTURE_HEIGHT, JOIN_TOLERANCE, SCALE, TOOL, UNITS};
+use super::declarations::{
+    DPI, FIXTURE, FIXTURE_CLEARANCE, FIXTURE_HEIGHT, FIXTURE_SCALE, FIXTURE_UNITS, JOIN_TOLERANCE, TOOL, UNITS,
+};
 use super::keys::Scope;
 use super::kinds::{Form, Kind, Length};
+use super::libraries::Listed;
 use super::{Entry, Key, Settings, Source};
 use crate::support::error::Error;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -16,9 +19,11 @@ pub(super) const TOOL_WORDS: [(&str, &str); 4] =
     [("diameter", "tool"), ("type", "tool-type"), ("number", "tool-number"), ("name", "tool-name")];
 
 /// The settings that say how a fixture's own drawing is read.
-pub(super) const READING: [&str; 4] = [UNITS.name, DPI.name, SCALE.name, JOIN_TOLERANCE.name];
+pub(super) const READING: [&str; 2] = [DPI.name, JOIN_TOLERANCE.name];
 /// In a fixture's table, these are short for settings.
-pub(super) const FIXTURE_WORDS: [(&str, &str); 12] = [
+pub(super) const FIXTURE_WORDS: [(&str, &str); 14] = [
+    ("units", "fixture-units"),
+    ("scale", "fixture-scale"),
     ("drawing", "fixture"),
     ("height", "fixture-height"),
     ("clearance", "fixture-clearance"),
@@ -44,7 +49,7 @@ pub(super) struct Part {
     pub settings: Settings,
     pub drawing: Source,
     /// Those that it may name.
-    pub tools: Vec<Settings>,
+    pub tools: Vec<Listed>,
     /// The start of a message about it.
     pub place: String,
 }
@@ -73,11 +78,16 @@ pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
     let shared = file.shared(&top)?;
     let flags = &Settings { fixtures: file.fixtures(&top, &shared)?, ..flags.clone() };
     let tools = file.tools(&top)?;
-    let mut known: Vec<Settings> = tools.values().cloned().collect();
+    let mut known: Vec<Listed> = tools.values().cloned().map(Listed::own).collect();
     known.extend(flags.over(&shared).library()?);
     let operations =
         top.get("operations").and_then(|operations| operations.get_ref().as_array()).filter(|list| !list.is_empty());
     let operations = operations.ok_or_else(|| file.fault(0, "the job has no [[operations]]"))?;
+    let drawing_of = |operation: &Value| {
+        let name = operation.get_ref().as_table()?.get("drawing").or(top.get("drawing"))?;
+        file.scalar(name).ok()
+    };
+    let has_several_drawings = operations.iter().filter_map(drawing_of).collect::<BTreeSet<_>>().len() > 1;
     let part = |operation: &Value| {
         let table = file.table(operation)?;
         let mut own = file.settings(table, Table::Operation)?;
@@ -94,7 +104,8 @@ pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
             }
             None => shared.clone(),
         };
-        let settings = flags.over(&own.over(&base));
+        let keeps_declared_unit = has_several_drawings && !own.has(UNITS);
+        let settings = Settings { keeps_declared_unit, ..flags.over(&own.over(&base)) };
         let drawing = match table.get("drawing").or(top.get("drawing")) {
             Some(name) => Source::File(file.folder().join(file.scalar(name)?)),
             None if !settings.needs_outlines() => Source::Region(crate::geometry::region::empty()),
@@ -201,7 +212,8 @@ impl<'a> File<'a> {
             list.get_ref().as_array().ok_or_else(|| self.fault(list.span().start, "write each as [[fixtures]]"))?;
         let mut base = self.flags.over(shared);
         base.entries.retain(|&name, _| {
-            !name.starts_with(FIXTURE.name) || [FIXTURE_HEIGHT.name, FIXTURE_CLEARANCE.name].contains(&name)
+            !name.starts_with(FIXTURE.name)
+                || [FIXTURE_HEIGHT.name, FIXTURE_CLEARANCE.name, FIXTURE_UNITS.name, FIXTURE_SCALE.name].contains(&name)
         });
         let fixture = |table: &Value| match self.settings(self.table(table)?, Table::Fixture)? {
             own if own.name_a_fixture()? => Ok(own.over(&base)),

@@ -88,7 +88,7 @@ kind!(TaylorConstants: Taylor, "cv=..,m=..", Table, taylor);
 kind!(DrilledHole: Hole, "X,Y,DIAMETER[,DEPTH]", Numbers, hole);
 
 kind!(Diameters: RangeInclusive<f64>, "A..B", Number, diameters);
-kind!(Place: Origin, "lower-left|centre|X,Y", Numbers, origin);
+kind!(Place: Origin, "lower-left|centre|model|X,Y[,Z]", Numbers, origin);
 
 /// Either end may be left out, and one length stands for both.
 fn diameters(text: &str) -> Result<RangeInclusive<f64>, String> {
@@ -99,10 +99,14 @@ fn diameters(text: &str) -> Result<RangeInclusive<f64>, String> {
 }
 
 fn origin(text: &str) -> Result<Origin, String> {
-    match position_among(&text.to_lowercase().replace("center", "centre"), "lower-left|centre|") {
-        Ok(position) => Ok([Origin::LowerLeft, Origin::Centre][position]),
-        Err(_) if text.contains(',') => Lengths::parse(text).map(Origin::At),
-        Err(problem) => Err(problem + ", or X,Y"),
+    match position_among(&text.to_lowercase().replace("center", "centre"), "lower-left|centre|model|") {
+        Ok(position) => Ok([Origin::LowerLeft, Origin::Centre, Origin::Model][position]),
+        Err(_) if text.contains(',') => match List::<Length>::parse(text)?[..] {
+            [x, y] => Ok(Origin::At([x, y])),
+            [x, y, z] => Ok(Origin::Point([x, y, z])),
+            _ => Err("must be 2 or 3 lengths with commas between".to_owned()),
+        },
+        Err(problem) => Err(problem + ", X,Y or X,Y,Z"),
     }
 }
 
@@ -129,7 +133,7 @@ fn width(text: &str) -> Result<Width, String> {
 }
 
 fn whole_number(text: &str) -> Result<u32, String> {
-    let digits = text.trim().trim_start_matches(['G', 'g', 'T', 'O']).trim_end_matches(".0");
+    let digits = text.trim().trim_start_matches(['G', 'g', 'T', 'H', 'O']).trim_end_matches(".0");
     digits.parse().map_err(|_| format!("`{text}` is not a whole number"))
 }
 

@@ -2,32 +2,68 @@
 
 use super::declarations::*;
 use super::{Entry, Settings};
+use crate::program::gcode::Retract;
 use crate::support::error::Error;
 use std::collections::BTreeMap;
+use std::path::Path;
 
-type Figures = Vec<(&'static str, Option<f64>)>;
+/// Grbl comes with `$30` at this, and it stays there, or at 255, where S is only a share of the full voltage.
+const GRBL_SCALE: f64 = 1000.0;
+/// A retract keeps at least this far from Grbl's switch, mm.
+const LEAST_PULL_OFF: f64 = 1.0;
+
+/// No mill's Z goes further from its own zero, mm.
+const FURTHEST_HOME: f64 = 2000.0;
+
+/// The settings that a file gives.
+struct Description {
+    figures: Vec<(&'static str, Option<f64>)>,
+    choices: Vec<(&'static str, &'static str)>,
+    /// Whether the machine knows where it is.
+    is_homed: bool,
+}
 
 impl Settings {
     /// These settings, over those of the `machine` file that they name.
     pub(super) fn with_machine_file(&self) -> Result<Self, Error> {
         let Some(path) = self.path(MACHINE) else { return Ok(self.clone()) };
-        let text = self.read_text(&path)?;
+        let text = self.with_includes(&path)?;
         let fault = |problem: String| Error::File(format!("{}: {problem}", path.display()));
-        let is_ini = text.lines().any(|line| line.trim().eq_ignore_ascii_case("[TRAJ]"));
-        let (post, figures) = if is_ini { ("linuxcnc", linuxcnc(&text)) } else { ("grbl", grbl(&text)) };
-        let figures =
-            figures.map_err(fault)?.into_iter().filter_map(|(name, figure)| Some((name, figure?.to_string())));
-        let entry =
-            |value| Entry { values: vec![value], origin: Some(path.display().to_string()), folder: Default::default() };
-        let entries: BTreeMap<_, _> =
-            figures.chain([(POST.name, post.to_owned())]).map(|(name, value)| (name, entry(value))).collect();
+        let is_ini = text.iter().any(|(_, line)| line.eq_ignore_ascii_case("[TRAJ]"));
+        let Description { figures, choices, is_homed } =
+            if is_ini { linuxcnc(&text) } else { grbl(&text) }.map_err(fault)?;
+        let figures = figures.into_iter().filter_map(|(name, figure)| Some((name, figure?.to_string())));
+        let values = figures.chain(choices.into_iter().map(|(name, choice)| (name, choice.to_owned())));
+        let entries: BTreeMap<_, _> = values.map(|(name, value)| (name, Entry::from_file(&path, value))).collect();
         if !entries.contains_key(LINK_FEED.name) || !entries.contains_key(ACCELERATION.name) {
             return Err(fault(
                 "it gives no speed or no acceleration for X and Y; it must be Grbl's $$ listing or a LinuxCNC INI file"
                     .to_owned(),
             ));
         }
+        if !is_homed && self.get(RETRACT)?.is_some_and(|retract| retract != Retract::Clearance) {
+            return Err(
+                self.fault(RETRACT.name, format!("needs a machine that is homed, and {} has $22=0", path.display()))
+            );
+        }
         Ok(self.over(&Self { entries, ..self.clone() }))
+    }
+
+    /// The lines of the file at `path`, with those of each `#INCLUDE` in its place. LinuxCNC expands only one level.
+    fn with_includes(&self, path: &Path) -> Result<Vec<(usize, String)>, Error> {
+        let mut all = Vec::new();
+        for (number, line) in lines(&self.read_text(path)?) {
+            let Some(name) = line.strip_prefix("#INCLUDE").filter(|rest| rest.starts_with([' ', '\t'])).map(str::trim)
+            else {
+                all.push((number, line.to_owned()));
+                continue;
+            };
+            let in_home = name.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+            let included = self.read_text(&in_home.unwrap_or_else(|| path.with_file_name("").join(name)));
+            let included = included.map_err(|error| error.prefixed(&format!("{} line {number}: ", path.display())))?;
+            all.extend(lines(&included).map(|(_, line)| (number, line.to_owned())));
+        }
+        Ok(all)
     }
 }
 
@@ -39,15 +75,26 @@ impl Values<'_> {
         self.0.get(key)?.1.split([' ', '\t', '(', '#', ';']).next()
     }
 
-    /// The least of those that are given, times `scale`.
+    fn number(&self, key: &str) -> Result<Option<f64>, String> {
+        let Some(word) = self.word(key) else { return Ok(None) };
+        word.parse().ok().filter(|number: &f64| number.is_finite()).map(Some).ok_or_else(|| self.fault(key))
+    }
+
+    fn fault(&self, key: &str) -> String {
+        format!("line {}: `{}` is no figure for {key}", self.0[key].0, self.word(key).unwrap_or_default())
+    }
+
+    /// The least of the limits that are given, times `scale`. Zero is none.
     fn least(&self, keys: &[&str], scale: f64) -> Result<Option<f64>, String> {
-        let number = |key: &&str| {
-            let word = self.word(key)?;
-            let number = word.parse::<f64>().ok().filter(|number| number.is_finite() && *number >= 0.0);
-            Some(number.ok_or_else(|| format!("line {}: `{word}` is no figure for {key}", self.0[*key].0)))
-        };
-        let numbers: Vec<f64> = keys.iter().filter_map(number).collect::<Result<_, _>>()?;
-        Ok(numbers.into_iter().filter(|&number| number > 0.0).reduce(f64::min).map(|number| number * scale))
+        let mut limits = Vec::new();
+        for key in keys {
+            match self.number(key)? {
+                Some(..0.0) => return Err(self.fault(key)),
+                Some(0.0) | None => {}
+                Some(limit) => limits.push(limit * scale),
+            }
+        }
+        Ok(limits.into_iter().reduce(f64::min))
     }
 }
 
@@ -56,29 +103,43 @@ fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     (1..).zip(text.split(ending).map(str::trim))
 }
 
-/// The spindle's range is left out: $30 and $31 scale a voltage, and are seldom set to true speeds.
-fn grbl(text: &str) -> Result<Figures, String> {
+fn grbl(text: &[(usize, String)]) -> Result<Description, String> {
     let mut values = Values(BTreeMap::new());
-    for (number, line) in lines(text) {
+    for &(number, ref line) in text {
         // A sender's console may put a prompt or the time first.
         if let Some((key, value)) = line.find('$').and_then(|start| line[start..].split_once('=')) {
             values.0.insert(key.trim().to_owned(), (number, value.trim()));
         }
     }
-    Ok(vec![
+    if values.number("$32")? == Some(1.0) {
+        return Err(
+            "$32=1 is laser mode, in which Grbl stops the spindle for every rapid; set $32=0 to mill".to_owned()
+        );
+    }
+    let fastest = values.least(&["$30"], 1.0)?.filter(|&rpm| rpm > GRBL_SCALE);
+    let slowest = values.least(&["$31"], 1.0)?.filter(|&rpm| Some(rpm) < fastest);
+    let pull_off = values.least(&["$27"], 1.0)?.unwrap_or(0.0).max(LEAST_PULL_OFF);
+    let figures = vec![
+        (MAX_RPM.name, fastest),
+        (MIN_RPM.name, slowest),
+        (X_TRAVEL.name, values.least(&["$130"], 1.0)?),
+        (Y_TRAVEL.name, values.least(&["$131"], 1.0)?),
+        (Z_TRAVEL.name, values.least(&["$132"], 1.0)?),
+        (Z_HOME.name, Some(-pull_off)),
         (LINK_FEED.name, values.least(&["$110", "$111"], 1.0)?),
         (Z_FEED.name, values.least(&["$112"], 1.0)?),
         (ACCELERATION.name, values.least(&["$120", "$121"], 1.0)?),
         (Z_ACCELERATION.name, values.least(&["$122"], 1.0)?),
         (JUNCTION_DEVIATION.name, values.least(&["$11"], 1.0)?),
         (ARC_TOLERANCE.name, values.least(&["$12"], 1.0)?),
-    ])
+    ];
+    Ok(Description { figures, choices: vec![(POST.name, "grbl")], is_homed: values.number("$22")? != Some(0.0) })
 }
 
-fn linuxcnc(text: &str) -> Result<Figures, String> {
+fn linuxcnc(text: &[(usize, String)]) -> Result<Description, String> {
     let mut values = Values(BTreeMap::new());
     let mut section = String::new();
-    for (number, line) in lines(text).filter(|(_, line)| !line.starts_with(['#', ';'])) {
+    for &(number, ref line) in text.iter().filter(|(_, line)| !line.starts_with(['#', ';'])) {
         if let Some((name, _)) = line.strip_prefix('[').and_then(|rest| rest.split_once(']')) {
             // Before version 2.8, axes had numbers.
             section =
@@ -102,13 +163,29 @@ fn linuxcnc(text: &str) -> Result<Figures, String> {
             scale,
         )
     };
-    Ok(vec![
+    let end = |axis: char, end: &str| {
+        Ok::<_, String>(values.number(&format!("[AXIS_{axis}]{end}_LIMIT"))?.map(|at| at * unit))
+    };
+    let travel =
+        |axis: char| Ok::<_, String>(end(axis, "MAX")?.zip(end(axis, "MIN")?).map(|(most, least)| most - least));
+    // The planner that it has by default takes no notice of jerk.
+    let limits_jerk = values.number("[TRAJ]PLANNER_TYPE")?.is_some_and(|planner| planner != 0.0);
+    let figures = vec![
+        (X_TRAVEL.name, travel('X')?),
+        (Y_TRAVEL.name, travel('Y')?),
+        (Z_TRAVEL.name, travel('Z')?),
+        // A limit that is far off stands for none.
+        (Z_HOME.name, end('Z', "MAX")?.filter(|top| top.abs() < FURTHEST_HOME)),
         (LINK_FEED.name, level("VELOCITY", 60.0 * unit)?),
         (Z_FEED.name, values.least(&["[AXIS_Z]MAX_VELOCITY"], 60.0 * unit)?),
         (ACCELERATION.name, level("ACCELERATION", unit)?),
         (Z_ACCELERATION.name, values.least(&["[AXIS_Z]MAX_ACCELERATION"], unit)?),
-        (JERK.name, level("JERK", unit)?),
+        (JERK.name, if limits_jerk { level("JERK", unit)? } else { None }),
         (MIN_RPM.name, values.least(&["[SPINDLE_0]MIN_FORWARD_VELOCITY"], 1.0)?),
         (MAX_RPM.name, values.least(&["[SPINDLE_0]MAX_FORWARD_VELOCITY"], 1.0)?),
-    ])
+    ];
+    let mut choices = vec![(POST.name, "linuxcnc")];
+    let units = [(1.0, "mm"), (25.4, "inch")].into_iter().find(|(size, _)| (size / unit - 1.0f64).abs() < 1e-3);
+    choices.extend(units.map(|(_, name)| (TOOL_TABLE_UNITS.name, name)));
+    Ok(Description { figures, choices, is_homed: true })
 }

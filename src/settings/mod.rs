@@ -20,6 +20,7 @@ mod files;
 mod job_file;
 mod keys;
 mod kinds;
+mod libraries;
 mod machine_file;
 mod quantity;
 #[cfg(test)]
@@ -27,8 +28,8 @@ mod reference;
 mod retune;
 mod slips;
 mod template;
-mod tool_libraries;
 mod tools;
+mod units;
 mod values;
 
 pub use keys::{Key, Purpose};
@@ -38,11 +39,11 @@ use crate::geometry::solid::Model;
 use crate::import::model;
 use crate::support::error::Error;
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex};
 
 /// Where a pocket or the stock comes from.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Source {
     /// A drawing, an STL or 3MF model, or for a job a `.toml` job file.
@@ -76,6 +77,13 @@ struct Entry {
     folder: PathBuf,
 }
 
+impl Entry {
+    /// A value that the file at `path` gives.
+    fn from_file(path: &Path, value: String) -> Self {
+        Self { values: vec![value], origin: Some(path.display().to_string()), folder: PathBuf::new() }
+    }
+}
+
 /// Named settings, from which jobs and verifiers are built.
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -84,6 +92,8 @@ pub struct Settings {
     stock: Option<Source>,
     /// Those that a job file's `[[fixtures]]` give.
     fixtures: Vec<Self>,
+    /// Whether the part is in several files, so that `units` is only for those that name none.
+    keeps_declared_unit: bool,
     /// Shared with the settings derived from these, such as a job file's operations.
     files_read: Arc<Mutex<Vec<PathBuf>>>,
     files_given: Arc<BTreeMap<PathBuf, Vec<u8>>>,
@@ -97,6 +107,7 @@ impl Settings {
             entries: BTreeMap::new(),
             stock: None,
             fixtures: Vec::new(),
+            keeps_declared_unit: false,
             files_read: Arc::default(),
             files_given: Arc::default(),
         }
@@ -118,6 +129,14 @@ impl Settings {
     /// Gives the stock, in place of the `stock` setting.
     pub fn set_stock(&mut self, stock: Source) {
         self.stock = Some(stock);
+    }
+
+    /// These settings, with those of `other` for each of `names` that it has.
+    fn taking(&self, names: &[&str], other: &Self) -> Self {
+        let mut settings = Self { keeps_declared_unit: other.keeps_declared_unit, ..self.clone() };
+        let taken = other.entries.iter().filter(|(name, _)| names.contains(name));
+        settings.entries.extend(taken.map(|(name, entry)| (*name, entry.clone())));
+        settings
     }
 
     /// These settings, with those of `base` wherever these say nothing of the matter.

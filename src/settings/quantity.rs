@@ -12,6 +12,9 @@ pub(super) const LENGTH: Units = &[
     ("in", 25.4),
     ("\"", 25.4),
     ("thou", 0.0254),
+    ("µm", 0.001),
+    ("μm", 0.001),
+    ("um", 0.001),
     ("m", 1000.0),
 ];
 pub(super) const FEED: Units = &[("mm/min", 1.0), ("mm/s", 60.0), ("in/min", 25.4), ("ipm", 25.4), ("m/min", 1000.0)];

@@ -2,6 +2,7 @@
 
 use super::declarations::{DPI, JOIN_TOLERANCE, SCALE, TOOL, UNITS};
 use super::drawings::Notes;
+use super::units::Role;
 use super::{Settings, Source};
 use crate::geometry::{MedialAxis, Polygon, as_circle, region};
 use crate::job::largest_tool;
@@ -34,7 +35,7 @@ impl Settings {
         crate::setup::Tool::new(mill).check()?;
         let mut whole = self.clone();
         whole.set("part", "true")?;
-        let outlines = whole.pocket(source, &mut Notes::default())?;
+        let outlines = whole.pocket(source, Role::Part, &mut Notes::default())?;
         let inside = if outlines.rings().0.is_empty() { region::empty() } else { outlines.region("drawing")? };
 
         // How many round holes there are of each diameter, in hundredths of a millimetre.
@@ -103,6 +104,6 @@ fn pocket(face: &Polygon, mill: f64) -> String {
     let [x, y] = circle.centre.map(short);
     let what = format!("a pocket of {} × {} mm{fit}", short(size.width), short(size.height));
     format!(
-        "\n[[operations]] # {what}\n# kind = \"profile\" # if it is a window, to drop its core\ntool = \"mill\"\npick = [\"{x},{y}\"]\n# depth =\n"
+        "\n[[operations]] # {what}\n# kind = \"profile\" # if it is a window, to cut round its core\ntool = \"mill\"\npick = [\"{x},{y}\"]\n# depth =\n"
     )
 }

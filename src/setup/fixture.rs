@@ -5,6 +5,9 @@ use crate::geometry::{Boundary, MultiPolygon, Outlines, region};
 use crate::support::error::Error;
 use crate::support::limits::check_range;
 
+/// A jaw is drawn against the stock, to within this, mm.
+const GRIP: f64 = 0.5;
+
 /// Something that holds the work: an outline that is solid from its top down.
 #[derive(Clone, Debug)]
 pub struct Fixture {
@@ -22,6 +25,11 @@ impl Fixture {
     setters! {
         /// How near any part of a tool may come, from the side or from above, mm. The default is 2.
         clearance: f64;
+    }
+
+    pub(super) fn shift(&mut self, [x, y, z]: [f64; 3]) {
+        self.outline.shift((x, y).into());
+        self.height += z;
     }
 
     pub(super) fn checked(&self) -> Result<Obstacle, Error> {
@@ -44,6 +52,11 @@ impl Obstacle {
     /// The Z from which a tool is clear of it.
     pub fn ceiling(&self) -> f64 {
         self.height + self.clearance
+    }
+
+    /// Where it grips a stock whose bottom is at `bottom`: under it, and along its jaws.
+    pub fn grip(&self, bottom: f64) -> MultiPolygon {
+        if self.height > bottom { region::grow(&self.region, GRIP, GRIP / 10.0) } else { region::empty() }
     }
 
     /// How far from it the centre of `tool` must keep with its tip at `z`; none if that is above it.

@@ -31,6 +31,10 @@ pub struct Machine {
     pub(crate) safe_height: f64,
     pub(crate) feed_height: f64,
     pub(crate) clearance_height: Option<f64>,
+    x_travel: Option<f64>,
+    y_travel: Option<f64>,
+    z_travel: Option<f64>,
+    pub(crate) z_home: Option<f64>,
     pub(crate) min_rpm: Option<f64>,
     pub(crate) max_rpm: Option<f64>,
     pub(crate) max_force: Option<f64>,
@@ -53,6 +57,10 @@ impl Default for Machine {
             safe_height: 5.0,
             feed_height: 1.0,
             clearance_height: None,
+            x_travel: None,
+            y_travel: None,
+            z_travel: None,
+            z_home: None,
             min_rpm: None,
             max_rpm: None,
             max_force: None,
@@ -94,6 +102,15 @@ impl Machine {
         /// How far above the stock's top the tool starts, changes and ends, where it is not sent home, mm.
         /// The default is the safe height. It is raised to clear every fixture.
         clearance_height: f64 => Some;
+        /// How far X can move, mm. A program that needs more is refused.
+        x_travel: f64 => Some;
+        /// How far Y can move, mm.
+        y_travel: f64 => Some;
+        /// How far Z can move, mm.
+        z_travel: f64 => Some;
+        /// The top of Z's travel in the machine's own coordinates, where a retract by G53 goes, mm.
+        /// The default is 0, and for Grbl, whose switch is there, -1.
+        z_home: f64 => Some;
         /// The slowest spindle speed. A slower operation is sped up, and its feeds follow.
         min_rpm: f64 => Some;
         /// The fastest spindle speed. A faster operation is slowed, and its feeds follow.
@@ -119,6 +136,10 @@ impl Machine {
         check_range("safe-height", self.safe_height, 0.01, 2000.0, "mm")?;
         check_range("feed-height", self.feed_height, 0.01, 2000.0, "mm")?;
         self.clearance_height.map_or(Ok(()), |height| check_range("clearance-height", height, 0.01, 2000.0, "mm"))?;
+        for (name, travel) in self.travels() {
+            travel.map_or(Ok(()), |travel| check_range(name, travel, 0.01, f64::MAX, "mm"))?;
+        }
+        self.z_home.map_or(Ok(()), |z| check_range("z-home", z, -1e6, 1e6, "mm"))?;
         self.min_rpm.map_or(Ok(()), |rpm| check_range("min-rpm", rpm, 0.0, 500_000.0, "per minute"))?;
         let slowest = self.min_rpm.unwrap_or(0.0).max(1.0);
         self.max_rpm.map_or(Ok(()), |rpm| check_range("max-rpm", rpm, slowest, 1e7, "per minute"))?;
@@ -126,6 +147,24 @@ impl Machine {
         self.max_removal.map_or(Ok(()), |rate| check_range("max-removal", rate, 1e-4, 1e7, "cm³/min"))?;
         self.max_force.map_or(Ok(()), |force| check_range("max-force", force, 0.01, 1e7, "N"))?;
         self.max_power.map_or(Ok(()), |power| check_range("max-power", power, 0.01, 1e7, "W"))
+    }
+
+    fn travels(&self) -> [(&'static str, Option<f64>); 3] {
+        [("x-travel", self.x_travel), ("y-travel", self.y_travel), ("z-travel", self.z_travel)]
+    }
+
+    /// Refuses a program whose `extents`, the least X, Y and Z and then the most, fit nowhere within the travel.
+    pub(crate) fn check_travel(&self, extents: [f64; 6]) -> Result<(), Error> {
+        for (axis, (name, travel)) in self.travels().into_iter().enumerate() {
+            let needed = extents[axis + 3] - extents[axis];
+            if let Some(travel) = travel.filter(|&travel| needed > travel + 1e-6) {
+                return Err(Error::parameter(
+                    name,
+                    format!("the program needs {needed:.3} mm, and the machine has {travel:.3} mm"),
+                ));
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn check_needs_no_material(&self) -> Result<(), Error> {

@@ -2,6 +2,7 @@
 
 mod fixture;
 mod machine;
+mod models;
 mod motion;
 mod nose;
 mod origin;
@@ -13,16 +14,17 @@ pub use fixture::Fixture;
 pub use machine::{Cornering, Machine};
 pub use origin::Origin;
 pub use stock::Stock;
-pub use tool::{Tool, ToolMaterial, ToolType};
+pub use tool::{Hand, Tool, ToolMaterial, ToolType};
 
 pub(crate) use fixture::Obstacle;
 pub(crate) use motion::{LOOK_AHEAD, Leg, Motion};
 pub(crate) use nose::Nose;
 pub(crate) use workpiece::{Void, Workpiece};
 
+use crate::geometry::solid::Up;
 use crate::geometry::{Outlines, region};
 use crate::support::error::Error;
-use kurbo::{Rect, Vec2};
+use kurbo::Rect;
 
 /// The stock and the fixtures before the first cut. Programs are planned for it, and judged against it.
 ///
@@ -44,7 +46,18 @@ pub struct Setup {
     pub(crate) stock: Option<Stock>,
     pub(crate) fixtures: Vec<Fixture>,
     origin: Option<Origin>,
-    pub(crate) stock_margin: f64,
+    stock_margin: f64,
+    held_below: bool,
+    below_stock: Option<f64>,
+    pub(crate) placement: Placement,
+}
+
+/// How the part's own coordinates have become the program's.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Placement {
+    pub up: Up,
+    /// What is added, once it is turned.
+    pub shift: [f64; 3],
 }
 
 impl Setup {
@@ -58,8 +71,12 @@ impl Setup {
         stock: Stock => Some;
         /// How far the stock stands out from a model's box at the sides and the top, where it is not given, mm.
         stock_margin: f64;
-        /// Where the program's zero lies. The default is the drawing's own.
+        /// Where the program's zero lies. The default is the drawing's own; for a model with no stock, Z0 is its top.
         origin: Origin => Some;
+        /// Tape or a vacuum holds every piece from below, so none needs tabs or a skin.
+        held_below: bool;
+        /// How far below the stock a floor may lie, mm. The default is 1. A drill's point goes further.
+        below_stock: f64 => Some;
     }
 
     /// Adds something that no part of a tool may come near.
@@ -76,16 +93,28 @@ impl Setup {
         &mut self,
         stock: impl Iterator<Item = &'a Outlines>,
         chosen: impl Iterator<Item = &'a Outlines>,
-    ) -> Result<Option<Vec2>, Error> {
+    ) -> Result<Option<[f64; 3]>, Error> {
         let Some(origin) = self.origin.take() else { return Ok(None) };
-        let stock: Vec<Rect> = match &self.stock {
-            Some(own) => vec![region::bounds(&own.region()?)],
-            None => stock.filter_map(Outlines::bounds).collect(),
+        let round_all = |all: Rect, more: Rect| all.union(more);
+        let stock = match &self.stock {
+            Some(own) => Some(region::bounds(&own.region()?)),
+            None => stock.filter_map(Outlines::bounds).reduce(round_all),
         };
-        let shift = origin.shift(stock.into_iter(), chosen.filter_map(Outlines::bounds))?;
+        let frame = stock.or_else(|| chosen.filter_map(Outlines::bounds).reduce(round_all));
+        let shift = origin.shift(frame.unwrap_or_default(), self.top().unwrap_or(0.0))?;
+        if shift == [0.0; 3] {
+            return Ok(None);
+        }
         self.stock.iter_mut().for_each(|stock| stock.shift(shift));
-        self.fixtures.iter_mut().for_each(|fixture| fixture.outline.shift(shift));
+        self.fixtures.iter_mut().for_each(|fixture| fixture.shift(shift));
+        self.placement.shift = shift;
         Ok(Some(shift))
+    }
+
+    /// The `top` of an operation, once the setup has moved to its origin.
+    pub(crate) fn moved_top(&self, top: Option<f64>) -> Option<f64> {
+        let top = if self.stock.is_some() { top? } else { top.unwrap_or(0.0) };
+        Some(top + self.placement.shift[2])
     }
 
     /// The Z of the stock's top, if the stock is given.

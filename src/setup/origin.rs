@@ -2,9 +2,11 @@
 
 use crate::support::error::Error;
 use crate::support::limits::{COORDINATE, check_range};
-use kurbo::{Point, Rect, Vec2};
+use kurbo::Rect;
 
-/// The place that becomes X0 Y0. Everything else is still given in the drawing's coordinates.
+/// The place that becomes X0 Y0 Z0. Everything else is still given in the drawing's coordinates.
+///
+/// Where it names no Z, that is the top of the stock, if the stock is known.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Origin {
@@ -14,25 +16,25 @@ pub enum Origin {
     Centre,
     /// This X and Y of the drawing.
     At([f64; 2]),
+    /// This X, Y and Z.
+    Point([f64; 3]),
+    /// The model's or the drawing's own zero.
+    Model,
 }
 
 impl Origin {
-    /// What to add to the drawing's coordinates. `stock` and `chosen` are boxes round those.
-    pub(crate) fn shift(
-        self,
-        stock: impl Iterator<Item = Rect>,
-        chosen: impl Iterator<Item = Rect>,
-    ) -> Result<Vec2, Error> {
-        let union = |all: Rect, more: Rect| all.union(more);
-        let frame = stock.reduce(union).or_else(|| chosen.reduce(union)).unwrap_or_default();
+    /// What to add to the drawing's coordinates. `frame` goes round the work, and `top` is the Z of its top.
+    pub(crate) fn shift(self, frame: Rect, top: f64) -> Result<[f64; 3], Error> {
         let zero = match self {
-            Self::LowerLeft => frame.origin(),
-            Self::Centre => frame.center(),
-            Self::At([x, y]) => {
-                [x, y].into_iter().try_for_each(|at| check_range("origin", at, -COORDINATE, COORDINATE, "mm"))?;
-                Point::new(x, y)
-            }
+            Self::LowerLeft => [frame.x0, frame.y0, top],
+            Self::Centre => [frame.center().x, frame.center().y, top],
+            Self::At([x, y]) => [x, y, top],
+            Self::Point(point) => point,
+            Self::Model => [0.0; 3],
         };
-        Ok(-zero.to_vec2())
+        for at in zero {
+            check_range("origin", at, -COORDINATE, COORDINATE, "mm")?;
+        }
+        Ok(zero.map(|at| 0.0 - at))
     }
 }

@@ -41,12 +41,19 @@ impl Stock {
         if let Shape::Model(model) = &self.shape { Some(model) } else { None }
     }
 
-    pub(super) fn shift(&mut self, by: Vec2) {
+    pub(super) fn down_to(self, bottom: f64) -> Self {
+        Self { bottom: Some(bottom), ..self }
+    }
+
+    pub(super) fn shift(&mut self, by: [f64; 3]) {
+        let across = Vec2::new(by[0], by[1]);
         match &mut self.shape {
-            Shape::Block(block) => *block = *block + by,
-            Shape::Outline(outline) => outline.shift(by),
+            Shape::Block(block) => *block = *block + across,
+            Shape::Outline(outline) => outline.shift(across),
             Shape::Model(model) => *model = model.moved(by),
         }
+        self.top += by[2];
+        self.bottom = self.bottom.map(|bottom| bottom + by[2]);
     }
 
     /// The stock seen from above, once its figures are checked.

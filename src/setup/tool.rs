@@ -6,6 +6,8 @@ use crate::support::limits::check_range;
 
 /// The holder's diameter where none is given, mm: the nut of an ER32 collet.
 const USUAL_HOLDER: f64 = 50.0;
+/// A tip that bends by more than this many diameters is worth a warning.
+const MOST_BEND: f64 = 0.01;
 
 choices! {
     /// What a tool is made for.
@@ -32,6 +34,19 @@ choices! {
         Carbide = "carbide",
         /// High-speed steel.
         Hss = "hss",
+    }
+}
+
+choices! {
+    /// The way that a tool must turn to cut.
+    #[derive(serde::Serialize, serde::Deserialize)]
+    #[serde(rename_all = "snake_case")]
+    Hand {
+        /// Clockwise, with M3.
+        #[default]
+        Right = "right",
+        /// Counter-clockwise, with M4. Such a tool is only simulated.
+        Left = "left",
     }
 }
 
@@ -75,6 +90,10 @@ pub struct Tool {
     pub(crate) helix_angle: Option<f64>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) material: ToolMaterial,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) hand: Hand,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) length_offset: Option<u32>,
 }
 
 impl Tool {
@@ -95,6 +114,8 @@ impl Tool {
             tip_diameter: 0.0,
             helix_angle: None,
             material: ToolMaterial::default(),
+            hand: Hand::default(),
+            length_offset: None,
         }
     }
 
@@ -113,7 +134,7 @@ impl Tool {
         material: ToolMaterial;
         /// The number of cutting edges. Chip thickness, force and tool life need it.
         flutes: u32 => Some;
-        /// The length of the cutting edges, mm. A level deeper than this is refused, and a higher wall is a warning.
+        /// The length of the cutting edges, mm. No level is deeper, a deeper slot is refused, and a higher wall is a warning.
         flute_length: f64 => Some;
         /// The diameter above the flutes, mm. The default is the tool's. A wider one needs the flute length.
         shank_diameter: f64 => Some;
@@ -123,6 +144,10 @@ impl Tool {
         holder_diameter: f64 => Some;
         /// The tool's place in the machine's tool table. With one, the program loads the tool.
         number: u32 => Some;
+        /// The number of its length offset, the H of G43. The default is the tool's own number.
+        length_offset: u32 => Some;
+        /// The way that it must turn.
+        hand: Hand;
         /// A name for the program's comments.
         name: impl Into<String> => (|name| Some(Into::into(name)));
     }
@@ -167,6 +192,23 @@ impl Tool {
         format!("{} {unit} {shape}", size(self.diameter))
     }
 
+    /// Tells of a `bend` of its tip, mm, at which it may chatter or break.
+    pub(crate) fn warning_of_bend(&self, bend: f64) -> Option<String> {
+        (bend > MOST_BEND * self.diameter).then(|| {
+            format!("the tool bends by {bend:.3} mm, over a hundredth of its diameter; shorten its stick-out, or give --max-deflection")
+        })
+    }
+
+    /// How far its point goes beyond the depth that it is given, mm.
+    pub(crate) fn overrun(&self) -> f64 {
+        if self.tool_type == ToolType::Drill { self.nose().height() } else { 0.0 }
+    }
+
+    /// The length of its flutes, if the shank above them would rub in a slot.
+    pub(crate) fn deepest_slot(&self) -> Option<f64> {
+        if self.shank_radius() < self.diameter / 2.0 { None } else { self.flute_length }
+    }
+
     pub(crate) fn shank_radius(&self) -> f64 {
         self.shank_diameter.unwrap_or(self.diameter) / 2.0
     }
@@ -190,6 +232,7 @@ impl Tool {
         self.number.map_or(Ok(()), |number| check_range("tool-number", f64::from(number), 1.0, 9999.0, ""))?;
         let figures = [
             ("flute-length", self.flute_length, 0.01, 2000.0, "mm"),
+            ("length-offset", self.length_offset.map(f64::from), 1.0, 9999.0, ""),
             ("corner-radius", Some(self.corner_radius), 0.0, self.diameter / 2.0 + 1e-3, "mm with this tool"),
             ("point-angle", self.point_angle, 5.0, 180.0, "degrees"),
             ("tip-diameter", Some(self.tip_diameter), 0.0, 0.99 * self.diameter, "mm with this tool"),

@@ -1,14 +1,17 @@
 //! Where material and fixtures are before the first cut, by the user's word alone.
 
-use super::{Fixture, Obstacle, Setup, Tool};
+use super::{Fixture, Obstacle, Placement, Setup, Tool};
 use crate::geometry::MultiPolygon;
 use crate::geometry::region::{self, difference, intersection};
 use crate::geometry::solid::{Model, Shadows};
 use crate::support::error::Error;
+use crate::support::limits::check_range;
 use std::sync::OnceLock;
 
 /// Heights closer than this, mm, are the same.
 const SAME_HEIGHT: f64 = 1e-3;
+/// A cut that is meant to go through may go this far into a spoilboard, mm.
+const BELOW_STOCK: f64 = 1.0;
 
 /// A place that the user says is empty, from the stock's top down to a floor.
 pub(crate) struct Void {
@@ -30,6 +33,10 @@ pub(crate) struct Workpiece {
     shadows: OnceLock<Shadows>,
     pub voids: Vec<Void>,
     pub fixtures: Vec<Obstacle>,
+    pub held_below: bool,
+    /// How far below the bottom a floor may lie, mm.
+    pub below_stock: f64,
+    pub placement: Placement,
 }
 
 impl Workpiece {
@@ -44,7 +51,20 @@ impl Workpiece {
         let fixtures = setup.fixtures.iter().map(Fixture::checked).collect::<Result<_, _>>()?;
         let bottom = setup.stock.as_ref().and_then(|stock| stock.bottom);
         let mesh = setup.stock.as_ref().and_then(|stock| stock.mesh().cloned());
-        Ok(Self { top, bottom, extent, mesh, shadows: OnceLock::new(), voids: Vec::new(), fixtures })
+        let below_stock = setup.below_stock.unwrap_or(BELOW_STOCK);
+        check_range("below-stock", below_stock, 0.0, 2000.0, "mm")?;
+        Ok(Self {
+            top,
+            bottom,
+            extent,
+            mesh,
+            shadows: OnceLock::new(),
+            voids: Vec::new(),
+            fixtures,
+            held_below: setup.held_below,
+            below_stock,
+            placement: setup.placement,
+        })
     }
 
     /// Takes it that there is no material outside `outline`.

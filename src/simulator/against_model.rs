@@ -10,13 +10,16 @@ use rayon::prelude::*;
 
 /// The stock is looked at in no more places than this along its longer side.
 const MOST_SAMPLES: f64 = 500.0;
+/// Stock within this of the model, mm, is the tolerance and the scallops of a clean cut.
+const FILM: f64 = 0.012;
 
 /// The stock within `bounds` that stands above `part`, and above `bottom`.
 pub(super) fn stock_left(stock: &dyn Stock, bounds: Rect, bottom: f64, part: &Surface, trace: &[Sample]) -> StockLeft {
     // A whole number of the stock's own lines apart, the samples are where the model's heights are.
     let stride = (bounds.size().max_side() / MOST_SAMPLES / stock.pitch()).ceil();
     let [x, y, _] = stock.sample(bounds.origin());
-    let mut model = Heights::through((x, y).into(), bounds, stride * stock.pitch());
+    // An odd offset keeps them off walls at round coordinates.
+    let mut model = Heights::through((x + 0.4871 * stock.pitch(), y).into(), bounds, stride * stock.pitch());
     model.raise_to(&part.model);
 
     let above = |index: usize| {
@@ -24,7 +27,8 @@ pub(super) fn stock_left(stock: &dyn Stock, bounds: Rect, bottom: f64, part: &Su
         let under = f64::from(model.values[index]).max(bottom);
         // No point of the model is further off than the one straight below.
         let most = if model.values[index] > NOTHING { top[2] - f64::from(model.values[index]) } else { f64::MAX };
-        (top[2] > under + 2e-3).then_some((most, top, top[2] - under))
+        // A sample on a wall's film would stand for a whole square of the wall's height.
+        (top[2] > under + 2e-3 && part.distance(top, 2.0 * FILM) > FILM).then_some((most, top, top[2] - under))
     };
     let mut standing: Vec<_> = (0..model.count()).into_par_iter().filter_map(above).collect();
     let volume_mm3 = standing.iter().map(|(_, _, height)| height).sum::<f64>() * model.columns.pitch.powi(2);

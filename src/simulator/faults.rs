@@ -48,7 +48,7 @@ impl Faults {
 }
 
 /// By kind, the worst first.
-pub(super) fn ranked(mut faults: Vec<Fault>) -> Vec<Fault> {
+pub(crate) fn ranked(mut faults: Vec<Fault>) -> Vec<Fault> {
     faults.sort_by(|a, b| a.kind.cmp(&b.kind).then(b.value.total_cmp(&a.value)));
     faults.chunk_by(|a, b| a.kind == b.kind).flat_map(|kind| kind.iter().take(MOST_OF_A_KIND).cloned()).collect()
 }

@@ -43,6 +43,12 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
             MOST_TOO_DEEP.max(0.6 * task.unit),
             place(block.to, length),
         );
+        if let Some(bottom) = task.workpiece.bottom {
+            let (below, allowed) = (bottom - block.to[2], task.workpiece.below_stock + task.tool.overrun());
+            if below > allowed + MOST_TOO_DEEP.max(task.unit) {
+                faults.check(FaultKind::Table, below, allowed, place(block.to, length));
+            }
+        }
         let mut along = (clear_until - travelled).max(0.0);
         while let Some(clearance) = clearances.as_mut().filter(|_| along <= length && block.lowest() < task.top()) {
             let at = block.at(if length > 0.0 { along / length } else { 1.0 }).0;
@@ -63,13 +69,14 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
         // Only a move from an unknown place breaks the path, and that starts above the stock.
         clear_until = if block.to[2] >= task.top() { 0.0 } else { clear_until };
     }
-    if let Some(model) = task.target.model {
+    let to_size = |surface| ModelTarget { surface, leave: 0.0, leave_on_flats: 0.0, roughing: None };
+    for model in task.target.model.into_iter().chain(task.target.others.iter().map(to_size)) {
         wall = wall.max(into_model(task, model, &mut faults, progress)?);
     }
-    if let Some((tabs, top)) = task.target.tabs.filter(|(tabs, _)| !tabs.0.is_empty()) {
-        let tabs = Boundary::new(tabs);
+    for hold in task.target.holds {
+        let held = Boundary::new(&hold.region);
         super::surroundings::walk(task, progress, |place| {
-            let depth = (top - place.position[2]).min(radius + tabs.clearance(flat(place.position)));
+            let depth = (hold.top - place.position[2]).min(radius + held.clearance(flat(place.position)));
             wall = wall.max(depth);
             faults.check(FaultKind::Gouge, depth, MOST_GOUGE, place);
             -depth

@@ -33,11 +33,12 @@ mod trace;
 
 pub use stock::StockModel;
 
+pub(crate) use faults::ranked;
 pub(crate) use focus::focus;
 pub(crate) use peaks::Peaks;
 pub(crate) use reach::{hidden, out_of_reach};
 pub(crate) use run::{Outcome, Simulator};
 pub(crate) use stock::Fragment;
 pub(crate) use sweep::Reading;
-pub(crate) use task::{Attention, Limits, ModelTarget, Roughing, Target, Task};
+pub(crate) use task::{Attention, Limits, ModelTarget, Roughing, Target, Task, Through};
 pub(crate) use trace::{Sample, csv};

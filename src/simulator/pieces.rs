@@ -1,23 +1,26 @@
 //! Finds the pieces of stock that nothing holds any more.
 
-use super::Sample;
 use super::faults::{Faults, Place};
 use super::scanline::Scanlines;
 use super::stock::Stock;
-use crate::geometry::{MultiPolygon, Pose, region};
+use super::{Sample, Through};
+use crate::geometry::{MultiPolygon, Polygon, Pose, Segment, region};
+use crate::job::{CHIP, KEPT_EDGE};
 use crate::program::block::flat;
 use crate::setup::Workpiece;
 use crate::support::report::{Fault, FaultKind, Patch};
 use kurbo::{Point, Rect, Vec2};
 use ordered_float::OrderedFloat;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-/// A smaller piece, mm², is a chip.
-const CHIP: f64 = 1.0;
+/// The share of the blank's edge that a piece keeps may read this much too low.
+const EDGE_SLACK: f64 = 0.05;
 /// Material this close along a line, mm, is joined.
 const JOINED: f64 = 0.02;
-/// Stock is looked at this many lines beyond what is simulated. A piece that goes on from there is held.
+/// Stock is looked at this many lines beyond what is simulated, or as far as its edge if that is within the second figure.
+/// A piece that goes on from there is held.
 const BORDER: f64 = 8.0;
+const FURTHEST: f64 = 4000.0;
 
 /// A stretch of material along one line.
 #[derive(Clone, Copy)]
@@ -33,46 +36,46 @@ pub(super) struct Loose {
     runs: Vec<Run>,
     /// The largest first.
     pub pieces: Vec<Patch>,
+    may_be_cut: bool,
 }
 
 impl Loose {
-    /// What stands above `bottom` and is joined to nothing that is held: the stock beyond `modelled`, what lies under
-    /// a fixture, or else the widest piece.
-    pub fn find(stock: &dyn Stock, modelled: &MultiPolygon, workpiece: &Workpiece, bottom: f64) -> Self {
-        let pitch = stock.pitch();
-        let frame = region::bounds(modelled).inflate(BORDER * pitch, BORDER * pitch);
-        let rows = Scanlines::from(
-            stock.sample(region::bounds(modelled).origin())[1] - (BORDER - 2.0) * pitch,
-            frame.y1 - pitch,
-            pitch,
-        );
-        let runs = runs(stock, modelled, workpiece, bottom, frame, rows);
-        let mut pieces: BTreeMap<usize, Vec<Run>> = BTreeMap::new();
-        roots(&runs).into_iter().zip(runs).for_each(|(root, run)| pieces.entry(root).or_default().push(run));
+    /// What stands above the bottom and is not held: by the stock beyond, by a fixture, or by enough of the blank's edge.
+    pub fn find(stock: &dyn Stock, modelled: &MultiPolygon, workpiece: &Workpiece, through: Through) -> Self {
+        let (pitch, cut) = (stock.pitch(), region::bounds(modelled));
+        let furthest = cut.inflate(FURTHEST * pitch, FURTHEST * pitch);
+        let whole =
+            workpiece.extent.as_ref().map_or(cut, |extent| region::bounds(extent).intersect(furthest).union(cut));
+        let frame = whole.inflate(BORDER * pitch, BORDER * pitch);
+        // The rows lie on the stock's own lines.
+        let first = stock.sample(cut.origin())[1];
+        let rows = Scanlines::from(first - ((first - frame.y0) / pitch - 2.0).floor() * pitch, frame.y1 - pitch, pitch);
+        let runs = runs(stock, modelled, workpiece, through.bottom, frame, rows);
+        let roots = roots(&runs);
 
-        let middle = |run: &Run| Point::new((run.from + run.to) / 2.0, rows.position(run.row));
-        let clamps: Vec<_> =
-            workpiece.fixtures.iter().map(|fixture| rows.crossings(region::edges(&fixture.region))).collect();
-        let is_held = |run: &Run| {
-            let is_under = |clamp: &Vec<Vec<f64>>| {
-                clamp[run.row].chunks_exact(2).any(|ends| ends[0] < run.to && run.from < ends[1])
-            };
-            run.row == 0
-                || run.row + 1 == rows.count
-                || run.from < frame.x0 + pitch
-                || run.to > frame.x1 - pitch
-                || clamps.iter().any(is_under)
-        };
-        let count = pieces.len();
-        let mut loose: Vec<Vec<Run>> = pieces.into_values().filter(|piece| !piece.iter().any(is_held)).collect();
-        if loose.len() == count {
-            let spread = |piece: &[Run]| {
-                let boxes = piece.iter().map(|run| Rect::from_center_size(middle(run), (run.to - run.from, pitch)));
-                boxes.reduce(|all, more| all.union(more)).unwrap_or_default().area()
-            };
-            loose.sort_by_cached_key(|piece| OrderedFloat(spread(piece)));
-            loose.pop();
+        let mut held = BTreeSet::new();
+        let grips: Vec<_> = workpiece
+            .fixtures
+            .iter()
+            .map(|fixture| rows.crossings(region::edges(&fixture.grip(through.bottom))))
+            .collect();
+        for (run, &root) in runs.iter().zip(&roots) {
+            let mut gripped = grips.iter().flat_map(|grip| grip[run.row].chunks_exact(2));
+            let goes_on =
+                run.row == 0 || run.row + 1 == rows.count || run.from < frame.x0 + pitch || run.to > frame.x1 - pitch;
+            if goes_on || gripped.any(|ends| ends[0] < run.to && run.from < ends[1]) {
+                held.insert(root);
+            }
         }
+        for blank in workpiece.blank(&region::rectangle(frame)).iter().flatten() {
+            held.extend(keeping_the_edge(blank, &runs, &roots, rows));
+        }
+        let mut pieces: BTreeMap<usize, Vec<Run>> = BTreeMap::new();
+        for (run, root) in runs.into_iter().zip(roots).filter(|(_, root)| !held.contains(root)) {
+            pieces.entry(root).or_default().push(run);
+        }
+        let mut loose: Vec<Vec<Run>> = pieces.into_values().collect();
+        let middle = |run: &Run| Point::new((run.from + run.to) / 2.0, rows.position(run.row));
         let area = |piece: &[Run]| piece.iter().map(|run| (run.to - run.from) * pitch).sum::<f64>();
         loose.retain(|piece| area(piece) > CHIP);
         let mut pieces: Vec<Patch> = loose
@@ -85,10 +88,10 @@ impl Loose {
         pieces.sort_by_cached_key(|piece| OrderedFloat(-piece.area_mm2));
         let mut runs = loose.concat();
         runs.sort_by(in_order);
-        Self { rows, runs, pieces }
+        Self { rows, runs, pieces, may_be_cut: through.may_cut_loose }
     }
 
-    fn contains(&self, point: Point) -> bool {
+    pub fn contains(&self, point: Point) -> bool {
         let row = self.rows.nearest(point.y);
         let next = self.runs.partition_point(|run| (run.row, run.to) < (row, point.x));
         self.runs.get(next).is_some_and(|run| run.row == row && run.from < point.x)
@@ -97,7 +100,8 @@ impl Loose {
     /// A fault for each stretch of `trace` that cuts one of the pieces.
     pub fn cuts_in(&self, trace: &[Sample]) -> impl Iterator<Item = Fault> {
         let mut faults = Faults::default();
-        for sample in trace.iter().filter(|_| !self.runs.is_empty()) {
+        let is_judged = !self.runs.is_empty() && !self.may_be_cut;
+        for sample in if is_judged { trace } else { &[] } {
             let pose = Pose::new(flat(sample.at), Vec2::from_angle(sample.heading.into()));
             let radius = f64::from(sample.radius);
             let mut on_rim =
@@ -113,6 +117,32 @@ impl Loose {
         }
         faults.finish()
     }
+}
+
+/// The fault of having set `piece` free, by the program in `trace`.
+pub(super) fn fault(piece: &Patch, bottom: f64, trace: &[Sample]) -> Fault {
+    let position = [piece.at[0], piece.at[1], bottom];
+    let line = super::trace::line_nearest(trace, position);
+    Fault { kind: FaultKind::SetsFree, line, position, value: piece.area_mm2, limit: CHIP }
+}
+
+/// The roots of the pieces that keep enough of the edge of `blank`.
+fn keeping_the_edge(blank: &Polygon, runs: &[Run], roots: &[usize], rows: Scanlines) -> Vec<usize> {
+    let near = 2.0 * rows.pitch;
+    let mut lengths: BTreeMap<usize, f64> = BTreeMap::new();
+    let outline = region::filled(blank.exterior());
+    for part in region::edges(&outline).flat_map(|(from, to)| Segment::line(from, to).chunks(near)) {
+        let at = part.middle().at;
+        let mut touching = BTreeSet::new();
+        for row in rows.between(at.y - near, at.y + near) {
+            let first = runs.partition_point(|run| (run.row, run.to) < (row, at.x - near));
+            let close = (first..runs.len()).take_while(|&run| runs[run].row == row && runs[run].from < at.x + near);
+            touching.extend(close.map(|run| roots[run]));
+        }
+        touching.into_iter().for_each(|root| *lengths.entry(root).or_default() += part.length);
+    }
+    let least = (KEPT_EDGE - EDGE_SLACK) * region::perimeter(&outline);
+    lengths.into_iter().filter(|&(_, length)| length > least).map(|(root, _)| root).collect()
 }
 
 fn in_order(a: &Run, b: &Run) -> std::cmp::Ordering {

@@ -56,6 +56,7 @@ pub(super) fn missed(stock: &dyn Stock, task: &Task, model: &Model, roughing: Ro
 
     solid.raise_to(model);
     solid.raise_to_edges(model);
+    task.target.holds.iter().for_each(|hold| solid.raise(&hold.region, hold.top));
     let open = task.workpiece.clear_of_fixtures(pocket, tool, task.target.floor, pitch / 4.0);
     solid.raise(&region::grow(&region::difference(&frame, &open), pitch, pitch / 4.0), task.top());
 

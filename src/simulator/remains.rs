@@ -26,6 +26,8 @@ pub(crate) struct Relief {
     /// Row after row, from the least Y. Where there is no stock, it is `bottom`.
     pub heights: Vec<f32>,
     pub bottom: f32,
+    /// Round the blank. Nothing lies beyond it, whatever the heights there.
+    pub(super) bounds: Rect,
 }
 
 impl Remains {
@@ -38,7 +40,7 @@ impl Remains {
         let extent = self.extent.clone().unwrap_or_else(|| region::rectangle(round_the_cut.inflate(margin, margin)));
         let bounds = region::bounds(&extent);
         let pitch = self.stock.pitch().max(bounds.size().max_side() / most as f64);
-        let mut grid = Heights::over(bounds.inflate(2.0 * pitch, 2.0 * pitch), pitch);
+        let mut grid = Heights::over(bounds.inflate(3.0 * pitch, 3.0 * pitch), pitch);
         let uncut = region::open(&region::difference(&extent, &self.modelled), 1e-3, 1e-3);
         grid.raise(&region::grow(&uncut, if is_generous { 1.5 * pitch } else { 0.0 }, pitch / 10.0), self.top);
 
@@ -50,7 +52,7 @@ impl Remains {
         let bottom = self.bottom as f32;
         let settled = |height: f32| if height > bottom + 3e-3 { height } else { bottom };
         let heights = (0..grid.count()).into_par_iter().map(height).map(settled).collect();
-        Relief { origin: grid.place(0), pitch, columns: grid.columns.count, heights, bottom }
+        Relief { origin: grid.place(0), pitch, columns: grid.columns.count, heights, bottom, bounds }
     }
 }
 

@@ -4,7 +4,7 @@ use super::dexel::DexelStock;
 use super::meter::{Meter, Totals};
 use super::overhead::Surround;
 use super::peaks::{self, Peaks};
-use super::pieces::Loose;
+use super::pieces::{self, Loose};
 use super::pixel::PixelStock;
 use super::remains::Remains;
 use super::stock::Stock;
@@ -17,7 +17,7 @@ use crate::setup::Workpiece;
 use crate::support::error::Error;
 use crate::support::limits;
 use crate::support::monitor::Progress;
-use crate::support::report::{FaultKind, Report};
+use crate::support::report::{Fault, FaultKind, Patch, Report};
 use kurbo::Rect;
 
 pub(crate) use super::meter::Outcome;
@@ -161,10 +161,16 @@ impl Simulator {
         let trace = &self.totals.trace[first_sample..];
         let (missed, mut faults) = leftover::judge(&standing, pitch, task, trace);
         faults.extend(self.loose.iter().flat_map(|loose| loose.cuts_in(trace)));
-        if let Some(bottom) = task.through {
-            let loose = Loose::find(&*self.stock, &self.modelled, task.workpiece, bottom);
-            let is_new = loose.pieces.len() > self.loose.last().map_or(0, |before| before.pieces.len());
-            outcome.loose = loose.pieces.first().filter(|_| is_new).map(|&largest| (loose.pieces.len(), largest));
+        if let Some(through) = task.through {
+            let loose = Loose::find(&*self.stock, &self.modelled, task.workpiece, through);
+            let was_held =
+                |piece: &&Patch| !self.loose.iter().any(|before| before.contains((piece.at[0], piece.at[1]).into()));
+            let freed: Vec<Patch> = loose.pieces.iter().filter(was_held).copied().collect();
+            if through.may_set_free {
+                outcome.loose = freed.first().map(|&largest| (freed.len(), largest));
+            } else {
+                faults.extend(freed.iter().map(|piece| pieces::fault(piece, through.bottom, trace)));
+            }
             self.loose.push(loose);
         }
         let measured = &mut self.totals.measured;
@@ -191,8 +197,15 @@ impl Simulator {
         } else {
             CUSP
         };
-        let floor = task.target.floor + 1e-3f64.max(task.unit) + unevenness;
-        (easy.map_or(Vec::new(), |easy| self.stock.standing(easy, floor)), self.stock.pitch())
+        let slack = 1e-3f64.max(task.unit) + unevenness;
+        let (mut missed, mut rest) = (Vec::new(), easy.cloned().unwrap_or_else(region::empty));
+        for hold in task.target.holds {
+            let shaded = hold.shaded();
+            missed.extend(self.stock.standing(&region::intersection(&rest, &shaded), hold.top + slack));
+            rest = region::difference(&rest, &shaded);
+        }
+        missed.extend(self.stock.standing(&rest, task.target.floor + slack));
+        (missed, self.stock.pitch())
     }
 
     /// Takes the stock of `pixels`, which have run the same program with the true shape of each tool, and what that alone can tell.
@@ -247,6 +260,11 @@ impl Simulator {
 
     pub fn strip_width(&self) -> f64 {
         self.stock.pitch()
+    }
+
+    /// Those found so far.
+    pub fn faults(&self) -> &[Fault] {
+        &self.totals.faults
     }
 
     /// By level cuts so far, mm².

@@ -8,7 +8,7 @@ use crate::geometry::MultiPolygon;
 use crate::geometry::solid::Model;
 use crate::program::block::{Block, Timing};
 use crate::program::toolpath::{Role, Section};
-use crate::setup::{Motion, Tool, Workpiece};
+use crate::setup::{Motion, Placement, Tool, Workpiece};
 use crate::simulator;
 use crate::support::report::Report;
 
@@ -51,6 +51,7 @@ pub(crate) struct Scene {
     /// The stock's outline and the Z of its bottom, where they are known.
     pub extent: Option<MultiPolygon>,
     pub bottom: Option<f64>,
+    pub placement: Placement,
     pub trace: Vec<Sample>,
     /// None if the program was not simulated.
     pub remains: Option<Remains>,
@@ -73,6 +74,7 @@ impl Scene {
             extent: workpiece.extent.clone(),
             bottom: workpiece.bottom,
             mesh: workpiece.mesh.clone(),
+            placement: workpiece.placement,
             ..Self::default()
         }
     }
@@ -89,9 +91,12 @@ impl Simulation {
         simulator::csv(&self.scene.trace)
     }
 
-    /// The stock that is left, as a closed mesh in binary STL. It errs towards material, by up to 1/350 of its size.
+    /// The stock that is left, as a closed mesh in binary STL, in the part's own coordinates whatever the program's zero.
+    ///
+    /// The faces of a block are where they were. Elsewhere it errs towards material, by up to 1/350 of its size.
     pub fn stock_stl(&self) -> Vec<u8> {
-        self.scene.remains.as_ref().map_or(Vec::new(), |remains| remains.relief(SAVED_POINTS, true).to_stl())
+        let Some(remains) = &self.scene.remains else { return Vec::new() };
+        remains.relief(SAVED_POINTS, true).to_stl(self.scene.placement)
     }
 }
 
@@ -126,6 +131,11 @@ impl Report {
                 rub.line, rub.height
             )
         }));
+    }
+
+    /// Warns if `tool` has bent too far for its size.
+    pub(crate) fn note_bend(&mut self, outcome: &Outcome, tool: &Tool, place: &str) {
+        self.warnings.extend(tool.warning_of_bend(outcome.bend).map(|warning| format!("{place}{warning}")));
     }
 
     /// Warns of the pieces that have come loose.

@@ -1,6 +1,9 @@
 //! The stock that is left, as a closed mesh.
 
 use super::remains::Relief;
+use crate::geometry::solid::saved_stock_header;
+use crate::setup::Placement;
+use kurbo::{Point, Vec2};
 use stl_io::{Normal, Triangle, Vertex};
 
 /// A point this near the line through its neighbours, mm, adds nothing.
@@ -11,10 +14,13 @@ type Corner = [usize; 2];
 
 impl Relief {
     /// As binary STL. The underside repeats the triangles of the top, and meets it wherever the stock ends.
-    pub fn to_stl(&self) -> Vec<u8> {
+    pub fn to_stl(&self, Placement { up, shift }: Placement) -> Vec<u8> {
         let vertex = |[column, row]: Corner, z: f32| {
             let at = self.origin + (column as f64 * self.pitch, row as f64 * self.pitch);
-            Vertex::new([at.x as f32, at.y as f32, z])
+            // Points beyond the blank are drawn in, so that its sides stand upright where they were.
+            let at = Point::new(at.x.clamp(self.bounds.x0, self.bounds.x1), at.y.clamp(self.bounds.y0, self.bounds.y1));
+            let at = at - Vec2::new(shift[0], shift[1]);
+            Vertex::new([at.x as f32, at.y as f32, (f64::from(z) - shift[2]) as f32])
         };
         let mut facets = Vec::new();
         for [a, b, c] in
@@ -23,9 +29,12 @@ impl Relief {
             facets.push(facet([a, b, c].map(|corner| vertex(corner, self.height(corner)))));
             facets.push(facet([c, b, a].map(|corner| vertex(corner, self.bottom))));
         }
+        facets.retain(|facet| (0..3).all(|side| facet.vertices[side] != facet.vertices[(side + 1) % 3]));
         let mut bytes = Vec::new();
         // Writing to memory cannot fail.
         let _ = stl_io::write_stl(&mut bytes, facets.iter());
+        let header = saved_stock_header(up);
+        bytes[..header.len()].copy_from_slice(header.as_bytes());
         bytes
     }
 

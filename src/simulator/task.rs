@@ -3,6 +3,7 @@
 use crate::cutting::{Edge, FeedRule};
 use crate::geometry::MultiPolygon;
 use crate::geometry::solid::Surface;
+use crate::job::Hold;
 use crate::program::block::Block;
 use crate::program::toolpath::Role;
 use crate::setup::{Machine, Motion, Tool, Workpiece};
@@ -14,8 +15,10 @@ pub(crate) struct Target<'a> {
     pub pocket: Option<&'a MultiPolygon>,
     /// What must not be cut.
     pub model: Option<ModelTarget<'a>>,
-    /// What must stay below a height, with that Z.
-    pub tabs: Option<(&'a MultiPolygon, f64)>,
+    /// The job's other models, which must not be cut either.
+    pub others: &'a [Surface],
+    /// Tabs and skins.
+    pub holds: &'a [Hold],
     /// The part of the pocket where stock may stay.
     pub spared: Option<&'a MultiPolygon>,
     /// What stays on walls, mm.
@@ -28,8 +31,16 @@ pub(crate) struct Target<'a> {
 }
 
 impl Target<'_> {
-    pub const ANYWHERE: Self =
-        Self { pocket: None, model: None, tabs: None, spared: None, leave: 0.0, floor: f64::NEG_INFINITY, reach: None };
+    pub const ANYWHERE: Self = Self {
+        pocket: None,
+        model: None,
+        others: &[],
+        holds: &[],
+        spared: None,
+        leave: 0.0,
+        floor: f64::NEG_INFINITY,
+        reach: None,
+    };
 }
 
 #[derive(Clone, Copy)]
@@ -55,14 +66,28 @@ pub(crate) struct Limits {
     /// Degrees, as is `steepest`.
     pub engagement: Option<f64>,
     pub steepest: f64,
+    /// Whether the nominal cut's load and chip are limits, and not only measures.
+    pub nominal_cut: bool,
     /// The removal rate of a ramp, mm³/min.
     pub ramp_removal: Option<f64>,
     /// That of any move.
     pub removal: Option<f64>,
     /// The depth of a cut at full width, mm.
     pub slot_depth: Option<f64>,
+    /// Whether the user allows such a cut at any depth, where it keeps the load.
+    pub deep_slots: bool,
     /// How far from the stock the tool's centre may be below its top, mm.
     pub off_stock: Option<f64>,
+}
+
+/// A cut through the stock, after which pieces are looked for.
+#[derive(Clone, Copy)]
+pub(crate) struct Through {
+    /// The Z of the stock's bottom.
+    pub bottom: f64,
+    pub may_set_free: bool,
+    /// Whether later tasks may cut what it sets free.
+    pub may_cut_loose: bool,
 }
 
 /// How closely a block is looked at.
@@ -92,8 +117,7 @@ pub(crate) struct Task<'a> {
     /// Whether the spindle turns counter-clockwise.
     pub reversed: bool,
     pub target: Target<'a>,
-    /// The Z of the stock's bottom, if pieces are to be followed as they come loose.
-    pub through: Option<f64>,
+    pub through: Option<Through>,
     pub limits: Limits,
     /// The program's last digit, mm.
     pub unit: f64,

@@ -36,8 +36,8 @@ pub enum Error {
     /// The tool fits nowhere, or there is no stock where it does.
     #[error("nothing to cut: {0}")]
     NothingToCut(String),
-    /// The simulator found faults in the planned program, so it is withheld.
-    #[error("the planned program failed its check: {}", .0.fault_summary())]
+    /// The simulator found faults in a planned program, or a crash in one that was to be refed, so it is withheld.
+    #[error("the program failed its check: {}", .0.fault_summary())]
     CheckFailed(Box<Report>),
     /// The [`Monitor`](crate::Monitor) was cancelled.
     #[error("cancelled")]
@@ -50,6 +50,14 @@ pub enum Error {
 impl Error {
     pub(crate) fn parameter(name: &str, problem: impl Into<String>) -> Self {
         Self::Parameter { name: name.to_owned(), problem: problem.into() }
+    }
+
+    /// For a `file` that names no unit, where `setting` must give one for this `reason`.
+    pub(crate) fn no_unit(file: &str, setting: &str, reason: &str) -> Self {
+        Self::parameter(
+            setting,
+            format!("{file} names no unit, and {reason}; give --{setting} inch, or --{setting} mm"),
+        )
     }
 
     /// The message, without the name of the setting that it is about.

@@ -23,7 +23,7 @@ pub struct Report {
     pub retracts: usize,
     /// The volume removed: simulated if the program was, else from the geometry.
     pub removed_mm3: f64,
-    /// Where stock stays because the tool does not fit, largest first.
+    /// Where stock stays because the tool cannot get to it, largest first.
     pub uncut: Vec<Patch>,
     /// Each planned operation that has something to cut.
     pub operations: Vec<OperationFigures>,
@@ -199,9 +199,73 @@ pub enum FaultKind {
     Deflection,
     /// The removal rate is over the machine's limit, at this many cm³/min.
     RemovalLimit,
+    /// The tip goes this many mm below the stock, into whatever that lies on.
+    Table,
+    /// A planned operation sets a piece of this many mm² free.
+    SetsFree,
+    /// The tool cuts while the spindle turns the wrong way for its hand.
+    SpindleReversed,
+    /// The tool cuts with the length offset of this number, which is not its own.
+    LengthOffset,
+    /// This length has no decimal point, so Fanuc may read it in its least increments.
+    NoPoint,
+    /// A rapid hits something if each axis goes at its own full speed, as Fanuc's may.
+    DogLeg,
+    /// An APT file passes code straight to the controller, which cannot be simulated.
+    InsertedCode,
 }
 
 impl FaultKind {
+    /// What it is, in a word or two.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Gouge => "gouge",
+            Self::TooDeep => "cut below the floor",
+            Self::RapidInStock => "rapid through stock",
+            Self::Plunge => "plunge",
+            Self::Engagement => "engagement",
+            Self::Load => "load",
+            Self::Chip => "chip",
+            Self::Force => "force",
+            Self::Power => "power",
+            Self::Missed => "stock missed",
+            Self::Fixture => "fixture",
+            Self::Holder => "holder",
+            Self::Shank => "shank",
+            Self::SpindleStopped => "spindle stopped",
+            Self::RampLoad => "load on a ramp",
+            Self::OffStock => "away from the stock",
+            Self::SlotDepth => "depth of a slot",
+            Self::LoosePiece => "cut on a loose piece",
+            Self::Removal | Self::RemovalLimit => "removal rate",
+            Self::Deflection => "deflection",
+            Self::Table => "cut into the table",
+            Self::SetsFree => "piece set free",
+            Self::SpindleReversed => "spindle reversed",
+            Self::LengthOffset => "length offset",
+            Self::NoPoint => "length with no point",
+            Self::DogLeg => "dog-leg rapid",
+            Self::InsertedCode => "inserted code",
+        }
+    }
+
+    /// Whether it is a collision, or may be one, at any feed.
+    pub fn is_a_crash(self) -> bool {
+        matches!(
+            self,
+            Self::RapidInStock
+                | Self::Fixture
+                | Self::Holder
+                | Self::Shank
+                | Self::SpindleStopped
+                | Self::Table
+                | Self::SpindleReversed
+                | Self::LengthOffset
+                | Self::NoPoint
+                | Self::DogLeg
+                | Self::InsertedCode
+        )
+    }
     pub(crate) fn is_overload(self) -> bool {
         self == Self::Engagement || self.follows_the_feed()
     }
@@ -255,6 +319,19 @@ impl std::fmt::Display for Fault {
                 "cut on a piece that has come loose; cut it first, or hold it by tabs or a skin".to_owned()
             }
             FaultKind::Removal => format!("overload: {value:.2} times the nominal removal rate"),
+            FaultKind::Table => {
+                format!("cut into the table, {value:.3} mm below the stock; --below-stock allows {limit:.3} mm")
+            }
+            FaultKind::SetsFree => format!("a piece of {value:.0} mm² is left with nothing to hold it"),
+            FaultKind::SpindleReversed => {
+                format!("the spindle turns backwards for this tool: M{value}, where it needs M{limit}")
+            }
+            FaultKind::LengthOffset => format!("the length offset is H{value}, and the tool's is H{limit}"),
+            FaultKind::NoPoint => {
+                format!("the length {value} has no decimal point, so Fanuc may read it in thousandths or less")
+            }
+            FaultKind::DogLeg => "a rapid that hits if each axis goes at its own full speed".to_owned(),
+            FaultKind::InsertedCode => "INSERT passes code to the controller, which cannot be checked".to_owned(),
             FaultKind::SpindleStopped => "cut with the spindle stopped".to_owned(),
             FaultKind::RampLoad => format!("overload: a ramp at {value:.2} times the nominal removal rate"),
             FaultKind::OffStock => format!("the tool is down {value:.1} mm from the stock, over {limit:.1} mm"),

@@ -7,12 +7,14 @@ use super::plan::{Draft, Job};
 use crate::cutting::FeedRule;
 use crate::geometry::region;
 use crate::geometry::solid::Surface;
-use crate::job::{Goal, Recipe};
+use crate::job::{Goal, Hold, Recipe};
 use crate::program::block::Block;
 use crate::program::gcode;
 use crate::program::toolpath::Role;
 use crate::setup::{Tool, Workpiece};
-use crate::simulator::{self, Attention, Limits, ModelTarget, Outcome, Roughing, Simulator, StockModel, Target, Task};
+use crate::simulator::{
+    self, Attention, Limits, ModelTarget, Outcome, Roughing, Simulator, StockModel, Target, Task, Through,
+};
 use crate::support::error::Error;
 use crate::support::monitor::Stage;
 use std::ops::Range;
@@ -56,8 +58,10 @@ struct Check<'a> {
     roles: Vec<Role>,
     /// The blocks of each operation, with those that lead up to it.
     shares: Vec<Range<usize>>,
-    /// The model of each operation that has one.
-    surfaces: Vec<Option<Surface>>,
+    /// Each of the job's models, once.
+    surfaces: Vec<Surface>,
+    /// Those of each operation.
+    holds: Vec<Vec<Hold>>,
     /// The heights at which a stock that is a model is told apart.
     levels: Vec<f64>,
 }
@@ -81,7 +85,13 @@ impl<'a> Check<'a> {
             let end = if draft.cutting.last() == Some(&operation) { blocks.len() } else { next };
             shares[operation] = std::mem::replace(&mut start, end)..end;
         }
-        let surfaces = recipes.iter().map(|recipe| recipe.operation.model.as_ref().map(Surface::new)).collect();
+        let mut surfaces: Vec<Surface> = Vec::new();
+        for model in job.operations.iter().filter_map(|operation| operation.model.as_ref()) {
+            if surfaces.iter().all(|known| known.model != *model) {
+                surfaces.push(Surface::new(model));
+            }
+        }
+        let holds = recipes.iter().map(Recipe::holds).collect();
         let cuts = blocks
             .iter()
             .zip(&roles)
@@ -95,7 +105,7 @@ impl<'a> Check<'a> {
             .flatten();
         let overhead: Vec<f64> = lengths.flat_map(|length| levels.iter().map(move |z| z + length)).collect();
         levels.extend(overhead);
-        Ok(Self { job, recipes, workpiece, blocks, roles, shares, surfaces, levels })
+        Ok(Self { job, recipes, workpiece, blocks, roles, shares, surfaces, holds, levels })
     }
 
     /// Runs the whole program, which is `length` mm long, on coarse dexels.
@@ -206,9 +216,12 @@ impl<'a> Check<'a> {
             leave: recipe.leave,
             floor: recipe.lowest(),
             reach: Some(reach),
+            others: &self.surfaces,
+            holds: &self.holds[index],
             ..Target::ANYWHERE
         };
-        match (&recipe.goal, &self.surfaces[index]) {
+        let own = self.surfaces.iter().find(|surface| Some(&surface.model) == operation.model.as_ref());
+        match (&recipe.goal, own) {
             (Goal::Model(solid), Some(surface)) => {
                 let kept = |leave: f64| if operation.finishes() { 0.0 } else { leave };
                 let roughing = Some(Roughing {
@@ -222,11 +235,13 @@ impl<'a> Check<'a> {
                     leave_on_flats: kept(solid.leave_on_flats),
                     roughing,
                 };
-                Target { model: Some(model), reach: None, ..target }
+                let others = if self.surfaces.len() > 1 { target.others } else { &[] };
+                Target { model: Some(model), others, reach: None, ..target }
             }
-            (Goal::Profile(profile), _) => {
-                Target { tabs: Some((&profile.tabs, profile.tab_top)), spared: Some(&profile.spared), ..target }
-            }
+            (Goal::Profile(profile), _) => match &profile.channel {
+                Some(channel) => Target { pocket: Some(channel), leave: 0.0, ..target },
+                None => Target { spared: Some(&profile.spared), ..target },
+            },
             _ => target,
         }
     }
@@ -247,10 +262,16 @@ impl<'a> Check<'a> {
             rule: is_milled.then_some(recipe.feeds),
             reversed: false,
             target: self.target(index),
-            through: recipe.through(self.workpiece),
+            through: recipe.through.map(|bottom| Through {
+                bottom,
+                may_set_free: recipe.may_set_free(),
+                may_cut_loose: false,
+            }),
             limits: Limits {
                 engagement: recipe.holds_engagement().then(|| recipe.engagement.to_degrees() + ENGAGEMENT_SLACK),
                 steepest: if is_milled { operation.entry.ramp_angle } else { 90.0 } + 0.05,
+                nominal_cut: true,
+                deep_slots: operation.path.allow_slotting,
                 ramp_removal: is_milled.then(|| recipe.removal_rate()),
                 removal: None,
                 // Slotting has its own rule: full depth, at a feed that keeps the load.
@@ -281,7 +302,7 @@ impl<'a> Check<'a> {
             .filter(|recipe| recipe.operation.model.is_none())
             .flat_map(|recipe| simulator.standing(&recipe.pocket, recipe.floor()))
             .collect();
-        self.surfaces.iter().flatten().next_back().inspect(|surface| simulator.compare_with(surface, self.workpiece));
+        self.surfaces.last().inspect(|surface| simulator.compare_with(surface, self.workpiece));
         draft.scene.strip_width = simulator.strip_width();
 
         let report = &mut draft.report;
@@ -291,6 +312,7 @@ impl<'a> Check<'a> {
         report.count_wear(&self.wear_of_each_tool(outcomes), self.job.rates, self.economic_minutes(outcomes));
         for (index, outcome) in outcomes.iter().enumerate() {
             report.note_rub(outcome, &self.job.operations[index].tool, &self.job.label(index));
+            report.note_bend(outcome, &self.job.operations[index].tool, &self.job.label(index));
             report.note_loose(outcome, self.workpiece, &self.job.label(index));
         }
         for (figures, &index) in report.operations.iter_mut().zip(&draft.cutting) {

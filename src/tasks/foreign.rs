@@ -1,26 +1,30 @@
 //! Another system's program, with its tools, its stock and its target, ready to be run.
 
 use super::check::{EASY_REACH, ENGAGEMENT_SLACK};
+use super::controller_faults::{self, dog_legs};
 use super::tool_table::NominalCut;
 use super::verify::Verifier;
 use crate::cutting::{Edge, FeedRule};
+use crate::engagement::Engagement;
 use crate::geometry::solid::Surface;
 use crate::geometry::{MultiPolygon, Outlines, region};
 use crate::job::round_boss;
 use crate::program::block::Block;
-use crate::program::gcode::{self, Doubt, Program};
-use crate::setup::{Motion, Stock, Tool, ToolType, Workpiece};
+use crate::program::gcode::{self, Assumed, Controller, Doubt, Program};
+use crate::setup::{Hand, Motion, Tool, ToolType, Workpiece};
 use crate::simulator::simulation::{Scene, Simulation};
-use crate::simulator::{Limits, ModelTarget, Outcome, Reading, Simulator, StockModel, Target, Task};
+use crate::simulator::{
+    self, Attention, Limits, ModelTarget, Outcome, Reading, Simulator, StockModel, Target, Task, Through,
+};
 use crate::support::error::Error;
 use crate::support::limits::{self, check_range};
 use crate::support::monitor::Stage;
-use crate::support::report::{FaultKind, Report};
+use crate::support::report::{Fault, FaultKind, Report};
+
+use std::collections::BTreeSet;
 
 /// How far beyond the stock of a boss the tool may go, in diameters.
 const ROOM_OUTSIDE: f64 = 50.0;
-/// The steepest descent of a tool with a flat end, degrees, unless the user says otherwise.
-const STEEPEST: f64 = 30.0;
 
 /// One stretch of the program, and its tool.
 pub(super) struct Stint {
@@ -30,6 +34,8 @@ pub(super) struct Stint {
     pub rule: Option<FeedRule>,
     /// Degrees; none if it is not judged.
     engagement: Option<f64>,
+    /// Whether the user has given its nominal cut as a limit.
+    is_limited: bool,
 }
 
 pub(super) struct Foreign<'a> {
@@ -40,14 +46,21 @@ pub(super) struct Foreign<'a> {
     /// Where the tool may go.
     pub pocket: Option<MultiPolygon>,
     part: Option<Surface>,
+    /// The Z that the depth is measured from.
+    top: f64,
     warnings: Vec<String>,
 }
 
 impl<'a> Foreign<'a> {
     pub fn new(verifier: &'a Verifier, text: &[u8]) -> Result<Self, Error> {
         verifier.check()?;
-        let (workpiece, pocket, part) = verifier.placed()?;
-        let mut program = gcode::read(text, workpiece.top)?;
+        let Placed { workpiece, pocket, part, top } = verifier.placed()?;
+        let mut program = gcode::read(text, Assumed { top: workpiece.top, units: verifier.program_units })?;
+        if let Some((file, setting)) = &verifier.unitless
+            && program.modes.iter().any(|modes| modes.inches)
+        {
+            return Err(Error::no_unit(file, setting, "the program is in inches"));
+        }
         if program.blocks.is_empty() {
             return Err(Error::Program { line: 1, problem: "the program has no moves".to_owned() });
         }
@@ -57,7 +70,7 @@ impl<'a> Foreign<'a> {
         let stint = |((tool, cut), used): (_, &gcode::ToolUse)| verifier.stint(tool, cut, used.rpm);
         let stints: Vec<Stint> = tools.into_iter().zip(&program.tools).map(stint).collect::<Result<_, _>>()?;
         program.compensate(&stints.iter().map(|stint| stint.edge.radius).collect::<Vec<_>>())?;
-        Ok(Self { verifier, program, stints, workpiece, pocket, part, warnings })
+        Ok(Self { verifier, program, stints, workpiece, pocket, part, top, warnings })
     }
 
     /// Those that a cut comes after.
@@ -97,9 +110,13 @@ impl<'a> Foreign<'a> {
         let strip_width = simulator.strip_width();
         let (trace, remains) = simulator.finish(&self.workpiece, &mut report);
         self.sum_up(&tallies, &mut report);
+        let mut faults = std::mem::take(&mut report.faults);
+        faults.extend(self.controller_faults(&stock, &faults)?);
+        report.faults = simulator::ranked(faults);
         let first_used = |(index, stint): (usize, &Stint)| {
             Some((self.program.blocks[self.program.share(index)].first()?.line, stint.tool.clone()))
         };
+        let engagement = self.stints.iter().filter_map(|stint| stint.engagement).reduce(f64::max);
         let scene = Scene {
             pockets: self.pocket.iter().cloned().collect(),
             floors: self.pocket.as_ref().and(self.floor()).into_iter().collect(),
@@ -112,10 +129,62 @@ impl<'a> Foreign<'a> {
             trace,
             remains: Some(remains),
             is_solid: self.pocket.is_none(),
-            engagement: self.stints.iter().filter_map(|stint| stint.engagement).fold(0.0, f64::max),
+            engagement: engagement.unwrap_or(if self.pocket.is_some() {
+                Engagement::default().degrees(1.0)?
+            } else {
+                0.0
+            }),
             ..Scene::of(&self.workpiece)
         };
         Ok(Simulation { report, gcode: String::new(), scene })
+    }
+
+    /// Those that come of how the controller takes the program, beside the `known` ones of its path.
+    fn controller_faults(&self, stock: &MultiPolygon, known: &[Fault]) -> Result<Vec<Fault>, Error> {
+        let is_fanuc = self.verifier.controller == Some(Controller::Fanuc);
+        let mut faults = controller_faults::of_text(&self.program, is_fanuc);
+        for (index, stint) in self.stints.iter().enumerate() {
+            faults.extend(controller_faults::of_tool(&self.program, index, &stint.tool, self.workpiece.top));
+        }
+        if is_fanuc {
+            let is_new = |fault: &Fault| known.iter().all(|other| other.line != fault.line);
+            faults.extend(self.dog_leg_faults(stock)?.into_iter().filter(is_new));
+        }
+        Ok(faults)
+    }
+
+    /// Runs the program again if any of its rapids could hit by going crooked.
+    fn dog_leg_faults(&self, stock: &MultiPolygon) -> Result<Vec<Fault>, Error> {
+        let ceiling =
+            self.workpiece.fixtures.iter().map(|fixture| fixture.ceiling()).fold(self.workpiece.top, f64::max);
+        let legs = |block: &Block| if block.lowest() < ceiling { dog_legs(block, self.motion()) } else { vec![*block] };
+        let crooked: BTreeSet<usize> =
+            self.program.blocks.iter().filter(|block| legs(block).len() > 1).map(|block| block.line).collect();
+        if crooked.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut simulator = self.simulator(stock, None)?;
+        simulator.add_stock(stock, &self.workpiece);
+        let silent = self.verifier.monitor.silent();
+        for index in 0..self.stints.len() {
+            let task = self.task(index);
+            let blocks: Vec<Block> = task.blocks.iter().flat_map(legs).collect();
+            let attend =
+                |block: &Block| if crooked.contains(&block.line) { Attention::Measure } else { Attention::Skim };
+            let attention: Vec<Attention> = blocks.iter().map(attend).collect();
+            let target = Target { reach: None, ..task.target };
+            let task = Task { blocks: &blocks, attention: &attention, target, through: None, ..task };
+            simulator.run(&task, &silent.begin(Stage::Simulating, 1.0), |_| {})?;
+        }
+        let hits = |fault: &&Fault| {
+            crooked.contains(&fault.line) && (fault.kind.is_a_crash() || fault.kind == FaultKind::Gouge)
+        };
+        Ok(simulator
+            .faults()
+            .iter()
+            .filter(hits)
+            .map(|fault| Fault { kind: FaultKind::DogLeg, ..fault.clone() })
+            .collect())
     }
 
     /// The report with the figures that need no stock.
@@ -124,6 +193,7 @@ impl<'a> Foreign<'a> {
         let passed_over = |doubt: &Doubt| format!("line {}: {} is taken to change nothing", doubt.line, doubt.what);
         report.warnings.extend(self.doubts().map(passed_over));
         report.count_blocks(&self.program.blocks, self.motion(), self.workpiece.top);
+        report.extents.map_or(Ok(()), |extents| self.verifier.machine.check_travel(extents))?;
         report.blocks = self.program.blocks.chunk_by(|a, b| a.line == b.line).count();
         let diameters = self.travels().iter().map(|(radius, length)| length / radius / 2.0).sum();
         limits::check_limit("the path's length over the tool's diameter", diameters, limits::PATH_OVER_TOOL)?;
@@ -170,7 +240,7 @@ impl<'a> Foreign<'a> {
     }
 
     fn floor(&self) -> Option<f64> {
-        Some(self.verifier.top.unwrap_or(self.workpiece.top) - self.verifier.depth?)
+        Some(self.top - self.verifier.depth?)
     }
 
     fn task(&self, index: usize) -> Task<'_> {
@@ -179,9 +249,12 @@ impl<'a> Foreign<'a> {
         let finest = mills.map(|stint| stint.edge.radius).reduce(f64::min);
         let leave = verifier.stock_to_leave;
         let is_last = index + 1 == self.stints.len();
-        let has_flat_end = stint.tool.tool_type == ToolType::EndMill && stint.edge.nose.flat > 0.0;
+        let blocks = &self.program.blocks[self.program.share(index)];
+        let goes_through =
+            |&bottom: &f64| !self.workpiece.held_below && blocks.iter().any(|block| block.to[2] <= bottom + 1e-3);
+        let through = |bottom| Through { bottom, may_set_free: true, may_cut_loose: true };
         Task {
-            blocks: &self.program.blocks[self.program.share(index)],
+            blocks,
             roles: &[],
             attention: &[],
             workpiece: &self.workpiece,
@@ -190,7 +263,7 @@ impl<'a> Foreign<'a> {
             machine: &verifier.machine,
             motion: self.motion(),
             rule: stint.rule,
-            reversed: self.program.reversed,
+            reversed: stint.tool.hand == Hand::Left,
             target: Target {
                 pocket: self.pocket.as_ref(),
                 model: self.part.as_ref().map(|surface| ModelTarget {
@@ -204,10 +277,13 @@ impl<'a> Foreign<'a> {
                 reach: finest.filter(|_| is_last && verifier.depth.is_some()).map(|radius| EASY_REACH * radius),
                 ..Target::ANYWHERE
             },
-            through: None,
+            through: self.workpiece.bottom.filter(goes_through).map(through),
             limits: Limits {
+                nominal_cut: stint.is_limited,
+                deep_slots: false,
                 engagement: stint.engagement.map(|engagement| engagement + ENGAGEMENT_SLACK),
-                steepest: verifier.ramp_angle.unwrap_or(if has_flat_end { STEEPEST } else { 90.0 }) + 0.05,
+                steepest: verifier.ramp_angle.filter(|_| stint.tool.tool_type != ToolType::Drill).unwrap_or(90.0)
+                    + 0.05,
                 ramp_removal: None,
                 removal: None,
                 slot_depth: None,
@@ -244,6 +320,8 @@ impl<'a> Foreign<'a> {
                 None => wear.extend(taylor.map(|_| (&stint.tool, outcome.wear))),
             }
             report.note_rub(outcome, &stint.tool, "");
+            report.note_bend(outcome, &stint.tool, "");
+            report.note_loose(outcome, &self.workpiece, "");
             let nominal = stint.rule.and_then(|rule| Some((rule, rule.depth.or(depth)?)));
             report.warnings.extend(nominal.and_then(|(rule, depth)| rule.warning_of_straight_flutes(depth)));
         }
@@ -259,6 +337,14 @@ impl<'a> Foreign<'a> {
     }
 }
 
+/// What a program is judged against, in its own coordinates.
+struct Placed {
+    workpiece: Workpiece,
+    pocket: Option<MultiPolygon>,
+    part: Option<Surface>,
+    top: f64,
+}
+
 impl Verifier {
     fn check(&self) -> Result<(), Error> {
         self.tools.main.as_ref().map_or(Ok(()), Tool::check)?;
@@ -266,7 +352,7 @@ impl Verifier {
         self.depth.map_or(Ok(()), |depth| check_range("depth", depth, 0.005, 2000.0, "mm"))?;
         check_range("top", self.top.unwrap_or(0.0), -1e4, 1e4, "mm")?;
         check_range("stock-to-leave", self.stock_to_leave, 0.0, 100.0, "mm")?;
-        check_range("ramp-angle", self.ramp_angle.unwrap_or(STEEPEST), 0.1, 90.0, "degrees")?;
+        check_range("ramp-angle", self.ramp_angle.unwrap_or(90.0), 0.1, 90.0, "degrees")?;
         if self.material.is_none() { self.machine.check_needs_no_material() } else { Ok(()) }
     }
 
@@ -287,23 +373,29 @@ impl Verifier {
         let rule =
             cut.feed.filter(|_| is_mill).map(|feed| FeedRule::new(edge, &self.machine, feed, engagement, cut.max_chip));
         let rule = rule.transpose()?.map(|rule| FeedRule { depth: cut.depth, ..rule });
-        let is_judged = is_mill && (cut.engagement.is_some() || self.pocket.is_some());
-        Ok(Stint { tool, edge, rule, engagement: is_judged.then_some(engagement.to_degrees()) })
+        let is_judged = is_mill && cut.engagement.is_some();
+        Ok(Stint {
+            tool,
+            edge,
+            rule,
+            engagement: is_judged.then_some(engagement.to_degrees()),
+            is_limited: !cut.is_a_preset,
+        })
     }
 
-    /// The setup, the pocket and the part, in the program's coordinates.
-    fn placed(&self) -> Result<(Workpiece, Option<MultiPolygon>, Option<Surface>), Error> {
+    fn placed(&self) -> Result<Placed, Error> {
         let (mut setup, mut pocket, mut stock) = (self.setup.clone(), self.pocket.clone(), self.stock.clone());
-        let mut part = self.part_model.clone();
-        if let Some(model) = part.as_ref().filter(|_| setup.stock.is_none() && stock.is_none() && pocket.is_none()) {
-            setup = setup.stock(Stock::block(model.bounds()[0], model.bounds()[1]));
+        let (mut part, mut top) = (self.part_model.clone(), self.top);
+        if pocket.is_none() || setup.stock.is_some() {
+            setup.stock_models(&Vec::from_iter(&part), stock.as_ref(), top)?;
         }
         let footprint = part.as_ref().map(|model| Outlines::new(region::rectangle(model.footprint())));
         if let Some(shift) = setup.move_to_origin(self.stock.iter(), self.pocket.iter().chain(&footprint))? {
-            stock.iter_mut().chain(&mut pocket).for_each(|outlines| outlines.shift(shift));
+            stock.iter_mut().chain(&mut pocket).for_each(|outlines| outlines.shift((shift[0], shift[1]).into()));
+            top = setup.moved_top(top);
             part = part.map(|model| model.moved(shift));
         }
-        let mut workpiece = Workpiece::new(&setup, std::iter::once(self.top))?;
+        let mut workpiece = Workpiece::new(&setup, std::iter::once(top))?;
         let mut pocket = pocket.map(|pocket| pocket.region("pocket")).transpose()?;
         if let Some(stock) = &stock {
             workpiece.confine(&stock.region("stock")?);
@@ -312,6 +404,6 @@ impl Verifier {
             let largest = self.tools.main.as_ref().map_or(20.0, Tool::diameter);
             *boss = round_boss(boss, workpiece.extent.as_ref(), ROOM_OUTSIDE * largest)?;
         }
-        Ok((workpiece, pocket, part.as_ref().map(Surface::new)))
+        Ok(Placed { top: top.unwrap_or(workpiece.top), workpiece, pocket, part: part.as_ref().map(Surface::new) })
     }
 }

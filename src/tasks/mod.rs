@@ -1,7 +1,10 @@
 //! What users ask for. Each task joins the stages of the other modules.
 
+pub(crate) mod briefing;
 mod check;
 pub(crate) mod compare;
+mod controller_faults;
+mod finishing;
 mod foreign;
 pub(crate) mod inspect;
 pub(crate) mod job_tuning;

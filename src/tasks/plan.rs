@@ -1,12 +1,13 @@
 //! The main job: operations in, a checked program out.
 
+use super::briefing::Briefing;
 use super::mend;
 use super::survey::Survey;
 use crate::cutting::Rates;
 use crate::geometry::region;
 use crate::job::{Coolant, Goal, Operation, Recipe, Shop, describe_stock};
 use crate::planner::{self, Cutting, Work};
-use crate::program::gcode::{self, File, Post, Retract, Written};
+use crate::program::gcode::{self, File, Post, Preamble, Retract, Written};
 use crate::program::toolpath::{Section, Toolpath};
 use crate::setup::{Machine, Setup, Tool, Workpiece};
 use crate::simulator::Peaks;
@@ -50,6 +51,11 @@ pub struct Plan {
     pub(crate) toolpath: Toolpath,
     pub(crate) outcome: Simulation,
     files: Vec<File>,
+    #[cfg(feature = "preview")]
+    pub(crate) post: Post,
+    /// Each that an operation names.
+    #[cfg(feature = "preview")]
+    pub(crate) materials: Vec<crate::cutting::Material>,
 }
 
 /// A program that is written, and has yet to be checked.
@@ -67,7 +73,7 @@ pub(super) struct Draft {
 }
 
 impl Plan {
-    /// The program. With [`ToolChange::Files`](crate::ToolChange::Files) it is all the [files](Self::files), one after another.
+    /// The program. Where each tool has its own, as for Grbl by default, it is all the [files](Self::files), one after another.
     pub fn gcode(&self) -> &str {
         &self.outcome.gcode
     }
@@ -151,8 +157,8 @@ impl Job {
 
     pub(super) fn plan_with_caution(&self, caution: u8) -> Result<Plan, Error> {
         let mut workpiece = self.workpiece()?;
-        let recipes = self.recipes(&workpiece, caution)?;
-        describe_stock(&mut workpiece, &recipes);
+        let mut recipes = self.recipes(&workpiece, caution)?;
+        describe_stock(&mut workpiece, &mut recipes);
         let mut draft = self.draft(&recipes, &workpiece)?;
         if self.verify {
             let unchecked = draft.report.clone();
@@ -167,7 +173,15 @@ impl Job {
         let ends = std::iter::once(0).chain(written.lines.iter().map(|lines| lines[lines.len() - 1]));
         scene.tools = ends.zip(&toolpath.sections).map(|(line, section)| (line, section.tool.clone())).collect();
         scene.notes = self.notes.len();
-        Ok(Plan { toolpath, files: written.files, outcome: Simulation { report, gcode: written.text, scene } })
+        Ok(Plan {
+            toolpath,
+            files: written.files,
+            outcome: Simulation { report, gcode: written.text, scene },
+            #[cfg(feature = "preview")]
+            post: self.post.clone(),
+            #[cfg(feature = "preview")]
+            materials: self.operations.iter().filter_map(|operation| operation.physics.material).collect(),
+        })
     }
 
     /// `draft` written again with its overloads slowed. `report` is what it had before its check.
@@ -176,7 +190,7 @@ impl Job {
         report.warnings.push(format!("the first plan failed its check ({faults}), so those moves are slowed"));
         let cutting = draft.cutting.iter().map(|&index| &recipes[index]);
         mend::slow_down(&mut draft.toolpath, &draft.written.lines, cutting, &draft.overloads);
-        let written = self.write(&draft.toolpath, &draft.cutting, recipes, draft.scene.top, &mut report);
+        let written = self.write(&draft.toolpath, &draft.cutting, recipes, &draft.scene, &mut report);
         Draft { written, report, ..draft }
     }
 
@@ -190,11 +204,12 @@ impl Job {
 
     /// Checks every operation, and works out its defaults.
     pub(super) fn recipes(&self, workpiece: &Workpiece, caution: u8) -> Result<Vec<Recipe<'_>>, Error> {
-        let shop = Shop { machine: &self.machine, setup: &self.setup, workpiece };
         let mut recipes = Vec::new();
         for (index, operation) in self.operations.iter().enumerate() {
             let unit = self.post.precision(operation.tool.diameter / 2.0).unit;
-            recipes.push(Recipe::new(operation, shop, unit, caution).map_err(|error| self.locate(index, error))?);
+            let shop = Shop { machine: &self.machine, setup: &self.setup, workpiece, earlier: &recipes };
+            let recipe = Recipe::new(operation, shop, unit, caution).map_err(|error| self.locate(index, error))?;
+            recipes.push(recipe);
         }
         self.check_tool_numbers()?;
         Ok(recipes)
@@ -211,10 +226,12 @@ impl Job {
         }
         let cutting: Vec<usize> = (0..cuts.len()).filter(|&index| cuts[index].is_some()).collect();
         let toolpath = Toolpath::new(cuts.into_iter().flatten().map(|cut| cut.section).collect());
-        let written = self.write(&toolpath, &cutting, recipes, workpiece.top, &mut report);
+        let scene = scene(recipes, workpiece);
+        let written = self.write(&toolpath, &cutting, recipes, &scene, &mut report);
+        report.extents.map_or(Ok(()), |extents| self.machine.check_travel(extents))?;
         let uses_mist = toolpath.sections.iter().any(|section| section.coolant == Coolant::Mist);
         report.warnings.extend(self.post.warnings(written.changes_tools, uses_mist));
-        Ok(Draft { toolpath, cutting, areas, written, report, scene: scene(recipes, workpiece), overloads: Vec::new() })
+        Ok(Draft { toolpath, cutting, areas, written, report, scene, overloads: Vec::new() })
     }
 
     /// Gives each operation the material that the earlier ones leave it.
@@ -261,19 +278,23 @@ impl Job {
         self.monitor.check()
     }
 
-    /// Writes the program, and counts afresh the figures that need no stock. `top` is the stock's.
+    /// Writes the program, and counts afresh the figures that need no stock.
     fn write(
         &self,
         toolpath: &Toolpath,
         cutting: &[usize],
         recipes: &[Recipe],
-        top: f64,
+        scene: &Scene,
         report: &mut Report,
     ) -> Written {
+        let top = scene.top;
         report.forget_the_path();
         let blocks: Vec<_> = toolpath.sections.iter().map(Section::blocks).collect();
         let clearance = top + self.machine.clearance_height.unwrap_or(self.machine.safe_height);
-        let written = gcode::write(toolpath, &blocks, &self.post, clearance);
+        let briefing = Briefing { scene, units: self.post.units };
+        let stock = briefing.stock().map(|stock| format!("stock {stock}"));
+        let preamble = Preamble { clearance, home: self.machine.z_home, notes: [briefing.zero(), stock].concat() };
+        let written = gcode::write(toolpath, &blocks, &self.post, &preamble);
 
         for ((section, blocks), &index) in toolpath.sections.iter().zip(&blocks).zip(cutting) {
             let recipe = &recipes[index];
@@ -340,11 +361,12 @@ fn scene(recipes: &[Recipe], workpiece: &Workpiece) -> Scene {
     for recipe @ Recipe { goal, drawn, pocket, engagement, top, .. } in recipes {
         scene.part = recipe.operation.model.clone().or(scene.part);
         scene.floors.push(recipe.lowest());
-        scene.spared.push(match goal {
+        let spared = match goal {
             Goal::Profile(profile) => profile.spared.clone(),
             Goal::Drills(_) => drawn.clone(),
             _ => region::empty(),
-        });
+        };
+        scene.spared.push(recipe.holds().iter().fold(spared, |spared, hold| region::union(&spared, &hold.shaded())));
         scene.is_solid |= matches!(goal, Goal::Model(_));
         scene.pockets.push(drawn.clone());
         scene.stock.push(workpiece.material(pocket, top - 2e-3).unwrap_or_else(|| pocket.clone()));

@@ -1,18 +1,17 @@
 //! Works out what a job leaves unsaid: the stock of a model, the program's zero, and the operations that others imply.
 
+use super::finishing;
 use super::plan::Job;
 use crate::geometry::{Outlines, region};
-use crate::job::{MOST_ALLOWANCE, Operation, OperationKind, Predrill, usual_allowance, usual_helix_radius};
+use crate::job::{Operation, OperationKind, Predrill, usual_helix_radius};
 use crate::program::block::flat;
 use crate::program::toolpath::{Role, Section};
-use crate::setup::{Stock, ToolType};
+use crate::setup::ToolType;
 use crate::support::error::Error;
 use crate::support::limits::check_range;
 use kurbo::Point;
 use ordered_float::OrderedFloat;
 
-/// A finishing lap expects this many tool radii more than roughing left, for the scallops on it.
-const SCALLOPS: f64 = 0.01;
 /// A drill of this many diameters of the mill leaves it room for a helix; and the largest that a helix covers.
 const ROOM_FOR_A_HELIX: f64 = 1.15;
 const LARGEST_DRILL: f64 = 1.9;
@@ -27,6 +26,12 @@ impl Job {
         job.machine.cornering.get_or_insert(job.post.controller.cornering());
         job.stock_the_models()?;
         job.move_to_origin()?;
+        if let Some(top) = job.setup.top() {
+            job.operations.iter_mut().for_each(|operation| _ = operation.levels.top.get_or_insert(top));
+        }
+        for operation in &job.operations {
+            region::check(operation.pocket.rings())?;
+        }
         for operation in std::mem::take(&mut job.operations) {
             job.spell_out(operation)?;
         }
@@ -34,32 +39,10 @@ impl Job {
     }
 
     fn stock_the_models(&mut self) -> Result<(), Error> {
-        let margin = self.setup.stock_margin;
-        check_range("stock-margin", margin, 0.0, 1000.0, "mm")?;
-        let boxes = self.operations.iter().filter_map(|operation| Some(operation.model.as_ref()?.bounds()));
-        let both = |[a, b]: [[f64; 3]; 2], [c, d]: [[f64; 3]; 2]| {
-            [[0, 1, 2].map(|i| a[i].min(c[i])), [0, 1, 2].map(|i| b[i].max(d[i]))]
-        };
-        let outlined =
-            self.operations.iter().find_map(|operation| Some((operation.blank.stock.as_ref()?, operation.levels.top)));
-        let Some([low, high]) = boxes.reduce(both).filter(|_| self.setup.stock.is_none()) else {
-            return if margin > 0.0 {
-                Err(Error::parameter("stock-margin", "is for a model whose stock is not given"))
-            } else {
-                Ok(())
-            };
-        };
-        let top = self.operations.iter().filter_map(|operation| operation.levels.top).fold(high[2] + margin, f64::max);
-        let mut stock = match outlined {
-            Some((outline, given)) => Stock::outline(outline.region("stock")?, given.unwrap_or(top)),
-            None if (0..3).any(|axis| high[axis] - low[axis] < 0.005) => {
-                return Err(Error::Drawing("the model is flat, and has no volume".to_owned()));
-            }
-            None => Stock::block([low[0] - margin, low[1] - margin, low[2]], [high[0] + margin, high[1] + margin, top]),
-        };
-        stock.bottom = Some(low[2]);
-        self.setup.stock = Some(stock);
-        Ok(())
+        let models: Vec<_> = self.operations.iter().filter_map(|operation| operation.model.as_ref()).collect();
+        let outline = self.operations.iter().find_map(|operation| operation.blank.stock.as_ref());
+        let top = self.operations.iter().filter_map(|operation| operation.levels.top).reduce(f64::max);
+        self.setup.stock_models(&models, outline, top)
     }
 
     fn move_to_origin(&mut self) -> Result<(), Error> {
@@ -69,45 +52,26 @@ impl Job {
             points.map(|&at| Outlines::new(region::rectangle(kurbo::Rect::from_points(at, at)))).collect();
         let chosen = self.operations.iter().map(|operation| &operation.pocket).chain(&points);
         if let Some(shift) = self.setup.move_to_origin(stock, chosen)? {
-            self.operations.iter_mut().for_each(|operation| operation.shift(shift));
+            for operation in &mut self.operations {
+                operation.shift(shift);
+                operation.levels.top = self.setup.moved_top(operation.levels.top);
+            }
         }
         Ok(())
     }
 
     /// Adds `operation`, with the drilling before it and the finishing after it that it asks for.
     fn spell_out(&mut self, mut operation: Operation) -> Result<(), Error> {
-        let radius = operation.tool.diameter / 2.0;
-        let stepover =
-            operation.cut.engagement.radians(2.0 * radius).map_or(radius, |angle| radius * (1.0 - angle.cos()));
-        let is_pocket = operation.kind == OperationKind::Pocket;
-        let mut finishing = None;
-        if let Some(stepdown) = operation.levels.finish_stepdown.filter(|_| is_pocket && operation.model.is_none()) {
-            operation.levels.finish_stepdown = None;
-            operation.path.finish = false;
-            let mut last = operation.clone().kind(OperationKind::Finish).stepdown(stepdown).stock_to_leave(0.0);
-            last.levels.depth -= last.levels.floor_stock_to_leave.take().unwrap_or(0.0);
-            last.drilling.predrill = None;
-            last.entry.predrilled.clear();
-            last.entry.starts.clear();
-            finishing = Some(last);
-            if operation.path.stock_to_leave == 0.0 {
-                operation.path.stock_to_leave = usual_allowance(stepover);
-            }
-        }
-        if operation.kind == OperationKind::Finish {
-            operation.levels.stepdown = operation.levels.finish_stepdown.or(operation.levels.stepdown);
-            let roughing =
-                self.operations.iter().rev().find(|earlier| earlier.path.stock_to_leave > 0.0 && !earlier.finishes());
-            if let Some(roughing) = roughing.filter(|_| operation.path.stock_to_leave == 0.0) {
-                operation.path.stock_to_leave =
-                    (roughing.path.stock_to_leave + SCALLOPS * radius).min(MOST_ALLOWANCE * stepover);
-            }
-        }
-        if let Some(drill) = operation.drilling.predrill.take().filter(|_| is_pocket) {
+        let later = finishing::split_off(&mut operation);
+        if let Some(drill) = operation.drilling.predrill.take()
+            && operation.kind == OperationKind::Pocket
+        {
             self.drill_entries(&mut operation, drill)?;
         }
-        self.operations.push(operation);
-        finishing.map_or(Ok(()), |finishing| self.spell_out(finishing))
+        for operation in std::iter::once(operation).chain(later) {
+            self.operations.extend(finishing::after(&self.operations, operation));
+        }
+        Ok(())
     }
 
     /// Adds the drilling of each place where `pocket` goes down on a helix, once that fits the hole.

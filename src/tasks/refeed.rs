@@ -88,7 +88,8 @@ impl Verifier {
     ///
     /// # Errors
     /// As [`Self::verify`], if no [`feed`](Self::feed) is given, or if a word that is not understood
-    /// could change the tool, an offset or the position.
+    /// could change the tool, an offset or the position. Also if the program cuts none of the stock, which then cannot be
+    /// the right one; and with [`Error::CheckFailed`], if it crashes.
     pub fn refeed(&self, program: impl AsRef<[u8]>) -> Result<Refed, Error> {
         self.on_own_thread(program.as_ref(), Self::rewrite)
     }
@@ -109,6 +110,15 @@ impl Verifier {
             let stint = original.program.tools.partition_point(|used| used.first_block <= block) - 1;
             seen[block].push(Seen::new(reading, original.stints[stint].tool.diameter / 2.0));
         })?;
+        if before.report.removed_mm3 <= 0.0 {
+            let problem = "the program cuts none of it, so every move would be sped up; check where the stock lies";
+            return Err(Error::parameter("stock", problem));
+        }
+        if before.report.faults.iter().any(|fault| fault.kind.is_a_crash()) {
+            let mut report = before.report;
+            report.faults.retain(|fault| fault.kind.is_a_crash());
+            return Err(Error::CheckFailed(Box::new(report)));
+        }
         let feeds: Vec<Vec<Run>> =
             (0..original.stints.len()).flat_map(|stint| original.schedule(stint, &seen)).collect();
         let program = gcode::rewrite_feeds(&text, &original.program, &feeds);

@@ -38,6 +38,7 @@ impl Job {
             warnings.extend(recipe.warnings(workpiece));
             warnings.extend(workpiece.fixtures.first().and_then(|_| clamped(recipe, &left, &tally.unclamped)));
             warnings.extend(channel(recipe, &left, &tally.unclamped).filter(|_| layout.warnings().is_empty()));
+            warnings.extend(uncut_outline(recipe, &left).filter(|_| layout.warnings().is_empty()));
             warnings.extend(overhangs(recipe));
             report.warnings.extend(warnings.into_iter().map(|warning| self.label(index) + &warning));
         }
@@ -60,6 +61,17 @@ fn overhangs(recipe: &Recipe) -> Option<String> {
     let Goal::Model(solid) = &recipe.goal else { return None };
     let hidden = simulator::hidden(&solid.model, recipe.floor())?;
     Some(format!("about {:.0} mm³ of stock stays under overhangs, most at {}", hidden.volume, place(hidden.at)))
+}
+
+/// Tells of what a profile has `left` that is more than an inside corner: a notch, or the bridge between two parts.
+fn uncut_outline(recipe: &Recipe, left: &MultiPolygon) -> Option<String> {
+    let largest = left.iter().max_by_key(|patch| OrderedFloat(patch.unsigned_area()))?;
+    let area = largest.unsigned_area();
+    if !matches!(recipe.goal, Goal::Profile(_)) || area < recipe.radius.powi(2) {
+        return None;
+    }
+    let (at, tool) = (somewhere_in(largest)?, recipe.operation.tool.diameter);
+    Some(format!("the gap at {at} is too narrow for the {tool} mm tool, so {area:.1} mm² of stock stays in it"))
 }
 
 /// Tells of the stock that is `left` because of a fixture.

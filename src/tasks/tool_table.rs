@@ -13,6 +13,8 @@ pub struct NominalCut {
     pub(crate) depth: Option<f64>,
     pub(crate) rpm: Option<f64>,
     pub(crate) max_chip: Option<f64>,
+    /// Whether it is a library's starting point, which the user has not given as a limit.
+    pub(crate) is_a_preset: bool,
 }
 
 impl NominalCut {
@@ -42,6 +44,8 @@ pub(crate) struct ToolTable {
     pub main: Option<Tool>,
     pub cut: NominalCut,
     pub numbered: Vec<(Tool, NominalCut)>,
+    /// The numbers that a table lists but that cannot be used, each with the reason.
+    pub refused: Vec<(u32, String)>,
 }
 
 impl ToolTable {
@@ -52,6 +56,16 @@ impl ToolTable {
         let is_wanting = |used: &&ToolUse| self.listed(used).is_none() && (is_alone || used.described.is_none());
         let stood_for = program.tools.iter().find(is_wanting);
         let resolve = |used: &ToolUse| {
+            // A machine's table cannot give a bull nose's corner, but the program's comments may.
+            let has_a_corner = used.described.as_ref().is_some_and(|said| said.corner_radius > 0.0);
+            if let Some((number, reason)) = self.refused.iter().find(|(number, _)| Some(*number) == used.number)
+                && !has_a_corner
+            {
+                return Err(Error::Program {
+                    line: used.line,
+                    problem: format!("T{number} cannot be simulated: {reason}"),
+                });
+            }
             let main = self.main.as_ref().filter(|_| stood_for.is_some_and(|first| is_same(first, used)));
             let (tool, own_cut) = match (self.listed(used), main, &used.described) {
                 (Some((tool, cut)), ..) => (shaped_as(tool, used), cut.feed.map(|_| *cut)),

@@ -2,7 +2,7 @@
 
 use super::plan::Job;
 use crate::cutting::{FeedLimits, FeedProblem, Goal};
-use crate::job::{Operation, OperationKind};
+use crate::job::{Operation, OperationKind, usual_stepdown};
 use crate::setup::Tool;
 use crate::support::error::Error;
 use crate::support::limits;
@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use serde::Serialize;
 
 const ENGAGEMENTS: [f64; 6] = [20.0, 30.0, 45.0, 60.0, 75.0, 90.0];
-/// The default stepdowns divide the depth into these numbers of levels.
+/// The default stepdowns divide the deepest level that the tool allows into these numbers of levels.
 const LEVELS: [f64; 3] = [1.0, 2.0, 3.0];
 const MOST_CANDIDATES: f64 = 10_000.0;
 /// This many of the best candidates are tried with both ways and with slot clearing too.
@@ -53,6 +53,8 @@ pub struct Candidate {
     pub uncut_mm2: f64,
     /// The setting that one of [`Ranking::variants`] adds: `both-ways` or `slot-clearing`.
     pub with: Option<String>,
+    #[serde(skip)]
+    warnings: Vec<String>,
 }
 
 /// The candidates, best first.
@@ -65,6 +67,8 @@ pub struct Ranking {
     pub variants: Vec<Candidate>,
     /// Why each of the others could not.
     pub rejected: Vec<String>,
+    /// Those of the best candidate's plan.
+    pub warnings: Vec<String>,
 }
 
 impl Ranking {
@@ -92,7 +96,7 @@ impl Tuner {
         tools: Vec<Tool>;
         /// The engagements to try, degrees. The default is six from 20 to 90.
         engagements: Vec<f64>;
-        /// The stepdowns to try, mm. The default is the whole depth, a half and a third,
+        /// The stepdowns to try, mm. The default is the deepest level that the flutes allow, a half and a third of it,
         /// and the depths at which a tool's helix makes its force steady.
         stepdowns: Vec<f64>;
         /// What to rank by.
@@ -132,9 +136,10 @@ impl Tuner {
         let mut ways = Vec::new();
         for (tool, &engagement) in tools.iter().flat_map(|tool| self.engagements.iter().map(move |angle| (tool, angle)))
         {
-            ways.extend(levels.iter().map(|count| (tool, engagement, height / count)));
-            let steady = steady_depths(tool)
-                .take_while(|&depth| depth < height.min(tool.flute_length.unwrap_or(f64::MAX)) - 0.01);
+            let deepest = usual_stepdown(tool);
+            let fewest = if self.stepdowns.is_empty() { (height / deepest - 1e-9).ceil().max(1.0) } else { 1.0 };
+            ways.extend(levels.iter().map(|count| (tool, engagement, height / (fewest * count))));
+            let steady = steady_depths(tool).take_while(|&depth| depth < height.min(deepest) - 0.01);
             ways.extend(steady.filter(|_| self.stepdowns.is_empty()).map(|depth| (tool, engagement, depth)));
         }
         let progress = self.job.monitor.begin(Stage::Planning, ways.len() as f64);
@@ -144,8 +149,10 @@ impl Tuner {
         let outcomes: Vec<Result<Candidate, Error>> = ways.par_iter().map(plan).collect();
         self.job.monitor.check()?;
 
-        let (mut ranking, mut first_error) =
-            (Ranking { candidates: Vec::new(), variants: Vec::new(), rejected: Vec::new() }, None);
+        let (mut ranking, mut first_error) = (
+            Ranking { candidates: Vec::new(), variants: Vec::new(), rejected: Vec::new(), warnings: Vec::new() },
+            None,
+        );
         for ((tool, engagement, stepdown), outcome) in ways.into_iter().zip(outcomes) {
             match outcome {
                 Ok(candidate) => ranking.candidates.push(candidate),
@@ -161,6 +168,7 @@ impl Tuner {
         if ranking.candidates.is_empty() {
             return Err(first_error.unwrap_or_else(|| Error::parameter("engagements", "none is given")));
         }
+        ranking.warnings = ranking.candidates[0].warnings.clone();
         let varied = |(name, job)| Self { job, ..self.clone() }.best_of(&ranking.candidates, tools, name);
         ranking.variants = self.job.variants().filter_map(varied).collect();
         self.job.monitor.check().map(|()| ranking)
@@ -207,6 +215,7 @@ impl Tuner {
             cost: plan.report().measured.as_ref().and_then(|measured| measured.cost_per_part),
             uncut_mm2: plan.report().uncut.iter().fold(0.0, |sum, patch| sum + patch.area_mm2),
             with: None,
+            warnings: plan.report().warnings.clone(),
         })
     }
 }

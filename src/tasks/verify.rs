@@ -6,6 +6,7 @@ use crate::cutting::{Material, Rates, Taylor};
 use crate::engagement::Engagement;
 use crate::geometry::solid::Model;
 use crate::geometry::{MultiPolygon, Outlines};
+use crate::program::gcode::{Controller, Units};
 use crate::setup::{Machine, Setup, Tool};
 use crate::simulator::StockModel;
 use crate::simulator::simulation::Simulation;
@@ -19,7 +20,7 @@ use crate::support::text;
 /// use pocketmill::{geometry::Polygon, FaultKind, Tool, Verifier};
 ///
 /// let pocket = Polygon::new(vec![(0., 0.), (40., 0.), (40., 30.), (0., 30.)].into(), vec![]);
-/// let program = "G0 X10 Y10 Z5\nG1 Z-3 F300\nX39\n";
+/// let program = "G21 G0 X10 Y10 Z5\nG1 Z-3 F300\nX39\n";
 /// let simulation = Verifier::new(pocket, Tool::new(6.0), 3.0).verify(program)?;
 /// let gouge = &simulation.report().faults[0];
 /// assert!(gouge.kind == FaultKind::Gouge && gouge.line == 3 && (gouge.value - 2.0).abs() < 1e-6);
@@ -38,6 +39,10 @@ pub struct Verifier {
     pub(super) stock_to_leave: f64,
     pub(super) ramp_angle: Option<f64>,
     pub(super) machine: Machine,
+    pub(super) controller: Option<Controller>,
+    pub(super) program_units: Option<Units>,
+    /// A file that has been read as millimetres though it names no unit, and the setting that would give it one.
+    pub(crate) unitless: Option<(String, &'static str)>,
     pub(super) material: Option<Material>,
     pub(super) taylor: Option<Taylor>,
     pub(super) rates: Option<Rates>,
@@ -59,7 +64,7 @@ impl Verifier {
     /// use pocketmill::{Setup, Stock, Tool, Verifier};
     ///
     /// let setup = Setup::new().stock(Stock::block([0.0, 0.0, -10.0], [40.0, 30.0, 0.0]));
-    /// let groove = "S9000 M3\nG0 X20 Y-5 Z5\nZ-3\nG1 Y35 F600\n";
+    /// let groove = "G21 S9000 M3\nG0 X20 Y-5 Z5\nZ-3\nG1 Y35 F600\n";
     /// let simulation = Verifier::on(setup).tool(Tool::new(6.0).corner_radius(3.0)).verify(groove)?;
     /// assert!((simulation.report().removed_mm3 - 424.1).abs() < 2.0);
     /// # Ok::<(), pocketmill::Error>(())
@@ -77,6 +82,9 @@ impl Verifier {
             stock_to_leave: 0.0,
             ramp_angle: None,
             machine: Machine::new(),
+            controller: None,
+            program_units: None,
+            unitless: None,
             material: None,
             taylor: None,
             rates: None,
@@ -101,7 +109,7 @@ impl Verifier {
         self
     }
 
-    /// The nominal engagement in degrees. Over 2° more is an overload. With a pocket, the default is 60.
+    /// The nominal engagement in degrees. Over 2° more is an overload. Without it, the engagement is only reported.
     #[must_use]
     pub fn engagement(mut self, degrees: f64) -> Self {
         self.tools.cut.engagement = Some(Engagement::Degrees(degrees));
@@ -139,7 +147,7 @@ impl Verifier {
     setters! {
         /// How far below the top the tool may go, mm.
         depth: f64 => Some;
-        /// The finished part, which must not be cut. Without a stock, that is the box round it.
+        /// The finished part, which must not be cut. Without a stock, that is the box round it, with Z0 on top.
         part_model: Model => Some;
         /// The Z that the depth is measured from. The default is the top of the setup's stock, or else 0.
         top: f64 => Some;
@@ -152,10 +160,14 @@ impl Verifier {
         /// Material that should stay on the walls, mm.
         stock_to_leave: f64;
         /// A descent into material steeper than this many degrees is a plunge.
-        /// The default is 30 for flat and bull noses; other tools may go straight down.
+        /// Without it, the steepest descent is only reported.
         ramp_angle: f64 => Some;
         /// The machine.
         machine: Machine;
+        /// The controller that is to run it. Fanuc needs a point in every length, and may not take a rapid straight.
+        controller: Controller => Some;
+        /// The units of a program that does not name its own.
+        program_units: Units => Some;
         /// The workpiece's material, for force and power.
         material: Material => Some;
         /// The tool's life in this material.

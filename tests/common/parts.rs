@@ -134,8 +134,11 @@ impl Draw {
         if self.has("margin", 0.3) {
             setup = setup.stock_margin(self.length(0.05, 0.5));
         } else if self.has("cast stock", 0.15) {
-            let outline = [[0.0, 0.0], [size[0], 0.0], [size[0], size[1]], [0.0, size[1]]];
-            setup = setup.stock(Stock::model(model(&frustum(&outline, -depth, 0.0, 0.7))));
+            // Its top just covers the model.
+            let [[x0, y0, bottom], [x1, y1, top]] = solid.bounds();
+            let [dx, dy] = [x1 - x0, y1 - y0].map(|side| side / 8.0);
+            let outline = [[x0 - dx, y0 - dy], [x1 + dx, y0 - dy], [x1 + dx, y1 + dy], [x0 - dx, y1 + dy]];
+            setup = setup.stock(Stock::model(model(&frustum(&outline, bottom, top, 0.8))));
         }
         if self.has("fixture", 0.15) {
             setup = setup.fixture(

@@ -90,7 +90,7 @@ fn a_flaw_stops_the_job_only_where_it_bears_on_the_cut() {
     let mark = |x: f64| plate(&format!("0 ARC 10 {x} 20 42 40 3 50 40 51 320"));
     let passed_over = Reader::new().part(true).read(&mark(80.0)).unwrap();
     assert!(passed_over.region().is_ok() && passed_over.warnings().any(|warning| warning.contains("not closed")));
-    assert!(Reader::new().read(&mark(120.0)).unwrap().region().is_ok());
+    assert!(Reader::new().islands(true).read(&mark(120.0)).unwrap().region().is_ok());
     for reader in [Reader::new().part(true), Reader::new().pick(12.0, 12.0)] {
         assert_says(&refusal_of(reader, &mark(40.0)), "--join-tolerance");
     }
@@ -116,7 +116,7 @@ fn merging_keeps_islands_and_gaps_that_outlines_stand_round() {
         + &square(0.0, 10.0, 5.0, "")
         + &square(50.0, 50.0, 5.0, "");
     assert_says(&fault(&dxf("", &overlapping)), "--merge");
-    assert_chooses(Reader::new().merge(true), &dxf("", &overlapping), 3050.0, [1, 2]);
+    assert_chooses(Reader::new().merge(true).islands(true), &dxf("", &overlapping), 3050.0, [1, 2]);
     let round_a_gap =
         [(0.0, 15.0), (15.0, 0.0), (30.0, 15.0), (15.0, 30.0)].map(|(x, y)| square(x, y, 20.0, "")).concat();
     assert_chooses(Reader::new().merge(true), &dxf("", &round_a_gap), 1500.0, [1, 1]);
@@ -209,7 +209,7 @@ fn the_origin_moves_everything_and_the_ways_serve_stock_and_fixtures() {
     let clamped = planned(&plate(""), "part=true fixture-color=blue fixture-height=30 origin=lower-left").unwrap();
     assert_eq!((clamped.report().operations[0].pockets, clamped.report().extents.unwrap()[5]), (1, 35.0));
     assert_says(
-        &planned(&plate(""), "stock-colour=green").unwrap_err().to_string(),
+        &planned(&plate(""), "part=true stock-colour=green").unwrap_err().to_string(),
         "stock-colour: the drawing has nothing",
     );
 }

@@ -15,13 +15,13 @@ fn workshop() -> TempDir {
 }
 
 /// The exit code, standard output and standard error. `~` in `line` stands for a space within an argument.
-fn run(folder: &TempDir, line: &str) -> (i32, String, String) {
+pub fn run(folder: &TempDir, line: &str) -> (i32, String, String) {
     let arguments = line.split(' ').map(|argument| argument.replace('~', " "));
     let done = Command::new(env!("CARGO_BIN_EXE_pocketmill")).args(arguments).current_dir(folder).output().unwrap();
     (done.status.code().unwrap(), String::from_utf8(done.stdout).unwrap(), String::from_utf8(done.stderr).unwrap())
 }
 
-fn text(folder: &TempDir, name: &str) -> String {
+pub fn text(folder: &TempDir, name: &str) -> String {
     std::fs::read_to_string(folder.path().join(name)).unwrap()
 }
 
@@ -78,10 +78,15 @@ fn a_job_file_has_fixtures_and_writes_a_file_for_each_tool() {
     assert_says(&run(&folder, "plan job.toml -o clamp.wkt").2, "would overwrite an input");
     let verify = "verify part-1-T1.nc --pocket small.wkt --tool 8 --depth 2 --fixture clamp.wkt --fixture-height 12";
     assert_says(&run(&folder, verify).2, "too near a fixture");
-    let slip = "plan small.wkt --tool 0.75 --depth 0.25 --feed 40 --rpm 12000 --output-units inch --no-verify";
-    ["--tool 0.75in", "--depth 0.25in", "--feed 40ipm"]
-        .iter()
-        .for_each(|mend| assert_says(&run(&folder, slip).2, mend));
+    for (slip, code, mend) in [
+        ("--tool 0.75 --depth 3 --feed 1200", 2, "give 0.75in"),
+        ("--tool 6 --depth 3 --feed 40", 2, "give 40ipm"),
+        ("--tool 6 --depth 0.25 --feed 1200", 0, "--depth 0.25in"),
+    ] {
+        let said = run(&folder, &format!("plan small.wkt {slip} --rpm 12000 --output-units inch --no-verify"));
+        assert_eq!(said.0, code);
+        assert_says(&said.2, mend);
+    }
 }
 
 #[test]
@@ -122,7 +127,7 @@ fn a_failed_check_exits_1_and_writes_no_program() {
     // Fanuc's last digit in inches is a third of this stepover.
     let folder = workshop();
     std::fs::write(folder.path().join("tiny.wkt"), "POLYGON ((0 0, 2 0, 2 2, 0 2, 0 0))").unwrap();
-    let line = "plan tiny.wkt --tool 0.5 --engagement 15 --depth 0.2 --feed 300 --rpm 20000 --post fanuc --output-units inch -o out.nc";
+    let line = "plan tiny.wkt --tool 0.5mm --engagement 15 --depth 0.2 --feed 300 --rpm 20000 --post fanuc --output-units inch -o out.nc";
     let (code, _, message) = run(&folder, line);
     assert!(
         code == 1

@@ -31,7 +31,10 @@ fn every_post() -> impl Iterator<Item = Post> {
 fn each_controller_gets_its_own_tool_change() {
     let [grbl, linuxcnc, fanuc] = [Controller::Grbl, Controller::LinuxCnc, Controller::Fanuc]
         .map(|one| two_tools(Post::new(one).work_offset(56)));
-    assert!(grbl.contains("M9\nM5\n") && grbl.contains("\nM0\n") && !grbl.contains("M6") && !grbl.contains('%'));
+    assert!(grbl.matches("M9\nM5\nM2\n").count() == 2 && !grbl.contains("M6") && !grbl.contains('%'));
+    let paused = |controller| two_tools(Post::new(controller).tool_change(ToolChange::Pause));
+    assert!(paused(Controller::Grbl).contains("\nM0\n") && !paused(Controller::Grbl).contains("G43"));
+    assert!(paused(Controller::Fanuc).contains("G43 H1") && paused(Controller::Fanuc).contains("G43 H2"));
     assert!(
         linuxcnc.contains("T2 M6\nS12000 M3\nG0 X")
             && linuxcnc.contains("\nG0 G43 H2 Z5\n")
@@ -50,18 +53,22 @@ fn each_controller_gets_its_own_tool_change() {
         two_tools(
             Post::new(Controller::Fanuc).retract(Retract::Clearance).home_for_tool_change(true).spindle_wait(1.5)
         )
-        .contains("G91 G28 Z0\nG90\nT2 M6\nS12000 M3\nG4 P1500\n")
+        .contains("G91 G28 Z0\nG90\nT2 M6\nG0 G43 H2 Z5.\nS12000 M3\nG4 P1500\n")
     );
 }
 
 #[test]
-fn grbl_waits_for_its_spindle_keeps_a_clearance_and_warns_of_a_pause() {
+fn grbl_lifts_and_waits_for_its_spindle_and_gets_a_file_for_each_tool() {
     let job = |post: Post| two_tool_job(post).machine(Machine::new().clearance_height(30.0)).plan().unwrap();
-    let paused = job(Post::default());
-    assert!(paused.gcode().contains("M3\nG4 P3\nG0 Z30\nG0 X") && paused.gcode().ends_with("G0 Z30\nM9\nM5\nM2\n"));
-    assert_says(&paused.report().warnings[0], "--tool-change");
+    let apart = job(Post::default());
+    assert_eq!(apart.files().count(), 2);
+    for (_, program) in apart.files() {
+        assert!(program.contains("G0 Z30\nS12000 M3\nG4 P3\nG0 X") && program.ends_with("G0 Z30\nM9\nM5\nM2\n"));
+        assert!(!program.contains("G80"), "Grbl would refuse a G28 after it");
+    }
+    assert_says(&apart.report().warnings[0], "--tool-change");
     let by_sender = job(Post::default().tool_change(ToolChange::M6).spindle_wait(0.0));
-    assert!(by_sender.gcode().contains("T2 M6\nS12000 M3\nG0 Z30\n") && by_sender.report().warnings.is_empty());
+    assert!(by_sender.gcode().contains("T2 M6\nG0 Z30\nS12000 M3\n") && by_sender.report().warnings.is_empty());
     assert_says(&plan(operation(rectangle(0.0, 0.0, 20.0, 14.0)).coolant(Coolant::Mist)).report().warnings[0], "M7");
 }
 

@@ -4,9 +4,14 @@ mod chaining;
 mod choosing;
 mod command;
 mod controllers;
+mod defaults;
 mod drawings;
 mod fuzz;
+mod holding;
 mod job_files;
+#[path = "../common/jobs.rs"]
+mod jobs;
+mod libraries;
 mod machines;
 mod method;
 #[path = "../common/mixed.rs"]

@@ -63,7 +63,7 @@ fn a_straight_cut_has_the_power_force_and_wear_of_the_closed_forms() {
             .clone()
             .material(Material::new(kc, mc).unwrap())
             .taylor(taylor())
-            .verify("S10000 M3\nG0 X-55 Y0 Z-3\nG1 X55 F1200")
+            .verify("G21 S10000 M3\nG0 X-55 Y0 Z-3\nG1 X55 F1200")
             .unwrap()
     };
     // With no size effect, power is the specific force times the removal rate.
@@ -163,7 +163,7 @@ fn helical_forces_and_deflection_match_the_worked_table_in_feeds_and_in_verify()
         ));
         let simulation = verifier
             .material(material)
-            .verify(format!("S10000 M3\nG0 X-55 Y0 Z-{depth}\nG1 X55 F{}", best.feed))
+            .verify(format!("G21 S10000 M3\nG0 X-55 Y0 Z-{depth}\nG1 X55 F{}", best.feed))
             .unwrap();
         let all = measured(simulation.report());
         let solved = [best.force_n, best.resultant_n, best.normal_force_n, best.deflection_mm];

@@ -9,7 +9,7 @@ use proptest::prelude::*;
 use std::f64::consts::PI;
 
 /// Seeds that have found a fault.
-const FINDS: &[u64] = &[0, 108, 118, 33, 154];
+const FINDS: &[u64] = &[0, 108, 118, 33, 154, 978_485];
 
 fn of(kind: OperationKind, outlines: MultiPolygon, depth: f64) -> Operation {
     Operation::new(outlines, Tool::new(6.0), depth, 1200.0, 12000.0).kind(kind)
@@ -68,7 +68,7 @@ fn inner_outlines_come_first_and_a_loose_piece_is_not_cut() {
     let both = on_a_sheet(Job::new(of(OperationKind::Profile, frame, 6.0).outside(true))).plan().unwrap();
     let [x, y, _] = both.toolpath().sections[0].start;
     assert_near((x - 30.0).hypot(y - 20.0), 9.0, 0.01);
-    assert_says(&warnings(&both), "a piece comes loose, of 113 mm²");
+    assert_says(&warnings(&both), "tabs stay on the core");
 
     for later in [operation(rectangle(20.0, 10.0, 20.0, 20.0)), drilling()] {
         let job = |tabs| on_a_sheet(Job::new(cut_out().tabs(tabs)).then(later.clone())).plan();
@@ -134,11 +134,13 @@ fn finishing_is_one_lap_at_full_depth_and_then_spring_passes() {
     assert_eq!(heights(&apart, Role::Finish), [-9.0]);
     assert_near(apart.report().removed_mm3, plan(pocket()).report().removed_mm3, 20.0);
 
-    let alone = |passes| plan(pocket().kind(OperationKind::Finish).stock_to_leave(0.2).spring_passes(passes));
+    assert_says(&refusal(pocket().kind(OperationKind::Finish)), "previous-tool: must be given");
+    let finish = || pocket().kind(OperationKind::Finish).previous_tool(6.0);
+    let alone = |passes| plan(finish().stock_to_leave(0.2).spring_passes(passes));
     let [once, twice] = [0, 1].map(alone);
     assert_eq!(once.report().entries, 0);
     assert!((0.6..1.0).contains(&((twice.report().path_mm - once.report().path_mm) / once.report().path_mm)));
-    let with_floor = plan(pocket().kind(OperationKind::Finish).floor_stock_to_leave(0.3));
+    let with_floor = plan(finish().floor_stock_to_leave(0.3));
     assert!(with_floor.report().removed_mm3 > 1.5 * once.report().removed_mm3);
 }
 

@@ -7,10 +7,11 @@ use pocketmill::settings::{Purpose, Settings};
 use pocketmill::*;
 use std::f64::consts::PI;
 
-const GROOVE: &str = "S9000 M3\nG0 X20 Y-8 Z5\nZ-3\nG1 Y38 F600\nG0 Z5\n";
+const GROOVE: &str = "G21 S9000 M3\nG0 X20 Y-8 Z5\nZ-3\nG1 Y38 F600\nG0 Z5\n";
 
 fn block() -> Verifier {
     Verifier::on(Setup::new().stock(Stock::block([0.0, 0.0, -10.0], [40.0, 30.0, 0.0])))
+        .program_units(Units::Millimetres)
 }
 
 fn removed(verifier: &Verifier, program: &str) -> f64 {
@@ -119,7 +120,8 @@ fn the_stock_that_is_left_serves_as_the_next_stock() {
 
 #[test]
 fn tools_come_from_comments_and_from_tables() {
-    let cuts = "T1 M6\nS9000 M3\nG0 X10 Y-8 Z5\nZ-2\nG1 Y38 F600\nG0 Z5\nT2 M6\nS6000 M3\nG0 X28 Y-8 Z5\nZ-3\nG1 Y38\n";
+    let cuts =
+        "G21 T1 M6\nS9000 M3\nG0 X10 Y-8 Z5\nZ-2\nG1 Y38 F600\nG0 Z5\nT2 M6\nS6000 M3\nG0 X28 Y-8 Z5\nZ-3\nG1 Y38\n";
     let expected = 30.0 * (8.0 + 4.5 * PI);
     for header in [
         "(T1  D=4. CR=0. - ZMIN=-2. - flat end mill)\n(T2  D=6. CR=3. - ZMIN=-3. - ball end mill)\n",

@@ -30,7 +30,7 @@ fn a_block_of_stock_gives_the_top_and_keeps_the_tool_near() {
     let plan = Job::new(step.clone()).setup(block.clone()).plan().unwrap();
     let [x0, y0, z0, x1, ..] = plan.report().extents.unwrap();
     assert!(x0 >= -9.0 && y0 >= -9.0 && x1 <= 39.0 && z0 == 7.0);
-    assert_says(&warnings(&plan), "1.000 mm below the stock");
+    assert_eq!(warnings(&plan), "");
     let lap = plan.toolpath().moves().filter(|step| step.role == Role::Finish);
     assert!(lap.map(|step| step.to[1]).all(|y| (y - 5.0).abs() < 0.01));
     assert_says(&Job::new(step.top(11.0)).setup(block).plan().unwrap_err().to_string(), "top: Z11 is above the stock");
@@ -63,7 +63,10 @@ fn the_tools_length_is_judged_against_the_whole_wall() {
         panic!("the holder hits")
     };
     assert_says(&report.faults[0].to_string(), "needs a stick-out of 12.00 mm");
-    assert_says(&warnings(&plan(cut(rectangle(0.0, 0.0, 20.0, 14.0), 19.0))), "over three diameters deep");
+    assert_says(
+        &warnings(&plan(cut(rectangle(0.0, 0.0, 20.0, 14.0), 19.0).stepdown(19.0))),
+        "over three diameters deep",
+    );
 }
 
 #[test]
@@ -126,7 +129,9 @@ fn a_finish_and_slotting_go_together_and_a_narrow_slot_names_its_flag() {
 }
 
 fn slot_verifier() -> Verifier {
-    Verifier::new(rectangle(0.0, 0.0, 60.0, 20.0), Tool::new(3.0), 2.0).feed(600.0)
+    Verifier::new(rectangle(0.0, 0.0, 60.0, 20.0), Tool::new(3.0), 2.0)
+        .feed(600.0)
+        .program_units(pocketmill::Units::Millimetres)
 }
 
 #[test]
@@ -151,7 +156,7 @@ fn refeeding_stops_at_whatever_could_change_the_tool_or_an_offset() {
         assert_says(&slot_verifier().refeed(program(between)).unwrap_err().to_string(), cause);
     }
     assert!(slot_verifier().refeed(program("T1 M8 G54.1 P1")).is_ok());
-    let described = slot_verifier().refeed(program("M5\n(tool 12 mm flat end mill)\nM0")).unwrap();
+    let described = slot_verifier().refeed(program("M5\n(tool 12 mm flat end mill)\nM0\nM3")).unwrap();
     assert!(described.program.ends_with(b"G1 Z-2 F60\n"), "a tool with no nominal cut keeps its feeds");
     assert_says(&slot_verifier().verify(program("M106")).unwrap().report().warnings[0], "line 7: M106");
 }

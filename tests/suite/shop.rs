@@ -21,7 +21,8 @@ fn levels_are_equal_and_each_entry_starts_just_above_the_last_floor() {
     assert_eq!(heights(&plan, Role::Rapid), [3.0, 7.0, 0.0, 7.0, -3.0, 7.0]);
     assert_eq!(heights(&plan, Role::Plunge), [2.25, -0.75, -3.75]);
     let short = Operation::new(disc(0.0, 0.0, 12.0), Tool::new(6.0).flute_length(8.0), 9.0, 1200.0, 12000.0);
-    assert_says(&refusal(short), "flute-length");
+    assert_eq!(heights(&super::support::plan(short.clone()), Role::Cut), [-4.5, -9.0]);
+    assert_says(&refusal(short.stepdown(9.0)), "flute-length");
 }
 
 #[test]

@@ -5,11 +5,13 @@ use crate::support::*;
 use geo::BooleanOps;
 use pocketmill::engagement::{Surface, engagement_for_stepover};
 use pocketmill::geometry::MultiPolygon;
-use pocketmill::{Error, FaultKind, Simulation, StockModel, Tool, Verifier};
+use pocketmill::{Error, FaultKind, Simulation, StockModel, Tool, Units, Verifier};
 use std::f64::consts::PI;
 
 pub fn in_stock(stock: MultiPolygon) -> Verifier {
-    Verifier::new(rectangle(-60.0, -60.0, 120.0, 120.0), Tool::new(6.0), 3.0).stock(stock)
+    Verifier::new(rectangle(-60.0, -60.0, 120.0, 120.0), Tool::new(6.0), 3.0)
+        .stock(stock)
+        .program_units(Units::Millimetres)
 }
 
 /// One column of the CSV, for the rows of one line of G-code.
@@ -60,7 +62,7 @@ fn both_stock_models_match_the_closed_forms() {
 
 #[test]
 fn the_trace_has_chips_direction_real_depth_and_the_feed_reached() {
-    let program = "S10000 M3\nG0 X-30 Y1.5 Z-1\nG1 X30 F1200\nG0 Z-3\nG1 X-30\n";
+    let program = "G21 S10000 M3\nG0 X-30 Y1.5 Z-1\nG1 X30 F1200\nG0 Z-3\nG1 X-30\n";
     let run = Verifier::new(rectangle(-60.0, -60.0, 120.0, 120.0), Tool::new(6.0).flutes(2), 3.0)
         .stock(rectangle(-20.0, -20.0, 40.0, 20.0))
         .verify(program)
@@ -80,7 +82,8 @@ fn the_trace_has_chips_direction_real_depth_and_the_feed_reached() {
 
 #[test]
 fn each_kind_of_fault_has_its_line() {
-    let verifier = Verifier::new(sample("rectangle.wkt"), Tool::new(6.0), 2.0).feed(1000.0);
+    let verifier =
+        Verifier::new(sample("rectangle.wkt"), Tool::new(6.0), 2.0).feed(1000.0).engagement(60.0).ramp_angle(30.0);
     let run = verifier.verify(std::fs::read(file("tests/data/gouge.nc")).unwrap()).unwrap();
     let line = |kind| run.report().faults.iter().find(|fault| fault.kind == kind).unwrap().line;
     assert_eq!(
@@ -158,7 +161,10 @@ fn refeeding_holds_the_load_and_keeps_the_path_and_the_other_lines() {
             && measured(after).peak_load < Some(1.02)
             && measured(after).peak_chip < Some(1.02)
     );
-    assert_near(after.path_mm, refed.before.path_mm, 1e-3);
+    // An arc that is split gets a centre to the program's last digit, which is its third.
+    assert_near(after.path_mm, refed.before.path_mm, 3e-3);
+    let finer = verifier.refeed(original.replacen("G21", "G21 Z20.00000", 1)).unwrap();
+    assert_near(finer.after.report().path_mm, finer.before.path_mm, 1e-3);
     assert_near(after.removed_mm3, refed.before.removed_mm3, 5.0);
     assert!(
         after.blocks > refed.before.blocks

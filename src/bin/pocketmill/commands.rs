@@ -5,7 +5,7 @@ use crate::{Failure, arguments, summary};
 use clap::ArgMatches;
 use indicatif::{ProgressBar, ProgressStyle};
 use pocketmill::settings::{Purpose, Settings, Source};
-use pocketmill::{Error, Job, Monitor, Preview, Simulation, Stage, Verifier, limits};
+use pocketmill::{Error, Job, Monitor, Preview, Report, Simulation, Stage, Verifier, limits};
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -53,6 +53,13 @@ pub fn run(matches: &ArgMatches) -> Result<(), Failure> {
             Ok(())
         }
     }
+}
+
+/// Writes the `report` of a program that has faults, and nothing else.
+fn withhold<T>(report: &Report, mut outputs: Outputs, verdict: &str) -> Result<T, Failure> {
+    outputs.add("report", || report.to_json());
+    outputs.finish("", &report.warnings)?;
+    Err(Failure::Faults(format!("{verdict}, and is not written\n{}", summary::faults(report).trim_end())))
 }
 
 fn about(path: &Path, problem: impl std::fmt::Display) -> Failure {
@@ -110,14 +117,7 @@ impl Call<'_> {
     fn plan(&self, job: Job) -> Result<(), Failure> {
         let mut outputs = self.outputs()?;
         let plan = match self.watched(|monitor| job.monitor(monitor).plan()) {
-            Err(Error::CheckFailed(report)) => {
-                outputs.add("report", || report.to_json());
-                outputs.finish("", &report.warnings)?;
-                return Err(Failure::Faults(format!(
-                    "the program failed its check, and is not written\n{}",
-                    summary::faults(&report).trim_end()
-                )));
-            }
+            Err(Error::CheckFailed(report)) => return withhold(&report, outputs, "the program failed its check"),
             other => other?,
         };
         if let Some(simulation) = plan.simulation() {
@@ -126,19 +126,22 @@ impl Call<'_> {
         } else if let Some(flag) = ["csv", "stock-out"].into_iter().find(|flag| outputs.wants(flag)) {
             return Err(Failure::BadInput(format!("{flag}: needs the simulator, so not with no-verify")));
         }
-        let mut saved = String::new();
+        let (mut saved, mut names) = (String::new(), Vec::new());
         if plan.files().count() == 1 {
             outputs.add("output", || plan.gcode());
+            let file = arguments::path(self.matches, "output").filter(|path| path.as_os_str() != "-");
+            names.extend(file.and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned())));
         } else {
             for (number, (tool, program)) in (1..).zip(plan.files()) {
                 let name = outputs.add_beside("output", &format!("-{number}-T{tool}"), program)?;
-                saved.extend(name.map(|name| format!("{:16}{name}\n", format!("Program {number}"))));
+                saved.extend(name.iter().map(|name| format!("{:16}{name}\n", format!("Program {number}"))));
+                names.extend(name);
             }
         }
         outputs.add("svg", || plan.svg(&self.preview()));
         outputs.add("html", || plan.html(&self.preview()));
         outputs.add("report", || plan.report().to_json());
-        outputs.add("sheet", || plan.sheet(&self.preview()));
+        outputs.add("sheet", || plan.sheet(&self.preview().programs(names)));
         outputs.add("moves", || plan.toolpath().to_json());
         let unsaved = if outputs.wants("output") { "" } else { "Program         not saved: give -o FILE\n" };
         outputs.finish(&(summary::report(plan.report()) + &saved + unsaved), &plan.report().warnings)
@@ -174,7 +177,7 @@ impl Call<'_> {
         outputs.add("svg", || drawing.svg(&self.preview()));
         outputs.add("report", || inspection.to_json());
         outputs.finish(&summary::inspection(&inspection), &[])?;
-        drawing.region().map(drop).map_err(|error| Failure::Faults(error.to_string()))
+        drawing.check().map_err(|error| Failure::Faults(error.to_string()))
     }
 
     /// Gives the verifier and the program to `work`.
@@ -186,6 +189,7 @@ impl Call<'_> {
         let (outputs, program) = (self.outputs()?, read(&self.input)?);
         match self.watched(|monitor| work(verifier.monitor(monitor), &program)) {
             Err(error @ Error::Program { .. }) => Err(about(&self.input, error)),
+            Err(Error::CheckFailed(report)) => withhold(&report, outputs, "the program crashes at any feed"),
             outcome => Ok((outcome?, outputs)),
         }
     }
@@ -253,6 +257,6 @@ impl Call<'_> {
         let (tuner, mut outputs) = (self.settings.tuner(&self.source())?, self.outputs()?);
         let ranking = self.watched(|monitor| tuner.monitor(monitor).run())?;
         outputs.add("report", || ranking.to_json());
-        outputs.finish(&summary::ranking(&ranking), &ranking.rejected)
+        outputs.finish(&summary::ranking(&ranking), &[ranking.warnings.clone(), ranking.rejected.clone()].concat())
     }
 }

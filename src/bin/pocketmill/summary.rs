@@ -51,6 +51,9 @@ pub fn report(report: &Report) -> String {
     });
     lines.add("Run time", clock(report.time_s) + &ratio);
     lines.add("Peak engagement", report.measured.as_ref().map(peak_engagement));
+    if report.operations.is_empty() {
+        lines.add("Steepest entry", report.measured.as_ref().map(|all| format!("{:.1}°", all.ramp_deg)));
+    }
     lines.add(
         "Least stick-out",
         report.measured.as_ref().map(|all| format!("{} mm", rounded_up(all.least_stick_out_mm))),
@@ -62,7 +65,7 @@ pub fn report(report: &Report) -> String {
     );
     if !report.uncut.is_empty() {
         let area: f64 = report.uncut.iter().map(|patch| patch.area_mm2).sum();
-        lines.add("Stock stays", format!("{area:.2} mm² where the tool does not fit"));
+        lines.add("Stock stays", format!("{area:.2} mm² where the tool cannot get to it"));
         report
             .uncut
             .iter()
@@ -90,10 +93,11 @@ pub fn report(report: &Report) -> String {
                 }),
             );
             physics(&mut lines, measured);
-            let verdict = if report.is_clean() { "passed" } else { "FAILED" };
+            let figures = format!("gouge {:.3} mm, missed {:.3} mm²", measured.gouge_mm, measured.missed_mm2);
+            let failed: Vec<&str> = report.worst_faults().map(|fault| fault.kind.name()).collect();
             lines.add(
                 "Check",
-                format!("{verdict}: gouge {:.3} mm, missed {:.3} mm²", measured.gouge_mm, measured.missed_mm2),
+                if failed.is_empty() { format!("passed: {figures}") } else { format!("FAILED: {}", failed.join(", ")) },
             );
         }
         None => lines.add("Check", "skipped".to_owned()),

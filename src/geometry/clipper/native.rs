@@ -19,7 +19,6 @@ pub fn offset(region: &Region, distance: f64, corner: Corner) -> Region {
     region.offset(distance, join, EndType::ClosedPolygon)
 }
 
-#[cfg(feature = "drawing")]
 pub fn along(lines: &geo::MultiLineString<i64>, distance: f64, stray: f64) -> Region {
     geo_clipper::ClipperOpenInt::offset(lines, distance, JoinType::Round(stray), EndType::OpenRound(stray))
 }

@@ -31,7 +31,6 @@ pub fn offset(region: &Region, distance: f64, corner: Corner) -> Region {
     offset_paths(&paths(region), distance, corner, EndType::Polygon)
 }
 
-#[cfg(feature = "drawing")]
 pub fn along(lines: &geo::MultiLineString<i64>, distance: f64, stray: f64) -> Region {
     let paths = lines.iter().map(clipper2_rust::geo::path_from_line_string).collect();
     offset_paths(&paths, distance, Corner::Round(stray), EndType::Round)

@@ -32,6 +32,25 @@ choices! {
     }
 }
 
+/// The start of an STL file of the stock that a job has left, in which the part's axis `up` is Z.
+pub(crate) fn saved_stock_header(up: Up) -> String {
+    format!("pocketmill stock; unit mm; up {};", up.name())
+}
+
+impl Up {
+    /// The turn that undoes this one.
+    #[cfg(feature = "files")]
+    pub(crate) fn undone(self) -> Self {
+        match self {
+            Self::Z | Self::MinusZ => self,
+            Self::Y => Self::MinusY,
+            Self::MinusY => Self::Y,
+            Self::X => Self::MinusX,
+            Self::MinusX => Self::X,
+        }
+    }
+}
+
 /// A solid, as a mesh of triangles in millimetres. It is cheap to clone.
 ///
 /// The triangles may face either way, and be doubled. A hole in the surface is closed.
@@ -42,7 +61,7 @@ choices! {
 /// assert_eq!(model.bounds(), [[0.0; 3], [9.0; 3]]);
 /// # Ok::<(), pocketmill::Error>(())
 /// ```
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Model {
     /// No two are the same.
     vertices: Arc<[[f64; 3]]>,
@@ -88,8 +107,8 @@ impl Model {
         })
     }
 
-    pub(crate) fn moved(&self, by: kurbo::Vec2) -> Self {
-        self.mapped(|[x, y, z]| [x + by.x, y + by.y, z])
+    pub(crate) fn moved(&self, by: [f64; 3]) -> Self {
+        self.mapped(|[x, y, z]| [x + by[0], y + by[1], z + by[2]])
     }
 
     pub(crate) fn mapped(&self, change: impl Fn([f64; 3]) -> [f64; 3]) -> Self {

@@ -42,9 +42,11 @@ pub(super) fn assemble(mut sketch: Sketch, format: &'static str, reader: &Reader
         }
     }
     warnings.extend(own_warnings);
-    if choice.takes_all() && !choice.solid && reader.wanted.is_empty() && chosen.faults.is_empty() {
-        warnings.extend(looks_like_a_part(&chosen));
-    }
+    // WKT says which outlines are holes, and paint shows it.
+    let is_told = choice.islands || choice.painted || !matches!(format, "DXF" | "SVG");
+    let takes_all = choice.takes_all() && !choice.solid && reader.wanted.is_empty() && chosen.faults.is_empty();
+    let part_or_pocket = if takes_all && !is_told { looks_like_a_part(&chosen) } else { None };
+    warnings.extend(part_or_pocket.clone().map(|doubt| Remark::new(doubt, None)));
     if chosen.region.0.is_empty() && chosen.faults.is_empty() && chosen.work.rings.is_empty() {
         let skipped = warnings.iter().find(|warning| warning.message.starts_with("skipped"));
         let hint = skipped.map_or(String::new(), |warning| format!(" ({})", warning.message));
@@ -62,8 +64,10 @@ pub(super) fn assemble(mut sketch: Sketch, format: &'static str, reader: &Reader
         chosen,
         warnings,
         scale_hint: None,
+        unit: sketch.is_unit_named.then_some(sketch.unit),
+        part_or_pocket,
     };
-    let size = drawing.bounds().size().max_side();
+    let size = drawing.size();
     if reader.units.is_none() && format != "SVG" {
         drawing.scale_hint = likelier_unit(size, sketch.unit, sketch.is_unit_named);
         drawing
@@ -90,12 +94,13 @@ fn paint_differs(chosen: &Chosen, paint: &Paint) -> Option<Remark> {
     (!painted.0.is_empty() && apart > 0.01 * region::perimeter(&chosen.region)).then(|| Remark::new(message, None))
 }
 
-fn looks_like_a_part(chosen: &Chosen) -> Option<Remark> {
+fn looks_like_a_part(chosen: &Chosen) -> Option<String> {
     let inside = chosen.work.rings.len().checked_sub(1).filter(|&inside| inside > 1)?;
     let message = format!(
-        "one outline goes round {inside} others, which are left standing; if it is the edge of a part, give --part to cut what lies in it"
+        "one outline goes round {inside} others; if it is the edge of a part, give --part to cut what lies in it, \
+         and if it is a pocket's wall, give --islands to leave the others standing"
     );
-    (outermost(&chosen.work.lines()).0.len() == 1).then(|| Remark::new(message, None))
+    (outermost(&chosen.work.lines()).0.len() == 1).then_some(message)
 }
 
 /// Names the unit that would make more sense of a drawing `size` mm across, whose own unit is `unit` mm.

@@ -21,6 +21,8 @@ pub(super) struct Choice {
     pub merge: bool,
     pub circles: Option<RangeInclusive<f64>>,
     pub part: bool,
+    /// Whether the outermost outline is known to be a pocket's wall.
+    pub islands: bool,
     pub picks: Vec<Point>,
     /// Whether it is stock or a fixture that is chosen, so that a part or a picked face has no holes.
     pub solid: bool,

@@ -60,7 +60,7 @@ pub(super) fn clusters(lines: &[LineString], tolerance: f64) -> Vec<Cluster> {
 }
 
 fn cells(lines: geo::MultiLineString, tolerance: f64) -> Vec<Polygon> {
-    let thick = region::along(lines, tolerance / 2.0);
+    let thick = region::along(lines, tolerance / 2.0, tolerance / 200.0);
     let holes = thick.iter().flat_map(Polygon::interiors);
     let cells = holes.flat_map(|hole| region::mitred(&filled(hole), tolerance / 2.0 + SEAM));
     let tidy = |cell: Polygon| {

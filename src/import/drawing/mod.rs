@@ -81,6 +81,10 @@ pub struct Drawing {
     warnings: Vec<Remark>,
     /// Another unit, where that would make sense of the drawing's size.
     scale_hint: Option<String>,
+    /// The size of the unit that the file or the user has named, mm; none if it is assumed.
+    unit: Option<f64>,
+    /// Why it may be a whole part, and not a pocket with islands.
+    part_or_pocket: Option<String>,
 }
 
 /// A layer that holds geometry.
@@ -120,18 +124,30 @@ impl Drawing {
     ///
     /// # Errors
     /// If there is none, or if a flaw lies in one or could enclose one, since a guess could cut away an island.
+    /// Also if it looks like a whole part, and the reader has been told neither [that](Reader::part) nor [otherwise](Reader::islands).
     pub fn region(&self) -> Result<&MultiPolygon, Error> {
-        self.check()?;
-        match self.chosen.region.0.is_empty() {
-            true => Err(Error::Drawing(format!(
-                "{}no outline lies inside the part's edge; without --part the outline itself is cut",
-                self.place
-            ))),
-            false => Ok(&self.chosen.region),
-        }
+        self.check().and_then(|()| self.check_is_no_part())?;
+        Ok(&self.chosen.region)
     }
 
-    fn check(&self) -> Result<(), Error> {
+    /// Looks for flaws, whatever the outlines are meant as.
+    ///
+    /// # Errors
+    /// If one lies in what is chosen or could enclose it, or if nothing is chosen.
+    pub fn check(&self) -> Result<(), Error> {
+        self.check_flaws()?;
+        if self.chosen.region.0.is_empty() {
+            let problem = "no outline lies inside the part's edge; without --part the outline itself is cut";
+            return Err(Error::Drawing(format!("{}{problem}", self.place)));
+        }
+        Ok(())
+    }
+
+    fn check_is_no_part(&self) -> Result<(), Error> {
+        self.part_or_pocket.as_ref().map_or(Ok(()), |doubt| Err(Error::Drawing(format!("{}{doubt}", self.place))))
+    }
+
+    fn check_flaws(&self) -> Result<(), Error> {
         let faults = &self.chosen.faults;
         let mut told: Vec<String> = faults.iter().take(3).map(|fault| fault.message.clone()).collect();
         told.extend((faults.len() > 3).then(|| format!("and {} more", faults.len() - 3)));
@@ -141,8 +157,25 @@ impl Drawing {
     /// The pockets, which may be none if the part's edge is known, and that edge.
     #[cfg(feature = "files")]
     pub(crate) fn outlines(&self) -> Result<crate::geometry::Outlines, Error> {
-        self.check()
-            .map(|()| crate::geometry::Outlines::uncrossed(self.chosen.region.clone(), self.chosen.part.clone()))
+        self.check_flaws().and_then(|()| self.check_is_no_part())?;
+        Ok(crate::geometry::Outlines::uncrossed(self.chosen.region.clone(), self.chosen.part.clone()))
+    }
+
+    /// The size of the unit that the file or the user has named, mm.
+    #[cfg(feature = "files")]
+    pub(crate) fn unit(&self) -> Option<f64> {
+        self.unit
+    }
+
+    /// Whether its format has a place to name a unit that is often left empty.
+    #[cfg(feature = "files")]
+    pub(crate) fn is_dxf(&self) -> bool {
+        self.format == "DXF"
+    }
+
+    /// Its longer side, mm.
+    pub(crate) fn size(&self) -> f64 {
+        self.bounds().size().max_side()
     }
 
     #[cfg(feature = "files")]

@@ -73,6 +73,9 @@ impl Reader {
         choice.circles: RangeInclusive<f64> => Some;
         /// Takes the outermost outline for the edge of a part, and what lies inside it for the pockets.
         choice.part: bool;
+        /// Takes the outermost outline for a pocket's wall, and what lies inside it for islands.
+        /// A DXF or SVG drawing with one outline round several others needs this, or another choice.
+        choice.islands: bool;
     }
 
     /// Adds a layer to read: a DXF layer, or an SVG group's label or id. With none, all that are on are read.

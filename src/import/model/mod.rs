@@ -28,6 +28,19 @@ pub(crate) fn is_named_as_model(path: &Path) -> bool {
     path.extension().is_some_and(|ending| endings.iter().any(|known| ending.eq_ignore_ascii_case(known)))
 }
 
+/// Whether the model in `bytes` is of a format that says what its unit is, as STL does not.
+#[cfg(feature = "files")]
+pub(crate) fn declares_unit(bytes: &[u8]) -> bool {
+    is_zip(bytes)
+}
+
+/// The axis of the part that pointed up, if `bytes` are the stock that a job has left.
+#[cfg(feature = "files")]
+pub(crate) fn saved_stock(bytes: &[u8]) -> Option<crate::geometry::solid::Up> {
+    use crate::geometry::solid::{Up, saved_stock_header};
+    Up::ALL.iter().copied().find(|&up| bytes.starts_with(saved_stock_header(up).as_bytes()))
+}
+
 fn is_zip(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
 }

@@ -1,7 +1,7 @@
 //! Round holes, milled on a helix.
 
 use super::tour::tour;
-use crate::geometry::{Circle, Pose, Segment, region};
+use crate::geometry::{Circle, MultiPolygon, Pose, Segment, region};
 use crate::job::{Direction, Recipe};
 use crate::planner::feeds::{Level, MARGIN, Timed, Way, Writer};
 use crate::planner::{Cleared, Cutting, Tally, Work};
@@ -54,7 +54,7 @@ impl Bores<'_> {
             route.extend(laps.map(|&path| Timed::Level { path, role: Role::Finish, feed }));
             let end = lead_out[lead_out.len() - 1].end.at;
             route.push(Timed::Retract(if 2.0 * lead > 1.5 * MARGIN { Way::Rapid(end) } else { Way::Fed }));
-            let (top, floor) = (self.workpiece.top, recipe.floor());
+            let (top, floor) = (self.workpiece.top, recipe.floor_at(bore.point()));
             writer.level(&Level { group: 0, centres: &region::empty(), route: &route, top, floor });
         }
     }
@@ -66,9 +66,17 @@ impl Work for Bores<'_> {
     }
 
     fn cleared(&self) -> Vec<Cleared> {
-        let Recipe { drawn, leave, radius, tolerance, .. } = self.recipe;
-        let shrunk = |by: f64| region::grow(drawn, -by, tolerance / 2.0);
-        Cleared::by(self.recipe, &shrunk(leave + radius), shrunk(*leave), self.recipe.floor())
+        let Recipe { drawn, leave, radius, tolerance, skin, .. } = self.recipe;
+        let to = |holes: &MultiPolygon, floor: f64| {
+            let shrunk = |by: f64| region::grow(holes, -by, tolerance / 2.0);
+            Cleared::by(self.recipe, &shrunk(leave + radius), shrunk(*leave), floor)
+        };
+        match skin {
+            None => to(drawn, self.recipe.floor()),
+            Some(skin) => {
+                [to(drawn, skin.top), to(&region::difference(drawn, &skin.region), self.recipe.floor())].concat()
+            }
+        }
     }
 
     fn tally(&self) -> Tally {

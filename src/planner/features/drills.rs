@@ -52,7 +52,7 @@ impl Work for Drills<'_> {
 
     fn cleared(&self) -> Vec<Cleared> {
         let Recipe { drawn, tolerance, .. } = self.recipe;
-        vec![Cleared { region: drawn.clone(), floor: self.recipe.floor(), tolerance: *tolerance, is_drilled: true }]
+        vec![Cleared { region: drawn.clone(), floor: self.recipe.floor(), tolerance: *tolerance, is_narrow: true }]
     }
 
     fn tally(&self) -> Tally {

@@ -2,9 +2,9 @@
 
 use super::tour::tour;
 use crate::engagement::Contact;
-use crate::geometry::{Boundary, Polygon, Segment, length_of, place, region, reversed};
+use crate::geometry::{Boundary, LineString, Polygon, Segment, length_of, place, region, reversed};
 use crate::job::{Direction, Profile, Recipe};
-use crate::planner::feeds::{RAMP_LEAD, Way, Writer};
+use crate::planner::feeds::{Floors, RAMP_LEAD, Way, Writer};
 use crate::planner::walls::{WallPoint, Walls};
 use crate::planner::{Cleared, Cutting, Tally, Work};
 use crate::program::block::flat;
@@ -13,6 +13,7 @@ use crate::program::toolpath::Role;
 use crate::setup::Workpiece;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
+use ordered_float::OrderedFloat;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
@@ -36,6 +37,12 @@ pub(crate) struct Slots<'a> {
 struct Lap {
     stretches: Vec<Stretch>,
     is_finishing: bool,
+    /// The Z of the highest material along it, and of the highest between its tabs.
+    top: f64,
+    gap_top: f64,
+    /// The Z that it goes down to over its tabs, and between them.
+    tab_top: f64,
+    floor: f64,
 }
 
 /// From one tab to the next, and on over that.
@@ -57,16 +64,26 @@ impl<'a> Slots<'a> {
         workpiece: &'a Workpiece,
         earlier: Vec<Cleared>,
     ) -> Result<Self, Error> {
-        let tabs = Boundary::new(&profile.tabs);
-        let goes_through = recipe.through(workpiece).is_some();
+        let (tabs, no_tabs) = (Boundary::new(&profile.tabs), Boundary::new(&region::empty()));
+        let ground = Ground {
+            top: workpiece.top,
+            all: Floors::new(recipe, &earlier),
+            wide: Floors::new(recipe, earlier.iter().filter(|cleared| !cleared.is_narrow)),
+        };
         let mut laps: BTreeMap<_, Vec<Lap>> = BTreeMap::new();
         let passes = [Some((recipe.allowance, false)), (recipe.allowance > 0.0).then_some((0.0, true))];
         for (allowance, is_finishing) in passes.into_iter().flatten() {
             let distance = recipe.radius + recipe.leave + allowance + recipe.tolerance / 3.0;
             for track in profile.tracks(distance, recipe.tolerance / 3.0) {
                 let ring = Polygon::new(track.ring, Vec::new());
-                let Some(lap) = Lap::new(&ring, &tabs, recipe, is_finishing) else { continue };
-                if is_finishing && track.is_round_a_part && goes_through && lap.stretches[0].tab.is_empty() {
+                let floor = recipe.floor_at(region::point(ring.exterior()[0]));
+                // Where the tool cannot get down between the tabs, it stays above them.
+                let between_tabs = stretches(&ring, &tabs, recipe).map(|stretches| (stretches, floor));
+                let over_tabs = || Some((stretches(&ring, &no_tabs, recipe)?, profile.tab_top.max(floor)));
+                let Some((stretches, floor)) = between_tabs.or_else(over_tabs) else { continue };
+                let lap = Lap::new(stretches, floor, is_finishing, profile, recipe, &ground)?;
+                let goes_through = recipe.through.is_some_and(|bottom| lap.floor <= bottom + 1e-3);
+                if is_finishing && track.is_round_a_part && goes_through && recipe.may_set_free() {
                     return Err(Error::parameter("finish", "needs tabs or a skin, or the part is loose by then"));
                 }
                 laps.entry((Reverse(track.nesting), is_finishing)).or_default().push(lap);
@@ -90,31 +107,26 @@ impl<'a> Slots<'a> {
 
     fn cut_lap(&self, writer: &mut Writer, lap: &Lap) {
         let recipe = self.recipe;
-        let whole: Vec<Segment> =
-            lap.stretches.iter().flat_map(|stretch| stretch.gap.iter().chain(&stretch.tab)).copied().collect();
-        let top = writer.ground_under(&whole, self.workpiece.top).map_or(self.workpiece.top, |(z, _)| z);
-        if top < recipe.floor() + 1e-3 {
+        let Lap { top, gap_top, tab_top, floor, .. } = *lap;
+        if top.min(gap_top) < floor + 1e-3 && top < tab_top + 1e-3 {
             return;
         }
-        let has_tabs = !lap.stretches[0].tab.is_empty();
-        let tab_top = if has_tabs { self.profile.tab_top.min(top) } else { recipe.floor() };
+        let whole = whole(&lap.stretches);
         let lead = RAMP_LEAD.min(recipe.feed_height);
         writer.descend(whole[0].start.at, Way::Fed, top, top + lead);
         let mut cutter = Cutter { writer, recipe, is_finishing: lap.is_finishing };
         for [above, floor] in self.passes(top, tab_top, lap) {
             cutter.pass(&whole, above, floor);
         }
-        for [above, floor] in self.passes(tab_top, recipe.floor(), lap) {
+        for [above, floor] in self.passes(gap_top, floor, lap) {
             for stretch in &lap.stretches {
                 let writer = &mut *cutter.writer;
                 writer.feed(flat(writer.position()), writer.position()[2].min(above + lead), Role::Plunge);
                 cutter.pass(&stretch.gap, above, floor);
                 let writer = &mut *cutter.writer;
-                writer.feed(flat(writer.position()), tab_top + lead, Role::Link);
-                stretch
-                    .tab
-                    .iter()
-                    .for_each(|piece| writer.follow(piece, tab_top + lead, Role::Link, recipe.feeds.nominal));
+                let over = self.profile.tab_top + lead;
+                writer.feed(flat(writer.position()), over, Role::Link);
+                stretch.tab.iter().for_each(|piece| writer.follow(piece, over, Role::Link, recipe.feeds.nominal));
             }
         }
         writer.leave(Way::Fed);
@@ -129,34 +141,64 @@ impl<'a> Slots<'a> {
     }
 }
 
-impl Lap {
-    /// None if there is no room to ramp.
-    fn new(ring: &Polygon, tabs: &Boundary, recipe: &Recipe, is_finishing: bool) -> Option<Self> {
-        let walls = Walls::new(ring, recipe.radius, recipe.tolerance);
-        let length = Some(&walls).filter(|walls| walls.count() > 0)?.length(0);
-        let at = |along: f64| WallPoint { wall: 0, along };
-        let path = |from: f64, to: f64| walls.stretch(at(from), to - from).collect::<Vec<_>>();
-        let room = |along: f64| -tabs.clearance(walls.pose(at(along)).at) - recipe.radius;
+/// What earlier operations have left under the tracks.
+struct Ground {
+    top: f64,
+    all: Floors,
+    /// Without slots and drilled holes, beside which the walls still stand.
+    wide: Floors,
+}
 
-        let mut gaps = free_stretches(length, recipe.tolerance, room);
-        gaps.retain(|[from, to]| to - from > SHORTEST * recipe.radius);
-        let first = gaps.first()?[0];
-        let next_start = |index: usize| gaps.get(index + 1).map_or(first + length, |gap| gap[0]);
-        let stretch = |(index, &[from, to]): (usize, &[f64; 2])| Stretch {
-            gap: path(from, to),
-            tab: path(to, next_start(index)),
-        };
-        let mut stretches: Vec<Stretch> = gaps.iter().enumerate().map(stretch).collect();
-        if recipe.operation.path.direction == Direction::Conventional {
-            let count = stretches.len();
-            let backwards = |index: usize| Stretch {
-                gap: reversed(&stretches[index].gap),
-                tab: reversed(&stretches[(index + count - 1) % count].tab),
-            };
-            stretches = (0..count).rev().map(backwards).collect();
-        }
-        Some(Self { stretches, is_finishing })
+impl Lap {
+    fn new(
+        stretches: Vec<Stretch>,
+        floor: f64,
+        is_finishing: bool,
+        profile: &Profile,
+        recipe: &Recipe,
+        ground: &Ground,
+    ) -> Result<Self, Error> {
+        let (whole, start) = (whole(&stretches), stretches[0].gap[0].start.at);
+        let height =
+            |floors: &Floors, path: &[Segment]| floors.under(path).map_or(ground.top, |(z, _)| z.min(ground.top));
+        let wall = height(&ground.wide, &whole);
+        recipe.check_slot(wall - floor, start)?;
+        // A finishing lap takes all of the wall, however little stands on it.
+        let top = if is_finishing { wall } else { height(&ground.all, &whole) };
+        let tab_top = if stretches[0].tab.is_empty() { floor } else { profile.tab_top.min(top).max(floor) };
+        let in_gaps = stretches.iter().map(|stretch| height(&ground.all, &stretch.gap));
+        let gap_top = if is_finishing { tab_top } else { in_gaps.fold(floor, f64::max).min(tab_top) };
+        Ok(Self { stretches, is_finishing, top, gap_top, tab_top, floor })
     }
+}
+
+fn whole(stretches: &[Stretch]) -> Vec<Segment> {
+    stretches.iter().flat_map(|stretch| stretch.gap.iter().chain(&stretch.tab)).copied().collect()
+}
+
+/// `ring` from tab to tab, in the direction of cutting; none if there is no room to ramp.
+fn stretches(ring: &Polygon, tabs: &Boundary, recipe: &Recipe) -> Option<Vec<Stretch>> {
+    let walls = Walls::new(ring, recipe.radius, recipe.tolerance);
+    let length = Some(&walls).filter(|walls| walls.count() > 0)?.length(0);
+    let at = |along: f64| WallPoint { wall: 0, along };
+    let path = |from: f64, to: f64| walls.stretch(at(from), to - from).collect::<Vec<_>>();
+    let room = |along: f64| -tabs.clearance(walls.pose(at(along)).at) - recipe.radius;
+    let mut gaps = free_stretches(length, recipe.tolerance, room);
+    gaps.retain(|[from, to]| to - from > SHORTEST * recipe.radius);
+    let first = gaps.first()?[0];
+    let next_start = |index: usize| gaps.get(index + 1).map_or(first + length, |gap| gap[0]);
+    let stretch =
+        |(index, &[from, to]): (usize, &[f64; 2])| Stretch { gap: path(from, to), tab: path(to, next_start(index)) };
+    let stretches: Vec<Stretch> = gaps.iter().enumerate().map(stretch).collect();
+    if recipe.operation.path.direction == Direction::Climb {
+        return Some(stretches);
+    }
+    let count = stretches.len();
+    let backwards = |index: usize| Stretch {
+        gap: reversed(&stretches[index].gap),
+        tab: reversed(&stretches[(index + count - 1) % count].tab),
+    };
+    Some((0..count).rev().map(backwards).collect())
 }
 
 /// Where `room` is positive round a closed track of `length`, to within `tolerance`. It changes no faster than the distance.
@@ -182,6 +224,13 @@ fn free_stretches(length: f64, tolerance: f64, room: impl Fn(f64) -> f64) -> Vec
         stretches.last_mut().into_iter().for_each(|last| last[1] += to);
     }
     stretches
+}
+
+/// `path` as lines that stray from it by `tolerance` at most.
+fn flattened(path: &[Segment], tolerance: f64) -> LineString {
+    let chords =
+        path.iter().flat_map(|piece| piece.chunks((8.0 * tolerance / piece.curvature.abs()).sqrt().min(piece.length)));
+    std::iter::once(path[0].start.at).chain(chords.map(|chord| chord.end.at)).map(region::coord).collect()
 }
 
 struct Cutter<'a, 'w> {
@@ -236,18 +285,42 @@ impl Work for Slots<'_> {
         self.recipe
     }
 
-    /// Nothing: a later tool that crosses a slot is better off not counting on it.
     fn cleared(&self) -> Vec<Cleared> {
-        Vec::new()
+        let Recipe { radius, tolerance, operation, .. } = self.recipe;
+        let mut paths: BTreeMap<_, Vec<LineString>> = BTreeMap::new();
+        for lap in &self.laps {
+            paths
+                .entry(OrderedFloat(lap.tab_top))
+                .or_default()
+                .push(flattened(&whole(&lap.stretches), tolerance / 4.0));
+            if lap.floor < lap.tab_top {
+                let gaps = lap.stretches.iter().map(|stretch| flattened(&stretch.gap, tolerance / 4.0));
+                paths.entry(OrderedFloat(lap.floor)).or_default().extend(gaps);
+            }
+        }
+        let slot = |(floor, paths): (OrderedFloat<f64>, Vec<LineString>)| Cleared {
+            // A hair wider, so that the same tool on the same track is known to fit.
+            region: region::along(geo::MultiLineString(paths), radius + tolerance / 2.0, tolerance / 4.0),
+            floor: floor.0 + operation.tool.nose().height(),
+            tolerance: *tolerance,
+            is_narrow: true,
+        };
+        paths.into_iter().map(slot).collect()
     }
 
     fn tally(&self) -> Tally {
-        let stretches = self.laps.iter().filter(|lap| !lap.is_finishing).flat_map(|lap| &lap.stretches);
-        let Recipe { top, radius, .. } = self.recipe;
-        let side = |one: &Stretch| {
-            length_of(&one.gap) * (top - self.recipe.floor()) + length_of(&one.tab) * (top - self.profile.tab_top)
-        };
-        Tally::of_volume(2.0 * radius * stretches.map(side).sum::<f64>(), self.recipe)
+        let Recipe { radius, leave, tolerance, .. } = *self.recipe;
+        let mut side = 0.0;
+        for lap in self.laps.iter().filter(|lap| !lap.is_finishing) {
+            let gaps: f64 = lap.stretches.iter().map(|stretch| length_of(&stretch.gap)).sum();
+            side +=
+                length_of(&whole(&lap.stretches)) * (lap.top - lap.tab_top).max(0.0) + gaps * (lap.gap_top - lap.floor);
+        }
+        let unreached = self.profile.out_of_reach(radius, leave, tolerance);
+        Tally {
+            out_of_reach: self.workpiece.standing(&unreached, self.recipe.floor()),
+            ..Tally::of_volume(2.0 * radius * side, self.recipe)
+        }
     }
 
     fn warnings(&self) -> &[String] {

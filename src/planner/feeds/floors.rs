@@ -1,6 +1,8 @@
 //! The floors that have been cut so far, for moves that stay below the stock's top.
 
 use crate::geometry::{Boundary, MultiPolygon, Segment};
+use crate::job::Recipe;
+use crate::planner::Cleared;
 use kurbo::Point;
 
 /// A move that rises to cross a floor goes this far above it, mm.
@@ -13,7 +15,7 @@ struct Floor {
     is_own: bool,
 }
 
-pub(super) struct Floors {
+pub(crate) struct Floors {
     /// From the lowest up.
     floors: Vec<Floor>,
     radius: f64,
@@ -21,8 +23,11 @@ pub(super) struct Floors {
 }
 
 impl Floors {
-    pub fn new(radius: f64, tolerance: f64) -> Self {
-        Self { floors: Vec::new(), radius, tolerance }
+    /// Those that other tools have `cleared`, for the tool of `recipe`.
+    pub fn new<'a>(recipe: &Recipe, cleared: impl IntoIterator<Item = &'a Cleared>) -> Self {
+        let mut floors = Self { floors: Vec::new(), radius: recipe.radius, tolerance: recipe.tolerance };
+        cleared.into_iter().for_each(|cleared| floors.add(&cleared.region, cleared.floor, false));
+        floors
     }
 
     pub fn add(&mut self, region: &MultiPolygon, z: f64, is_own: bool) {

@@ -1,7 +1,7 @@
 //! Lays the flat routes out in depth, level after level.
 
 use super::clearance::Clearance;
-use super::skin::Skin;
+use super::film::Film;
 use super::timed::{Timed, schedule};
 use super::writer::{Level, Writer};
 use crate::geometry::{Boundary, MultiPolygon};
@@ -25,16 +25,18 @@ pub(crate) fn section(layout: &Layout, precision: Precision, progress: &Progress
         .map(|(band, routes)| schedule_routes(recipe, &recipe.pocket, band, routes, &centres))
         .collect();
 
+    let floors: Vec<f64> = layout.groups.iter().map(|group| group.floor(recipe)).collect();
     let mut levels = Vec::new();
     for (band, groups) in bands.iter().zip(&timed) {
         for pair in band.heights.windows(2) {
-            let cutting = groups.iter().enumerate().filter(|(_, route)| !route.is_empty());
+            let cutting =
+                groups.iter().enumerate().filter(|&(group, route)| !route.is_empty() && pair[0] > floors[group] + 1e-6);
             levels.extend(cutting.map(|(group, route)| Level {
                 group,
                 centres: &centres[group],
                 route,
                 top: pair[0],
-                floor: pair[1],
+                floor: pair[1].max(floors[group]),
             }));
         }
     }
@@ -56,10 +58,10 @@ pub(crate) fn schedule_routes<'a>(
     routes: &'a [Route],
     centres: &[MultiPolygon],
 ) -> Vec<Vec<Timed<'a>>> {
-    let skin = Skin::new(recipe, pocket, band);
+    let film = Film::new(recipe, pocket, band);
     let air = (!band.air.0.is_empty()).then(|| Boundary::new(&band.air));
     let timed =
-        |(route, centres)| schedule(route, &Clearance { recipe, centres, air: air.as_ref() }, band, skin.as_ref());
+        |(route, centres)| schedule(route, &Clearance { recipe, centres, air: air.as_ref() }, band, film.as_ref());
     routes.iter().zip(centres).map(timed).collect()
 }
 

@@ -1,13 +1,13 @@
 //! Gives routes their feeds and depths.
 
 mod clearance;
+mod film;
 mod floors;
 mod fuse;
 mod levels;
 mod lift;
 mod ramp;
 mod schedule;
-mod skin;
 mod slots;
 mod timed;
 mod writer;
@@ -15,6 +15,7 @@ mod writer;
 pub(crate) use schedule::{Span, runs, usable_speeds};
 
 pub(super) use clearance::{MARGIN, Way};
+pub(super) use floors::Floors;
 pub(super) use levels::{schedule_routes, seconds, section};
 pub(super) use ramp::{best_lap, helix_price};
 pub(super) use timed::Timed;

@@ -1,7 +1,7 @@
 //! A flat route with its feeds, ready to be cut at any level.
 
 use super::clearance::{Clearance, Way};
-use super::skin::Skin;
+use super::film::Film;
 use super::{Span, runs, usable_speeds};
 use crate::cutting::Limit;
 use crate::engagement::Contact;
@@ -43,7 +43,7 @@ pub(crate) enum Timed<'a> {
 }
 
 /// Schedules `route` for the levels of `band`.
-pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, skin: Option<&Skin>) -> Vec<Timed<'a>> {
+pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, film: Option<&Film>) -> Vec<Timed<'a>> {
     let recipe = room.recipe;
     let count = route.steps().map(|step| if let Step::Cut(cut, _) = step { cut.samples.len() } else { 1 }).sum();
     let (mut spans, mut ends) = (Vec::with_capacity(count), Vec::with_capacity(route.len()));
@@ -52,9 +52,9 @@ pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, skin
         let first = spans.len();
         if let Step::Link(path) | Step::Cut(Cut { path, .. }, _) = step {
             let top = 60.0 * recipe.motion.turning_speed(path.curvature);
-            match (step, skin) {
-                (Step::Cut(cut, role), _) => spans.extend(cut_spans(cut, *role, recipe, band, top, skin)),
-                (_, Some(skin)) => spans.extend(skin.spans(path, top)),
+            match (step, film) {
+                (Step::Cut(cut, role), _) => spans.extend(cut_spans(cut, *role, recipe, band, top, film)),
+                (_, Some(film)) => spans.extend(film.spans(path, top)),
                 (_, None) => spans.push(Span { length: path.length, allowed: top, usable: top }),
             }
             let corner = heading
@@ -130,7 +130,7 @@ fn cut_spans(
     recipe: &Recipe,
     band: &Band,
     top: f64,
-    skin: Option<&Skin>,
+    film: Option<&Film>,
 ) -> impl Iterator<Item = Span> {
     let rule = recipe.feeds.by_width(band.level_depth());
     let top = if role == Role::Finish { top.min(recipe.finish_feed) } else { top };
@@ -146,7 +146,7 @@ fn cut_spans(
             (feed, Limit::Load | Limit::Chip) if (feed / steady - 1.0).abs() < NOMINAL_BAND => {
                 rule.within_effort((steady, Limit::Load), &sample.contact, depth).0
             }
-            (feed, _) if sample.contact.is_air() => skin.map_or(feed, |skin| skin.feed),
+            (feed, _) if sample.contact.is_air() => film.map_or(feed, |film| film.feed),
             (feed, _) => feed.min(rule.chip / (sample.contact.chip().powi(2) + 2.0 * width_error).sqrt()),
         };
         let feed = feed.min(under_a_fillet(recipe, band, sample.contact.width() * recipe.radius));

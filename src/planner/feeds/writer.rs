@@ -45,8 +45,7 @@ pub(crate) struct Writer<'a> {
 impl<'a> Writer<'a> {
     /// Ramps start from the floors that are `earlier` cleared, where they fit.
     pub fn new(recipe: &'a Recipe, workpiece: &'a Workpiece, earlier: &[Cleared], precision: Precision) -> Self {
-        let mut floors = Floors::new(recipe.radius, recipe.tolerance);
-        earlier.iter().for_each(|cleared| floors.add(&cleared.region, cleared.floor, false));
+        let floors = Floors::new(recipe, earlier);
         Self { recipe, workpiece, precision, start: None, at: [0.0; 3], moves: Vec::new(), floors, is_hemmed_in: false }
     }
 

@@ -47,7 +47,7 @@ impl<'a> Layout<'a> {
 
         let overlaps = |other: &Cleared| !intersection(&other.region, &recipe.pocket).0.is_empty();
         let (drilled, earlier): (Vec<_>, Vec<_>) =
-            earlier.into_iter().filter(overlaps).partition(|other| other.is_drilled);
+            earlier.into_iter().filter(overlaps).partition(|other| other.is_narrow);
         let bands = bands(recipe, workpiece, &earlier)?;
         let layout = Self { recipe, workpiece, bands, blank, unclamped, warnings, groups, drilled };
         layout.check_entry_points()?;
@@ -100,8 +100,14 @@ impl Work for Layout<'_> {
     }
 
     fn cleared(&self) -> Vec<Cleared> {
-        let centres = self.centres();
-        Cleared::by(self.recipe, &centres, swept(&centres, self.recipe.radius), self.recipe.floor())
+        let recipe = self.recipe;
+        let mut cleared = Vec::new();
+        for floor in std::iter::once(recipe.floor()).chain(recipe.skin.as_ref().map(|skin| skin.top)) {
+            let groups = self.groups.iter().filter(|group| group.floor(recipe) == floor);
+            let centres: MultiPolygon = groups.flat_map(Group::centres).collect();
+            cleared.extend(Cleared::by(recipe, &centres, swept(&centres, recipe.radius), floor));
+        }
+        cleared
     }
 
     fn effort(&self) -> f64 {

@@ -32,6 +32,12 @@ impl Group {
         }
     }
 
+    /// The lowest that it is cut: the operation's floor, or the top of a skin.
+    pub fn floor(&self, recipe: &Recipe) -> f64 {
+        let outline = self.tight.iter().chain(&self.finish).chain(&self.rough).next();
+        outline.map_or(recipe.floor(), |outline| recipe.floor_at(region::point(outline.exterior()[0])))
+    }
+
     /// The image in the X axis.
     pub fn mirrored(&self) -> Self {
         let tight = self.tight.clone().and_then(|tight| region::mirrored(&tight.into()).0.pop());

@@ -19,7 +19,7 @@ pub(super) struct Ledger<'a> {
 
 impl<'a> Ledger<'a> {
     pub fn new(workpiece: &'a Workpiece, earlier: &[Cleared], tolerance: f64) -> Self {
-        let cleared: Vec<Cleared> = earlier.iter().filter(|other| !other.is_drilled).cloned().collect();
+        let cleared: Vec<Cleared> = earlier.iter().filter(|other| !other.is_narrow).cloned().collect();
         let tolerance = cleared.iter().map(|other| other.tolerance).fold(tolerance, f64::max);
         Self { workpiece, cleared, tolerance }
     }

@@ -3,6 +3,7 @@
 //! It goes down in tiers. Each tier is cut at its floor first, and then in steps back up.
 
 mod ledger;
+mod leftovers;
 mod order;
 mod solid;
 mod tiers;
@@ -12,9 +13,9 @@ use super::levels::group::{self, Ground};
 use super::levels::regions::{self, Group};
 use super::levels::ways::Way;
 use super::{Band, Cleared, Cutting, Route, Tally, Work};
+use crate::geometry::MultiPolygon;
 use crate::geometry::region::{self, difference, grow, intersection};
-use crate::geometry::{MultiPolygon, place};
-use crate::job::{Order, Profile, Recipe, swept};
+use crate::job::{CORNER, Hold, Order, Profile, Recipe, swept};
 use crate::program::gcode::Precision;
 use crate::setup::Workpiece;
 use crate::support::error::Error;
@@ -66,6 +67,10 @@ pub(crate) struct Slicing<'a> {
     /// In an order that they can be cut in.
     slices: Vec<Slice>,
     tiers: usize,
+    /// Its tabs and its skin.
+    holds: Vec<Hold>,
+    /// What it would leave empty, if the tool could get everywhere.
+    wanted: Vec<Opening>,
     /// Whether the holder has had to keep away from anything.
     is_held_off: bool,
     warnings: Vec<String>,
@@ -87,6 +92,8 @@ impl<'a> Slicing<'a> {
             near,
             slices: Vec::new(),
             tiers: 0,
+            holds: given.holds(),
+            wanted: Vec::new(),
             is_held_off: false,
             warnings: Vec::new(),
         }
@@ -100,28 +107,38 @@ impl<'a> Slicing<'a> {
         earlier: Vec<Cleared>,
     ) -> Self {
         let mut slicing = Self::new(recipe, workpiece, earlier);
-        let tab_top = if profile.tabs.0.is_empty() { recipe.floor() } else { profile.tab_top };
+        let mut breaks: Vec<f64> =
+            slicing.holds.iter().map(|hold| hold.top).chain([workpiece.top, recipe.floor()]).collect();
+        breaks.sort_by(|a, b| b.total_cmp(a));
         let passes = [Some((recipe.leave + recipe.allowance, false)), (recipe.allowance > 0.0).then_some((0.0, true))];
         for (leave, is_finishing) in passes.into_iter().flatten() {
             let band = profile.band_within(leave, recipe.tolerance / 3.0);
-            let between_tabs = difference(&band, &profile.tabs);
-            for (top, floor, free) in [(workpiece.top, tab_top, &band), (tab_top, recipe.floor(), &between_tabs)] {
+            for pair in breaks.windows(2) {
+                let [top, floor] = [pair[0], pair[1]];
                 let count = if top - floor > 1e-3 { recipe.level_count(top - floor) } else { 0.0 };
                 let height = |level: usize| top + (floor - top) * level as f64 / count;
                 for level in 0..count as usize {
                     slicing.add_tier(
                         height(level),
-                        vec![Opening { floor: height(level + 1), free: free.clone() }],
+                        vec![Opening { floor: height(level + 1), free: band.clone() }],
                         is_finishing,
                     );
                 }
             }
         }
+        let free = profile.out_of_reach((1.0 + CORNER) * recipe.radius, recipe.leave, recipe.tolerance);
+        slicing.wanted.push(slicing.without_holds(Opening { floor: recipe.floor(), free }));
         slicing
+    }
+
+    fn without_holds(&self, opening: Opening) -> Opening {
+        let holds = self.holds.iter().filter(|hold| opening.floor < hold.top - 1e-6);
+        Opening { free: holds.fold(opening.free, |free, hold| difference(&free, &hold.region)), ..opening }
     }
 
     /// Adds what there is to cut below `top` in `openings`, which go from the lowest up.
     fn add_tier(&mut self, top: f64, openings: Vec<Opening>, is_finishing: bool) {
+        let openings: Vec<Opening> = openings.into_iter().map(|opening| self.without_holds(opening)).collect();
         let regions: Vec<_> = openings.par_iter().map(|opening| self.regions_of(opening)).collect();
         let tolerance = self.ledger.tolerance;
         for (step, (opening, (regions, is_held_off))) in openings.iter().zip(regions).enumerate() {
@@ -169,27 +186,6 @@ impl<'a> Slicing<'a> {
             (group, whole)
         };
         (groups.map(with_sweep).collect(), is_held_off)
-    }
-
-    /// Tells of the stock in `wanted` that is left at the floor because of the holder or a fixture.
-    fn warn_of_obstacles(&mut self, wanted: &Opening) {
-        let Recipe { operation, tolerance, radius, .. } = self.recipe;
-        let unclamped = self.workpiece.clear_of_fixtures(&wanted.free, &operation.tool, wanted.floor, tolerance);
-        let clamped = region::open(
-            &self.ledger.material(&difference(&wanted.free, &unclamped), wanted.floor),
-            radius / 50.0,
-            tolerance,
-        );
-        if let Some(patch) = clamped.0.first() {
-            let (area, at) = (clamped.unsigned_area(), place(region::bounds(patch).center()));
-            self.warnings.push(format!("{area:.1} mm² of stock stays under or beside a fixture, at {at}"));
-        }
-        if self.is_held_off {
-            let depth = self.workpiece.top - wanted.floor;
-            self.warnings.push(format!(
-                "stock stays where the holder or the shank would hit; with {depth:.1} mm below them, none would"
-            ));
-        }
     }
 
     /// The routes of `slices`: the first begun near `here`, and each other near the end of the last.
@@ -251,7 +247,13 @@ impl Work for Slicing<'_> {
 
     fn tally(&self) -> Tally {
         let roughing = self.slices.iter().filter(|slice| !slice.is_finishing);
-        Tally::of_volume(roughing.map(|slice| slice.area * slice.band.level_depth()).sum(), self.given)
+        let volume = roughing.map(|slice| slice.area * slice.band.level_depth()).sum();
+        let (out_of_reach, clamped) = self.leftovers();
+        Tally {
+            out_of_reach,
+            unclamped: difference(&self.given.drawn, &clamped),
+            ..Tally::of_volume(volume, self.given)
+        }
     }
 
     fn warnings(&self) -> &[String] {

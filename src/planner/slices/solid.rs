@@ -61,7 +61,12 @@ impl<'a> Slicing<'a> {
             let stepdown = operation.levels.finish_stepdown.unwrap_or(recipe.deepest_level()).min(flutes);
             slicing.add_series(&shape, Leave { walls: 0.0, flats: 0.0, ..rough }, stepdown, solid.step, true);
         }
-        slicing.warn_of_obstacles(&shape.opening(rounded_up(recipe.floor()), rough));
+        if slicing.is_held_off {
+            let depth = workpiece.top - rounded_up(recipe.floor());
+            slicing.warnings.push(format!(
+                "stock stays where the holder or the shank would hit; with {depth:.1} mm below them, none would"
+            ));
+        }
         slicing
     }
 
@@ -70,12 +75,16 @@ impl<'a> Slicing<'a> {
         let lowest = rounded_up(shape.recipe.floor());
         let Shape { recipe, shadows, flats, .. } = shape;
         let tiers = Tiers { recipe, workpiece: self.workpiece, shadows, flats, leave: leave.flats, stepdown };
+        let skin = recipe.skin.as_ref().map(|skin| skin.top);
+        self.wanted.clear();
         let mut top = self.workpiece.top;
         while top > lowest + HEIGHT_STEP / 2.0 {
             let floor = rounded_up(tiers.floor_under(top)).max(lowest);
             // Counted from the top, each is as deep as it may be.
             let steps = (1..).map(|count| rounded_up(top - f64::from(count) * step));
-            let steps: Vec<f64> = steps.take_while(|&z| z > floor + HEIGHT_STEP / 2.0).chain([floor]).collect();
+            let is_within = |&z: &f64| floor + HEIGHT_STEP / 2.0 < z && z < top - HEIGHT_STEP / 2.0;
+            let steps = steps.take_while(|&z| z > floor + HEIGHT_STEP / 2.0);
+            let steps: Vec<f64> = steps.chain(skin.filter(is_within)).chain([floor]).collect();
             let flats = shape
                 .flats
                 .iter()
@@ -83,22 +92,34 @@ impl<'a> Slicing<'a> {
                 .filter(|&z| floor < z && z < top - HEIGHT_STEP / 2.0);
             let mut heights: Vec<f64> = flats.chain(steps.iter().copied()).collect();
             heights.sort_by(f64::total_cmp);
-            heights.dedup();
+            heights.dedup_by(|a, b| *a - *b < HEIGHT_STEP / 2.0);
+            let is_a_step = |z: f64| steps.iter().any(|step| (step - z).abs() < HEIGHT_STEP / 2.0);
             // Between the steps, the slopes have nothing to gain.
             let opening =
-                |z: &f64| if steps.contains(z) { shape.opening(*z, leave) } else { shape.opening_on_flats(*z, leave) };
-            self.add_tier(top, heights.par_iter().map(opening).collect(), is_finishing);
+                |z: &f64| if is_a_step(*z) { shape.opening(*z, leave) } else { shape.opening_on_flats(*z, leave) };
+            let openings: Vec<Opening> = heights.par_iter().map(opening).collect();
+            for Opening { floor: z, free } in &openings {
+                let is_a_floor = *z == floor || skin.is_some_and(|skin| (skin - z).abs() < HEIGHT_STEP / 2.0);
+                let free =
+                    if is_a_floor { free.clone() } else { region::intersection(&shape.flats_at(*z, leave), free) };
+                self.wanted.push(self.without_holds(Opening { floor: *z, free }));
+            }
+            self.add_tier(top, openings, is_finishing);
             top = floor;
         }
     }
 }
 
 impl Shape<'_> {
-    /// The flats that are cut at `z`, with room for the tool to pass over their edges.
+    /// The flats that are cut at `z`.
+    fn flats_at(&self, z: f64, leave: Leave) -> MultiPolygon {
+        let own = self.flats.iter().filter(|flat| rounded_up(flat.z + leave.flats) == z);
+        region::union_of(own.flat_map(|flat| flat.region.clone()))
+    }
+
+    /// The same with room for the tool to pass over their edges.
     fn round_the_flats(&self, z: f64, leave: Leave) -> MultiPolygon {
-        let own =
-            self.flats.iter().filter(|flat| rounded_up(flat.z + leave.flats) == z).flat_map(|flat| flat.region.clone());
-        grow(&region::union_of(own), ROOM_ON_FLATS * self.recipe.radius + leave.slopes, 0.004 * self.recipe.radius)
+        grow(&self.flats_at(z, leave), ROOM_ON_FLATS * self.recipe.radius + leave.slopes, 0.004 * self.recipe.radius)
     }
 
     fn opening_on_flats(&self, z: f64, leave: Leave) -> Opening {

@@ -11,6 +11,7 @@ impl Frame<'_> {
     pub(super) fn apt_program(&mut self, tools: &[&[Part]]) {
         self.out.line("PARTNO/POCKETMILL");
         self.out.comment("pocketmill", self.post.title.as_deref());
+        self.brief(tools);
         self.out.line(if self.post.units == Units::Inches { "UNITS/INCHES" } else { "UNITS/MM" });
         self.out.line("MULTAX/OFF");
         for parts in tools {
@@ -24,7 +25,7 @@ impl Frame<'_> {
 
     fn apt_part(&mut self, Part { section, blocks, .. }: &Part) {
         let [x, y, z] = section.start;
-        let clearance = self.clearance.max(z);
+        let clearance = self.preamble.clearance.max(z);
         if section.name.is_some() {
             self.out.comment("operation", section.name.as_deref());
         }

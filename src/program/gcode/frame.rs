@@ -6,6 +6,7 @@ use crate::job::Coolant;
 use crate::program::block::Block;
 use crate::program::toolpath::{Section, Toolpath};
 use crate::setup::Tool;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 pub(crate) struct Written {
@@ -25,8 +26,21 @@ pub(crate) struct File {
     pub bytes: Range<usize>,
 }
 
-/// `blocks` holds those of each section, and `clearance` is the Z of the clearance height.
-pub(crate) fn write(toolpath: &Toolpath, blocks: &[Vec<Block>], post: &Post, clearance: f64) -> Written {
+/// What a program must know of the setup and the machine.
+pub(crate) struct Preamble {
+    /// The Z of the clearance height.
+    pub clearance: f64,
+    /// The top of Z's travel in machine coordinates, if it is known.
+    pub home: Option<f64>,
+    /// For the operator, at the start of each file.
+    pub notes: Vec<String>,
+}
+
+/// Grbl's homing switch is at Z0, and it backs off by this much unless it is told otherwise, mm.
+const GRBL_PULL_OFF: f64 = 1.0;
+
+/// `blocks` holds those of each section.
+pub(crate) fn write(toolpath: &Toolpath, blocks: &[Vec<Block>], post: &Post, preamble: &Preamble) -> Written {
     let numbers = tool_numbers(toolpath);
     let parts: Vec<Part> = (toolpath.sections.iter().zip(blocks).zip(numbers))
         .map(|((section, blocks), tool)| Part { section, blocks, tool })
@@ -35,7 +49,7 @@ pub(crate) fn write(toolpath: &Toolpath, blocks: &[Vec<Block>], post: &Post, cle
     let tools_to_a_file = if post.way_to_change() == ToolChange::Files { 1 } else { tools.len().max(1) };
 
     let out = Writer::new(post, toolpath);
-    let mut frame = Frame { out, post, clearance, lines: Vec::new() };
+    let mut frame = Frame { out, post, preamble, lines: Vec::new() };
     let mut files = Vec::new();
     for (number, tools) in (post.program_number..).zip(tools.chunks(tools_to_a_file)) {
         let start = frame.out.text.len();
@@ -69,20 +83,19 @@ pub(super) struct Part<'a> {
 pub(super) struct Frame<'a> {
     pub out: Writer<'a>,
     pub post: &'a Post,
-    pub clearance: f64,
+    pub preamble: &'a Preamble,
     pub lines: Vec<Vec<usize>>,
 }
 
 impl Frame<'_> {
     /// One program, of the parts that each of its `tools` cuts.
     fn program(&mut self, number: u32, tools: &[&[Part]]) {
-        self.open(number);
+        self.open(number, tools);
         self.go_home();
         for (index, parts) in tools.iter().enumerate() {
             for (before, part) in std::iter::once(None).chain(parts.iter().map(Some)).zip(*parts) {
                 self.announce(part.section, before.map(|before| before.section));
                 let length_offset = if before.is_none() { self.load(part, index, tools.len()) } else { None };
-                self.start_spindle(part.section);
                 self.arrive(part.section, before.is_none(), length_offset);
                 self.lines.push(self.out.moves(part.section, part.blocks));
             }
@@ -98,7 +111,22 @@ impl Frame<'_> {
         }
     }
 
-    fn open(&mut self, number: u32) {
+    /// Tells the operator how to set up for `tools`.
+    pub(super) fn brief(&mut self, tools: &[&[Part]]) {
+        let units = self.post.units;
+        self.out.comment(&format!("units {}, work offset G{}", units.name(), self.post.work_offset), None);
+        self.preamble.notes.iter().for_each(|note| self.out.comment(note, None));
+        let mut told = BTreeSet::new();
+        for Part { section, tool, .. } in tools.iter().map(|parts| &parts[0]).filter(|part| told.insert(part.tool)) {
+            let mut line = format!("uses T{tool}, {}", section.tool.description(units.millimetres(), units.name()));
+            if let Some(length) = section.tool.stick_out {
+                line += &format!(", stick-out {}", (length / units.millimetres() * 1e3).round() / 1e3);
+            }
+            self.out.comment(&line, None);
+        }
+    }
+
+    fn open(&mut self, number: u32, tools: &[&[Part]]) {
         let post = self.post;
         let fanuc = post.controller == Controller::Fanuc;
         let inches = post.units == Units::Inches;
@@ -107,8 +135,14 @@ impl Frame<'_> {
             self.out.line(&format!("O{:04}", (number - 1) % 9999 + 1));
         }
         self.out.comment("pocketmill", post.title.as_deref());
+        self.brief(tools);
         self.out.line(if inches { "G20" } else { "G21" });
-        self.out.line(if fanuc { "G17 G40 G80 G90 G94" } else { "G17 G40 G80 G90 G91.1 G94" });
+        self.out.line(match post.controller {
+            Controller::Fanuc => "G17 G40 G80 G90 G94",
+            // Grbl has no cycle to cancel, and refuses every axis word while G80 holds, even G28's.
+            Controller::Grbl => "G17 G40 G90 G91.1 G94",
+            _ => "G17 G40 G80 G90 G91.1 G94",
+        });
         self.out.line(&format!("G{}", post.work_offset));
         if post.controller == Controller::LinuxCnc {
             // Plain G64 would round corners without limit. Q0 keeps short lines from being merged.
@@ -120,7 +154,10 @@ impl Frame<'_> {
         match self.post.way_to_retract() {
             Retract::Clearance => {}
             Retract::G28 => self.g28(),
-            Retract::G53 => self.out.line("G53 G0 Z0"),
+            Retract::G53 => {
+                let usual = if self.post.controller == Controller::Grbl { -GRBL_PULL_OFF } else { 0.0 };
+                self.out.rapid_on_the_machine(self.preamble.home.unwrap_or(usual));
+            }
         }
     }
 
@@ -145,7 +182,8 @@ impl Frame<'_> {
     fn load(&mut self, part: &Part, index: usize, count: usize) -> Option<u32> {
         let post = self.post;
         // A lone tool with no number is the one in the spindle, with the offset that it has.
-        if count == 1 && part.section.tool.number.is_none() && post.controller != Controller::Fanuc {
+        let Tool { number, length_offset, .. } = part.section.tool;
+        if count == 1 && number.or(length_offset).is_none() && post.controller != Controller::Fanuc {
             return None;
         }
         if post.home_for_tool_change && post.way_to_retract() != Retract::G28 {
@@ -156,12 +194,9 @@ impl Frame<'_> {
             ToolChange::Pause if index > 0 => self.out.line("M0"),
             ToolChange::Pause => {}
             ToolChange::Files if !has_changer => {}
-            ToolChange::M6 | ToolChange::Files => {
-                self.out.line(&format!("T{} M6", part.tool));
-                return has_changer.then_some(part.tool);
-            }
+            ToolChange::M6 | ToolChange::Files => self.out.line(&format!("T{} M6", part.tool)),
         }
-        None
+        has_changer.then_some(length_offset.unwrap_or(part.tool))
     }
 
     fn start_spindle(&mut self, section: &Section) {
@@ -174,14 +209,19 @@ impl Frame<'_> {
     }
 
     /// Goes to the section's start: across and then down from home, and otherwise up first, from wherever the tool is.
+    ///
+    /// The spindle starts only once the tool is up, since it may have been left touching the stock.
     fn arrive(&mut self, section: &Section, new_tool: bool, length_offset: Option<u32>) {
         let [x, y, z] = section.start;
         self.out.start_afresh();
         if new_tool && self.post.way_to_retract() != Retract::Clearance {
+            self.start_spindle(section);
             self.out.rapid([Some(x), Some(y), None], None);
             self.out.rapid([None, None, Some(z)], length_offset);
         } else {
-            self.out.rapid([None, None, Some(if new_tool { self.clearance.max(z) } else { z })], length_offset);
+            self.out
+                .rapid([None, None, Some(if new_tool { self.preamble.clearance.max(z) } else { z })], length_offset);
+            self.start_spindle(section);
             self.out.rapid([Some(x), Some(y), None], None);
             self.out.rapid([None, None, Some(z)], None);
         }
@@ -195,7 +235,7 @@ impl Frame<'_> {
     /// Stops and retracts the tool that has cut `last`.
     fn put_away(&mut self, last: &Section) {
         if self.post.way_to_retract() == Retract::Clearance {
-            self.out.rapid([None, None, Some(self.clearance.max(last.start[2]))], None);
+            self.out.rapid([None, None, Some(self.preamble.clearance.max(last.start[2]))], None);
         }
         if last.coolant != Coolant::Off {
             self.out.line("M9");

@@ -13,9 +13,9 @@ pub use post::{Controller, Post, Retract, ToolChange, Units};
 
 #[cfg(feature = "preview")]
 pub(crate) use frame::tool_numbers;
-pub(crate) use frame::{File, Written, write};
+pub(crate) use frame::{File, Preamble, Written, write};
 pub(crate) use post::Precision;
 #[cfg(feature = "files")]
 pub(crate) use read::type_named;
-pub(crate) use read::{Doubt, Modes, Program, ToolUse, read, read_files};
+pub(crate) use read::{Assumed, Doubt, Modes, Program, ToolUse, read, read_files};
 pub(crate) use rewrite::{Run, rewrite_feeds};

@@ -44,7 +44,7 @@ choices! {
         Clearance = "clearance",
         /// Home, with `G91 G28 Z0`.
         G28 = "g28",
-        /// To the machine's Z0, with `G53 G0 Z0`.
+        /// To the top of Z's travel, with `G53 G0`.
         G53 = "g53",
     }
 }
@@ -129,7 +129,7 @@ impl Post {
         spindle_wait: f64 => Some;
         /// The default is G28 for Fanuc, G53 for LinuxCNC, and the clearance height for Grbl, which may have no homing.
         retract: Retract => Some;
-        /// The default is a pause for Grbl, and M6 for the others.
+        /// The default is a file for each tool for Grbl, which cannot set Z during a pause, and M6 for the others.
         tool_change: ToolChange => Some;
         /// Fanuc's O number. The default is 1, and further files count on from it.
         program_number: u32;
@@ -162,16 +162,16 @@ impl Post {
     }
 
     pub(super) fn way_to_change(&self) -> ToolChange {
-        self.tool_change.unwrap_or(if self.controller == Controller::Grbl { ToolChange::Pause } else { ToolChange::M6 })
+        self.tool_change.unwrap_or(if self.controller == Controller::Grbl { ToolChange::Files } else { ToolChange::M6 })
     }
 
     /// What the controller may not do as the user expects.
     pub(crate) fn warnings(&self, changes_tools: bool, uses_mist: bool) -> Vec<String> {
-        let pause = "the program pauses with M0 to change tools, and Grbl cannot jog or probe to set Z while it waits; \
-            give --tool-change files, or m6 for a sender that handles it, or pause to keep this";
+        let files = "each tool has a program of its own, since Grbl cannot set Z during a pause; \
+            for a sender that handles the change, give --tool-change m6";
         let mist = "Grbl refuses M7 for mist unless it was built with ENABLE_M7";
         let warnings = [
-            (changes_tools && self.tool_change.is_none(), pause),
+            (changes_tools && self.tool_change.is_none(), files),
             (uses_mist, mist),
             (self.cycles, "Grbl has no canned cycles, so holes are drilled by plain moves"),
         ];

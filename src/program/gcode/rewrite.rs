@@ -16,6 +16,53 @@ pub(crate) struct Run {
     pub feed: f64,
 }
 
+/// How a program writes its numbers. Its controller may refuse more digits, or misread a number without its point.
+#[derive(Clone, Copy, Default)]
+struct Digits {
+    lengths: u32,
+    /// None if its feeds have no points.
+    feeds: Option<u32>,
+}
+
+impl Digits {
+    fn of(text: &[u8]) -> Self {
+        let (mut digits, mut found) = (Self::default(), Vec::new());
+        for line in text::lines(text) {
+            if words(line, &mut found).is_err() {
+                continue;
+            }
+            for word in &found {
+                match word.letter {
+                    b'F' => digits.feeds = digits.feeds.max(word.decimals(line)),
+                    b'X' | b'Y' | b'Z' | b'I' | b'J' | b'K' | b'R' => {
+                        digits.lengths = digits.lengths.max(word.decimals(line).unwrap_or(0));
+                    }
+                    _ => {}
+                }
+            }
+        }
+        digits
+    }
+
+    /// Every controller takes three in millimetres, and four in inches.
+    fn of_lengths(self, modes: Modes) -> u32 {
+        self.lengths.clamp(3 + u32::from(modes.inches), 6)
+    }
+
+    /// The word for `feed`, rounded down. Every controller takes a tenth, which a slow feed needs.
+    fn feed_word(self, feed: f64) -> String {
+        let decimals = if feed >= 100.0 { 0 } else { self.feeds.unwrap_or(0).clamp(1, 2) };
+        let mut text = " F".to_owned();
+        push_number(
+            &mut text,
+            ((feed * 10f64.powi(decimals as i32) + 1e-3) as i64).max(1),
+            decimals,
+            self.feeds.is_some(),
+        );
+        text
+    }
+}
+
 /// `text`, from which `program` was read, with the feeds of `runs`, which holds those of each block.
 pub(crate) fn rewrite_feeds(text: &[u8], program: &Program, runs: &[Vec<Run>]) -> Vec<u8> {
     if is_apt(text) {
@@ -25,7 +72,8 @@ pub(crate) fn rewrite_feeds(text: &[u8], program: &Program, runs: &[Vec<Run>]) -
         program.blocks.iter().zip(&program.modes).zip(runs).filter(|(_, runs)| !runs.is_empty()).peekable();
     let mut unplaced = program.unplaced_feeds.iter().peekable();
     let (mut out, mut found) = (Vec::with_capacity(2 * text.len()), Vec::new());
-    // The F that the controller holds, in hundredths, where that is certain.
+    let digits = Digits::of(text);
+    // The F that the controller holds, where that is certain.
     let mut modal = None;
     for (line, number) in text::lines(text).zip(1..) {
         if words(line, &mut found).is_err() {
@@ -38,9 +86,8 @@ pub(crate) fn rewrite_feeds(text: &[u8], program: &Program, runs: &[Vec<Run>]) -
             modal = None;
         }
         let mut feed_word = |feed: f64| {
-            let hundredths =
-                (if feed >= 100.0 { (feed + 1e-3).floor() * 100.0 } else { feed * 100.0 + 1e-3 } as i64).max(1);
-            if modal.replace(hundredths) == Some(hundredths) { String::new() } else { word('F', hundredths, 2) }
+            let word = digits.feed_word(feed);
+            if modal.as_ref() == Some(&word) { String::new() } else { modal.insert(word).clone() }
         };
         let unplaced = std::iter::from_fn(|| unplaced.next_if(|unplaced| unplaced.0 == number)).last();
         let Some(((block, &modes), runs)) = blocks.next_if(|((block, _), _)| block.line == number) else {
@@ -59,10 +106,10 @@ pub(crate) fn rewrite_feeds(text: &[u8], program: &Program, runs: &[Vec<Run>]) -
             continue;
         }
         let ending = &line[line.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(line.len())..];
-        let mut from = block.from;
+        let (mut from, decimals) = (block.from, digits.of_lengths(modes));
         for (index, run) in runs.iter().enumerate() {
-            let to = if index + 1 == runs.len() { block.to } else { on_grid(block, run.until, modes) };
-            let part = coordinates(block, std::mem::replace(&mut from, to), to, modes)
+            let to = if index + 1 == runs.len() { block.to } else { on_grid(block, run.until, modes, decimals) };
+            let part = coordinates(block, std::mem::replace(&mut from, to), to, modes, decimals)
                 + &feed_word(run.feed / modes.millimetres());
             if index == 0 {
                 // The line's other words act before its move, so they stay with the first part.
@@ -103,14 +150,23 @@ fn rewrite_apt(text: &[u8], program: &Program, runs: &[Vec<Run>]) -> Vec<u8> {
     out
 }
 
-/// The point at `share` of the block, with each coordinate that changes rounded as programs have them.
-fn on_grid(block: &Block, share: f64, modes: Modes) -> Xyz {
-    let (at, unit) = (block.at(share).0, if modes.inches { 25.4e-5 } else { 1e-4 });
+/// The point at `share` of the block, with each coordinate that changes rounded to `decimals`.
+fn on_grid(block: &Block, share: f64, modes: Modes, decimals: u32) -> Xyz {
+    let (at, unit) = (block.at(share).0, modes.millimetres() / 10f64.powi(decimals as i32));
     [0, 1, 2].map(|axis| block.from[axis] + ((at[axis] - block.from[axis]) / unit).round() * unit)
 }
 
-fn coordinates(block: &Block, from: Xyz, to: Xyz, modes: Modes) -> String {
-    let length = |letter: char, value: f64| word(letter, (value / modes.millimetres() * 1e6).round() as i64, 6);
+fn coordinates(block: &Block, from: Xyz, to: Xyz, modes: Modes, decimals: u32) -> String {
+    let length = |letter: char, value: f64| {
+        let mut word = format!(" {letter}");
+        push_number(
+            &mut word,
+            (value / modes.millimetres() * 10f64.powi(decimals as i32)).round() as i64,
+            decimals,
+            true,
+        );
+        word
+    };
     let mut text = String::new();
     for (axis, letter) in ['X', 'Y', 'Z'].into_iter().enumerate() {
         if block.from[axis] != block.to[axis] || (axis < 2 && block.bend.is_some()) {
@@ -119,15 +175,8 @@ fn coordinates(block: &Block, from: Xyz, to: Xyz, modes: Modes) -> String {
     }
     if let Some(bend) = block.bend {
         let origin = if modes.absolute_centres { [0.0; 3] } else { from };
-        let rounded = |value: f64| (value / modes.millimetres() * 1e5).round() / 1e5 * modes.millimetres();
-        text += &(length('I', rounded(bend.centre.x - origin[0])) + &length('J', rounded(bend.centre.y - origin[1])));
+        text += &(length('I', bend.centre.x - origin[0]) + &length('J', bend.centre.y - origin[1]));
     }
-    text
-}
-
-fn word(letter: char, count: i64, decimals: u32) -> String {
-    let mut text = format!(" {letter}");
-    push_number(&mut text, count, decimals, letter != 'F');
     text
 }
 

@@ -10,6 +10,14 @@ pub(crate) struct Word {
     pub place: Range<usize>,
 }
 
+impl Word {
+    /// How many digits follow its point in `line`; none if it has no point.
+    pub fn decimals(&self, line: &[u8]) -> Option<u32> {
+        let mut after = line[self.place.clone()].iter().skip_while(|&&byte| byte != b'.');
+        after.next().map(|_| after.filter(|byte| byte.is_ascii_digit()).count() as u32)
+    }
+}
+
 /// Replaces `found` by the words of `line`. Comments and spaces are skipped.
 pub(crate) fn words(line: &[u8], found: &mut Vec<Word>) -> Result<(), String> {
     found.clear();

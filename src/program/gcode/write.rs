@@ -90,6 +90,13 @@ impl<'a> Writer<'a> {
         self.line("");
     }
 
+    /// A rapid to `z` in machine coordinates, rounded down so as to stay within the travel.
+    pub fn rapid_on_the_machine(&mut self, z: f64) {
+        self.text.push_str("G53 G0");
+        self.word('Z', (z / self.precision.unit + 1e-6).floor() as i64, self.precision.decimals);
+        self.line("");
+    }
+
     /// Writes the `blocks` of `section`. Returns the first line of each, and then the line after the last.
     pub fn moves(&mut self, section: &Section, blocks: &[Block]) -> Vec<usize> {
         let mut starts = Vec::with_capacity(blocks.len() + 1);

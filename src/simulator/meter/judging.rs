@@ -51,7 +51,9 @@ impl Meter<'_> {
         let level = if reading.entry { 0.0 } else { 1.0 };
         let removal = reading.contact.width() * radius * reading.mean_depth * feed;
         let window = WINDOW * radius;
-        let is_slot = task.role(reading.block) == Some(Role::Slot);
+        // A plan's word that a move is a slot counts only where the user has asked for slots.
+        let has_slots = task.limits.slot_depth.is_some() || task.limits.deep_slots;
+        let is_slot = has_slots && task.role(reading.block) == Some(Role::Slot);
         if std::mem::replace(&mut self.in_slot, is_slot) && !is_slot {
             // A slot's width is judged by its depth, and is no part of the next cut's engagement.
             self.window.iter_mut().for_each(|(_, [angle, ..])| *angle = angle.min(level * widest));
@@ -79,9 +81,13 @@ impl Meter<'_> {
             let rough = (2.0 * self.grain / most.min(90.0).to_radians().sin()).to_degrees();
             check(FaultKind::Engagement, angle, most + rough);
         }
-        if let Some(rule) = rule {
+        if rule.is_some() {
             peaks.load = peaks.load.max(load);
             peaks.chip = peaks.chip.max(chip);
+        }
+        if let Some(rule) = rule
+            && task.limits.nominal_cut
+        {
             let rough = 2.0 * self.grain * feed / rule.load;
             check(FaultKind::Load, load, MOST_LOAD + rough);
             check(FaultKind::Chip, chip, MOST_CHIP + rough);
@@ -97,6 +103,7 @@ impl Meter<'_> {
             most.resultant = most.resultant.max(resultant);
             most.normal = most.normal.max(normal);
             most.deflection = most.deflection.max(deflection);
+            self.outcome.bend = self.outcome.bend.max(deflection);
             most.power = most.power.max(power);
             most.torque = most.power * 60.0 / (std::f64::consts::TAU * rpm);
             check(

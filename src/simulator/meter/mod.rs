@@ -72,9 +72,11 @@ pub(crate) struct Outcome {
     pub volume: f64,
     /// The shortest that clears everything, mm.
     pub stick_out: f64,
+    /// The most that its tip bends, mm; zero if that is not known.
+    pub bend: f64,
     /// The highest wall that the shank rubs on.
     pub rub: Option<Rub>,
-    /// How many pieces are loose, and the largest, if it has cut any loose.
+    /// How many pieces it has been allowed to set free, and the largest.
     pub loose: Option<(usize, Patch)>,
 }
 

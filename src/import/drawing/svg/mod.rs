@@ -53,6 +53,8 @@ fn settle_pixel(document: &Document, reader: &Reader, sketch: &mut Sketch) -> f6
         sketch.units = format!("{unit} (from the file)");
         return pixel;
     }
+    sketch.is_unit_named = reader.units.is_some();
+    sketch.unit = reader.units.map_or(1.0, |unit| unit.millimetres());
     sketch.units = format!("pixels, {} to the inch", (25.4e4 / pixel).round() / 1e4);
     if reader.units.is_none() && reader.dpi == Reader::new().dpi {
         let mend = match source::exporter_dpi(document) {

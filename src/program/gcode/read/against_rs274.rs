@@ -239,7 +239,7 @@ proptest! {
             prop_assert!(std::env::var_os("CI").is_none(), "rs274 is not installed");
             return Ok(());
         };
-        let ours = read(text.as_bytes(), 0.0).unwrap().blocks;
+        let ours = read(text.as_bytes(), super::Assumed { top: 0.0, units: Some(super::Units::Millimetres) }).unwrap().blocks;
         let mut rest = &ours[..];
         for travel in &theirs {
             let is_upright = travel.arc.is_some() && travel.plane[2] != 2;

@@ -1,9 +1,10 @@
 //! Reads a three-axis APT cutter location file, by putting each record into G-code.
 
+use crate::program::gcode::words::words;
 use crate::support::error::Error;
 use crate::support::text;
 
-/// Records that leave the path and the tool as they are.
+/// Records that leave the path and the tool as they are, unless an `INSERT` holds code.
 const HARMLESS: [&str; 22] = [
     "PARTNO",
     "PPRINT",
@@ -45,11 +46,15 @@ pub(crate) fn is_apt(bytes: &[u8]) -> bool {
 }
 
 /// Gives each line of G-code to `obey`, with the number of its record and any doubt, until that returns false.
+///
+/// Returns the lines that pass code straight to the controller.
 pub(super) fn translate(
     bytes: &[u8],
+    inches: bool,
     obey: &mut impl FnMut(usize, &[u8], Option<String>) -> Result<bool, Error>,
-) -> Result<(), Error> {
-    let mut translator = Translator::default();
+) -> Result<Vec<usize>, Error> {
+    let mut translator = Translator { inches, ..Translator::default() };
+    let mut inserted = Vec::new();
     let mut record = String::new();
     let mut first = 1;
     for (number, line) in (1..).zip(text::lines(bytes)) {
@@ -63,15 +68,26 @@ pub(super) fn translate(
         // An arc belongs to its first record, since a new feed must come before both.
         let number = translator.circle.as_ref().map_or(first, |circle| circle.line);
         let record = std::mem::take(&mut record);
+        if inserts_code(&record) {
+            inserted.push(first);
+        }
         let code = translator.record(&record, first).map_err(|problem| Error::Program { line: first, problem })?;
         let doubt = code.is_none().then(|| format!("{:.20}, which is not known,", record));
         for line in code.as_deref().unwrap_or("()").lines() {
             if !obey(number, line.as_bytes(), doubt.clone())? {
-                return Ok(());
+                return Ok(inserted);
             }
         }
     }
-    Ok(())
+    Ok(inserted)
+}
+
+/// Whether `record` passes on more than a comment.
+fn inserts_code(record: &str) -> bool {
+    let Some(code) = record.strip_prefix("INSERT") else { return false };
+    let code = code.trim_matches(['/', ' ', '\t', '\'', '"']);
+    let mut found = Vec::new();
+    words(code.as_bytes(), &mut found).is_err() || !found.is_empty()
 }
 
 fn is_harmless(record: &str) -> bool {

@@ -1,6 +1,7 @@
 //! Sorts the words of one line by what they do, since their order on the line means nothing.
 
 use crate::program::gcode::words::Word;
+use smallvec::SmallVec;
 
 /// A code in tenths: G54.1 is 541.
 pub(super) type Code = u32;
@@ -37,6 +38,8 @@ pub(super) struct Line<'a> {
     pub takes_axes: Option<f64>,
     /// Whether a code that is passed over takes the line's P or Q.
     pub takes_p: bool,
+    /// The letter and the value of each word that could be a length, is not zero, and has no decimal point.
+    pub no_points: SmallVec<[(u8, f64); 4]>,
     /// A word whose effect is not known.
     pub unknown: Option<String>,
 }
@@ -50,9 +53,13 @@ impl<'a> Line<'a> {
             values: [None; 26],
             takes_axes: None,
             takes_p: false,
+            no_points: SmallVec::new(),
             unknown: None,
         };
-        for &Word { letter, value, .. } in words {
+        for word @ &Word { letter, value, .. } in words {
+            if value.fract() == 0.0 && value != 0.0 && b"XYZIJKRQ".contains(&letter) && word.decimals(text).is_none() {
+                line.no_points.push((letter, value));
+            }
             match letter {
                 b'G' | b'M' => line.add_code(letter, value)?,
                 b'A' | b'B' | b'C' if value == 0.0 => {}

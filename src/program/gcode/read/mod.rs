@@ -15,6 +15,7 @@ mod tooling;
 #[cfg(feature = "files")]
 pub(crate) use tool_comments::type_named;
 
+use super::Units;
 use super::words::{Word, words};
 use crate::program::block::Block;
 use crate::setup::Tool;
@@ -24,7 +25,16 @@ use compensation::Compensation;
 use line::Line;
 use state::State;
 
-/// How the numbers on a line are to be read.
+/// What is known of a program before it is read.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Assumed {
+    /// The Z of the stock's top.
+    pub top: f64,
+    /// Those that hold until it names its own.
+    pub units: Option<Units>,
+}
+
+/// How the numbers on a line are to be read, and what else holds there.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Modes {
     pub inches: bool,
@@ -33,6 +43,10 @@ pub(crate) struct Modes {
     /// Whether the line's numbers are not those of its blocks, so that it cannot be split.
     pub whole: bool,
     pub in_cycle: bool,
+    /// Whether the spindle turns counter-clockwise.
+    pub reversed: bool,
+    /// The H of the last G43, unless that is cancelled.
+    pub length_offset: Option<u32>,
     compensation: Option<Compensation>,
 }
 
@@ -70,8 +84,10 @@ pub(crate) struct Program {
     /// There is at least one.
     pub tools: Vec<ToolUse>,
     pub doubts: Vec<Doubt>,
-    /// Whether the spindle turns counter-clockwise.
-    pub reversed: bool,
+    /// The first line with a length that is not zero and has no decimal point, and that length as it is written.
+    pub no_point: Option<(usize, f64)>,
+    /// The lines of an APT file that pass code straight to the controller.
+    pub inserted: Vec<usize>,
     /// Each line that needs a feed but has no block, with that feed in the line's own units.
     pub unplaced_feeds: Vec<(usize, f64)>,
 }
@@ -88,19 +104,19 @@ impl Program {
     }
 }
 
-/// Reads G-code or APT up to the program's end. `top` is the Z of the stock's top.
-pub(crate) fn read(text: &[u8], top: f64) -> Result<Program, Error> {
-    read_lines(text, top, false)
+/// Reads G-code or APT up to the program's end.
+pub(crate) fn read(text: &[u8], assumed: Assumed) -> Result<Program, Error> {
+    read_lines(text, assumed, false)
 }
 
 /// Reads programs that follow one another as one, each from an unknown place with the spindle stopped.
 pub(crate) fn read_files(text: &[u8], top: f64) -> Result<Program, Error> {
-    read_lines(text, top, true)
+    read_lines(text, Assumed { top, units: None }, true)
 }
 
-fn read_lines(text: &[u8], top: f64, goes_on: bool) -> Result<Program, Error> {
+fn read_lines(text: &[u8], assumed: Assumed, goes_on: bool) -> Result<Program, Error> {
     limits::check_limit("the program's size in bytes", text.len() as f64, limits::FILE_BYTES as f64)?;
-    let mut state = State::new(Program::default(), top);
+    let mut state = State::new(Program::default(), assumed);
     let mut found: Vec<Word> = Vec::new();
     // Returns whether to read on.
     let mut obey = |number: usize, text: &[u8], doubt: Option<String>| {
@@ -111,12 +127,13 @@ fn read_lines(text: &[u8], top: f64, goes_on: bool) -> Result<Program, Error> {
         });
         let ends = ends.map_err(|problem| Error::Program { line: number, problem })?;
         if ends && goes_on {
-            state = State::new(std::mem::take(&mut state.program), top);
+            state = State::new(std::mem::take(&mut state.program), assumed);
         }
         Ok(!ends || goes_on)
     };
     if apt::is_apt(text) {
-        apt::translate(text, &mut obey)?;
+        let inserted = apt::translate(text, assumed.units == Some(Units::Inches), &mut obey)?;
+        (state.program.inserted, state.program.no_point) = (inserted, None);
     } else {
         for (number, line) in (1..).zip(text::lines(text)) {
             if !obey(number, line, None)? {
@@ -126,7 +143,7 @@ fn read_lines(text: &[u8], top: f64, goes_on: bool) -> Result<Program, Error> {
     }
     let mut program = state.finish();
     // A move from an unknown height starts clear of the work.
-    let highest = program.blocks.iter().map(|block| block.from[2].max(block.to[2])).fold(top, f64::max);
+    let highest = program.blocks.iter().map(|block| block.from[2].max(block.to[2])).fold(assumed.top, f64::max);
     for block in program.blocks.iter_mut().filter(|block| block.from[2].is_nan()) {
         block.from[2] = highest + 1.0;
     }

@@ -5,7 +5,7 @@ use super::cycles::{Cycle, Holes};
 use super::line::{Code, Group, Line};
 use super::offsets::{Offsets, Whereabouts};
 use super::tooling::Tooling;
-use super::{Compensation, Doubt, Modes, Program};
+use super::{Assumed, Compensation, Doubt, Modes, Program, Units};
 use crate::geometry::Bend;
 use crate::program::block::{Block, Xyz};
 use crate::support::limits;
@@ -17,6 +17,7 @@ pub(super) struct State {
     pub program: Program,
     top: f64,
     modes: Modes,
+    knows_units: bool,
     /// NaN where it is not known yet.
     at: Xyz,
     motion: Code,
@@ -33,11 +34,12 @@ pub(super) struct State {
 }
 
 impl State {
-    pub fn new(program: Program, top: f64) -> Self {
+    pub fn new(program: Program, Assumed { top, units }: Assumed) -> Self {
         Self {
             program,
             top,
-            modes: Modes::default(),
+            modes: Modes { inches: units == Some(Units::Inches), ..Modes::default() },
+            knows_units: units.is_some(),
             at: [f64::NAN; 3],
             // Controllers start in G0.
             motion: 0,
@@ -61,6 +63,7 @@ impl State {
         self.set_offsets(line)?;
         self.set_compensation(line)?;
         self.note_unknown(line);
+        self.check_lengths(line)?;
         self.go(line)?;
         if let Some(code @ (0 | 10 | 600)) = line.code(Group::Stop) {
             self.pause(code, line);
@@ -83,6 +86,7 @@ impl State {
     }
 
     fn set_modes(&mut self, line: &Line) {
+        self.knows_units |= line.code(Group::Units).is_some();
         let modes = &mut self.modes;
         modes.inches = line.code(Group::Units).map_or(modes.inches, |code| code == 200 || code == 700);
         modes.incremental = line.code(Group::Distance).map_or(modes.incremental, |code| code == 910);
@@ -101,7 +105,7 @@ impl State {
         self.speed = line.value(b'S').or(self.speed);
         if let Some(code) = line.code(Group::Spindle) {
             self.spindle_on = code != 50;
-            self.program.reversed = if self.spindle_on { code == 40 } else { self.program.reversed };
+            self.modes.reversed = code == 40;
         }
     }
 
@@ -129,6 +133,7 @@ impl State {
         if let Some(code) = line.code(Group::LengthOffset) {
             let offset = if code == 490 { Some(0.0) } else { line.value(b'H').or(self.tooling.loaded) };
             let before = std::mem::replace(&mut self.tooling.length_offset, offset);
+            self.modes.length_offset = if code == 490 { None } else { offset.map(|number| number as u32) };
             if self.has_cut && !self.tooling.is_changed() && before != offset && (code == 430 || before.is_some()) {
                 self.doubt(line, || "a new tool length offset".to_owned());
             }
@@ -181,6 +186,29 @@ impl State {
         if let Some(what) = line.unknown.clone().or(stray) {
             self.doubt(line, || what);
         }
+    }
+
+    /// Refuses a length whose unit is not known, and notes one without a point.
+    fn check_lengths(&mut self, line: &Line) -> Result<(), String> {
+        // Fanuc gives a dwell's time as X.
+        if line.code(Group::OneLine) == Some(40) && line.value(b'P').is_none() {
+            return Ok(());
+        }
+        let is_a_length = |letter: u8| match letter {
+            b'Q' => self.is_in_cycle(),
+            b'K' => !self.is_in_cycle(),
+            b'R' => !line.takes_p,
+            _ => true,
+        };
+        if let Some(&(_, value)) = line.no_points.iter().find(|(letter, _)| is_a_length(*letter)) {
+            self.program.no_point.get_or_insert((line.number, value));
+        }
+        if !self.knows_units && b"XYZ".iter().any(|&letter| line.value(letter).is_some_and(|value| value != 0.0)) {
+            return Err(
+                "no G20 or G21, or UNITS in APT, comes before this move; give --program-units mm or inch".to_owned()
+            );
+        }
+        Ok(())
     }
 
     /// Whether `line` is an arc.

@@ -99,25 +99,49 @@ fn numbered(text: &str) -> Option<Described> {
     })
 }
 
-/// What a tool of this name is; none for a shape that is wider below than above, or that has a thread or a taper.
+/// Parts of the names of tools whose shapes are not simulated.
+const OTHER_SHAPES: [&str; 26] = [
+    "tapered",
+    "thread",
+    "dovetail",
+    "lollipop",
+    "undercut",
+    "slot mill",
+    "t slot",
+    "tslot",
+    "slitting",
+    "saw",
+    "keyseat",
+    "key seat",
+    "keyway",
+    "woodruff",
+    "form mill",
+    "radius mill",
+    "roundover",
+    "round over",
+    "rounder",
+    "rounding",
+    "ogee",
+    "ream",
+    "boring",
+    "step drill",
+    "knife",
+    "probe",
+];
+
+/// What a tool is, by the words of its name; none for a shape that is not simulated.
 pub(crate) fn type_named(name: &str) -> Option<ToolType> {
-    let has = |words: &[&str]| words.iter().any(|word| name.contains(word));
-    if has(&[
-        "tap ",
-        "tapered",
-        "thread",
-        "dovetail",
-        "lollipop",
-        "slot mill",
-        "slitting",
-        "form mill",
-        "radius mill",
-        "probe",
-    ]) {
-        None
-    } else if has(&["chamfer", "counter sink", "countersink", "v-bit", "vbit", "engrav"]) {
-        Some(ToolType::Chamfer)
-    } else {
-        Some(if has(&["drill"]) { ToolType::Drill } else { ToolType::EndMill })
+    let words: Vec<&str> = name.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).collect();
+    let name = format!(" {} ", words.join(" "));
+    let has = |starts: &[&str]| starts.iter().any(|start| name.contains(&format!(" {start}")));
+    match () {
+        // These are named for the work that follows them.
+        () if has(&["tap drill", "tapping drill", "thread drill", "ream drill", "reamer drill"]) => {
+            Some(ToolType::Drill)
+        }
+        () if has(&OTHER_SHAPES) || (has(&["tap ", "taps "]) && !name.contains("drill")) => None,
+        () if has(&["chamfer", "counter sink", "countersink", "v bit", "vbit", "engrav"]) => Some(ToolType::Chamfer),
+        () if name.contains("drill") && !has(&["slot drill"]) => Some(ToolType::Drill),
+        () => Some(ToolType::EndMill),
     }
 }

@@ -9,16 +9,16 @@ use crate::planner::Band;
 /// A link is tested in parts of this many tool radii.
 const PART: f64 = 0.25;
 
-pub(super) struct Skin {
+pub(super) struct Film {
     walls: Boundary,
-    /// The tool may touch the skin when its centre is this near a wall.
+    /// The tool may touch the film when its centre is this near a wall.
     reach: f64,
     part: f64,
     /// The feed at which it can be cut, mm/min.
     pub feed: f64,
 }
 
-impl Skin {
+impl Film {
     /// None if it could be cut at the link feed, as it can at all but small stepovers.
     pub fn new(recipe: &Recipe, pocket: &MultiPolygon, band: &Band) -> Option<Self> {
         let contact = Contact::from_side(band.unseen() / recipe.radius - 1.0);
