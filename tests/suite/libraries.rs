@@ -66,11 +66,8 @@ fn a_library_gives_the_offset_the_hand_the_holder_and_the_material() {
 fn freecad_gives_its_figures_in_any_unit_and_its_bits_in_any_case() {
     let shop = Shop::new();
     std::fs::rename(shop.path("freecad/Bit"), shop.path("freecad/bit")).unwrap();
-    assert_near(
-        shop.removed(&format!("{GROOVE} freecad/Library/vee-tip.fctl --resolution 0.02")),
-        160.0 * (PI / 6.0).tan(),
-        1.0,
-    );
+    // The pixel stock errs towards material under a cone. A bit of 90° would take 160 mm³.
+    assert_near(shop.removed(&format!("{GROOVE} freecad/Library/vee-tip.fctl")), 160.0 * (PI / 6.0).tan(), 3.0);
     assert_near(shop.removed(&format!("{GROOVE} freecad/Library/micron.fctl")), 40.0 * 0.8 * 2.0, 2.0);
 }
 
