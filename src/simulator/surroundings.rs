@@ -2,7 +2,7 @@
 
 use super::Task;
 use super::faults::{Faults, Place};
-use crate::geometry::Boundary;
+use crate::geometry::{Boundary, MultiPolygon, region};
 use crate::program::block::flat;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
@@ -35,8 +35,7 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Surroundings, Er
         })?;
     }
     if let Some(most) = task.limits.off_stock
-        && let Some(blank) =
-            task.target.pocket.map_or_else(|| task.workpiece.extent.clone(), |pocket| task.workpiece.blank(pocket))
+        && let Some(blank) = blank_near(task, most)
     {
         let blank = Boundary::new(&blank);
         walk(task, progress, |place| {
@@ -49,6 +48,12 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Surroundings, Er
         })?;
     }
     Ok(Surroundings { stick_out, faults: faults.finish().collect() })
+}
+
+/// The blank that is within `reach` of where the tool may go; none if it is everywhere.
+fn blank_near(task: &Task, reach: f64) -> Option<MultiPolygon> {
+    let Some(pocket) = task.target.pocket else { return task.workpiece.extent.clone() };
+    task.workpiece.blank(&region::rectangle(region::bounds(pocket).inflate(reach, reach)))
 }
 
 /// Shows places all along the path to `look`, which returns how far the tool can go before it need look again.

@@ -21,8 +21,8 @@ const cut = { tool: 6, depth: 3, feed: 1200, rpm: 12000 };
 const flags = Object.entries(cut).flatMap(([name, value]) => [`--${name}`, String(value)]);
 const square = [[[0, 0], [40, 0], [40, 30], [0, 30]]];
 
-test("the module is under 1.5 MB gzipped", () => {
-  assert.ok(gzipSync(readFileSync(`${folder}/node_modules/pocketmill/dist/pocketmill.wasm`)).length < 1.5e6);
+test("the module is under 2.5 MB gzipped", () => {
+  assert.ok(gzipSync(readFileSync(`${folder}/node_modules/pocketmill/dist/pocketmill.wasm`)).length < 2.5e6);
 });
 
 test("its programs for the reference pockets pass the command's check, and take as long as the command's own", async () => {

@@ -8,7 +8,7 @@ use proptest::prelude::*;
 const SHEET: &str = "--stock-box -15,-15,-6,95,65,0";
 
 /// Seeds that have found a fault.
-const FINDS: &[u64] = &[7, 39, 91, 555, 569, 897];
+const FINDS: &[u64] = &[7, 39, 91, 555, 569, 897, 100_006, 100_472, 101_216];
 
 /// Plans `line` on `stock`, and returns what it says and whether `verify` finds a piece loose.
 #[track_caller]

@@ -69,7 +69,7 @@ PYRAMID = pocketmill.Model(
 
 
 def test_a_program_is_judged_on_a_stock_alone_or_against_a_model():
-    groove = "S9000 M3\nG0 X15 Y-5 Z5\nZ-3\nG1 Y35 F600\n"
+    groove = "G21 S9000 M3\nG0 X15 Y-5 Z5\nZ-3\nG1 Y35 F600\n"
     first = pocketmill.verify(groove, tool=6, corner_radius=3, stock_box=(0, 0, -8, 30, 30, 0))
     assert first.report["removed_mm3"] == pytest.approx(424, rel=0.01)
     assert pocketmill.verify(groove, tool=6, corner_radius=3, stock=first.stock_stl()).report["removed_mm3"] < 50
