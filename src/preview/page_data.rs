@@ -57,8 +57,16 @@ impl Model {
     pub fn page_data(&self) -> String {
         let mut relief = ground(&Ground::of_model(self));
         relief["top"] = self.top().into();
-        json!({ "bounds": corners(self.footprint()), "faces": [], "loose": [], "remarks": [], "relief": relief })
-            .to_string()
+        let data = json!({
+            "bounds": corners(self.footprint()),
+            "heights": [self.bottom(), self.top()],
+            "faces": [],
+            "edges": [],
+            "loose": [],
+            "remarks": [],
+            "relief": relief,
+        });
+        data.to_string()
     }
 }
 
@@ -66,7 +74,9 @@ impl Model {
 impl crate::import::drawing::Drawing {
     #[doc(hidden)]
     pub fn page_data(&self) -> String {
-        let faces = self.faces().into_iter().map(|(face, outline)| {
+        let faces = self.faces();
+        let parts = region::union_of(faces.iter().flat_map(|(_, outline)| region::filled(outline.exterior())));
+        let faces = faces.into_iter().map(|(face, outline)| {
             let [x, y] = face.pick;
             let rings: Value = region::polygon_rings(&outline).map(ring).collect();
             json!({ "pick": format!("{x},{y}"), "rings": rings, "size": face.bounds, "diameter": face.diameter_mm })
@@ -76,6 +86,7 @@ impl crate::import::drawing::Drawing {
             "bounds": corners(self.bounds()),
             "units": self.units(),
             "faces": faces.collect::<Value>(),
+            "edges": parts.iter().map(|part| ring(part.exterior())).collect::<Value>(),
             "loose": self.loose().map(|line| points(line.iter().copied())).collect::<Value>(),
             "remarks": placed.map(|remark| json!({ "text": remark.message, "at": remark.at, "isFault": false })).collect::<Value>(),
         });

@@ -15,14 +15,21 @@ impl Settings {
         Arc::make_mut(&mut self.files_given).insert(name.into(), contents);
     }
 
-    /// Every file that has been read for these settings, so that no output need overwrite one.
+    /// Every file that has been read for these settings, from disk or as it was given.
     pub fn files_read(&self) -> Vec<PathBuf> {
         self.files_read.lock().map(|files| files.clone()).unwrap_or_default()
     }
 
-    fn given(&self, path: &Path) -> Option<&Vec<u8>> {
-        let by_name = || self.files_given.get(Path::new(path.to_str()?.rsplit(['/', '\\']).next()?));
-        self.files_given.get(path).or_else(|| by_name().filter(|_| !HAS_A_DISK))
+    fn given(&self, path: &Path) -> Option<(&PathBuf, &Vec<u8>)> {
+        let found = self.files_given.get_key_value(path);
+        if found.is_some() || HAS_A_DISK {
+            return found;
+        }
+        self.files_given.get_key_value(Path::new(path.to_str()?.rsplit(['/', '\\']).next()?))
+    }
+
+    fn note_read(&self, path: &Path) {
+        self.files_read.lock().iter_mut().for_each(|files| files.push(path.to_owned()));
     }
 
     pub(super) fn has_file(&self, path: &Path) -> bool {
@@ -30,7 +37,8 @@ impl Settings {
     }
 
     pub(super) fn read(&self, path: &Path) -> Result<Cow<'_, [u8]>, Error> {
-        if let Some(contents) = self.given(path) {
+        if let Some((name, contents)) = self.given(path) {
+            self.note_read(name);
             let what = format!("{}: the size in bytes", path.display());
             return limits::check_limit(&what, contents.len() as f64, limits::FILE_BYTES as f64)
                 .map(|()| contents.into());
@@ -38,7 +46,7 @@ impl Settings {
         if !HAS_A_DISK {
             return Err(Error::File(format!("{}: this file has not been given; add it to the others", path.display())));
         }
-        self.files_read.lock().iter_mut().for_each(|files| files.push(path.to_owned()));
+        self.note_read(path);
         text::read_file(path).map(Cow::Owned)
     }
 

@@ -23,30 +23,51 @@ struct Description {
     is_homed: bool,
 }
 
+impl Description {
+    fn values(self) -> impl Iterator<Item = (&'static str, Option<String>)> {
+        let figures = self.figures.into_iter().map(|(name, figure)| (name, figure.map(|figure| figure.to_string())));
+        figures.chain(self.choices.into_iter().map(|(name, choice)| (name, Some(choice.to_owned()))))
+    }
+
+    fn gives(&self, name: &str) -> bool {
+        self.figures.iter().any(|(own, figure)| *own == name && figure.is_some())
+    }
+}
+
 impl Settings {
     /// These settings, over those of the `machine` file that they name.
     pub(super) fn with_machine_file(&self) -> Result<Self, Error> {
         let Some(path) = self.path(MACHINE) else { return Ok(self.clone()) };
-        let text = self.with_includes(&path)?;
-        let fault = |problem: String| Error::File(format!("{}: {problem}", path.display()));
-        let is_ini = text.iter().any(|(_, line)| line.eq_ignore_ascii_case("[TRAJ]"));
-        let Description { figures, choices, is_homed } =
-            if is_ini { linuxcnc(&text) } else { grbl(&text) }.map_err(fault)?;
-        let figures = figures.into_iter().filter_map(|(name, figure)| Some((name, figure?.to_string())));
-        let values = figures.chain(choices.into_iter().map(|(name, choice)| (name, choice.to_owned())));
-        let entries: BTreeMap<_, _> = values.map(|(name, value)| (name, Entry::from_file(&path, value))).collect();
-        if !entries.contains_key(LINK_FEED.name) || !entries.contains_key(ACCELERATION.name) {
-            return Err(fault(
-                "it gives no speed or no acceleration for X and Y; it must be Grbl's $$ listing or a LinuxCNC INI file"
-                    .to_owned(),
-            ));
-        }
-        if !is_homed && self.get(RETRACT)?.is_some_and(|retract| retract != Retract::Clearance) {
+        let description = self.description(&path)?;
+        if !description.is_homed && self.get(RETRACT)?.is_some_and(|retract| retract != Retract::Clearance) {
             return Err(
                 self.fault(RETRACT.name, format!("needs a machine that is homed, and {} has $22=0", path.display()))
             );
         }
-        Ok(self.over(&Self { entries, ..self.clone() }))
+        let entries = description.values().filter_map(|(name, value)| Some((name, Entry::from_file(&path, value?))));
+        Ok(self.over(&Self { entries: entries.collect(), ..self.clone() }))
+    }
+
+    /// Each setting that a machine file can give, with the value that the one at `path` has for it, for the web page.
+    #[doc(hidden)]
+    pub fn machine_values(&self, path: &Path) -> Result<BTreeMap<&'static str, Option<String>>, Error> {
+        let description = self.description(path)?;
+        let retract = (!description.is_homed).then(|| (RETRACT.name, Some("clearance".to_owned())));
+        let of_one_format = [JUNCTION_DEVIATION.name, ARC_TOLERANCE.name, JERK.name, TOOL_TABLE_UNITS.name];
+        Ok(of_one_format.map(|name| (name, None)).into_iter().chain(description.values()).chain(retract).collect())
+    }
+
+    fn description(&self, path: &Path) -> Result<Description, Error> {
+        let text = self.with_includes(path)?;
+        let fault = |problem: &str| Error::File(format!("{}: {problem}", path.display()));
+        let is_ini = text.iter().any(|(_, line)| line.eq_ignore_ascii_case("[TRAJ]"));
+        let description = if is_ini { linuxcnc(&text) } else { grbl(&text) }.map_err(|problem| fault(&problem))?;
+        if !description.gives(LINK_FEED.name) || !description.gives(ACCELERATION.name) {
+            return Err(fault(
+                "it gives no speed or no acceleration for X and Y; it must be Grbl's $$ listing or a LinuxCNC INI file",
+            ));
+        }
+        Ok(description)
     }
 
     /// The lines of the file at `path`, with those of each `#INCLUDE` in its place. LinuxCNC expands only one level.

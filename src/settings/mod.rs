@@ -13,6 +13,7 @@
 //! ```
 
 mod build;
+mod contents;
 mod cutting_data;
 mod declarations;
 mod drawings;
@@ -32,6 +33,7 @@ mod tools;
 mod units;
 mod values;
 
+pub use contents::Contents;
 pub use keys::{Key, Purpose};
 
 use crate::geometry::MultiPolygon;

@@ -170,8 +170,8 @@ impl Report {
 
     /// Takes back what [`Self::count_section`] has added.
     pub(crate) fn forget_the_path(&mut self) {
-        let Self { minimum_time_s, removed_mm3, uncut, warnings, .. } = std::mem::take(self);
-        *self = Self { minimum_time_s, removed_mm3, uncut, warnings, ..Self::default() };
+        let Self { minimum_time_s, removed_mm3, uncut, skipped, warnings, .. } = std::mem::take(self);
+        *self = Self { minimum_time_s, removed_mm3, uncut, skipped, warnings, ..Self::default() };
     }
 
     /// Sets the figures of wear and cost, from the wear of each tool and the least-cost time, minutes, if known.

@@ -25,6 +25,8 @@ pub struct Report {
     pub removed_mm3: f64,
     /// Where stock stays because the tool cannot get to it, largest first.
     pub uncut: Vec<Patch>,
+    /// The pockets that stay whole, because the tool cannot enter them.
+    pub skipped: Vec<Patch>,
     /// Each planned operation that has something to cut.
     pub operations: Vec<OperationFigures>,
     /// The least X, Y and Z that the tool's tip goes to, and then the most.

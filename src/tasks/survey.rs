@@ -34,6 +34,8 @@ impl Job {
             let least = 1e-3 * recipe.radius.powi(2);
             report.uncut.extend(left.iter().filter_map(patch).filter(|patch| patch.area_mm2 > least));
 
+            report.skipped.extend(left_whole(&recipe.pocket, &left).filter_map(patch));
+
             let mut warnings = layout.warnings().to_vec();
             warnings.extend(recipe.warnings(workpiece));
             warnings.extend(workpiece.fixtures.first().and_then(|_| clamped(recipe, &left, &tally.unclamped)));
@@ -50,6 +52,17 @@ impl Job {
 
 fn patch(area: &Polygon) -> Option<Patch> {
     Some(Patch { at: area.interior_point()?.into(), area_mm2: area.unsigned_area() })
+}
+
+/// Those of `pockets` of which all is `left`.
+fn left_whole<'a>(pockets: &'a MultiPolygon, left: &MultiPolygon) -> impl Iterator<Item = &'a Polygon> {
+    let mut patches: Vec<_> =
+        left.iter().map(|patch| (patch.unsigned_area(), region::bounds(patch).center())).collect();
+    patches.sort_by(|a, b| b.0.total_cmp(&a.0));
+    pockets.iter().filter(move |pocket| {
+        let (least, middle) = (0.99 * pocket.unsigned_area(), region::bounds(*pocket).center());
+        patches.iter().take_while(|(area, _)| *area > least).any(|(_, at)| at.distance(middle) < 0.05 * least.sqrt())
+    })
 }
 
 fn somewhere_in(area: &Polygon) -> Option<String> {

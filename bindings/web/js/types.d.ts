@@ -31,6 +31,12 @@ export interface Fault {
   limit: number;
 }
 
+/** A patch of stock, seen from above. */
+export interface Patch {
+  at: [number, number];
+  area_mm2: number;
+}
+
 /** The figures, as the command's JSON report has them. */
 export interface Report {
   time_s: number;
@@ -40,7 +46,13 @@ export interface Report {
   removed_mm3: number;
   peak_engagement_deg?: number;
   least_stick_out_mm?: number;
-  faults: Fault[];
+  /** Where stock stays because the tool cannot get to it, largest first. */
+  uncut: Patch[];
+  /** The pockets that stay whole, because the tool cannot enter them. */
+  skipped: Patch[];
+  /** The stock that stands above the part's model. */
+  stock_left?: { volume_mm3: number; thickest_mm: number; position: [number, number, number] } | null;
+faults: Fault[];
   warnings: string[];
   [figure: string]: unknown;
 }

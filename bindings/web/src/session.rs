@@ -1,10 +1,11 @@
 //! One job, and the outputs that are asked of it afterwards.
 
 use pocketmill::geometry::{MultiPolygon, Polygon};
-use pocketmill::settings::{Key, Purpose, Settings, Source};
+use pocketmill::settings::{Contents, Key, Purpose, Settings, Source};
 use pocketmill::{Error, Model, Plan, Preview, Simulation};
 use serde::Deserialize;
 use serde_json::{Value, json};
+use std::path::PathBuf;
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -17,9 +18,18 @@ enum Request {
     Inspect(Call),
     /// What the page shows of a drawing or a model.
     Outline(Call),
+    /// What each of these files is, by its name and the index of its parcel.
+    Contents(Vec<(String, usize)>),
+    /// The settings that a machine file gives.
+    Machine {
+        name: String,
+        call: Call,
+    },
     Output {
         name: String,
         title: Option<String>,
+        #[serde(default)]
+        programs: Vec<String>,
     },
     Declarations,
 }
@@ -73,6 +83,7 @@ impl Failure {
 pub struct Session {
     plan: Option<Plan>,
     verified: Option<Simulation>,
+    files_read: Vec<PathBuf>,
 }
 
 struct Parcels(Vec<Vec<u8>>);
@@ -118,12 +129,15 @@ impl Session {
         let text = match request {
             Request::Plan(call) => {
                 let (settings, source) = parcels.open_with_source(call, Purpose::Plan)?;
-                self.plan.insert(settings.job(&source)?.plan()?).report().to_json()
+                let job = settings.job(&source)?;
+                self.files_read = settings.files_read();
+                self.plan.insert(job.plan()?).report().to_json()
             }
             Request::Verify { program, call } => {
                 let (settings, source) = parcels.open(call, Purpose::Verify)?;
                 let verifier = source.map_or_else(|| settings.stock_verifier(), |source| settings.verifier(&source))?;
-                self.verified.insert(verifier.verify(parcels.take(program))?).report().to_json()
+                self.files_read = settings.files_read();
+self.verified.insert(verifier.verify(parcels.take(program))?).report().to_json()
             }
             Request::Inspect(call) => match parcels.open_with_source(call, Purpose::Inspect)? {
                 (settings, source) if source.is_model() => settings.inspect_model(&source)?.to_json(),
@@ -133,8 +147,16 @@ impl Session {
                 (settings, source) if source.is_model() => settings.model(&source)?.page_data(),
                 (settings, source) => settings.drawing(&source)?.page_data(),
             },
-            Request::Output { name, title } => {
-                let output = self.output(&name, &title.into_iter().fold(Preview::new(), Preview::title));
+            Request::Contents(files) => {
+                let contents = |(name, index): (String, usize)| Contents::of(name.as_ref(), &parcels.take(index));
+                json!(files.into_iter().map(contents).collect::<Vec<_>>()).to_string()
+            }
+            Request::Machine { name, call } => {
+                json!(parcels.open(call, Purpose::Plan)?.0.machine_values(name.as_ref())?).to_string()
+            }
+Request::Output { name, title, programs } => {
+                let preview = title.into_iter().fold(Preview::new().programs(programs), Preview::title);
+                let output = self.output(&name, &preview);
                 return output.ok_or(Failure::Request(format!("{name}: needs the simulator, so not with no-verify")));
             }
             Request::Declarations => {
@@ -159,6 +181,7 @@ impl Session {
             ("svg", None) => simulation?.svg(preview),
             ("html", None) => simulation?.html(preview),
             ("scene", _) => simulation?.page_data(preview),
+            ("files-read", _) => json!(self.files_read).to_string(),
             ("csv", _) => simulation?.csv(),
             ("stock-out", _) => return simulation.map(Simulation::stock_stl),
             _ => return None,

@@ -19,3 +19,5 @@ pub(crate) use post::Precision;
 pub(crate) use read::type_named;
 pub(crate) use read::{Assumed, Doubt, Modes, Program, ToolUse, read, read_files};
 pub(crate) use rewrite::{Run, rewrite_feeds};
+#[cfg(feature = "files")]
+pub(crate) use words::is_program;

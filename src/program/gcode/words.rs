@@ -62,6 +62,14 @@ pub(crate) fn words(line: &[u8], found: &mut Vec<Word>) -> Result<(), String> {
     Ok(())
 }
 
+/// Whether `bytes` are APT, or have a line of G-code with a G word.
+#[cfg(feature = "files")]
+pub(crate) fn is_program(bytes: &[u8]) -> bool {
+    let mut found = Vec::new();
+    let has_a_g = |line| words(line, &mut found).is_ok() && found.iter().any(|word| word.letter == b'G');
+    super::read::apt::is_apt(bytes) || crate::support::text::lines(bytes).any(has_a_g)
+}
+
 /// Whether what follows an O is one of LinuxCNC's words for subroutines, branches and loops.
 fn is_o_word(rest: &[u8]) -> bool {
     let name = rest.iter().take_while(|byte| byte.is_ascii_digit() || byte.is_ascii_whitespace()).count();

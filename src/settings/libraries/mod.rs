@@ -8,7 +8,7 @@ mod linuxcnc;
 
 use super::declarations::*;
 use super::{Entry, Settings, job_file};
-use crate::program::gcode::Units;
+use crate::program::gcode::{Units, is_program};
 use crate::support::error::Error;
 use crate::support::text;
 use serde_json::Value;
@@ -67,6 +67,14 @@ impl Listing {
         self.refusal = describe(&mut self).err();
         self
     }
+}
+
+/// Whether the file of `bytes`, whose text starts with `head`, lists tools.
+pub(super) fn is_library(bytes: &[u8], head: &str) -> bool {
+    let has_tools = |table: Vec<Listing>| !table.is_empty() && !is_program(head.as_bytes());
+    head.trim_start().starts_with('{')
+        || (bytes.starts_with(b"PK") && fusion::unpacked(bytes).is_ok())
+        || linuxcnc::table(head, Some(Units::default()), false).is_ok_and(has_tools)
 }
 
 impl Settings {
