@@ -1,50 +1,9 @@
 // Drives the web page as a user would. It must be built first.
 import assert from "node:assert/strict";
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { copyFileSync, readFileSync } from "node:fs";
-import { after, test } from "node:test";
-import { launch, out, pocketmill, root, settled } from "./support.js";
-
-const server = spawn("node", [`${root}bindings/web/scripts/serve.js`], { env: { ...process.env, PORT: "0" } });
-const address = String((await once(server.stdout, "data"))[0]).trim();
-const browser = await launch();
-after(() => Promise.all([browser.close(), server.kill()]));
-
-const SCREENS = { desktop: { viewport: { width: 1440, height: 900 } }, tablet: { viewport: { width: 820, height: 1180 }, hasTouch: true } };
-const sample = (name) => `${root}pockets/${name}`;
-
-async function visit(context, screen = "desktop") {
-  const page = await browser.newPage(SCREENS[screen]);
-  page.setDefaultTimeout(120_000);
-  const trouble = [];
-  page.on("pageerror", (error) => trouble.push(error.message));
-  page.on("console", (message) => message.type() === "error" && trouble.push(message.text()));
-  page.on("request", (request) => (request.method() === "GET" && /^(blob:|data:)/.test(request.url().replace(address, "data:"))) || trouble.push(request.url()));
-  context.after(() => page.close().then(() => assert.deepEqual(trouble, [])));
-  await page.goto(address);
-  return {
-    page,
-    open: (...files) => page.setInputFiles("#chooser", files),
-    async fill(values, within = "#settings") {
-      for (const [name, value] of Object.entries(values)) await page.locator(`${within} [name="${name}"]`).first().fill(String(value));
-    },
-    async status(state) {
-      await page.waitForSelector("#status:not([data-state=working])");
-      assert.equal(await page.getAttribute("#status", "data-state"), state, await page.textContent("#status"));
-      return page.textContent("#status");
-    },
-    async save(button) {
-      const [download] = await Promise.all([page.waitForEvent("download"), page.getByRole("button", { name: button }).click()]);
-      await download.saveAs(`${out}/${download.suggestedFilename()}`);
-      return `${out}/${download.suggestedFilename()}`;
-    },
-    async picture(name) {
-      if (await page.isVisible("#stage")) await settled(page);
-      await page.screenshot({ path: `${out}/${screen}-${name}.png` });
-    },
-  };
-}
+import { test } from "node:test";
+import { out, pocketmill, root } from "./support.js";
+import { SCREENS, sample, visit } from "./visit.js";
 
 for (const screen of Object.keys(SCREENS)) {
   test(`on a ${screen}, two faces are clicked, and the command agrees with what is saved`, async (context) => {
@@ -126,23 +85,23 @@ test("a dropped name with markup stays text, and all works by keyboard", async (
 });
 
 test("a whole plate is made in inches, and the tool is remembered", async (context) => {
-  const { page, open, fill, status, save, picture } = await visit(context);
+  const { page, open, fill, status, save, picture, keep } = await visit(context);
   await open(sample("motor-plate.dxf"));
   await status("waiting");
   await page.selectOption("#units", "inch");
   await fill({ tool: "1/4", feed: 50, rpm: 12000 });
-  page.once("dialog", (dialog) => dialog.accept("<b>quarter"));
-  await page.click("[name=keep-tool]");
+  await keep("tool", "<b>quarter");
   await page.getByRole("checkbox", { name: /^Face 2/ }).click();
   await fill({ depth: 0.1 }, "#operations");
   for (const name of [/^Face 4/, /^Face 5/]) await page.getByRole("checkbox", { name }).click();
-  assert.match(await status("waiting"), /feed, spindle speed/);
-  await fill({ feed: 8, rpm: 4000 }, "#operations > li:nth-child(2)");
+  assert.match(await status("waiting"), /depth, feed, spindle speed/);
+  await fill({ depth: 0.25, feed: 8, rpm: 4000 }, "#operations > li:nth-child(2)");
   await page.click("#cut-out");
   await fill({ depth: 0.25 }, "#operations > li:nth-child(3)");
   await status("passed");
   await picture("8-plate");
-  assert.match(readFileSync(await save("Save program"), "utf8"), /G20[^]*Z-0\.25\b/);
+  assert.match(readFileSync(await save("Save program 3"), "utf8"), /G20[^]*Z-0\.25\b/);
+  assert.match(readFileSync(await save("Save setup sheet"), "utf8"), /motor-plate-3-T1\.nc/);
 
   await page.reload();
   await open(sample("bracket.dxf"));
@@ -174,10 +133,10 @@ test("a job file waits for its drawing, and a program's faults are pinned", asyn
   await open(sample("motor-plate.toml"));
   assert.match(await status("failed"), /motor-plate\.dxf/i);
   await open(sample("motor-plate.dxf"));
-  await page.waitForSelector("#status[data-state=passed]");
+  await status("passed");
   await picture("9-job");
   await open(`${root}tests/data/gouge.nc`, sample("rectangle.wkt"));
-  await page.waitForSelector("#status[data-state=waiting]");
+  await status("waiting");
   await fill({ depth: 3, tool: 6 });
   await status("failed");
   assert.ok((await page.locator("#pins .fault").count()) > 0);

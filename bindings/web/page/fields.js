@@ -8,9 +8,12 @@ import { kept, shown, unitName } from "./units.js";
  * @typedef {Record<string, string>} Values
  * @typedef {object} Context
  * @property {Values} values what the fields show and change
- * @property {import("./units.js").Units} units
+ * @property {Values} inherited what holds where those say nothing, in place of the defaults
+ * @property {"plan" | "verify"} purpose
+* @property {import("./units.js").Units} units
  * @property {(name: string) => void} changed
- * @property {(file: File) => Promise<boolean>} attach takes a file that a setting names, if it can
+ * @property {() => void} redraw
+ * @property {(setting: string, file: File) => Promise<boolean>} attach takes a file that a setting names, if it can
  */
 
 /** @type {Record<string, string>} */
@@ -35,36 +38,51 @@ export function namesAFile(key) {
 /**
  * @param {Declaration} key
  * @param {Context} context
+ * @returns {string} what holds if its field is empty, where that is short
+ */
+function usualOf({ name, help }, { inherited, purpose }) {
+  const own = purpose === "verify" ? help.split("when verifying").at(-1) : help;
+  return inherited[name] ?? /\[default: ([^\];]{1,9})(\]|; no limit)/.exec(own ?? "")?.[1] ?? "";
+}
+
+/**
+ * @param {Declaration} key
+ * @param {Context} context
  * @returns {HTMLElement[]} the control first
  */
-function control(key, { values, units, changed, attach }) {
+function control(key, context) {
+  const { values, units, changed, attach } = context;
   const { name, value: hint } = key;
   const set = (/** @type {string} */ value) => {
     if (value) values[name] = value;
     else delete values[name];
     changed(name);
   };
-  const usual = /\[default: ([^\]]{1,9})\]/.exec(key.help)?.[1] ?? "";
+  const usual = usualOf(key, context);
   if (hint === null) {
-    const box = make("input", { name, type: "checkbox", checked: values[name] === "true", onchange: () => set(box.checked ? "true" : "") });
+    const box = make("input", { name, type: "checkbox", checked: (values[name] ?? usual) === "true" });
+    box.oninput = () => set(box.checked === (usual === "true") ? "" : String(box.checked));
     return [box];
   }
   if (/^[a-z0-9-]+(\|[a-z0-9-]+)+$/.test(hint)) {
     const choices = hint.split("|").filter((choice) => choice !== usual).map((choice) => make("option", { value: choice }, choice));
-    const list = make("select", { name, onchange: () => set(list.value) }, make("option", { value: "" }, usual || "default"), ...choices);
+    const list = make("select", { name, oninput: () => set(list.value) }, make("option", { value: "" }, usual || "default"), ...choices);
     list.value = values[name] === usual ? "" : (values[name] ?? "");
     return [list];
   }
-  const placeholder = usual ? shown(usual, key, units) : hint.includes(",") ? hint.replace("lower-left|centre|", "") : "";
+  const placeholder = usual ? shown(usual, key, units) : hint.includes(",") ? hint.replace(/^.*\|/, "") : "";
   const text = make("input", { name, placeholder, value: shown(values[name] ?? "", key, units), autocomplete: "off", spellcheck: false });
   text.oninput = () => set(kept(text.value, key, units));
   if (!namesAFile(key)) return [text];
   const chooser = make("input", { type: "file", ariaLabel: `Choose the ${labelOf(name).toLowerCase()}` });
   chooser.onchange = async () => {
     const file = chooser.files?.[0];
-    if (file && (await attach(file))) set((text.value = file.name));
+    if (!file || !(await attach(name, file))) return;
+    // A machine file leaves its figures in the form, and not its name.
+    set(name === "machine" ? "" : file.name);
+    context.redraw();
   };
-  return [text, chooser];
+  return name === "machine" ? [chooser] : [text, chooser];
 }
 
 /**
@@ -91,8 +109,28 @@ export function fields(keys, context, isExplained = false) {
   return make("div", { className: "fields" }, ...keys.map((key) => field(key, context, isExplained)));
 }
 
+/** @type {WeakMap<Values, Record<string, boolean>>} which groups the user has opened or closed, with "" for the whole */
+const folds = new WeakMap();
+
 /**
- * The settings folded away, group by group. Groups that hold a value start open.
+ * @param {Values} values
+ * @returns {Record<string, boolean>}
+ */
+function foldsOf(values) {
+  return folds.get(values) ?? /** @type {Record<string, boolean>} */ (folds.set(values, {}).get(values));
+}
+
+/**
+ * Has the field for `key` shown when the form of `values` is next drawn.
+ * @param {Values} values
+ * @param {Declaration | undefined} key
+ */
+export function unfold(values, key) {
+  if (key && key.name !== "pick") Object.assign(foldsOf(values), { "": true, [key.group]: true });
+}
+
+/**
+ * The settings folded away, group by group. Its title names those that are set, and their groups start open.
  * @param {string} title
  * @param {Declaration[]} keys
  * @param {Context} context
@@ -100,13 +138,31 @@ export function fields(keys, context, isExplained = false) {
  */
 export function folded(title, keys, context) {
   const isSet = (/** @type {Declaration} */ key) => key.name in context.values;
+  const opened = foldsOf(context.values);
+  const fold = (/** @type {string} */ name, /** @type {boolean} */ startsOpen, /** @type {string} */ summary) => {
+    const details = make("details", { open: (opened[name] ??= startsOpen) }, make("summary", {}, summary));
+    // The toggle event may come only after the form has been drawn again.
+    details.children[0].addEventListener("click", () => (opened[name] = !details.open));
+    details.addEventListener("toggle", () => details.isConnected && (opened[name] = details.open));
+    return details;
+  };
   const group = (/** @type {string} */ name) => {
     const own = keys.filter((key) => key.group === name);
-    return make("details", { open: own.some(isSet) }, make("summary", {}, name), fields(own, context, true));
+    const details = fold(name, own.some(isSet), name);
+    details.append(fields(own, context, true));
+    return details;
   };
-  const count = keys.filter(isSet).length;
-  const whole = make("details", {}, make("summary", {}, count ? `${title} (${count} set)` : title));
-  const note = context.units === "inch" ? [make("small", {}, "Defaults in brackets are in millimetres.")] : [];
-  whole.addEventListener("toggle", () => whole.append(...note, ...[...new Set(keys.map((key) => key.group))].map(group)), { once: true });
+  const whole = fold("", false, title);
+  const list = whole.children[0].appendChild(make("small"));
+  const name = () => (list.textContent = keys.filter(isSet).map((key) => labelOf(key.name).toLowerCase()).join(", "));
+  name();
+  whole.addEventListener("input", name);
+  const fill = () => {
+    if (!whole.open || whole.children.length > 1) return;
+    if (context.units === "inch") whole.append(make("small", {}, "Defaults in brackets are in millimetres."));
+    whole.append(...[...new Set(keys.map((key) => key.group))].map(group));
+  };
+  whole.addEventListener("toggle", fill);
+  fill();
   return whole;
 }

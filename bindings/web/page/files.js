@@ -1,23 +1,7 @@
-// Takes files from the user, and tells what each is.
-
-/** @typedef {"drawing" | "model" | "job" | "program"} Kind */
+// Takes files from the user.
 
 /** As the engine's own limit. A larger file is not even read. */
 const MOST_BYTES = 128 * 2 ** 20;
-/** @type {[RegExp, Kind][]} */
-const ENDINGS = [
-  [/\.(stl|3mf|step|stp|iges|igs)$/i, "model"],
-  [/\.toml$/i, "job"],
-  [/\.(nc|ngc|gcode|gc|tap|cnc|iso|eia|apt|cl|cls)$/i, "program"],
-];
-
-/**
- * @param {string} name
- * @returns {Kind}
- */
-export function kindOf(name) {
-  return ENDINGS.find(([ending]) => ending.test(name))?.[1] ?? "drawing";
-}
 
 /**
  * @param {File} file

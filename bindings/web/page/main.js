@@ -1,44 +1,37 @@
 // Starts the page.
-
 import { make, part } from "./dom.js";
 import { Engine } from "./engine.js";
-import { onFiles, read } from "./files.js";
-import { remember } from "./memory.js";
-import { SAMPLES, SAMPLE_CUT } from "./samples.js";
+import { onFiles } from "./files.js";
+import { recall, remember } from "./memory.js";
+import { Opener } from "./opener.js";
+import { SAMPLES } from "./samples.js";
 import { Workbench } from "./workbench.js";
 
-/** @returns {Promise<Workbench>} */
+/** @returns {Promise<Opener>} */
 async function start() {
   /** @type {{ value?: import("../js/request.js").Declarations, error?: { message: string } }} */
   const { value: keys, error } = await new Engine().run("declarations");
   if (!keys) throw new Error(error?.message);
-  const bench = new Workbench(keys);
-  const units = element(document, "#units", HTMLSelectElement);
-  units.value = bench.units;
-  units.onchange = () => {
-    bench.units = units.value === "inch" ? "inch" : "mm";
-    bench.values["output-units"] = bench.units;
-    remember({ units: bench.units });
-    if (bench.subject) bench.edit(() => {});
-  };
-  return bench;
-}
-
-/** @param {Error} error */
-function complain({ message }) {
-  Object.assign(part("trouble"), { textContent: message, hidden: false });
+  return new Opener(new Workbench(keys, (setting, file) => inTurn((opener) => opener.attach(setting, file))));
 }
 
 const started = start();
-started.catch(complain);
+let last = Promise.resolve(true);
 
 /**
- * @param {File[] | Promise<File[]>} files
- * @param {import("./workbench.js").Start} [values]
+ * Runs `step` once the page has started and each earlier step has ended, and shows what goes wrong.
+ * @param {(opener: Opener) => unknown} step
+ * @returns {Promise<boolean>} whether it went well
  */
-async function open(files, values) {
-  const contents = Object.fromEntries(await Promise.all((await files).map(read)));
-  await (await started).open(contents, values);
+function inTurn(step) {
+  const complain = (/** @type {Error} */ { message }) => {
+    Object.assign(part("trouble"), { textContent: message, hidden: false, className: "" });
+    return false;
+  };
+  const turn = last.then(() => started.then(step).then(() => true, complain));
+  document.body.ariaBusy = "true";
+  turn.then(() => (document.body.ariaBusy = String(turn !== last)));
+  return (last = turn);
 }
 
 /**
@@ -49,9 +42,21 @@ async function sampleFile(name) {
   return new File([await (await fetch(`samples/${name}`)).blob()], name);
 }
 
-onFiles((files) => open(files).catch(complain));
+inTurn((opener) => opener.restore());
+onFiles((files) => files.length > 0 && inTurn((opener) => opener.open(files)));
 part("form").onsubmit = (event) => event.preventDefault();
-for (const { title, files, values, depth } of SAMPLES) {
-  const onclick = () => open(Promise.all(files.map(sampleFile)), { values: { ...SAMPLE_CUT, ...values }, depth }).catch(complain);
-  part("samples").append(make("button", { type: "button", onclick }, title));
+for (const sample of SAMPLES) {
+  const onclick = () => inTurn(async (opener) => opener.open(await Promise.all(sample.files.map(sampleFile)), sample));
+  part("samples").append(make("button", { type: "button", onclick }, sample.title));
 }
+
+const units = element(document, "#units", HTMLSelectElement);
+const takeUnits = () => {
+  const chosen = units.value === "inch" ? "inch" : "mm";
+  remember({ units: chosen });
+  inTurn(({ bench }) => bench.setUnits(chosen));
+};
+units.onchange = takeUnits;
+// The user may have chosen inches before this script has loaded.
+if (units.value === "inch") takeUnits();
+else units.value = recall().units;

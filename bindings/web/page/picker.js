@@ -6,7 +6,7 @@ import { lengthIn } from "./units.js";
 /**
  * @typedef {{ pick: string, rings: number[][], size: number[], diameter: number | null }} Face
  * @typedef {{ text: string, at: number[] | null, isFault: boolean }} Remark
- * @typedef {{ bounds: number[], units?: string, faces: Face[], loose: number[][], remarks: Remark[], relief?: Ground & { top: number } }} Outline
+ * @typedef {{ bounds: number[], heights?: number[], units?: string, faces: Face[], edges: number[][], loose: number[][], remarks: Remark[], relief?: Ground & { top: number } }} Outline
  */
 
 /** The zero snaps to a corner or a centre within this many pixels. */
@@ -141,9 +141,12 @@ export class Picker {
       path.children[0].textContent = `Face ${index + 1}: ${diameter ? `circle of ${lengthIn(diameter, units)}` : sizeOf(size)}`;
     });
     const cutOut = operations.all.find(({ values }) => values.part);
-    this.#edge.replaceChildren(...(cutOut ? [draw("path", { class: "edge", d: pathOf(this.outline.faces[0]?.rings.slice(0, 1) ?? []) })] : []));
+    this.#edge.replaceChildren(...(cutOut ? [draw("path", { class: "edge", d: pathOf(this.outline.edges) })] : []));
     this.#edge.style.setProperty("--colour", cutOut ? operations.colourOf(cutOut) : "");
-    part("size").textContent = sizeOf(this.outline.bounds) + (this.outline.units ? `. Drawn in ${this.outline.units}.` : "");
+    const { bounds, heights, units: drawnIn } = this.outline;
+    const spans = [[bounds[0], bounds[2]], [bounds[1], bounds[3]], ...(heights ? [heights] : [])];
+    const extents = spans.map(([least, most], axis) => `${"XYZ"[axis]} ${lengthIn(least, units)} to ${lengthIn(most, units)}`);
+    part("size").textContent = `${sizeOf(bounds)}: ${extents.join(", ")}.${drawnIn ? ` Drawn in ${drawnIn}.` : ""}`;
   }
 
   /**

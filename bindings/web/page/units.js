@@ -74,6 +74,17 @@ export function lengthIn(length, units) {
 }
 
 /**
+ * @param {number} amount mm² or mm³
+ * @param {2 | 3} power
+ * @param {Units} units
+ * @returns {string}
+ */
+export function measureIn(amount, power, units) {
+  const figure = Number((units === "mm" ? amount : amount / 25.4 ** power).toPrecision(3));
+  return `${figure} ${units === "mm" ? "mm" : "in"}${power === 2 ? "²" : "³"}`;
+}
+
+/**
  * @param {string | undefined} value one length, as it is kept
  * @returns {number} mm; NaN if it is not a plain number, or a fraction of an inch
  */

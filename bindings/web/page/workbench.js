@@ -1,252 +1,241 @@
-// What is open, and what follows from each change to it.
-
+// What follows from each change to the open work.
 import { part } from "./dom.js";
 import { Engine } from "./engine.js";
 import { labelOf } from "./fields.js";
-import { kindOf, read } from "./files.js";
-import { PRESET_GROUPS, form, valuesIn } from "./form.js";
-import { asSettings, jobFile, withTool, withoutLines } from "./job.js";
+import { asSettings, blanks, jobFile, located, renumbered } from "./job.js";
 import { recall, remember } from "./memory.js";
-import { Operations } from "./operations.js";
 import { Outcome } from "./outcome.js";
+import { Panel } from "./panel.js";
 import { Picker } from "./picker.js";
+import { presetIn } from "./presets.js";
+import { carryOver } from "./rereading.js";
+import { stash } from "./stash.js";
 import { millimetres } from "./units.js";
+import { Work } from "./work.js";
 
 /**
- * @typedef {import("./fields.js").Values} Values
  * @typedef {import("./engine.js").Failure} Failure
- * @typedef {{ values: Values, depth?: string }} Start
+ * @typedef {import("./outcome.js").Result} Result
+ * @typedef {{ value?: Result, error?: Failure }} Answer
  */
 
 /** Milliseconds after the last key before planning starts. */
 const PAUSE = 350;
-/** What must be given, each in one of its ways. */
-const NEEDED = [["tool"], ["feed", "chip-load", "tool-table"], ["rpm", "surface-speed", "tool-table"]];
-const REMEMBERED = Object.values(PRESET_GROUPS).flat();
-
-const stemOf = (/** @type {string} */ name) => name.replace(/\.[^.]*$/, "");
 
 export class Workbench {
-  /** @type {Record<string, Uint8Array>} */
-  files = {};
-  /** The file that is planned or checked, and the drawing or model that goes with it. */
-  subject = "";
-  shape = "";
+  /** @type {Work | undefined} */
+  work;
   units = recall().units;
-  values = recall().last;
-  operations = new Operations();
   outcome = new Outcome();
-  reader = new Engine();
-  planner = new Engine();
-  jobText = element(document, "#job-text", HTMLTextAreaElement);
-  timer = 0;
-  /** The settings that the outline was read with. */
-  reading = "";
+  #planner = new Engine();
+  #jobText = element(document, "#job-text", HTMLTextAreaElement);
+  #timer = 0;
+  #isStashed = true;
 
-  /** @param {import("../js/request.js").Declarations} keys */
-  constructor(keys) {
+  /**
+   * @param {import("../js/request.js").Declarations} keys
+   * @param {(setting: string, file: File) => Promise<boolean>} attach
+   */
+  constructor(keys, attach) {
     this.keys = keys;
     this.picker = new Picker(
-      (face) => this.edit(() => this.operations.toggle(face, millimetres(this.values.tool))),
-      (at) => this.edit(() => (this.values.origin = at.join(","))),
+      (face) => this.#edit(({ operations }) => operations.toggle(face, this.#faces, this.#mill)),
+      (at) => this.#edit(({ values }) => (values.origin = [...at, ...(values.origin ?? "").split(",").slice(2)].join(","))),
     );
-    this.jobText.oninput = () => this.changed();
-    part("add-operation").onclick = () => this.edit(() => this.operations.add());
-    part("cut-out").onclick = () => this.edit(() => this.operations.add({ kind: "profile", part: "true" }));
-    part("cancel").onclick = () => this.stop("cancelled", "Cancelled.");
-    part("retry").onclick = () => this.changed();
-  }
-
-  get kind() {
-    return kindOf(this.subject);
-  }
-
-  /** @param {string} message none to take the last away */
-  complain(message) {
-    Object.assign(part("trouble"), { textContent: message, hidden: !message });
-  }
-
-  /**
-   * Opens `files`. If they cannot be read, what was open stays.
-   * @param {Record<string, Uint8Array>} files
-   * @param {Start} [start]
-   */
-  async open(files, start = { values: {} }) {
-    const first = (/** @type {string[]} */ ...kinds) => Object.keys(files).find((name) => kinds.includes(kindOf(name))) ?? "";
-    const subject = first("job") || first("program") || first("drawing", "model");
-    if (!subject) return;
-    if (this.isWanted(subject)) return this.edit(() => Object.assign(this.files, files));
-    const shape = first("job") ? "" : first("drawing", "model");
-    /** @type {{ value?: import("./picker.js").Outline, error?: Failure }} */
-    const { value: outline, error } = shape ? await this.reader.run("outline", { name: shape, files, settings: {} }) : {};
-    this.complain(error?.message ?? "");
-    if (error) return;
-
-    this.values = { ...start.values, ...valuesIn(this.values, this.keys.plan, REMEMBERED) };
-    this.files = files;
-    this.subject = subject;
-    this.shape = shape;
-    this.reading = "{}";
-    this.operations = Object.assign(new Operations(), { firstDepth: start.depth ?? "" });
-    if (this.kind === "model") this.operations.add();
-    if (this.kind === "job") this.jobText.value = decoded(files[subject]);
-    this.picker.show(outline ?? null);
-    this.outcome.clear(this.kind !== "program");
-    part("opened").textContent = Object.keys(files).join(", ");
-    part("welcome").hidden = true;
-    part("work").hidden = false;
-    this.redraw();
-    this.changed();
-  }
-
-  /**
-   * @param {string} name
-   * @returns {boolean} whether the open job file names it
-   */
-  isWanted(name) {
-    return this.kind === "job" && name !== this.subject && this.jobText.value.includes(name);
-  }
-
-  /** @param {() => unknown} change to something that the form shows */
-  edit(change) {
-    change();
-    this.redraw();
-    this.changed();
-  }
-
-  redraw() {
-    const { kind, units, keys } = this;
-    const purpose = kind === "program" ? "verify" : "plan";
-    const attach = async (/** @type {File} */ file) => {
-      const found = await read(file).catch((error) => this.complain(error.message));
-      return Boolean(found && (this.files[found[0]] = found[1]));
+    this.panel = new Panel(keys, () => ({
+      work: this.#open,
+      outline: this.picker.outline,
+      values: this.#open.values,
+      inherited: {},
+      purpose: this.#open.kind === "program" ? "verify" : "plan",
+      units: this.units,
+      attach,
+      changed: () => this.#edited(),
+      redraw: () => this.#redraw(),
+    }));
+    part("settings").addEventListener("input", () => this.panel.follow());
+    this.#jobText.oninput = () => {
+      this.#open.jobText = this.#jobText.value;
+      this.#edited();
     };
-    const context = { units, attach, changed: () => this.changed(), redraw: () => this.redraw() };
-    const controls = () => [...part("form").querySelectorAll("input, select, button")];
-    const focused = controls().findIndex((control) => control === document.activeElement);
-    part("job-section").hidden = kind !== "job";
-    part("operations-section").hidden = kind === "job" || kind === "program";
-    part("cut-out").hidden = kind === "model" || this.operations.all.some(({ values }) => values.part);
-    part("operations").replaceChildren(...this.operations.cards(keys.plan, context, kind === "model"));
-    part("settings").replaceChildren(...(kind === "job" ? [] : form(purpose, keys[purpose], { ...context, values: this.values })));
-    /** @type {HTMLElement | undefined} */ (controls()[focused])?.focus();
-    this.picker.paint(this.operations, units);
-    this.picker.choosesFaces = kind === "drawing";
+    part("add-operation").onclick = () => this.#edit(({ operations }) => operations.add());
+    part("cut-out").onclick = () => this.#edit(({ operations }) => operations.add({ kind: "profile", part: "true" }));
+    part("cancel").onclick = () => this.#stop("cancelled", "Cancelled.");
+    part("retry").onclick = () => this.#changed();
+    part("close").onclick = () => this.mayReplace() && this.show(undefined, null);
+    addEventListener("beforeunload", (event) => !this.#isStashed && this.work?.isPrecious && event.preventDefault());
+  }
+
+  get #open() {
+    return this.work ?? new Work();
+  }
+
+  get #faces() {
+    return this.picker.outline?.faces ?? [];
+  }
+
+  get #mill() {
+    return millimetres(this.#open.values.tool) || NaN;
+  }
+
+  /** @param {string} message which stays until the next change */
+  notify(message, isTrouble = false) {
+    Object.assign(part("trouble"), { textContent: message, hidden: !message, className: isTrouble ? "" : "note" });
+  }
+
+  /** @returns {boolean} after asking, if work would be lost */
+  mayReplace() {
+    return !this.work?.isPrecious || confirm(`Your work on ${this.work.subjects[0]} is not saved as a job file. Discard it?`);
+  }
+
+  /**
+   * @param {Work | undefined} work
+   * @param {import("./picker.js").Outline | null} outline
+   */
+  show(work, outline) {
+    this.work = work;
+    this.#jobText.value = this.#open.jobText;
+    this.picker.show(outline);
+    this.outcome.clear(work?.kind !== "program");
+    part("welcome").hidden = Boolean(work);
+    part("work").hidden = part("close").hidden = !work;
+    this.panel.mark([]);
+    this.#redraw();
+    this.#changed();
+  }
+
+  /** @param {import("./units.js").Units} units */
+  setUnits(units) {
+    this.units = units;
+    if (!this.work) return;
+    if (["drawing", "model"].includes(this.work.kind)) this.work.values["output-units"] = units;
+    this.#redraw();
+    this.#changed();
+  }
+
+  /** @param {(work: Work) => unknown} change to something that the form shows */
+  #edit(change) {
+    change(this.#open);
+    this.#redraw();
+    this.#edited();
+  }
+
+  #redraw() {
+    this.panel.draw();
+    this.picker.paint(this.#open.operations, this.units);
+    this.picker.choosesFaces = this.#open.kind === "drawing";
   }
 
   /**
    * @param {"waiting" | "working" | "cancelled"} state
    * @param {string} words
    */
-  stop(state, words) {
-    clearTimeout(this.timer);
-    this.planner.cancel();
+  #stop(state, words) {
+    clearTimeout(this.#timer);
+    this.#planner.cancel();
     this.outcome.tell(state, words);
   }
 
-  changed() {
-    this.stop("working", this.kind === "program" ? "Checking…" : "Planning…");
+  #edited() {
+    this.#open.edits = "unsaved";
+    this.#changed();
+  }
+
+  #changed() {
+    const { work } = this;
+    this.#stop("working", work?.kind === "program" ? "Checking…" : "Planning…");
+    this.notify("");
     this.outcome.offerJob(null);
-    this.picker.mark(this.zero(), []);
-    remember({ last: valuesIn(this.values, this.keys.plan, REMEMBERED) });
-    this.timer = setTimeout(() => this.update(), PAUSE);
+    this.#isStashed = stash(work);
+    part("opened").textContent = Object.keys(work?.files ?? {}).join(", ");
+    if (!work) return;
+    this.picker.mark(this.#zero(), []);
+    if (["drawing", "model"].includes(work.kind) && !work.isSample) remember({ last: presetIn(work.values, this.keys.plan, "tool", "machine") });
+    this.#timer = setTimeout(() => this.#update(work), PAUSE);
   }
 
   /** @returns {number[] | null} the program's zero on the drawing, if the page can tell where it is */
-  zero() {
-    const at = (this.values.origin ?? "0,0").split(",").map(millimetres);
-    return at.length === 2 && at.every(Number.isFinite) ? at : null;
+  #zero() {
+    const at = (this.#open.values.origin ?? "0,0").replace("model", "0,0").split(",").map(millimetres);
+    return at.length >= 2 && at.every(Number.isFinite) ? at.slice(0, 2) : null;
   }
 
-  async update() {
-    part("form").querySelectorAll("[aria-invalid]").forEach((control) => control.removeAttribute("aria-invalid"));
-    const unread = await this.readAgain();
-    if (unread) return this.fail(unread);
-    const lack = this.lack();
-    if (lack) return this.stop("waiting", lack);
+  /** @param {Work} work */
+  async #update(work) {
+    const unread = await this.#readAgain(work);
+    if (unread) return this.#fail(unread);
+    if (work.operations.sort(this.#faces, this.#mill)) this.#redraw();
+    this.#isStashed = stash(work);
 
-    const { kind, files, subject, shape, keys } = this;
-    const name = kind === "job" ? subject : `${stemOf(subject)}.toml`;
-    const text = kind === "job" ? this.jobText.value : jobFile(shape, keys.plan, this.values, this.operations.ready(kind === "model"));
-    this.outcome.offerJob({ name, text });
-    /** @type {{ value?: import("./outcome.js").Result, error?: Failure }} */
-    const { value, error } = await (kind === "program"
-      ? this.planner.run("verify", { name: shape, program: subject, files, settings: asSettings(keys.verify, this.values) })
-      : this.planner.run("plan", { name, files: { ...files, [name]: text }, settings: {} }));
-    if (value) this.outcome.show(value, stemOf(subject), this.units);
-    if (error) this.fail({ ...error, message: kind === "job" ? error.message : withoutLines(error.message, text) });
-  }
-
-  /** @returns {Promise<Failure | undefined>} after reading the drawing again, if a setting changes how it is read */
-  async readAgain() {
-    const settings = asSettings(this.keys.inspect.filter((key) => key.group === "Drawing"), this.values);
-    if (!this.shape || JSON.stringify(settings) === this.reading) return undefined;
-    /** @type {{ value?: import("./picker.js").Outline, error?: Failure }} */
-    const { value, error } = await this.planner.run("outline", { name: this.shape, files: this.files, settings });
-    if (!value) return error;
-    this.reading = JSON.stringify(settings);
-    // A face is known by its place, so one that has moved must be chosen again.
-    const places = new Set(value.faces.map(({ pick, size }) => `${pick} ${size}`));
-    const kept = this.picker.outline?.faces.filter(({ pick, size }) => places.has(`${pick} ${size}`)).map(({ pick }) => pick);
-    this.operations.all.forEach((operation) => (operation.picks = operation.picks.filter((pick) => kept?.includes(pick))));
-    this.picker.show(value);
-    this.picker.mark(this.zero(), []);
-    this.redraw();
-    return undefined;
-  }
-
-  /** @returns {string} what the user has yet to do, whose fields it marks; none if there is enough to plan */
-  lack() {
-    if (this.kind === "job") return "";
-    if (this.kind === "program") {
-      const needed = this.shape ? (kindOf(this.shape) === "drawing" ? ["depth"] : []) : "stock" in this.values ? [] : ["stock-box"];
-      return this.ask(needed.filter((name) => !(name in this.values)).map((name) => ({ name, within: part("settings") })));
+    const job = { name: `${work.stem}.toml`, text: work.kind === "job" ? work.jobText : jobFile(work, this.keys.plan) };
+    const isEmpty = ["drawing", "model"].includes(work.kind) && work.operations.ready(work.kind === "model").length === 0;
+    const saved = () => {
+      work.edits = "saved";
+      stash(work);
+    };
+    if (!isEmpty) this.outcome.offerJob(job, saved);
+    const lacking = blanks(work);
+    this.panel.mark(lacking);
+    if (isEmpty) return this.#stop("waiting", work.kind === "model" ? "Add an operation." : "Click a face of the drawing to cut it.");
+    if (lacking.length > 0) {
+      return this.#stop("waiting", `Fill in the marked fields: ${[...new Set(lacking.map(({ name }) => labelOf(name).toLowerCase()))].join(", ")}.`);
     }
-    const ready = this.operations.ready(this.kind === "model");
-    if (ready.length === 0) return this.kind === "model" ? "Add an operation." : "Click a face of the drawing to cut it.";
-    const lacking = ready.flatMap((operation) => {
-      const values = withTool(operation, this.values);
-      const card = part("operations").children[this.operations.all.indexOf(operation)];
-      const needed = [...(this.kind === "model" ? [] : [["depth"]]), ...NEEDED];
-      const isOwn = (/** @type {string} */ name) => name === "depth" || "tool" in operation.values || values.kind === "drill";
-      return needed.filter((ways) => !ways.some((name) => name in values)).map(([name]) => ({ name, within: isOwn(name) ? card : part("settings") }));
-    });
-    return this.ask(lacking);
+    await (work.kind === "program" ? this.#verify(work) : this.#plan(work, job));
   }
 
   /**
-   * @param {{ name: string, within: Element }[]} blanks
-   * @returns {string}
+   * @param {Work} work
+   * @param {{ name: string, text: string }} job
    */
-  ask(blanks) {
-    blanks.forEach(({ name, within }) => within.querySelector(`[name="${name}"]`)?.setAttribute("aria-invalid", "true"));
-    const labels = new Set(blanks.map(({ name }) => labelOf(name).toLowerCase()));
-    return labels.size ? `Fill in the marked fields: ${[...labels].join(", ")}.` : "";
+  async #plan(work, { name, text }) {
+    /** @type {Answer} */
+    const { value, error } = await this.#planner.run("plan", { name, files: { ...work.contents, [name]: text }, settings: {} });
+    if (error) return this.#fail(work.kind === "job" ? error : located(error, text, work));
+    value?.scene.marks.forEach((mark) => (mark.text = work.kind === "job" ? mark.text : renumbered(mark.text, work)));
+    if (value) this.outcome.show([value], work, this.units);
   }
 
-  /** @param {Failure} failure */
-  fail({ message, setting, report }) {
+  /** @param {Work} work */
+  async #verify(work) {
+    const results = [];
+    const settings = asSettings(this.keys.verify, work.values);
+    for (const program of work.subjects) {
+      /** @type {Answer} */
+      const { value, error } = await this.#planner.run("verify", { name: work.shape, program, files: work.contents, settings });
+      if (error) return this.#fail({ ...error, message: work.subjects.length > 1 ? `in ${program}, ${error.message}` : error.message });
+      if (value) results.push(value);
+    }
+    this.outcome.show(results, work, this.units);
+  }
+
+  /**
+   * @param {Work} work
+   * @returns {Promise<Failure | undefined>} after reading the drawing again, if a setting changes how it is read
+   */
+  async #readAgain(work) {
+    const settings = asSettings(this.keys.inspect.filter((key) => key.group === "Drawing"), work.values);
+    const before = this.picker.outline;
+    if (!before || JSON.stringify(settings) === JSON.stringify(work.reading)) return undefined;
+    /** @type {{ value?: import("./picker.js").Outline, error?: Failure }} */
+    const { value, error } = await this.#planner.run("outline", { name: work.shape, files: work.contents, settings });
+    if (!value) return error;
+    this.notify(carryOver(work, settings, before, value));
+    this.picker.show(value);
+    this.picker.mark(this.#zero(), []);
+    this.#redraw();
+    return undefined;
+  }
+
+  /** @param {Failure & { operation?: import("./operations.js").Operation }} failure */
+  #fail({ message, setting, report, operation }) {
     this.outcome.tell("failed", message[0].toUpperCase() + message.slice(1));
-    part("form").querySelectorAll(`[name="${CSS.escape(setting ?? "")}"]`).forEach((control) => control.setAttribute("aria-invalid", "true"));
-    const zero = this.zero();
+    this.panel.mark(setting && this.#open.kind !== "job" ? [{ name: setting, operation }] : []);
+    const zero = this.#zero();
     const onDrawing = (/** @type {number[]} */ [x, y]) => zero && [x + zero[0], y + zero[1]];
     const faults = report?.faults.map(({ kind, line, position }) => ({ text: `line ${line}: ${kind.replaceAll("_", " ")}`, at: onDrawing(position) })) ?? [];
     // A drawing's own faults are in its own coordinates.
     const [, ...place] = (/\((-?[\d.]+), (-?[\d.]+)\)/.exec(message) ?? []).map(Number);
-    if (!report && place.length) faults.push({ text: "the place in the message", at: message.includes(this.shape) ? place : onDrawing(place) });
+    if (!report && place.length) faults.push({ text: "the place in the message", at: message.includes(this.#open.shape) ? place : onDrawing(place) });
     this.picker.mark(zero, faults.map((fault) => ({ ...fault, isFault: true })));
-  }
-}
-
-/**
- * @param {Uint8Array} bytes
- * @returns {string} as editors save it: UTF-8, UTF-16 with its mark, or else Windows-1252
- */
-function decoded(bytes) {
-  const encoding = { 0xff: "utf-16le", 0xfe: "utf-16be" }[bytes[0]] ?? "utf-8";
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    return new TextDecoder("windows-1252").decode(bytes);
   }
 }
