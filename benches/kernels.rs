@@ -7,16 +7,33 @@ use pocketmill::geometry::{MedialAxis, MultiPolygon};
 use pocketmill::{Job, Operation, StockModel, Tool, Verifier};
 
 fn pocket(name: &str) -> MultiPolygon {
-    Reader::new().open(format!("pockets/{name}.wkt")).unwrap().region().unwrap().clone()
+    Reader::new()
+        .open(format!("pockets/{name}.wkt"))
+        .unwrap()
+        .region()
+        .unwrap()
+        .clone()
 }
 
 fn job(name: &str) -> Job {
-    Job::new(Operation::new(pocket(name), Tool::new(6.0), 3.0, 1200.0, 12000.0)).verify(false)
+    Job::new(Operation::new(
+        pocket(name),
+        Tool::new(6.0),
+        3.0,
+        1200.0,
+        12000.0,
+    ))
+    .verify(false)
 }
 
 fn kernels(criterion: &mut Criterion) {
-    let (islands, program) = (pocket("islands"), job("islands").plan().unwrap().gcode().to_owned());
-    criterion.bench_function("medial axis", |bench| bench.iter(|| MedialAxis::new(&islands, 0.5).unwrap()));
+    let (islands, program) = (
+        pocket("islands"),
+        job("islands").plan().unwrap().gcode().to_owned(),
+    );
+    criterion.bench_function("medial axis", |bench| {
+        bench.iter(|| MedialAxis::new(&islands, 0.5).unwrap())
+    });
     let wave = Contour::new([0.0, 0.0]).cubic_to([20.0, 15.0], [30.0, -15.0], [50.0, 0.0]);
     for &integrator in Integrator::ALL {
         let offsetting = Offsetting::new(6.0, 60.0).integrator(integrator);
@@ -26,7 +43,9 @@ fn kernels(criterion: &mut Criterion) {
     }
     for name in ["rectangle", "comb", "islands", "plate"] {
         let job = job(name);
-        criterion.bench_function(&format!("planning/{name}"), |bench| bench.iter(|| job.plan().unwrap()));
+        criterion.bench_function(&format!("planning/{name}"), |bench| {
+            bench.iter(|| job.plan().unwrap())
+        });
     }
     for &model in StockModel::ALL {
         let verifier = Verifier::new(islands.clone(), Tool::new(6.0), 3.0).model(model);

@@ -39,7 +39,10 @@ fn sheet(count: u32) -> String {
             y + 20
         ) + &format!("0\nCIRCLE\n10\n{}\n20\n{}\n40\n4\n", x + 10, y + 10)
     };
-    format!("0\nSECTION\n2\nENTITIES\n{}0\nENDSEC\n0\nEOF\n", (0..count).map(part).collect::<String>())
+    format!(
+        "0\nSECTION\n2\nENTITIES\n{}0\nENDSEC\n0\nEOF\n",
+        (0..count).map(part).collect::<String>()
+    )
 }
 
 /// The least seconds of three runs of `case` at `size`, which is 1 or 10.
@@ -53,27 +56,50 @@ fn measure(case: &str, size: u32) -> f64 {
                 field(12, 10)
             }
         }
-        "vertices" => shapes::polar(0.0, 0.0, 5000 * size as usize, |_, angle| 45.0 + 8.0 * (5.0 * angle).sin()),
+        "vertices" => shapes::polar(0.0, 0.0, 5000 * size as usize, |_, angle| {
+            45.0 + 8.0 * (5.0 * angle).sin()
+        }),
         _ => shapes::rectangle(0.0, 0.0, 1.5 * side, side),
     };
-    let program = (case == "program").then(|| job(pocket.clone()).verify(false).plan().unwrap().gcode().to_owned());
+    let program = (case == "program").then(|| {
+        job(pocket.clone())
+            .verify(false)
+            .plan()
+            .unwrap()
+            .gcode()
+            .to_owned()
+    });
     let drawing = sheet(250 * size);
     let hills = |x: f64, y: f64| 4.0 * (x / 9.0).sin() * (y / 7.0).cos();
-    let mesh = (case == "triangles")
-        .then(|| solids::stl(&solids::terrain([80.0, 60.0], (50_000.0 * f64::from(size)).sqrt() as usize, hills)));
+    let mesh = (case == "triangles").then(|| {
+        solids::stl(&solids::terrain(
+            [80.0, 60.0],
+            (50_000.0 * f64::from(size)).sqrt() as usize,
+            hills,
+        ))
+    });
     let run = |_| {
         let started = Instant::now();
         match &program {
             None if case == "triangles" => {
                 let model = Reader::new().read_model(mesh.as_ref().unwrap()).unwrap();
                 drop(
-                    Job::new(Operation::model(model, Tool::new(6.0), 1200.0, 12000.0).stock_to_leave(0.3))
-                        .plan()
-                        .unwrap(),
+                    Job::new(
+                        Operation::model(model, Tool::new(6.0), 1200.0, 12000.0)
+                            .stock_to_leave(0.3),
+                    )
+                    .plan()
+                    .unwrap(),
                 );
             }
-            None if case == "outlines" => drop(Reader::new().read(drawing.as_bytes()).unwrap().inspect()),
-            Some(program) => drop(Verifier::new(pocket.clone(), Tool::new(6.0), 3.0).verify(program).unwrap()),
+            None if case == "outlines" => {
+                drop(Reader::new().read(drawing.as_bytes()).unwrap().inspect())
+            }
+            Some(program) => drop(
+                Verifier::new(pocket.clone(), Tool::new(6.0), 3.0)
+                    .verify(program)
+                    .unwrap(),
+            ),
             None => drop(job(pocket.clone()).plan().unwrap()),
         }
         started.elapsed().as_secs_f64()
@@ -83,7 +109,16 @@ fn measure(case: &str, size: u32) -> f64 {
 
 fn peak_megabytes() -> Option<f64> {
     let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    Some(status.split_once("VmHWM:")?.1.split_whitespace().next()?.parse::<f64>().ok()? / 1024.0)
+    Some(
+        status
+            .split_once("VmHWM:")?
+            .1
+            .split_whitespace()
+            .next()?
+            .parse::<f64>()
+            .ok()?
+            / 1024.0,
+    )
 }
 
 fn slowest_cancel() -> Duration {
@@ -96,18 +131,40 @@ fn slowest_cancel() -> Duration {
         monitor.cancel();
         planning.join().unwrap().then(|| asked.elapsed())
     };
-    (0..12).filter_map(|step| cancel_after(5 + 10 * step * step)).max().unwrap_or_default()
+    (0..12)
+        .filter_map(|step| cancel_after(5 + 10 * step * step))
+        .max()
+        .unwrap_or_default()
 }
 
 fn main() {
     if let [_, case, size] = &std::env::args().collect::<Vec<_>>()[..] {
-        return print!("{} {}", measure(case, size.parse().unwrap()), peak_megabytes().unwrap_or(f64::NAN));
+        return print!(
+            "{} {}",
+            measure(case, size.parse().unwrap()),
+            peak_megabytes().unwrap_or(f64::NAN)
+        );
     }
     println!("| Ten times the | Time | Memory | At ten times |\n|---|--:|--:|--:|");
-    for case in ["area", "islands", "vertices", "program", "outlines", "triangles"] {
+    for case in [
+        "area",
+        "islands",
+        "vertices",
+        "program",
+        "outlines",
+        "triangles",
+    ] {
         let [small, large] = ["1", "10"].map(|size| {
-            let output = Command::new(std::env::current_exe().unwrap()).args([case, size]).output().unwrap().stdout;
-            String::from_utf8(output).unwrap().split(' ').map(|figure| figure.parse().unwrap()).collect::<Vec<f64>>()
+            let output = Command::new(std::env::current_exe().unwrap())
+                .args([case, size])
+                .output()
+                .unwrap()
+                .stdout;
+            String::from_utf8(output)
+                .unwrap()
+                .split(' ')
+                .map(|figure| figure.parse().unwrap())
+                .collect::<Vec<f64>>()
         });
         println!(
             "| {case} | {:.1} × | {:.1} × | {:.2} s, {:.0} MB |",
@@ -117,5 +174,8 @@ fn main() {
             large[1]
         );
     }
-    println!("\nSlowest of 12 cancellations: {:.1} ms", slowest_cancel().as_secs_f64() * 1e3);
+    println!(
+        "\nSlowest of 12 cancellations: {:.1} ms",
+        slowest_cancel().as_secs_f64() * 1e3
+    );
 }

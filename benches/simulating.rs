@@ -27,7 +27,11 @@ fn finishing(rows: u32) -> String {
     for (row, step) in (0..rows).flat_map(|row| (0..1000).map(move |step| (row, step))) {
         let x = 0.1 * f64::from(if row % 2 == 0 { step } else { 999 - step });
         let y = 0.1 * f64::from(row);
-        let _ = writeln!(program, "G1 X{x:.3} Y{y:.3} Z{:.3}", 2.0 * (x / 7.0).sin() * (y / 9.0).cos() - 3.0);
+        let _ = writeln!(
+            program,
+            "G1 X{x:.3} Y{y:.3} Z{:.3}",
+            2.0 * (x / 7.0).sin() * (y / 9.0).cos() - 3.0
+        );
     }
     program + "G0 Z5\nM2\n"
 }
@@ -45,14 +49,28 @@ fn least_seconds(run: impl Fn()) -> f64 {
 fn seconds_of_rs274(program: &str) -> Option<f64> {
     let file = tempfile::NamedTempFile::new().ok()?;
     std::fs::write(&file, program).ok()?;
-    let read = || Command::new("rs274").arg("-g").arg(file.path()).stdout(Stdio::null()).stderr(Stdio::null()).status();
-    read().ok()?.success().then(|| least_seconds(|| drop(read())))
+    let read = || {
+        Command::new("rs274")
+            .arg("-g")
+            .arg(file.path())
+            .stdout(Stdio::null())
+            .stderr(Stdio::null())
+            .status()
+    };
+    read()
+        .ok()?
+        .success()
+        .then(|| least_seconds(|| drop(read())))
 }
 
 fn main() {
-    let square = Polygon::new(vec![(0., 0.), (100., 0.), (100., 100.), (0., 100.)].into(), vec![]);
+    let square = Polygon::new(
+        vec![(0., 0.), (100., 0.), (100., 100.), (0., 100.)].into(),
+        vec![],
+    );
     let in_pocket = Verifier::new(square, Tool::new(6.0), 10.0);
-    let on_stock = Verifier::on(Setup::new().stock(Stock::block([0.0, 0.0, -20.0], [100.0, 100.0, 0.0])));
+    let on_stock =
+        Verifier::on(Setup::new().stock(Stock::block([0.0, 0.0, -20.0], [100.0, 100.0, 0.0])));
     let flat = on_stock.clone().tool(Tool::new(6.0));
     let ball = on_stock.tool(Tool::new(6.0).corner_radius(3.0));
     let cases = [
@@ -66,7 +84,8 @@ fn main() {
     println!("| Program | Simulated, s | Read by `rs274`, s |\n|---|--:|--:|");
     for (name, verifier, program) in cases {
         let own = least_seconds(|| drop(verifier.verify(&program).unwrap()));
-        let theirs = seconds_of_rs274(&program).map_or("-".to_owned(), |seconds| format!("{seconds:.2}"));
+        let theirs =
+            seconds_of_rs274(&program).map_or("-".to_owned(), |seconds| format!("{seconds:.2}"));
         println!("| {name} | {own:.2} | {theirs} |");
     }
 }

@@ -5,13 +5,17 @@ use pocketmill::engagement::{Surface, engagement_for_stepover};
 use pocketmill::geometry::{MultiPolygon, Polygon};
 use pocketmill::settings::{Purpose, Settings, Source};
 use pocketmill::{
-    Cornering, Error, Job, Machine, Operation, Preview, Report, SlotPattern, StockModel, Strategy, Tool, Verifier,
+    Cornering, Error, Job, Machine, Operation, Preview, Report, SlotPattern, StockModel, Strategy,
+    Tool, Verifier,
 };
 use std::time::Instant;
 
 fn reference(name: &str) -> Result<Operation, Error> {
     Ok(Operation::new(
-        Reader::new().open(format!("pockets/{name}"))?.region()?.clone(),
+        Reader::new()
+            .open(format!("pockets/{name}"))?
+            .region()?
+            .clone(),
         Tool::new(6.0),
         3.0,
         1200.0,
@@ -22,16 +26,37 @@ fn reference(name: &str) -> Result<Operation, Error> {
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let bracket = Job::new(reference("bracket.dxf")?);
     let slot = Job::new(reference("slot.wkt")?.slot(30.0, 14.0, SlotPattern::Constant)?);
-    let mould = Operation::model(Reader::new().open_model("pockets/mould.stl")?, Tool::new(6.0), 1200.0, 12000.0);
-    let plate = Settings::new(Purpose::Plan).job(&Source::File("pockets/motor-plate.toml".into()))?;
+    let mould = Operation::model(
+        Reader::new().open_model("pockets/mould.stl")?,
+        Tool::new(6.0),
+        1200.0,
+        12000.0,
+    );
+    let plate =
+        Settings::new(Purpose::Plan).job(&Source::File("pockets/motor-plate.toml".into()))?;
     for (name, picture) in [
-        ("mould", Job::new(mould.stock_to_leave(0.3)).plan()?.svg(&Preview::new())),
+        (
+            "mould",
+            Job::new(mould.stock_to_leave(0.3))
+                .plan()?
+                .svg(&Preview::new()),
+        ),
         ("plate", plate.plan()?.svg(&Preview::new())),
         ("bracket", bracket.plan()?.svg(&Preview::new())),
         ("strategies", bracket.compare()?.svg(&Preview::new())),
-        ("star", Job::new(reference("star.wkt")?).plan()?.svg(&Preview::new().medial_axis(true))),
+        (
+            "star",
+            Job::new(reference("star.wkt")?)
+                .plan()?
+                .svg(&Preview::new().medial_axis(true)),
+        ),
         ("slot", slot.plan()?.svg(&Preview::new())),
-        ("faces", Reader::new().open("pockets/motor-plate.dxf")?.svg(&Preview::new())),
+        (
+            "faces",
+            Reader::new()
+                .open("pockets/motor-plate.dxf")?
+                .svg(&Preview::new()),
+        ),
     ] {
         std::fs::write(format!("docs/images/{name}.svg"), picture)?;
     }
@@ -43,14 +68,23 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
 fn slots() -> Result<(), Error> {
     println!("| Width | Engagement | constant | circular | cycloid |\n|--:|--:|--:|--:|--:|");
-    for (diameters, engagement) in
-        [1.25, 1.5, 2.0, 3.0].into_iter().flat_map(|width| [30.0, 60.0, 90.0].map(|angle| (width, angle)))
+    for (diameters, engagement) in [1.25, 1.5, 2.0, 3.0]
+        .into_iter()
+        .flat_map(|width| [30.0, 60.0, 90.0].map(|angle| (width, angle)))
     {
         print!("| {diameters} D | {engagement}° |");
         for &pattern in SlotPattern::ALL {
-            let plan = Job::new(reference("slot.wkt")?.engagement(engagement).slot(100.0, 6.0 * diameters, pattern)?)
-                .plan()?;
-            print!(" {:.0} mm, {:.1} s |", plan.report().path_mm, plan.report().time_s);
+            let plan = Job::new(reference("slot.wkt")?.engagement(engagement).slot(
+                100.0,
+                6.0 * diameters,
+                pattern,
+            )?)
+            .plan()?;
+            print!(
+                " {:.0} mm, {:.1} s |",
+                plan.report().path_mm,
+                plan.report().time_s
+            );
         }
         println!();
     }
@@ -66,19 +100,25 @@ fn circle(radius: f64) -> pocketmill::geometry::LineString {
 
 /// A lap inside a bore, which meets the model's lines at every angle, and the time for a whole pocket.
 fn stock_models() -> Result<(), Error> {
-    let (bore, exact) =
-        (Polygon::new(circle(20.0), vec![circle(10.0)]), engagement_for_stepover(6.0, 1.0, Surface::Concave(10.0))?);
+    let (bore, exact) = (
+        Polygon::new(circle(20.0), vec![circle(10.0)]),
+        engagement_for_stepover(6.0, 1.0, Surface::Concave(10.0))?,
+    );
     let star = Reader::new().open("pockets/star.wkt")?.region()?.clone();
     let program = Job::new(reference("star.wkt")?).plan()?.gcode().to_owned();
     println!(
         "\n| Model | Resolution | Worst error in engagement | Error in volume | Time for `star` |\n|---|--:|--:|--:|--:|"
     );
-    for (model, shares) in
-        [(StockModel::Dexel, [5.0, 10.0, 20.0, 80.0]), (StockModel::Pixel, [15.0, 30.0, 60.0, 240.0])]
-    {
+    for (model, shares) in [
+        (StockModel::Dexel, [5.0, 10.0, 20.0, 80.0]),
+        (StockModel::Pixel, [15.0, 30.0, 60.0, 240.0]),
+    ] {
         for share in shares {
-            let verifier =
-                |pocket: MultiPolygon| Verifier::new(pocket, Tool::new(6.0), 3.0).model(model).resolution(3.0 / share);
+            let verifier = |pocket: MultiPolygon| {
+                Verifier::new(pocket, Tool::new(6.0), 3.0)
+                    .model(model)
+                    .resolution(3.0 / share)
+            };
             let lap = verifier(Polygon::new(circle(20.0), Vec::new()).into())
                 .stock(bore.clone())
                 .verify("G0 X8 Y0 Z-3\nG3 X0 Y8 I-8 F1200\nX0 Y-8 J-8\nX8 Y0 J8")?;
@@ -87,8 +127,11 @@ fn stock_models() -> Result<(), Error> {
                 .lines()
                 .filter(|row| row.starts_with("3,"))
                 .filter_map(|row| row.split(',').nth(7)?.parse::<f64>().ok());
-            let worst = angles.map(|angle| (angle - exact).abs()).fold(0.0, f64::max);
-            let volume = 100.0 * (lap.report().removed_mm3 / (3.0 * std::f64::consts::PI * 21.0) - 1.0).abs();
+            let worst = angles
+                .map(|angle| (angle - exact).abs())
+                .fold(0.0, f64::max);
+            let volume = 100.0
+                * (lap.report().removed_mm3 / (3.0 * std::f64::consts::PI * 21.0) - 1.0).abs();
             let started = Instant::now();
             verifier(star.clone()).verify(&program)?;
             println!(
@@ -102,22 +145,38 @@ fn stock_models() -> Result<(), Error> {
 }
 
 fn models() -> Result<(), Error> {
-    println!("\n| Model | One way | Both ways | Slot clearing | One way, thicker chip |\n|---|--:|--:|--:|--:|");
+    println!(
+        "\n| Model | One way | Both ways | Slot clearing | One way, thicker chip |\n|---|--:|--:|--:|--:|"
+    );
     for name in ["mould", "overhang"] {
         let model = Reader::new().open_model(format!("pockets/{name}.stl"))?;
-        let roughing = Operation::model(model, Tool::new(6.0).flutes(2), 1200.0, 12000.0).stock_to_leave(0.3);
+        let roughing =
+            Operation::model(model, Tool::new(6.0).flutes(2), 1200.0, 12000.0).stock_to_leave(0.3);
         let plain = Job::new(roughing.clone()).plan()?;
         let both_ways = Job::new(roughing.clone().both_ways(true)).plan()?;
         let slotted = Job::new(roughing.clone().slot_clearing(true)).plan()?;
         let thicker = Job::new(roughing.max_chip(0.05)).plan()?;
-        let cell = |report: &Report| format!("{:.0} s, {:.2}", report.time_s, report.time_ratio.unwrap_or(f64::NAN));
-        let cells = [plain.report(), both_ways.report(), slotted.report(), thicker.report()].map(cell);
+        let cell = |report: &Report| {
+            format!(
+                "{:.0} s, {:.2}",
+                report.time_s,
+                report.time_ratio.unwrap_or(f64::NAN)
+            )
+        };
+        let cells = [
+            plain.report(),
+            both_ways.report(),
+            slotted.report(),
+            thicker.report(),
+        ]
+        .map(cell);
         println!("| {name} | {} |", cells.join(" | "));
     }
     Ok(())
 }
 
-const POCKETS: &str = "circle comb dumbbell ell islands narrow-slot rectangle ring river rounded slot star triangle";
+const POCKETS: &str =
+    "circle comb dumbbell ell islands narrow-slot rectangle ring river rounded slot star triangle";
 
 /// A machine, and the cut that suits it.
 struct Shop {
@@ -139,13 +198,20 @@ const SHOPS: [Shop; 3] = [
 
 /// The geometric mean of the time ratio on the reference pockets, cut as `way` has it.
 fn mean_ratio(shop: &Shop, way: impl Fn(Operation) -> Operation) -> Result<f64, Error> {
-    let machine =
-        Machine::new().link_feed(shop.link_feed).acceleration(shop.acceleration).cornering(Cornering::Sideways);
+    let machine = Machine::new()
+        .link_feed(shop.link_feed)
+        .acceleration(shop.acceleration)
+        .cornering(Cornering::Sideways);
     let mut logarithms = Vec::new();
     for name in POCKETS.split(' ') {
-        let pocket = Reader::new().open(format!("pockets/{name}.wkt"))?.region()?.clone();
+        let pocket = Reader::new()
+            .open(format!("pockets/{name}.wkt"))?
+            .region()?
+            .clone();
         let operation = Operation::new(pocket, Tool::new(6.0), shop.depth, shop.feed, 12000.0);
-        let plan = Job::new(way(operation.engagement(shop.engagement))).machine(machine.clone()).plan()?;
+        let plan = Job::new(way(operation.engagement(shop.engagement)))
+            .machine(machine.clone())
+            .plan()?;
         logarithms.extend(plan.report().time_ratio.map(f64::ln));
     }
     Ok((logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp())
@@ -156,16 +222,23 @@ fn machines() -> Result<(), Error> {
         "\n| Machine | One way | Both ways | With `--turn-radius 0.05` | Slot clearing | Slot clearing, both ways | Contour |\n|---|--:|--:|--:|--:|--:|--:|"
     );
     for shop in &SHOPS {
-        let slotted = |operation: Operation| operation.slot_clearing(true).slot_depth(shop.slot_depth);
+        let slotted =
+            |operation: Operation| operation.slot_clearing(true).slot_depth(shop.slot_depth);
         let ratios = [
             mean_ratio(shop, |operation| operation)?,
             mean_ratio(shop, |operation| operation.both_ways(true))?,
-            mean_ratio(shop, |operation| operation.both_ways(true).turn_radius(0.05))?,
+            mean_ratio(shop, |operation| {
+                operation.both_ways(true).turn_radius(0.05)
+            })?,
             mean_ratio(shop, slotted)?,
             mean_ratio(shop, |operation| slotted(operation).both_ways(true))?,
             mean_ratio(shop, |operation| operation.strategy(Strategy::Contour))?,
         ];
-        println!("| {} | {} |", shop.name, ratios.map(|ratio| format!("{ratio:.2}")).join(" | "));
+        println!(
+            "| {} | {} |",
+            shop.name,
+            ratios.map(|ratio| format!("{ratio:.2}")).join(" | ")
+        );
     }
     Ok(())
 }

@@ -55,7 +55,9 @@ pub use job::{Coolant, Direction, Effort, Operation, OperationKind, Order, SlotP
 pub use preview::Preview;
 pub use program::gcode::{Controller, Post, Retract, ToolChange, Units};
 pub use program::toolpath::{Move, Role, Section, Shape, Toolpath};
-pub use setup::{Cornering, Fixture, Hand, Machine, Origin, Setup, Stock, Tool, ToolMaterial, ToolType};
+pub use setup::{
+    Cornering, Fixture, Hand, Machine, Origin, Setup, Stock, Tool, ToolMaterial, ToolType,
+};
 pub use simulator::StockModel;
 pub use simulator::simulation::Simulation;
 pub use support::error::Error;

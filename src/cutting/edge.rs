@@ -70,7 +70,9 @@ impl Edge {
         material: Option<Material>,
         taylor: Option<Taylor>,
     ) -> Result<Self, Error> {
-        rpm.map_or(Ok(()), |rpm| check_range("rpm", rpm, 1.0, 500_000.0, "per minute"))?;
+        rpm.map_or(Ok(()), |rpm| {
+            check_range("rpm", rpm, 1.0, 500_000.0, "per minute")
+        })?;
         let edge = Self {
             radius: tool.diameter / 2.0,
             nose: tool.nose(),
@@ -82,15 +84,22 @@ impl Edge {
             stiffness: tool.material.stiffness(),
         };
         if material.is_some() || taylor.is_some() {
-            let name = if tool.flutes.is_none() { "flutes" } else { "rpm" };
-            edge.spin.ok_or_else(|| Error::parameter(name, "must be given for force, power and tool life"))?;
+            let name = if tool.flutes.is_none() {
+                "flutes"
+            } else {
+                "rpm"
+            };
+            edge.spin.ok_or_else(|| {
+                Error::parameter(name, "must be given for force, power and tool life")
+            })?;
         }
         Ok(edge)
     }
 
     /// mm, at `feed` mm/min.
     pub fn feed_per_tooth(&self, feed: f64) -> Option<f64> {
-        self.spin.map(|(flutes, rpm)| feed / (f64::from(flutes) * rpm))
+        self.spin
+            .map(|(flutes, rpm)| feed / (f64::from(flutes) * rpm))
     }
 
     /// m/min.
@@ -104,7 +113,10 @@ impl Edge {
             machine.check_needs_no_material()?;
         }
         match machine.max_deflection.is_some() && self.stick_out.is_none() {
-            true => Err(Error::parameter("max-deflection", "needs the tool's stick-out")),
+            true => Err(Error::parameter(
+                "max-deflection",
+                "needs the tool's stick-out",
+            )),
             false => Ok(()),
         }
     }
@@ -122,8 +134,15 @@ impl Edge {
     /// At a feed per tooth of 1 mm.
     pub fn unit_effort(&self, contact: &Contact, depth: f64) -> Option<Effort> {
         let (material, (count, _)) = (self.material?, self.spin?);
-        let winding = self.helix.map_or(0.0, |angle| angle.to_radians().tan() / self.radius);
-        let flutes = Flutes { count, winding, nose: self.nose, material };
+        let winding = self
+            .helix
+            .map_or(0.0, |angle| angle.to_radians().tan() / self.radius);
+        let flutes = Flutes {
+            count,
+            winding,
+            nose: self.nose,
+            material,
+        };
         let peaks = flutes.peaks(contact, depth);
         let mean = flutes.depth_for_torque(depth) * material.unit_mean_force(contact, count);
         Some(Effort {
@@ -138,17 +157,32 @@ impl Edge {
 
     /// How far the tip of a cantilever bends, mm/N, when it is loaded halfway up a cut `depth` deep.
     fn compliance(&self, depth: f64) -> f64 {
-        let Some(length) = self.stick_out else { return f64::NAN };
+        let Some(length) = self.stick_out else {
+            return f64::NAN;
+        };
         let arm = length - depth.min(length) / 2.0;
         let second_moment = PI * (2.0 * CORE * self.radius).powi(4) / 64.0;
         arm * arm * (3.0 * length - arm) / (6.0 * self.stiffness * second_moment)
     }
 
     /// Says what a usual helix would do to the force of a cut, if this tool's is not known.
-    pub fn warning_of_straight_flutes(&self, contact: &Contact, depth: f64, feed: f64) -> Option<String> {
+    pub fn warning_of_straight_flutes(
+        &self,
+        contact: &Contact,
+        depth: f64,
+        feed: f64,
+    ) -> Option<String> {
         const USUAL_HELIX: f64 = 30.0;
-        let straight = self.effort(contact, depth, feed).filter(|_| self.helix.is_none())?.force;
-        let helical = Self { helix: Some(USUAL_HELIX), ..*self }.effort(contact, depth, feed)?.force;
+        let straight = self
+            .effort(contact, depth, feed)
+            .filter(|_| self.helix.is_none())?
+            .force;
+        let helical = Self {
+            helix: Some(USUAL_HELIX),
+            ..*self
+        }
+        .effort(contact, depth, feed)?
+        .force;
         Some(format!(
             "with no helix-angle the flutes are taken to be straight, and bear {straight:.0} N in this cut; a {USUAL_HELIX}° helix would bear {helical:.0} N"
         ))
@@ -156,7 +190,9 @@ impl Edge {
 
     /// Minutes that the tool would last in this cut; none without Taylor's constants.
     pub fn life(&self, width: f64, depth: f64, feed: f64) -> Option<f64> {
-        let law = self.taylor?.for_cut(2.0 * self.radius, self.spin?.0, depth, width);
+        let law = self
+            .taylor?
+            .for_cut(2.0 * self.radius, self.spin?.0, depth, width);
         Some(law.life(self.surface_speed()?, self.feed_per_tooth(feed)?))
     }
 }

@@ -22,8 +22,17 @@ pub(crate) enum Limit {
 
 impl Limit {
     /// In the order of the variants.
-    pub const NAMES: [&str; 9] =
-        ["load", "chip", "force", "power", "link_feed", "ramp", "acceleration", "deflection", "removal"];
+    pub const NAMES: [&str; 9] = [
+        "load",
+        "chip",
+        "force",
+        "power",
+        "link_feed",
+        "ramp",
+        "acceleration",
+        "deflection",
+        "removal",
+    ];
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +73,9 @@ impl FeedRule {
         if let Some(thickest) = max_chip {
             check_range("max-chip", thickest, 1e-4, 10.0, "mm")?;
             chip = thickest
-                / edge.feed_per_tooth(1.0).ok_or_else(|| Error::parameter("max-chip", "needs flutes and rpm"))?;
+                / edge
+                    .feed_per_tooth(1.0)
+                    .ok_or_else(|| Error::parameter("max-chip", "needs flutes and rpm"))?;
         }
         Ok(Self {
             edge,
@@ -85,28 +96,49 @@ impl FeedRule {
     /// For a nominal cut `depth` deep, where a limit hangs on the force.
     pub fn warning_of_straight_flutes(&self, depth: f64) -> Option<String> {
         self.max_force.or(self.max_deflection)?;
-        self.edge.warning_of_straight_flutes(&Contact::straight(self.engagement), depth, self.nominal)
+        self.edge.warning_of_straight_flutes(
+            &Contact::straight(self.engagement),
+            depth,
+            self.nominal,
+        )
     }
 
     /// The rule for a cut `depth` deep whose load goes by width.
     pub fn by_width(self, depth: f64) -> Self {
-        let gain = self.faster_under.map_or(1.0, |nominal| (nominal / depth.max(1e-6)).max(1.0));
-        Self { load: gain * self.load, ..self }
+        let gain = self
+            .faster_under
+            .map_or(1.0, |nominal| (nominal / depth.max(1e-6)).max(1.0));
+        Self {
+            load: gain * self.load,
+            ..self
+        }
     }
 
     /// The rule for a cut whose section is `mean_depth` times its width, and which goes `depth` up the tool.
     pub fn at_depth(self, mean_depth: f64, depth: f64) -> Self {
-        let Some(nominal) = self.depth else { return self.by_width(mean_depth) };
+        let Some(nominal) = self.depth else {
+            return self.by_width(mean_depth);
+        };
         let nose = self.edge.nose;
         let thinning = nose.lead_at(nominal) / nose.lead_at(depth).max(1e-3);
-        Self { load: self.load * nominal / mean_depth.max(1e-6), chip: self.chip * thinning, ..self }
+        Self {
+            load: self.load * nominal / mean_depth.max(1e-6),
+            chip: self.chip * thinning,
+            ..self
+        }
     }
 
     /// The feed at which a rounded end, whose chip is this `share` of the feed per tooth, takes the thickest allowed.
     ///
     /// A nominal cut of no given depth is taken to be `depth` deep.
     pub fn by_rounded_chip(&self, share: f32, depth: f64) -> f64 {
-        self.chip * self.edge.nose.lead_at(self.depth.unwrap_or(depth)).max(1e-3) / f64::from(share)
+        self.chip
+            * self
+                .edge
+                .nose
+                .lead_at(self.depth.unwrap_or(depth))
+                .max(1e-3)
+            / f64::from(share)
     }
 
     /// The feed for a level cut `depth` deep.
@@ -119,34 +151,62 @@ impl FeedRule {
 
     /// The feed for a `contact` in material, before any limit on effort.
     pub fn by_size(&self, contact: &Contact) -> (f64, Limit) {
-        let by_size = least((self.load / contact.width(), Limit::Load), (self.chip / contact.chip(), Limit::Chip));
+        let by_size = least(
+            (self.load / contact.width(), Limit::Load),
+            (self.chip / contact.chip(), Limit::Chip),
+        );
         least(by_size, (self.fastest, Limit::LinkFeed))
     }
 
     /// Whether the depth of a cut can bear on its feed.
     pub fn limits_effort(&self) -> bool {
-        self.max_force.or(self.max_power).or(self.max_deflection).or(self.max_removal).is_some()
+        self.max_force
+            .or(self.max_power)
+            .or(self.max_deflection)
+            .or(self.max_removal)
+            .is_some()
     }
 
     /// `wanted`, or less where the force, the power, the deflection or the removal rate would pass its limit.
-    pub fn within_effort(&self, wanted: (f64, Limit), contact: &Contact, depth: f64) -> (f64, Limit) {
-        let by_removal =
-            |most: f64| least(wanted, (most / (contact.width() * self.edge.radius * depth), Limit::Removal));
+    pub fn within_effort(
+        &self,
+        wanted: (f64, Limit),
+        contact: &Contact,
+        depth: f64,
+    ) -> (f64, Limit) {
+        let by_removal = |most: f64| {
+            least(
+                wanted,
+                (
+                    most / (contact.width() * self.edge.radius * depth),
+                    Limit::Removal,
+                ),
+            )
+        };
         let wanted = self.max_removal.map_or(wanted, by_removal);
-        let limited =
-            self.edge.material.filter(|_| self.max_force.or(self.max_power).or(self.max_deflection).is_some());
-        let Some((material, effort)) =
-            limited.and_then(|material| Some((material, self.edge.effort(contact, depth, wanted.0)?)))
+        let limited = self.edge.material.filter(|_| {
+            self.max_force
+                .or(self.max_power)
+                .or(self.max_deflection)
+                .is_some()
+        });
+        let Some((material, effort)) = limited
+            .and_then(|material| Some((material, self.edge.effort(contact, depth, wanted.0)?)))
         else {
             return wanted;
         };
         let feed = |most: Option<f64>, now: f64| {
-            most.map_or(f64::MAX, |most| wanted.0 * (most / now).powf(material.exponent().recip()))
+            most.map_or(f64::MAX, |most| {
+                wanted.0 * (most / now).powf(material.exponent().recip())
+            })
         };
         let limits = [
             (feed(self.max_force, effort.force), Limit::Force),
             (feed(self.max_power, effort.power), Limit::Power),
-            (feed(self.max_deflection, effort.deflection), Limit::Deflection),
+            (
+                feed(self.max_deflection, effort.deflection),
+                Limit::Deflection,
+            ),
         ];
         limits.into_iter().fold(wanted, least)
     }

@@ -61,14 +61,22 @@ fn terms(angle: f64, exponent: f64) -> Terms {
 }
 
 fn plus(a: Terms, b: Terms, times: f64) -> Terms {
-    [a[0] + times * b[0], a[1] + times * b[1], a[2] + times * b[2]]
+    [
+        a[0] + times * b[0],
+        a[1] + times * b[1],
+        a[2] + times * b[2],
+    ]
 }
 
 fn integrals(exponent: f64) -> Vec<Terms> {
     let step = PI / STEPS as f64;
     let mut table = vec![[0.0; 3]];
     for index in 0..STEPS {
-        table.push(plus(table[index], terms((index as f64 + 0.5) * step, exponent), step));
+        table.push(plus(
+            table[index],
+            terms((index as f64 + 0.5) * step, exponent),
+            step,
+        ));
     }
     table
 }
@@ -85,7 +93,11 @@ impl Arcs<'_> {
         let place = angle / PI * STEPS as f64;
         let index = (place as usize).min(STEPS - 1);
         let share = place - index as f64;
-        plus(plus([0.0; 3], self.table[index], 1.0 - share), self.table[index + 1], share)
+        plus(
+            plus([0.0; 3], self.table[index], 1.0 - share),
+            self.table[index + 1],
+            share,
+        )
     }
 
     /// The mean of the terms over the angles from `from` to `to`, which may be many turns.
@@ -93,18 +105,31 @@ impl Arcs<'_> {
         let mut sum = [0.0; 3];
         if to - from < STRAIGHT {
             let angle = (from + 1e-9).rem_euclid(TAU);
-            let is_cutting = self.spans.iter().any(|&[start, end]| start <= angle && angle <= end + 2e-9);
-            return if is_cutting { terms(angle, self.exponent) } else { sum };
+            let is_cutting = self
+                .spans
+                .iter()
+                .any(|&[start, end]| start <= angle && angle <= end + 2e-9);
+            return if is_cutting {
+                terms(angle, self.exponent)
+            } else {
+                sum
+            };
         }
         let turns = (from / TAU).floor() * TAU;
         let whole = ((to - from) / TAU).floor();
         let (low, high) = (from - turns, to - turns - whole * TAU);
         for &[start, end] in &self.spans {
-            for (first, last, times) in
-                [(start, end, whole), (low.max(start), high.min(end), 1.0), (start, (high - TAU).min(end), 1.0)]
-            {
+            for (first, last, times) in [
+                (start, end, whole),
+                (low.max(start), high.min(end), 1.0),
+                (start, (high - TAU).min(end), 1.0),
+            ] {
                 if first < last && times > 0.0 {
-                    sum = plus(sum, plus(self.up_to(last), self.up_to(first), -1.0), times / (to - from));
+                    sum = plus(
+                        sum,
+                        plus(self.up_to(last), self.up_to(first), -1.0),
+                        times / (to - from),
+                    );
                 }
             }
         }
@@ -118,8 +143,13 @@ impl Flutes {
         let nose = self.nose;
         let rounded = nose.height().min(depth);
         let mut slices = SmallVec::new();
-        let height = |slice: u32| rounded * (1.0 - (FRAC_PI_2 * f64::from(slice) / f64::from(NOSE_SLICES)).cos());
-        for [low, high] in (0..NOSE_SLICES).filter(|_| rounded > 0.0).map(|slice| [height(slice), height(slice + 1)]) {
+        let height = |slice: u32| {
+            rounded * (1.0 - (FRAC_PI_2 * f64::from(slice) / f64::from(NOSE_SLICES)).cos())
+        };
+        for [low, high] in (0..NOSE_SLICES)
+            .filter(|_| rounded > 0.0)
+            .map(|slice| [height(slice), height(slice + 1)])
+        {
             let [inner, outer] = [low, high].map(|height| nose.radius_at(height));
             let length = (high - low).hypot(outer - inner);
             let thinning = ((high - low) / length).powf(self.material.exponent());
@@ -142,7 +172,10 @@ impl Flutes {
         if self.nose.is_flat() {
             depth
         } else {
-            self.slices(depth).iter().map(|slice| slice.length * slice.radius).sum()
+            self.slices(depth)
+                .iter()
+                .map(|slice| slice.length * slice.radius)
+                .sum()
         }
     }
 
@@ -156,9 +189,18 @@ impl Flutes {
                 *known = exponent;
                 *table = integrals(exponent);
             }
-            let spans =
-                contact.spans().map(|(right, left)| [right, left].map(|across| across.asin() + FRAC_PI_2)).collect();
-            self.peaks_on(&Arcs { spans, table, exponent }, &self.slices(depth))
+            let spans = contact
+                .spans()
+                .map(|(right, left)| [right, left].map(|across| across.asin() + FRAC_PI_2))
+                .collect();
+            self.peaks_on(
+                &Arcs {
+                    spans,
+                    table,
+                    exponent,
+                },
+                &self.slices(depth),
+            )
         })
     }
 
@@ -170,7 +212,11 @@ impl Flutes {
             let mut sum = [0.0; 3];
             for tooth in (0..self.count).map(|tooth| turn + pitch * f64::from(tooth)) {
                 sum = slices.iter().fold(sum, |sum, slice| {
-                    plus(sum, arcs.mean(tooth + slice.lags[0], tooth + slice.lags[1]), kc * slice.length)
+                    plus(
+                        sum,
+                        arcs.mean(tooth + slice.lags[0], tooth + slice.lags[1]),
+                        kc * slice.length,
+                    )
                 });
             }
             let [tangential, sines, cosines] = sum;
@@ -182,14 +228,21 @@ impl Flutes {
             }
         };
         // A sum peaks as a flute's end enters or leaves, with the flutes set evenly about the thickest chip, or else gently.
-        let ends = arcs.spans.iter().flatten().flat_map(|&end| [end, end - lag]);
+        let ends = arcs
+            .spans
+            .iter()
+            .flatten()
+            .flat_map(|&end| [end, end - lag]);
         let even = [0.0, pitch / 2.0].map(|offset| FRAC_PI_2 - lag / 2.0 + offset);
         let between = (0..TURNS).map(|turn| pitch * f64::from(turn) / f64::from(TURNS));
-        ends.chain(even).chain(between).map(at).fold(Forces::default(), |most, next| Forces {
-            tangential: most.tangential.max(next.tangential),
-            resultant: most.resultant.max(next.resultant),
-            normal: most.normal.max(next.normal),
-        })
+        ends.chain(even)
+            .chain(between)
+            .map(at)
+            .fold(Forces::default(), |most, next| Forces {
+                tangential: most.tangential.max(next.tangential),
+                resultant: most.resultant.max(next.resultant),
+                normal: most.normal.max(next.normal),
+            })
     }
 }
 
@@ -211,8 +264,8 @@ mod tests {
     fn summed(flutes: &Flutes, engagement: f64, depth: f64) -> [f64; 2] {
         let at = |turn: f64| {
             let mut sums = [0.0; 2];
-            for (tooth, slice) in
-                (0..3).flat_map(|tooth| (0..1000).map(move |slice| (f64::from(tooth), f64::from(slice))))
+            for (tooth, slice) in (0..3)
+                .flat_map(|tooth| (0..1000).map(move |slice| (f64::from(tooth), f64::from(slice))))
             {
                 let height = depth * (slice + 0.5) / 1000.0;
                 let angle = (turn + tooth * TAU / 3.0 + height * flutes.winding).rem_euclid(TAU);
@@ -222,25 +275,34 @@ mod tests {
                 } else {
                     0.0
                 };
-                sums = [sums[0] + force, sums[1] + force * (angle.sin() + 0.3 * angle.cos())];
+                sums = [
+                    sums[0] + force,
+                    sums[1] + force * (angle.sin() + 0.3 * angle.cos()),
+                ];
             }
             sums
         };
         (0..720)
             .map(|turn| at(TAU / 3.0 * f64::from(turn) / 720.0))
-            .fold([0.0; 2], |most, next| [most[0].max(next[0]), most[1].max(next[1])])
+            .fold([0.0; 2], |most, next| {
+                [most[0].max(next[0]), most[1].max(next[1])]
+            })
     }
 
     #[test]
     fn few_slices_give_what_many_do() {
-        for (corner, helix, engagement, depth) in
-            [(0.0, 45.0, 2.5, 25.0), (0.0, 20.0, 1.9, 4.0), (1.0, 30.0, 1.0, 5.0), (3.0, 30.0, 3.1, 2.0)]
-        {
+        for (corner, helix, engagement, depth) in [
+            (0.0, 45.0, 2.5, 25.0),
+            (0.0, 20.0, 1.9, 4.0),
+            (1.0, 30.0, 1.0, 5.0),
+            (3.0, 30.0, 3.1, 2.0),
+        ] {
             let flutes = flutes(&Tool::new(6.0).corner_radius(corner), helix);
             let found = flutes.peaks(&Contact::straight(engagement), depth);
             let [tangential, normal] = summed(&flutes, engagement, depth);
             assert!(
-                (found.tangential / tangential - 1.0).abs() < 0.015 && (found.normal / normal - 1.0).abs() < 0.015,
+                (found.tangential / tangential - 1.0).abs() < 0.015
+                    && (found.normal / normal - 1.0).abs() < 0.015,
                 "{found:?} {tangential} {normal}"
             );
         }

@@ -42,7 +42,9 @@ struct Cut<'a> {
 
 impl Cut<'_> {
     fn wear(&self, at: Point) -> f64 {
-        self.solver.life(at).map_or(0.0, |life| self.stint.wearing_length / self.solver.feed(at) / life)
+        self.solver.life(at).map_or(0.0, |life| {
+            self.stint.wearing_length / self.solver.feed(at) / life
+        })
     }
 
     fn minutes(&self, at: Point) -> f64 {
@@ -51,7 +53,8 @@ impl Cut<'_> {
 
     /// Its best point if a worn tool counts for `weight` minutes.
     fn at_weight(&self, weight: f64) -> Point {
-        self.solver.walk(weight * self.stint.wearing_length / self.stint.length)
+        self.solver
+            .walk(weight * self.stint.wearing_length / self.stint.length)
     }
 
     /// The same with `haste` from 0 for the least cost to 1 for the least time.
@@ -78,27 +81,52 @@ fn least(mut low: f64, mut high: f64, holds: impl Fn(f64) -> bool) -> f64 {
 
 impl SharedLimits {
     pub fn solve(&self, stints: &[Stint]) -> Result<Vec<Optimum>, Error> {
-        let cut = |stint| Ok(Cut { stint, solver: Solver::new(&stint.problem)?, least_weight: 0.0 });
+        let cut = |stint| {
+            Ok(Cut {
+                stint,
+                solver: Solver::new(&stint.problem)?,
+                least_weight: 0.0,
+            })
+        };
         let mut cuts: Vec<Cut> = stints.iter().map(cut).collect::<Result<_, Error>>()?;
         if let Some(most) = self.wear {
-            let weights: Vec<f64> =
-                stints.iter().map(|stint| least_weight(&cuts, stint.tool, most)).collect::<Result<_, _>>()?;
-            cuts.iter_mut().zip(weights).for_each(|(cut, weight)| cut.least_weight = weight);
+            let weights: Vec<f64> = stints
+                .iter()
+                .map(|stint| least_weight(&cuts, stint.tool, most))
+                .collect::<Result<_, _>>()?;
+            cuts.iter_mut()
+                .zip(weights)
+                .for_each(|(cut, weight)| cut.least_weight = weight);
         }
-        let minutes =
-            |haste: f64| self.fixed_minutes + cuts.iter().map(|cut| cut.minutes(cut.at_haste(haste))).sum::<f64>();
+        let minutes = |haste: f64| {
+            self.fixed_minutes
+                + cuts
+                    .iter()
+                    .map(|cut| cut.minutes(cut.at_haste(haste)))
+                    .sum::<f64>()
+        };
         let budget = self.minutes.unwrap_or(f64::INFINITY);
         if minutes(1.0) > budget {
             return Err(Error::parameter(
                 "time-budget",
-                format!("within its limits the job takes at least {:.2} minutes", minutes(1.0)),
+                format!(
+                    "within its limits the job takes at least {:.2} minutes",
+                    minutes(1.0)
+                ),
             ));
         }
         let haste = least(0.0, 1.0, |haste| minutes(haste) <= budget);
         let optimum = |cut: &Cut| {
             let at = cut.at_haste(haste);
-            let shared = if cut.least_weight > cut.weight(haste) { "max-wear" } else { "time-budget" };
-            cut.solver.optimum(at, Some(shared).filter(|_| at != cut.at_weight(cut.weight(0.0))))
+            let shared = if cut.least_weight > cut.weight(haste) {
+                "max-wear"
+            } else {
+                "time-budget"
+            };
+            cut.solver.optimum(
+                at,
+                Some(shared).filter(|_| at != cut.at_weight(cut.weight(0.0))),
+            )
         };
         cuts.iter().map(optimum).collect()
     }
@@ -106,12 +134,18 @@ impl SharedLimits {
 
 fn least_weight(cuts: &[Cut], tool: usize, most: f64) -> Result<f64, Error> {
     let wear = |weight: f64| {
-        cuts.iter().filter(|cut| cut.stint.tool == tool).map(|cut| cut.wear(cut.at_weight(weight))).sum::<f64>()
+        cuts.iter()
+            .filter(|cut| cut.stint.tool == tool)
+            .map(|cut| cut.wear(cut.at_weight(weight)))
+            .sum::<f64>()
     };
     if wear(DEAREST) > most {
         return Err(Error::parameter(
             "max-wear",
-            format!("at its slowest, a tool uses {:.3} of its life", wear(DEAREST)),
+            format!(
+                "at its slowest, a tool uses {:.3} of its life",
+                wear(DEAREST)
+            ),
         ));
     }
     Ok(least(0.0, DEAREST.ln(), |log| wear(log.exp_m1()) <= most).exp_m1())
@@ -127,44 +161,93 @@ mod tests {
     fn no_choice_on_a_grid_costs_less_within_the_limits() {
         let rates = Rates::new(1.0, 30.0, 2.0).unwrap();
         let stint = |(tool, diameter, depth, length): (usize, f64, f64, f64)| {
-            let law = Taylor::new(160.0, 0.25).unwrap().exponent("yv", 0.35).unwrap().exponent("xv", 0.2).unwrap();
-            let limits = FeedLimits::new().min_chip(0.02).max_chip(0.06).min_rpm(2000.0).max_rpm(9000.0);
+            let law = Taylor::new(160.0, 0.25)
+                .unwrap()
+                .exponent("yv", 0.35)
+                .unwrap()
+                .exponent("xv", 0.2)
+                .unwrap();
+            let limits = FeedLimits::new()
+                .min_chip(0.02)
+                .max_chip(0.06)
+                .min_rpm(2000.0)
+                .max_rpm(9000.0);
             let problem = FeedProblem::new(Tool::new(diameter).flutes(3), depth, limits)
                 .taylor(law)
                 .rates(rates)
                 .goal(Goal::Cost);
-            Stint { problem, tool, length, wearing_length: 0.8 * length }
+            Stint {
+                problem,
+                tool,
+                length,
+                wearing_length: 0.8 * length,
+            }
         };
-        let stints = [(0, 10.0, 8.0, 9000.0), (0, 10.0, 2.0, 14_000.0), (1, 5.0, 3.0, 12_000.0)].map(stint);
-        let solvers = stints.each_ref().map(|stint| Solver::new(&stint.problem).unwrap());
+        let stints = [
+            (0, 10.0, 8.0, 9000.0),
+            (0, 10.0, 2.0, 14_000.0),
+            (1, 5.0, 3.0, 12_000.0),
+        ]
+        .map(stint);
+        let solvers = stints
+            .each_ref()
+            .map(|stint| Solver::new(&stint.problem).unwrap());
         // Minutes of cutting, and wear.
         let spent = |index: usize, at: Point| {
             let feed = solvers[index].feed(at);
-            [stints[index].length / feed, stints[index].wearing_length / feed / solvers[index].life(at).unwrap()]
+            [
+                stints[index].length / feed,
+                stints[index].wearing_length / feed / solvers[index].life(at).unwrap(),
+            ]
         };
         let choices = [0, 1, 2].map(|index| {
             let lowest = (2000.0 * std::f64::consts::PI * [10.0, 10.0, 5.0][index] / 1000.0).ln();
             let at_chip = |chip: f64, steps: u32| {
-                let speed = move |step: u32| lowest + 4.5f64.ln() * f64::from(step) / f64::from(steps);
+                let speed =
+                    move |step: u32| lowest + 4.5f64.ln() * f64::from(step) / f64::from(steps);
                 (0..=steps).map(move |step| Point::new(speed(step), (chip / 0.75f64.sqrt()).ln()))
             };
             let points = at_chip(0.06, 300).chain(at_chip(0.04, 30));
             points.map(|at| spent(index, at)).collect::<Vec<_>>()
         });
         let mut costs = Vec::new();
-        for (budget, most) in [(None, None), (Some(38.0), None), (None, Some(0.2)), (Some(47.0), Some(0.2))] {
+        for (budget, most) in [
+            (None, None),
+            (Some(38.0), None),
+            (None, Some(0.2)),
+            (Some(47.0), Some(0.2)),
+        ] {
             let cost = |[a, b, c]: [[f64; 2]; 3]| {
                 let (minutes, wear) = (a[0] + b[0] + c[0], a[1] + b[1] + c[1]);
                 let is_allowed = minutes + 2.0 * wear <= budget.unwrap_or(1e9) + 1e-6
                     && (a[1] + b[1]).max(c[1]) <= most.unwrap_or(1e9) + 1e-9;
-                if is_allowed { rates.cost(minutes, wear) } else { f64::INFINITY }
+                if is_allowed {
+                    rates.cost(minutes, wear)
+                } else {
+                    f64::INFINITY
+                }
             };
-            let pairs = choices[0].iter().flat_map(|&a| choices[1].iter().map(move |&b| (a, b)));
-            let on_grid =
-                pairs.flat_map(|(a, b)| choices[2].iter().map(move |&c| cost([a, b, c]))).fold(f64::INFINITY, f64::min);
-            let best = SharedLimits { minutes: budget, wear: most, fixed_minutes: 0.0 }.solve(&stints).unwrap();
+            let pairs = choices[0]
+                .iter()
+                .flat_map(|&a| choices[1].iter().map(move |&b| (a, b)));
+            let on_grid = pairs
+                .flat_map(|(a, b)| choices[2].iter().map(move |&c| cost([a, b, c])))
+                .fold(f64::INFINITY, f64::min);
+            let best = SharedLimits {
+                minutes: budget,
+                wear: most,
+                fixed_minutes: 0.0,
+            }
+            .solve(&stints)
+            .unwrap();
             let found = cost([0, 1, 2].map(|index| {
-                spent(index, Point::new(best[index].surface_speed.ln(), best[index].feed_per_tooth.ln()))
+                spent(
+                    index,
+                    Point::new(
+                        best[index].surface_speed.ln(),
+                        best[index].feed_per_tooth.ln(),
+                    ),
+                )
             }));
             assert!(
                 found <= on_grid + 1e-9 && on_grid < 1.003 * found,
@@ -172,6 +255,9 @@ mod tests {
             );
             costs.push(found);
         }
-        assert!(costs[1..].iter().all(|cost| *cost > 1.001 * costs[0]), "each limit binds: {costs:?}");
+        assert!(
+            costs[1..].iter().all(|cost| *cost > 1.001 * costs[0]),
+            "each limit binds: {costs:?}"
+        );
     }
 }

@@ -71,7 +71,12 @@ impl Material {
     pub fn new(kc: f64, mc: f64) -> Result<Self, Error> {
         check_range("kc", kc, 1.0, 20_000.0, "N/mm²")?;
         check_range("mc", mc, 0.0, 0.9, "")?;
-        Ok(Self { kc, mc, radial_ratio: RADIAL_RATIO, row: None })
+        Ok(Self {
+            kc,
+            mc,
+            radial_ratio: RADIAL_RATIO,
+            row: None,
+        })
     }
 
     /// Sets the radial force on an edge, as a share of the tangential. The default is 0.3.
@@ -80,7 +85,10 @@ impl Material {
     /// If it is out of range.
     pub fn radial_ratio(self, radial_ratio: f64) -> Result<Self, Error> {
         check_range("radial-ratio", radial_ratio, 0.0, 2.0, "")?;
-        Ok(Self { radial_ratio, ..self })
+        Ok(Self {
+            radial_ratio,
+            ..self
+        })
     }
 
     pub(super) fn radial_share(self) -> f64 {
@@ -92,11 +100,25 @@ impl Material {
     /// # Errors
     /// If the table has no such material.
     pub fn named(name: &str) -> Result<Self, Error> {
-        let wanted = name.trim().to_lowercase().replace("aluminum", "aluminium").replace(['_', ' '], "-");
-        let unknown =
-            || format!("`{name}` is not in the table, which has {}", Self::names().collect::<Vec<_>>().join(", "));
-        let row = TABLE.iter().find(|row| row.name == wanted).ok_or_else(|| Error::parameter("material", unknown()))?;
-        Ok(Self { row: Some(row), ..Self::new(row.kc, row.mc)? })
+        let wanted = name
+            .trim()
+            .to_lowercase()
+            .replace("aluminum", "aluminium")
+            .replace(['_', ' '], "-");
+        let unknown = || {
+            format!(
+                "`{name}` is not in the table, which has {}",
+                Self::names().collect::<Vec<_>>().join(", ")
+            )
+        };
+        let row = TABLE
+            .iter()
+            .find(|row| row.name == wanted)
+            .ok_or_else(|| Error::parameter("material", unknown()))?;
+        Ok(Self {
+            row: Some(row),
+            ..Self::new(row.kc, row.mc)?
+        })
     }
 
     /// The materials in the built-in table.
@@ -112,7 +134,11 @@ impl Material {
     /// The least and the most cutting speed that are advised for a `tool` in it, m/min, if it is from the table.
     pub fn speeds(self, tool: ToolMaterial) -> Option<[f64; 2]> {
         let row = self.row?;
-        Some(if tool == ToolMaterial::Hss { row.hss } else { row.carbide })
+        Some(if tool == ToolMaterial::Hss {
+            row.hss
+        } else {
+            row.carbide
+        })
     }
 
     /// k_c1.1, N/mm².
@@ -133,14 +159,23 @@ impl Material {
     /// The tangential force averaged over a turn of the tool, N, at 1 mm of depth and of feed per tooth.
     pub(crate) fn unit_mean_force(self, contact: &Contact, flutes: u32) -> f64 {
         let integral = |(right, left): (f64, f64)| {
-            let (middle, half) = ((left.asin() + right.asin()) / 2.0, (left.asin() - right.asin()) / 2.0);
-            half * GAUSS.iter().map(|(node, weight)| weight * self.tooth(middle + half * node)).sum::<f64>()
+            let (middle, half) = (
+                (left.asin() + right.asin()) / 2.0,
+                (left.asin() - right.asin()) / 2.0,
+            );
+            half * GAUSS
+                .iter()
+                .map(|(node, weight)| weight * self.tooth(middle + half * node))
+                .sum::<f64>()
         };
         self.kc * f64::from(flutes) / TAU * contact.spans().map(integral).sum::<f64>()
     }
 
     /// One tooth's share of the full force, `angle` from straight ahead.
     fn tooth(self, angle: f64) -> f64 {
-        angle.clamp(-FRAC_PI_2, FRAC_PI_2).cos().powf(self.exponent())
+        angle
+            .clamp(-FRAC_PI_2, FRAC_PI_2)
+            .cos()
+            .powf(self.exponent())
     }
 }

@@ -91,19 +91,36 @@ impl FeedProblem {
     /// A cut `depth` mm deep. The tool must have its flutes.
     pub fn new(tool: Tool, depth: f64, limits: FeedLimits) -> Self {
         let (engagement, machine, goal) = (Engagement::default(), Machine::new(), Goal::default());
-        Self { tool, depth, limits, engagement, machine, material: None, taylor: None, rates: None, goal, budget: None }
+        Self {
+            tool,
+            depth,
+            limits,
+            engagement,
+            machine,
+            material: None,
+            taylor: None,
+            rates: None,
+            goal,
+            budget: None,
+        }
     }
 
     /// The engagement in degrees. The default is 60.
     #[must_use]
     pub fn engagement(self, degrees: f64) -> Self {
-        Self { engagement: Engagement::Degrees(degrees), ..self }
+        Self {
+            engagement: Engagement::Degrees(degrees),
+            ..self
+        }
     }
 
     /// Requires `volume` cm³ to be removed within `minutes`, tool changes included.
     #[must_use]
     pub fn time_budget(self, volume: f64, minutes: f64) -> Self {
-        Self { budget: Some((volume, minutes)), ..self }
+        Self {
+            budget: Some((volume, minutes)),
+            ..self
+        }
     }
 
     setters! {
@@ -126,18 +143,29 @@ impl FeedProblem {
     pub fn solve(&self) -> Result<Optimum, Error> {
         let solver = Solver::new(self)?;
         let best = solver.walk(solver.weight);
-        let Some((volume, budget)) = self.budget else { return solver.optimum(best, None) };
+        let Some((volume, budget)) = self.budget else {
+            return solver.optimum(best, None);
+        };
         check_range("volume", volume, 1e-6, 1e9, "cm³")?;
         check_range("time-budget", budget, 1e-6, 1e9, "minutes")?;
-        let minutes =
-            |at: Point| volume / solver.rate(at) * (1.0 + solver.life(at).map_or(0.0, |life| solver.change / life));
+        let minutes = |at: Point| {
+            volume / solver.rate(at)
+                * (1.0 + solver.life(at).map_or(0.0, |life| solver.change / life))
+        };
         let quickest = solver.walk(solver.change);
         if minutes(quickest) > budget {
             let limits = solver.window.binding(quickest).join(" and ");
-            let cause = if limits.is_empty() { "tool life" } else { &limits };
+            let cause = if limits.is_empty() {
+                "tool life"
+            } else {
+                &limits
+            };
             return Err(Error::parameter(
                 "time-budget",
-                format!("with {cause} the cut takes at least {:.3} minutes", minutes(quickest)),
+                format!(
+                    "with {cause} the cut takes at least {:.3} minutes",
+                    minutes(quickest)
+                ),
             ));
         }
         if minutes(best) <= budget {
@@ -146,7 +174,11 @@ impl FeedProblem {
         let (mut quick, mut cheap) = (solver.change, solver.weight);
         for _ in 0..60 {
             let middle = (quick + cheap) / 2.0;
-            *if minutes(solver.walk(middle)) <= budget { &mut quick } else { &mut cheap } = middle;
+            *if minutes(solver.walk(middle)) <= budget {
+                &mut quick
+            } else {
+                &mut cheap
+            } = middle;
         }
         solver.optimum(solver.walk(quick), Some("time-budget"))
     }
@@ -154,7 +186,8 @@ impl FeedProblem {
     /// The speeds that suit the material and the tool, unless the user has given a range.
     fn advised_speeds(&self) -> Option<[f64; 2]> {
         let [least, most] = self.material?.speeds(self.tool.material)?;
-        let is_overruled = self.limits.max_surface_speed.is_some() || self.limits.min_surface_speed >= Some(most);
+        let is_overruled =
+            self.limits.max_surface_speed.is_some() || self.limits.min_surface_speed >= Some(most);
         (!is_overruled).then_some([least, most])
     }
 
@@ -178,25 +211,64 @@ impl FeedProblem {
             ("max-surface-speed", limits.max_surface_speed, 1.0, 0.0, 1.0),
             ("min-chip", limits.min_chip, 0.0, 1.0, contact.chip()),
             ("max-chip", limits.max_chip, 0.0, 1.0, contact.chip()),
-            ("link-feed", Some(machine.motion(0.0).fastest * 60.0), 1.0, 1.0, unit_feed),
-            ("max-removal", machine.max_removal, 1.0, 1.0, unit_feed * section / 1000.0),
+            (
+                "link-feed",
+                Some(machine.motion(0.0).fastest * 60.0),
+                1.0,
+                1.0,
+                unit_feed,
+            ),
+            (
+                "max-removal",
+                machine.max_removal,
+                1.0,
+                1.0,
+                unit_feed * section / 1000.0,
+            ),
         ];
         if let Some((material, unit)) = self.material.zip(unit) {
-            rows.push(("max-force", machine.max_force, 0.0, material.exponent(), unit.force));
-            rows.push(("max-power", machine.max_power, 1.0, material.exponent(), unit.power));
-            rows.push(("max-deflection", machine.max_deflection, 0.0, material.exponent(), unit.deflection));
+            rows.push((
+                "max-force",
+                machine.max_force,
+                0.0,
+                material.exponent(),
+                unit.force,
+            ));
+            rows.push((
+                "max-power",
+                machine.max_power,
+                1.0,
+                material.exponent(),
+                unit.power,
+            ));
+            rows.push((
+                "max-deflection",
+                machine.max_deflection,
+                0.0,
+                material.exponent(),
+                unit.deflection,
+            ));
         }
         let mut bounds = Vec::new();
         for (name, limit, speed, feed, factor) in rows {
             let Some(limit) = limit else { continue };
             check_range(name, limit, 1e-5, 1e7, "")?;
-            let bound = if name.starts_with("min") { Bound::at_least } else { Bound::at_most };
+            let bound = if name.starts_with("min") {
+                Bound::at_least
+            } else {
+                Bound::at_most
+            };
             bounds.push(bound(name, speed, feed, limit / factor));
         }
         if let Some(life) = limits.min_life {
             check_range("min-life", life, 1e-3, 1e7, "minutes")?;
             let law = law.ok_or_else(|| Error::parameter("min-life", "needs taylor or trials"))?;
-            bounds.push(Bound::at_most("min-life", 1.0, law.yv, law.constant / life.powf(law.m)));
+            bounds.push(Bound::at_most(
+                "min-life",
+                1.0,
+                law.yv,
+                law.constant / life.powf(law.m),
+            ));
         }
         Ok(bounds)
     }
@@ -219,13 +291,27 @@ pub(super) struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub fn new(problem: &'a FeedProblem) -> Result<Self, Error> {
-        let FeedProblem { tool, depth, machine, material, taylor, rates, goal, .. } = problem;
+        let FeedProblem {
+            tool,
+            depth,
+            machine,
+            material,
+            taylor,
+            rates,
+            goal,
+            ..
+        } = problem;
         tool.check()?;
         machine.check()?;
         check_range("depth", *depth, 0.005, 2000.0, "mm")?;
-        let flutes = tool.flutes.ok_or_else(|| Error::parameter("flutes", "must be given to choose a feed"))?;
+        let flutes = tool
+            .flutes
+            .ok_or_else(|| Error::parameter("flutes", "must be given to choose a feed"))?;
         if *goal == Goal::Cost && (taylor.is_none() || rates.is_none()) {
-            return Err(Error::parameter("goal", "least cost needs taylor, machine-rate and tool-cost"));
+            return Err(Error::parameter(
+                "goal",
+                "least cost needs taylor, machine-rate and tool-cost",
+            ));
         }
         let contact = Contact::straight(problem.engagement.radians(tool.diameter)?);
         let mut edge = Edge::new(tool, Some(1.0), *material, None)?;
@@ -234,7 +320,13 @@ impl<'a> Solver<'a> {
         let width = contact.width() * tool.diameter / 2.0;
         let law = taylor.map(|taylor| taylor.for_cut(tool.diameter, flutes, *depth, width));
         let within = |limits: FeedLimits| {
-            Window::new(problem.bounds(&limits, &contact, width * depth, edge.unit_effort(&contact, *depth), law)?)
+            Window::new(problem.bounds(
+                &limits,
+                &contact,
+                width * depth,
+                edge.unit_effort(&contact, *depth),
+                law,
+            )?)
         };
         let window = match problem.advised_speeds() {
             None => within(problem.limits)?,
@@ -246,8 +338,19 @@ impl<'a> Solver<'a> {
             }
         };
         let change = rates.map_or(0.0, |rates| rates.change);
-        let weight = rates.filter(|_| *goal == Goal::Cost).map_or(change, Rates::minutes_per_tool);
-        Ok(Self { problem, edge, contact, section: width * depth, window, law, change, weight })
+        let weight = rates
+            .filter(|_| *goal == Goal::Cost)
+            .map_or(change, Rates::minutes_per_tool);
+        Ok(Self {
+            problem,
+            edge,
+            contact,
+            section: width * depth,
+            window,
+            law,
+            change,
+            weight,
+        })
     }
 
     /// The best point if a worn tool counts for `weight` minutes.
@@ -258,7 +361,9 @@ impl<'a> Solver<'a> {
     /// mm/min.
     pub fn feed(&self, at: Point) -> f64 {
         let tool = &self.problem.tool;
-        at.y.exp() * f64::from(tool.flutes.unwrap_or(1)) * rpm_for_surface_speed(at.x.exp(), tool.diameter)
+        at.y.exp()
+            * f64::from(tool.flutes.unwrap_or(1))
+            * rpm_for_surface_speed(at.x.exp(), tool.diameter)
     }
 
     /// cm³/min.
@@ -283,15 +388,24 @@ impl<'a> Solver<'a> {
             _ => Some(("max-chip", "feed per tooth")),
         };
         if let Some((name, what)) = unlimited {
-            return Err(Error::parameter(name, format!("must be given: nothing else limits the {what}")));
+            return Err(Error::parameter(
+                name,
+                format!("must be given: nothing else limits the {what}"),
+            ));
         }
-        let FeedProblem { tool, depth, rates, .. } = self.problem;
+        let FeedProblem {
+            tool, depth, rates, ..
+        } = self.problem;
         let (speed, tooth) = (best.x.exp(), best.y.exp());
-        let effort = self.edge.effort(&self.contact, *depth, self.feed(Point::new(0.0, best.y)));
-        let economic = self
-            .law
-            .zip(*rates)
-            .map(|(law, rates)| Point::new(law.economic_speed(tooth, rates.minutes_per_tool()).ln(), best.y));
+        let effort = self
+            .edge
+            .effort(&self.contact, *depth, self.feed(Point::new(0.0, best.y)));
+        let economic = self.law.zip(*rates).map(|(law, rates)| {
+            Point::new(
+                law.economic_speed(tooth, rates.minutes_per_tool()).ln(),
+                best.y,
+            )
+        });
         let economic = economic.filter(|at| self.rate(*at).is_finite());
         Ok(Optimum {
             feed: self.feed(best),
@@ -303,11 +417,19 @@ impl<'a> Solver<'a> {
             force_n: effort.map(|effort| effort.force),
             resultant_n: effort.map(|effort| effort.resultant),
             normal_force_n: effort.map(|effort| effort.normal),
-            deflection_mm: effort.map(|effort| effort.deflection).filter(|bend| !bend.is_nan()),
+            deflection_mm: effort
+                .map(|effort| effort.deflection)
+                .filter(|bend| !bend.is_nan()),
             power_w: effort.map(|effort| effort.power * speed),
             life_min: self.life(best),
             cost_per_cm3: self.cost(best),
-            binding: self.window.binding(best).into_iter().chain(also).map(str::to_owned).collect(),
+            binding: self
+                .window
+                .binding(best)
+                .into_iter()
+                .chain(also)
+                .map(str::to_owned)
+                .collect(),
             polygon: polygon(&self.window),
             cost_curve: self.cost_curve(best, economic.unwrap_or(best)),
             warnings: self.warnings(best, effort),
@@ -316,39 +438,75 @@ impl<'a> Solver<'a> {
 
     /// From well below the lower of the two speeds to somewhat above the higher.
     fn cost_curve(&self, best: Point, economic: Point) -> Vec<CostPoint> {
-        let (low, high) = (best.x.min(economic.x) - 0.9, best.x.max(economic.x.min(best.x + 2.0)) + 0.4);
+        let (low, high) = (
+            best.x.min(economic.x) - 0.9,
+            best.x.max(economic.x.min(best.x + 2.0)) + 0.4,
+        );
         let point = |step: u32| {
-            let at = Point::new(low + (high - low) * f64::from(step) / f64::from(CURVE_STEPS), best.y);
-            let allowed = self.window.bounds.iter().all(|bound| bound.excess(at) < 1e-6);
-            Some(CostPoint { removal_rate: self.rate(at), cost_per_cm3: self.cost(at)?, allowed })
+            let at = Point::new(
+                low + (high - low) * f64::from(step) / f64::from(CURVE_STEPS),
+                best.y,
+            );
+            let allowed = self
+                .window
+                .bounds
+                .iter()
+                .all(|bound| bound.excess(at) < 1e-6);
+            Some(CostPoint {
+                removal_rate: self.rate(at),
+                cost_per_cm3: self.cost(at)?,
+                allowed,
+            })
         };
         (0..=CURVE_STEPS).filter_map(point).collect()
     }
 
     fn warnings(&self, best: Point, effort: Option<Effort>) -> Vec<String> {
-        let FeedProblem { depth, machine, budget, .. } = self.problem;
+        let FeedProblem {
+            depth,
+            machine,
+            budget,
+            ..
+        } = self.problem;
         let work = budget.map_or(USELESS_LIFE, |(volume, _)| volume / self.rate(best));
         let short = self.life(best).filter(|&life| life < work);
-        let short =
-            short.map(|life| format!("the tool lasts {life:.2} minutes, and will not outlast its work; give min-life"));
+        let short = short.map(|life| {
+            format!(
+                "the tool lasts {life:.2} minutes, and will not outlast its work; give min-life"
+            )
+        });
         let straight = machine.max_force.or(machine.max_deflection);
         let straight = straight.and_then(|_| {
-            self.edge.warning_of_straight_flutes(&self.contact, *depth, self.feed(Point::new(0.0, best.y)))
+            self.edge.warning_of_straight_flutes(
+                &self.contact,
+                *depth,
+                self.feed(Point::new(0.0, best.y)),
+            )
         });
         let speed = best.x.exp();
         let slow = self.problem.advised_speeds().filter(|[least, _]| speed < 0.999 * least).map(|[least, most]| {
             format!("the limits hold the speed to {speed:.0} m/min, under the {least} to {most} that is advised for this material")
         });
         let bent = effort.and_then(|effort| self.problem.tool.warning_of_bend(effort.deflection));
-        short.into_iter().chain(straight).chain(slow).chain(bent).collect()
+        short
+            .into_iter()
+            .chain(straight)
+            .chain(slow)
+            .chain(bent)
+            .collect()
     }
 }
 
 fn polygon(window: &Window) -> Vec<([f64; 2], Option<String>)> {
     let corners = &window.corners;
     let side = |index: usize| {
-        let limit = window.binding(corners[index].midpoint(corners[(index + 1) % corners.len()])).pop();
-        ([corners[index].x.exp(), corners[index].y.exp()], limit.map(str::to_owned))
+        let limit = window
+            .binding(corners[index].midpoint(corners[(index + 1) % corners.len()]))
+            .pop();
+        (
+            [corners[index].x.exp(), corners[index].y.exp()],
+            limit.map(str::to_owned),
+        )
     };
     (0..corners.len()).map(side).collect()
 }

@@ -26,7 +26,11 @@ impl Taylor {
     pub fn new(cv: f64, m: f64) -> Result<Self, Error> {
         check_range("taylor cv", cv, 1e-12, 1e15, "")?;
         check_range("taylor m", m, 0.02, 0.98, "")?;
-        Ok(Self { cv, m, exponents: [0.0; 5] })
+        Ok(Self {
+            cv,
+            m,
+            exponents: [0.0; 5],
+        })
     }
 
     /// Sets the exponent `name`, one of [`Self::EXPONENTS`].
@@ -34,9 +38,16 @@ impl Taylor {
     /// # Errors
     /// If the name is unknown or the value out of range.
     pub fn exponent(mut self, name: &str, value: f64) -> Result<Self, Error> {
-        let unknown =
-            || Error::parameter("taylor", format!("`{name}` is none of cv, m, {}", Self::EXPONENTS.join(", ")));
-        let index = Self::EXPONENTS.iter().position(|known| *known == name).ok_or_else(unknown)?;
+        let unknown = || {
+            Error::parameter(
+                "taylor",
+                format!("`{name}` is none of cv, m, {}", Self::EXPONENTS.join(", ")),
+            )
+        };
+        let index = Self::EXPONENTS
+            .iter()
+            .position(|known| *known == name)
+            .ok_or_else(unknown)?;
         check_range(&format!("taylor {name}"), value, -5.0, 5.0, "")?;
         self.exponents[index] = value;
         Ok(self)
@@ -49,8 +60,13 @@ impl Taylor {
 
     pub(crate) fn for_cut(self, diameter: f64, flutes: u32, depth: f64, width: f64) -> LifeLaw {
         let [wv, xv, yv, zv, pv] = self.exponents;
-        let constant = self.cv * diameter.powf(wv) / (depth.powf(xv) * width.powf(zv) * f64::from(flutes).powf(pv));
-        LifeLaw { constant, m: self.m, yv }
+        let constant = self.cv * diameter.powf(wv)
+            / (depth.powf(xv) * width.powf(zv) * f64::from(flutes).powf(pv));
+        LifeLaw {
+            constant,
+            m: self.m,
+            yv,
+        }
     }
 }
 
@@ -58,9 +74,16 @@ impl Taylor {
 impl std::fmt::Display for Taylor {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         let short = |value: f64| (value * 1e4).round() / 1e4;
-        let cv = if self.cv < 1.0 { format!("{:.4e}", self.cv) } else { short(self.cv).to_string() };
+        let cv = if self.cv < 1.0 {
+            format!("{:.4e}", self.cv)
+        } else {
+            short(self.cv).to_string()
+        };
         write!(formatter, "cv={cv},m={}", short(self.m))?;
-        let mut given = Self::EXPONENTS.iter().zip(self.exponents).filter(|(_, value)| short(*value) != 0.0);
+        let mut given = Self::EXPONENTS
+            .iter()
+            .zip(self.exponents)
+            .filter(|(_, value)| short(*value) != 0.0);
         given.try_for_each(|(name, value)| write!(formatter, ",{name}={}", short(value)))
     }
 }
@@ -80,7 +103,8 @@ impl LifeLaw {
 
     /// The surface speed of least cost at `feed`, were nothing to limit it.
     pub fn economic_speed(self, feed: f64, minutes_per_tool: f64) -> f64 {
-        self.constant / (feed.powf(self.yv) * ((self.m.recip() - 1.0) * minutes_per_tool).powf(self.m))
+        self.constant
+            / (feed.powf(self.yv) * ((self.m.recip() - 1.0) * minutes_per_tool).powf(self.m))
     }
 }
 
@@ -101,7 +125,11 @@ impl Rates {
         check_range("machine-rate", machine_rate, 1e-6, 1e9, "per minute")?;
         check_range("tool-cost", tool_cost, 0.0, 1e12, "")?;
         check_range("change-time", change_time, 0.0, 1e4, "minutes")?;
-        Ok(Self { machine: machine_rate, tool: tool_cost, change: change_time })
+        Ok(Self {
+            machine: machine_rate,
+            tool: tool_cost,
+            change: change_time,
+        })
     }
 
     /// What a worn tool costs, in minutes of machine time.

@@ -15,7 +15,15 @@ const COLUMNS: [&[&str]; 7] = [
     &["flutes", "teeth", "z"],
 ];
 /// The unit that each column must be in, if its heading names one.
-const UNITS: [&[&str]; 7] = [&["min", "minutes"], &["mmin"], &["mm"], &["mm"], &["mm", "mmtooth"], &["mm"], &[]];
+const UNITS: [&[&str]; 7] = [
+    &["min", "minutes"],
+    &["mmin"],
+    &["mm"],
+    &["mm"],
+    &["mm", "mmtooth"],
+    &["mm"],
+    &[],
+];
 /// The side of the law that each factor is on: the diameter lengthens the life, and the others shorten it.
 const SIGNS: [f64; 5] = [1.0, -1.0, -1.0, -1.0, -1.0];
 
@@ -56,13 +64,29 @@ pub fn fit_trials(csv: &[u8]) -> Result<Fit, Error> {
     let count = rows.len() as f64;
     let mean = |column: usize| rows.iter().map(|row| row[column]).sum::<f64>() / count;
     let means: [f64; 7] = std::array::from_fn(mean);
-    let covariance = |a: usize, b: usize| rows.iter().map(|row| (row[a] - means[a]) * (row[b] - means[b])).sum::<f64>();
-    let varied: Vec<usize> = (1..7).filter(|&column| covariance(column, column) > 1e-12).collect();
+    let covariance = |a: usize, b: usize| {
+        rows.iter()
+            .map(|row| (row[a] - means[a]) * (row[b] - means[b]))
+            .sum::<f64>()
+    };
+    let varied: Vec<usize> = (1..7)
+        .filter(|&column| covariance(column, column) > 1e-12)
+        .collect();
     if varied.first() != Some(&1) {
-        return Err(Error::File("the trials need at least two different speeds".to_owned()));
+        return Err(Error::File(
+            "the trials need at least two different speeds".to_owned(),
+        ));
     }
-    let mut matrix: Vec<Vec<f64>> =
-        varied.iter().map(|&a| varied.iter().chain(&[0]).map(|&b| covariance(a, b)).collect()).collect();
+    let mut matrix: Vec<Vec<f64>> = varied
+        .iter()
+        .map(|&a| {
+            varied
+                .iter()
+                .chain(&[0])
+                .map(|&b| covariance(a, b))
+                .collect()
+        })
+        .collect();
     for (pivot, &column) in varied.iter().enumerate() {
         if matrix[pivot][pivot] < 1e-9 * covariance(column, column) {
             return Err(Error::File(format!(
@@ -70,26 +94,50 @@ pub fn fit_trials(csv: &[u8]) -> Result<Fit, Error> {
                 COLUMNS[column][0]
             )));
         }
-        let lead: Vec<f64> = matrix[pivot].iter().map(|value| value / matrix[pivot][pivot]).collect();
+        let lead: Vec<f64> = matrix[pivot]
+            .iter()
+            .map(|value| value / matrix[pivot][pivot])
+            .collect();
         for row in &mut matrix {
             let factor = row[pivot];
-            row.iter_mut().zip(&lead).for_each(|(value, lead)| *value -= factor * lead);
+            row.iter_mut()
+                .zip(&lead)
+                .for_each(|(value, lead)| *value -= factor * lead);
         }
         matrix[pivot] = lead;
     }
-    let slopes: Vec<(usize, f64)> =
-        varied.iter().zip(&matrix).map(|(&column, row)| (column, row[varied.len()])).collect();
+    let slopes: Vec<(usize, f64)> = varied
+        .iter()
+        .zip(&matrix)
+        .map(|(&column, row)| (column, row[varied.len()]))
+        .collect();
     let predict = |row: &[f64; 7]| {
-        means[0] + slopes.iter().map(|&(column, slope)| slope * (row[column] - means[column])).sum::<f64>()
+        means[0]
+            + slopes
+                .iter()
+                .map(|&(column, slope)| slope * (row[column] - means[column]))
+                .sum::<f64>()
     };
     let m = -slopes[0].1.recip();
-    let unsound = |error: Error| Error::File(format!("the trials do not follow Taylor's law: {error}"));
+    let unsound =
+        |error: Error| Error::File(format!("the trials do not follow Taylor's law: {error}"));
     let mut taylor = Taylor::new((m * predict(&[0.0; 7])).exp(), m).map_err(unsound)?;
     for &(column, slope) in &slopes[1..] {
-        taylor = taylor.exponent(Taylor::EXPONENTS[column - 2], SIGNS[column - 2] * m * slope).map_err(unsound)?;
+        taylor = taylor
+            .exponent(Taylor::EXPONENTS[column - 2], SIGNS[column - 2] * m * slope)
+            .map_err(unsound)?;
     }
-    let scatter = (rows.iter().map(|row| (row[0] - predict(row)).powi(2)).sum::<f64>() / count).sqrt();
-    Ok(Fit { taylor, trials: rows.len(), scatter })
+    let scatter = (rows
+        .iter()
+        .map(|row| (row[0] - predict(row)).powi(2))
+        .sum::<f64>()
+        / count)
+        .sqrt();
+    Ok(Fit {
+        taylor,
+        trials: rows.len(),
+        scatter,
+    })
 }
 
 /// The logarithm of each column in each trial; zero for a column that is not there.
@@ -100,35 +148,58 @@ fn read(text: &str) -> Result<Vec<[f64; 7]>, Error> {
             .flexible(true)
             .delimiter(delimiter)
             .from_reader(text.as_bytes());
-        let mut records =
-            reader.records().map_while(Result::ok).filter(|record| record.iter().any(|cell| !cell.trim().is_empty()));
+        let mut records = reader
+            .records()
+            .map_while(Result::ok)
+            .filter(|record| record.iter().any(|cell| !cell.trim().is_empty()));
         let place = |record: &csv::StringRecord, column: usize| {
-            record.iter().position(|cell| COLUMNS[column].contains(&heading(cell).0.as_str()))
+            record
+                .iter()
+                .position(|cell| COLUMNS[column].contains(&heading(cell).0.as_str()))
         };
-        let Some(header) = records.find(|record| place(record, 0).is_some() && place(record, 1).is_some()) else {
+        let Some(header) =
+            records.find(|record| place(record, 0).is_some() && place(record, 1).is_some())
+        else {
             continue;
         };
         let places: [Option<usize>; 7] = std::array::from_fn(|column| place(&header, column));
-        for (column, cell) in places.iter().enumerate().filter_map(|(column, place)| Some((column, &header[(*place)?])))
+        for (column, cell) in places
+            .iter()
+            .enumerate()
+            .filter_map(|(column, place)| Some((column, &header[(*place)?])))
         {
-            if heading(cell).1.is_some_and(|unit| !UNITS[column].is_empty() && !UNITS[column].contains(&unit.as_str()))
-            {
-                return Err(Error::File(format!("the column `{cell}` must be in minutes, m/min or mm")));
+            if heading(cell).1.is_some_and(|unit| {
+                !UNITS[column].is_empty() && !UNITS[column].contains(&unit.as_str())
+            }) {
+                return Err(Error::File(format!(
+                    "the column `{cell}` must be in minutes, m/min or mm"
+                )));
             }
         }
         let width = header.len();
         let row = |record: csv::StringRecord| {
             let line = record.position().map_or(0, csv::Position::line);
-            if record.iter().skip(width).any(|cell| !cell.trim().is_empty()) {
+            if record
+                .iter()
+                .skip(width)
+                .any(|cell| !cell.trim().is_empty())
+            {
                 return Err(Error::File(format!(
                     "line {line} has more cells than the heading; quote numbers with decimal commas"
                 )));
             }
             let mut row = [0.0; 7];
-            for (column, place) in places.iter().enumerate().filter_map(|(column, place)| Some((column, (*place)?))) {
+            for (column, place) in places
+                .iter()
+                .enumerate()
+                .filter_map(|(column, place)| Some((column, (*place)?)))
+            {
                 let cell = record.get(place).unwrap_or_default().trim();
                 let fault = |problem: &str| {
-                    Error::File(format!("line {line}: the {} `{cell}` {problem}", header[place].trim()))
+                    Error::File(format!(
+                        "line {line}: the {} `{cell}` {problem}",
+                        header[place].trim()
+                    ))
                 };
                 row[column] = number(cell).map_err(fault)?.ln();
             }
@@ -136,13 +207,19 @@ fn read(text: &str) -> Result<Vec<[f64; 7]>, Error> {
         };
         return records.map(row).collect();
     }
-    Err(Error::File("no heading row has both a `life` and a `speed` column".to_owned()))
+    Err(Error::File(
+        "no heading row has both a `life` and a `speed` column".to_owned(),
+    ))
 }
 
 /// A heading's name and the unit in brackets after it, each as bare lower-case letters.
 fn heading(cell: &str) -> (String, Option<String>) {
-    let bare =
-        |text: &str| text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect::<String>();
+    let bare = |text: &str| {
+        text.chars()
+            .filter(|c| c.is_alphanumeric())
+            .flat_map(char::to_lowercase)
+            .collect::<String>()
+    };
     match cell.split_once(['(', '[']) {
         Some((name, unit)) => (bare(name), Some(bare(unit))),
         None => (bare(cell), None),
@@ -150,10 +227,13 @@ fn heading(cell: &str) -> (String, Option<String>) {
 }
 
 fn number(cell: &str) -> Result<f64, &'static str> {
-    let thousands =
-        |(whole, rest): (&str, &str)| rest.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0');
+    let thousands = |(whole, rest): (&str, &str)| {
+        rest.len() == 3 && (1..=3).contains(&whole.len()) && !whole.starts_with('0')
+    };
     if cell.split_once(',').is_some_and(thousands) {
-        return Err("could have a decimal comma or a thousands separator; write it with a point or without either");
+        return Err(
+            "could have a decimal comma or a thousands separator; write it with a point or without either",
+        );
     }
     cell.replace(',', ".")
         .parse()

@@ -19,7 +19,11 @@ pub(super) struct Bound {
 impl Bound {
     /// `v^speed · f^feed ≤ most`.
     pub fn at_most(name: &'static str, speed: f64, feed: f64, most: f64) -> Self {
-        Self { name, normal: Vec2::new(speed, feed), most: most.ln() }
+        Self {
+            name,
+            normal: Vec2::new(speed, feed),
+            most: most.ln(),
+        }
     }
 
     pub fn at_least(name: &'static str, speed: f64, feed: f64, least: f64) -> Self {
@@ -52,7 +56,10 @@ impl Window {
             }
         }
         let names: Vec<&str> = clash.iter().map(|bound| bound.name).collect();
-        Err(Error::parameter(&names.join(" and "), "no feed and speed meets these limits together"))
+        Err(Error::parameter(
+            &names.join(" and "),
+            "no feed and speed meets these limits together",
+        ))
     }
 
     /// The (ln v, ln f) of least `(1 + minutes_per_tool / T) / (v f)`.
@@ -62,15 +69,20 @@ impl Window {
         // Of equally productive corners, the one with more feed wears less, unless feed costs more life than speed does.
         let prefers_feed = law.is_none_or(|law| law.yv <= 1.0);
         let rank = |index: usize| {
-            output(&self.corners[index]) + if prefers_feed { 1e-7 } else { -1e-7 } * self.corners[index].y
+            output(&self.corners[index])
+                + if prefers_feed { 1e-7 } else { -1e-7 } * self.corners[index].y
         };
-        let first = (0..count).max_by(|&a, &b| rank(a).total_cmp(&rank(b))).unwrap_or(0);
+        let first = (0..count)
+            .max_by(|&a, &b| rank(a).total_cmp(&rank(b)))
+            .unwrap_or(0);
         let mut here = self.corners[first];
-        let Some(law) = law.filter(|_| minutes_per_tool > 0.0) else { return here };
+        let Some(law) = law.filter(|_| minutes_per_tool > 0.0) else {
+            return here;
+        };
         let log_life = |point: Point| (law.constant.ln() - point.x - law.yv * point.y) / law.m;
-        for next in
-            (1..count).map(|step| self.corners[(first + if prefers_feed { step } else { count - step }) % count])
-        {
+        for next in (1..count).map(|step| {
+            self.corners[(first + if prefers_feed { step } else { count - step }) % count]
+        }) {
             let lost = output(&here) - output(&next);
             if lost < -SLACK {
                 break;
@@ -93,7 +105,11 @@ impl Window {
 
     /// The limits that `point` is at.
     pub fn binding(&self, point: Point) -> Vec<&'static str> {
-        self.bounds.iter().filter(|bound| bound.excess(point) > -1e-6).map(|bound| bound.name).collect()
+        self.bounds
+            .iter()
+            .filter(|bound| bound.excess(point) > -1e-6)
+            .map(|bound| bound.name)
+            .collect()
     }
 
     /// Whether only the frame holds `point`, on the speed axis and on the feed axis.
@@ -103,7 +119,14 @@ impl Window {
 }
 
 fn clip(bounds: &[Bound]) -> Vec<Point> {
-    let frame = [(-FRAME, -FRAME), (FRAME, -FRAME), (FRAME, FRAME), (-FRAME, FRAME)].map(Point::from).to_vec();
+    let frame = [
+        (-FRAME, -FRAME),
+        (FRAME, -FRAME),
+        (FRAME, FRAME),
+        (-FRAME, FRAME),
+    ]
+    .map(Point::from)
+    .to_vec();
     bounds.iter().fold(frame, |corners, bound| {
         let mut kept = Vec::new();
         for (index, &from) in corners.iter().enumerate() {
@@ -111,7 +134,8 @@ fn clip(bounds: &[Bound]) -> Vec<Point> {
             let (start, end) = (bound.excess(from), bound.excess(to));
             kept.extend((start <= SLACK).then_some(from));
             kept.extend(
-                (start.min(end) < -SLACK && start.max(end) > SLACK).then(|| from.lerp(to, start / (start - end))),
+                (start.min(end) < -SLACK && start.max(end) > SLACK)
+                    .then(|| from.lerp(to, start / (start - end))),
             );
         }
         kept
@@ -134,14 +158,28 @@ mod tests {
             Bound::at_least("thinnest", 0.0, 1.0, 0.096 * depth.powf(0.6)),
             Bound::at_most("thickest", 0.0, 1.0, (0.287 * depth.powf(0.6)).min(0.35)),
         ];
-        bounds.extend(
-            power_limit.then(|| Bound::at_most("power", 1.0, 0.75, 107_700.0 * speed_per_rpm / (250.0 * depth))),
-        );
-        let law = LifeLaw { constant: 445.6 / depth.powf(0.18), m: 0.2, yv: 0.35 };
+        bounds.extend(power_limit.then(|| {
+            Bound::at_most(
+                "power",
+                1.0,
+                0.75,
+                107_700.0 * speed_per_rpm / (250.0 * depth),
+            )
+        }));
+        let law = LifeLaw {
+            constant: 445.6 / depth.powf(0.18),
+            m: 0.2,
+            yv: 0.35,
+        };
         let best = Window::new(bounds).unwrap().walk(Some(law), 6.5);
         let (speed, feed) = (best.x.exp(), best.y.exp());
         let (rpm, life) = (speed / speed_per_rpm, law.life(speed, feed));
-        [feed, rpm, life, 2.0 * 100.0 / (rpm * feed) * (1.0 + 6.5 / life)]
+        [
+            feed,
+            rpm,
+            life,
+            2.0 * 100.0 / (rpm * feed) * (1.0 + 6.5 / life),
+        ]
     }
 
     #[test]
@@ -156,7 +194,9 @@ mod tests {
         ];
         for (power_limit, depth, printed) in rows {
             for (value, printed) in turning(depth, power_limit).into_iter().zip(printed) {
-                let digits = printed.split_once('.').map_or(0, |(_, decimals)| decimals.len());
+                let digits = printed
+                    .split_once('.')
+                    .map_or(0, |(_, decimals)| decimals.len());
                 assert_eq!(format!("{value:.digits$}"), printed, "depth {depth}");
             }
         }

@@ -46,7 +46,11 @@ impl Integrator {
     /// The velocity to hold for the whole step.
     ///
     /// `last` is the velocity at the start of the previous step, and this step's size over that one's.
-    pub(crate) fn mean_velocity(self, course: &impl Course, last: Option<(Vec2, f64)>) -> Option<Vec2> {
+    pub(crate) fn mean_velocity(
+        self,
+        course: &impl Course,
+        last: Option<(Vec2, f64)>,
+    ) -> Option<Vec2> {
         let start = course.start();
         match (self, last) {
             (Self::Euler, _) => Some(start),
@@ -63,9 +67,13 @@ impl Integrator {
                 }
                 Some(velocity)
             }
-            (Self::ImprovedEuler, _) | (Self::AdamsBashforth, None) => course.velocity_after(start, 0.5),
+            (Self::ImprovedEuler, _) | (Self::AdamsBashforth, None) => {
+                course.velocity_after(start, 0.5)
+            }
             (Self::Trapezoid, _) => Some((start + course.velocity_after(start, 1.0)?) / 2.0),
-            (Self::AdamsBashforth, Some((last, ratio))) => Some(start + (start - last) * (ratio / 2.0)),
+            (Self::AdamsBashforth, Some((last, ratio))) => {
+                Some(start + (start - last) * (ratio / 2.0))
+            }
             (Self::RungeKutta, _) => {
                 let second = course.velocity_after(start, 0.5)?;
                 let third = course.velocity_after(second, 0.5)?;

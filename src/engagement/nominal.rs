@@ -34,7 +34,13 @@ impl Engagement {
             }
             Self::Stepover(stepover) => {
                 let at = |degrees: f64| tool / 2.0 * (1.0 - degrees.to_radians().cos());
-                limits::check_range("stepover", stepover, at(Self::LEAST), at(Self::MOST), "mm with this tool")?;
+                limits::check_range(
+                    "stepover",
+                    stepover,
+                    at(Self::LEAST),
+                    at(Self::MOST),
+                    "mm with this tool",
+                )?;
                 // Rounded, so that 1.5 mm of a 6 mm tool plans exactly as 60° does.
                 let degrees = engagement_for_stepover(tool, stepover, Surface::Straight)?;
                 Ok((degrees * 1e9).round() / 1e9)

@@ -85,12 +85,19 @@ impl Step<'_> {
         let (contact, along) = self.piece.at(t);
         let to_contact = (contact - at).normalize();
         let speed = along.dot(to_contact) / self.rule.sine();
-        (speed > 0.0).then(|| Node { t, at, velocity: self.rule.heading(to_contact) * speed })
+        (speed > 0.0).then(|| Node {
+            t,
+            at,
+            velocity: self.rule.heading(to_contact) * speed,
+        })
     }
 
     /// Where the ray along `velocity` first comes within the tool's radius of the step's last point of contact.
     fn land(&self, velocity: Vec2) -> Option<Node> {
-        let (t, ray) = (self.from.t + self.length, Pose::new(self.from.at, velocity.normalize()));
+        let (t, ray) = (
+            self.from.t + self.length,
+            Pose::new(self.from.at, velocity.normalize()),
+        );
         let contact = ray.local(self.piece.at(t).0);
         let distance = contact.x - (self.radius * self.radius - contact.y * contact.y).sqrt();
         (distance > 0.0).then(|| self.node(t, ray.at + ray.heading * distance))?
@@ -105,7 +112,10 @@ impl Course for Step<'_> {
     // Trial points are left off the circle about the contact. Pulling them onto it would cost Runge–Kutta an order.
     fn velocity_after(&self, velocity: Vec2, share: f64) -> Option<Vec2> {
         let length = self.length * share;
-        Some(self.node(self.from.t + length, self.from.at + velocity * length)?.velocity)
+        Some(
+            self.node(self.from.t + length, self.from.at + velocity * length)?
+                .velocity,
+        )
     }
 }
 
@@ -138,43 +148,82 @@ impl Offsetting {
         self.check(contour)?;
         let (radius, rule) = (self.tool / 2.0, Rule::new(self.engagement.to_radians()));
         let too_tight = |at: Point| {
-            let coarse = if matches!(self.stepping, Stepping::Fixed(_)) { ", or the step too long," } else { "" };
-            Error::parameter("contour", format!("too tight{coarse} for {}° at {}", self.engagement, place(at)))
+            let coarse = if matches!(self.stepping, Stepping::Fixed(_)) {
+                ", or the step too long,"
+            } else {
+                ""
+            };
+            Error::parameter(
+                "contour",
+                format!(
+                    "too tight{coarse} for {}° at {}",
+                    self.engagement,
+                    place(at)
+                ),
+            )
         };
         let first = &contour.pieces[0];
-        let mut poses = vec![steady_start(first, radius, rule).ok_or_else(|| too_tight(first.at(0.0).0))?];
+        let mut poses =
+            vec![steady_start(first, radius, rule).ok_or_else(|| too_tight(first.at(0.0).0))?];
         let (mut length, mut looked) = (0.1 * radius, Point::new(f64::MAX, 0.0));
         for piece in &contour.pieces {
-            let unset = Node { t: 0.0, at: poses[poses.len() - 1].at, velocity: Vec2::ZERO };
-            let mut step = Step { piece, from: unset, length, radius, rule };
-            step.from = step.node(0.0, unset.at).ok_or_else(|| too_tight(piece.at(0.0).0))?;
+            let unset = Node {
+                t: 0.0,
+                at: poses[poses.len() - 1].at,
+                velocity: Vec2::ZERO,
+            };
+            let mut step = Step {
+                piece,
+                from: unset,
+                length,
+                radius,
+                rule,
+            };
+            step.from = step
+                .node(0.0, unset.at)
+                .ok_or_else(|| too_tight(piece.at(0.0).0))?;
             let mut last = None;
             while step.from.t < piece.length() * (1.0 - 1e-12) {
-                let next =
-                    self.advance(&mut step, &mut length, last).ok_or_else(|| too_tight(piece.at(step.from.t).0))?;
+                let next = self
+                    .advance(&mut step, &mut length, last)
+                    .ok_or_else(|| too_tight(piece.at(step.from.t).0))?;
                 let pose = Pose::new(next.at, next.velocity.normalize());
                 if pose.at.distance(looked) > LOOK_ROUND * radius {
                     looked = pose.at;
-                    if contour.engagement(pose, radius) > self.engagement.to_radians() + IN_THE_WAY {
+                    if contour.engagement(pose, radius) > self.engagement.to_radians() + IN_THE_WAY
+                    {
                         return Err(too_tight(piece.at(next.t).0));
                     }
                 }
-                limits::check_limit("the number of points", poses.len() as f64, limits::VERTICES as f64)?;
+                limits::check_limit(
+                    "the number of points",
+                    poses.len() as f64,
+                    limits::VERTICES as f64,
+                )?;
                 poses.push(pose);
                 (last, step.from) = (Some((step.from.velocity, step.length)), next);
             }
         }
-        Ok(OffsetPath { poses, settings: *self })
+        Ok(OffsetPath {
+            poses,
+            settings: *self,
+        })
     }
 
     /// Takes one step. `wanted` carries the adaptive length from step to step.
-    fn advance(&self, step: &mut Step, wanted: &mut f64, last: Option<(Vec2, f64)>) -> Option<Node> {
+    fn advance(
+        &self,
+        step: &mut Step,
+        wanted: &mut f64,
+        last: Option<(Vec2, f64)>,
+    ) -> Option<Node> {
         let attempt = |step: &mut Step, longest: f64| {
             let left = step.piece.length() - step.from.t;
             step.length = left / (left / longest - 1e-9).ceil().max(1.0);
-            step.land(
-                self.integrator.mean_velocity(step, last.map(|(velocity, length)| (velocity, step.length / length)))?,
-            )
+            step.land(self.integrator.mean_velocity(
+                step,
+                last.map(|(velocity, length)| (velocity, step.length / length)),
+            )?)
         };
         let most = match self.stepping {
             Stepping::Fixed(length) => return attempt(step, length),
@@ -184,8 +233,8 @@ impl Offsetting {
             let next = attempt(step, *wanted);
             let before = Pose::new(step.from.at, step.from.velocity.normalize());
             let turn = next.map_or(f64::MAX, |next| before.turn_to(next.velocity).abs());
-            *wanted =
-                (step.length * (0.9 * most / turn).clamp(0.25, 2.0)).min(LONGEST_STEP * step.radius * step.rule.sine());
+            *wanted = (step.length * (0.9 * most / turn).clamp(0.25, 2.0))
+                .min(LONGEST_STEP * step.radius * step.rule.sine());
             if turn <= most {
                 *wanted = wanted.max(2.0 * SHORTEST_STEP * step.radius);
                 return next;
@@ -198,7 +247,9 @@ impl Offsetting {
         limits::check_range("tool", self.tool, 0.05, 500.0, "mm")?;
         limits::check_range("engagement", self.engagement, 1.0, 175.0, "degrees")?;
         match self.stepping {
-            Stepping::Fixed(length) => limits::check_range("step", length, 1e-6, limits::COORDINATE, "mm")?,
+            Stepping::Fixed(length) => {
+                limits::check_range("step", length, 1e-6, limits::COORDINATE, "mm")?
+            }
             Stepping::Adaptive(turn) => limits::check_range("step", turn, 1e-3, 90.0, "degrees")?,
         }
         contour.check()
@@ -217,19 +268,26 @@ fn steady_start(piece: &Piece, radius: f64, rule: Rule) -> Option<Pose> {
 impl OffsetPath {
     /// The points that the integrator found, each with the path's unit tangent there.
     pub fn points(&self) -> impl ExactSizeIterator<Item = ([f64; 2], [f64; 2])> {
-        self.poses.iter().map(|pose| ([pose.at.x, pose.at.y], [pose.heading.x, pose.heading.y]))
+        self.poses
+            .iter()
+            .map(|pose| ([pose.at.x, pose.at.y], [pose.heading.x, pose.heading.y]))
     }
 
     /// The joined path as a polyline, with `per_step` lines to each step.
     pub fn flatten(&self, per_step: usize) -> Vec<[f64; 2]> {
-        let mut points: Vec<_> = self.joined(per_step.max(1)).map(|pose| [pose.at.x, pose.at.y]).collect();
+        let mut points: Vec<_> = self
+            .joined(per_step.max(1))
+            .map(|pose| [pose.at.x, pose.at.y])
+            .collect();
         points.dedup_by(|a, b| (a[0] - b[0]).hypot(a[1] - b[1]) < 1e-12);
         points
     }
 
     /// The most that the engagement strays along the joined path, in degrees, measured against `contour`.
     pub fn engagement_error(&self, contour: &Contour) -> f64 {
-        let Offsetting { tool, engagement, .. } = self.settings;
+        let Offsetting {
+            tool, engagement, ..
+        } = self.settings;
         self.joined(6)
             .map(|pose| (contour.engagement(pose, tool / 2.0).to_degrees() - engagement).abs())
             .fold(0.0, f64::max)
@@ -237,11 +295,14 @@ impl OffsetPath {
 
     fn joined(&self, per_step: usize) -> impl Iterator<Item = Pose> {
         let between = move |pair: &[Pose], t: f64| match self.settings.join {
-            Join::Line => Pose::new(pair[0].at.lerp(pair[1].at, t), (pair[1].at - pair[0].at).normalize()),
+            Join::Line => Pose::new(
+                pair[0].at.lerp(pair[1].at, t),
+                (pair[1].at - pair[0].at).normalize(),
+            ),
             Join::Spline => spline_pose(pair[0], pair[1], t),
         };
-        self.poses
-            .windows(2)
-            .flat_map(move |pair| (0..=per_step).map(move |index| between(pair, index as f64 / per_step as f64)))
+        self.poses.windows(2).flat_map(move |pair| {
+            (0..=per_step).map(move |index| between(pair, index as f64 / per_step as f64))
+        })
     }
 }

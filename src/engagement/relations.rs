@@ -22,7 +22,11 @@ impl Surface {
             Self::Straight => Ok(0.0),
             Self::Concave(radius) | Self::Convex(radius) => {
                 check_range("radius", radius, 1e-6, f64::MAX, "mm")?;
-                Ok(if matches!(self, Self::Concave(_)) { 1.0 / radius } else { -1.0 / radius })
+                Ok(if matches!(self, Self::Concave(_)) {
+                    1.0 / radius
+                } else {
+                    -1.0 / radius
+                })
             }
         }
     }
@@ -44,11 +48,19 @@ pub fn stepover_for_engagement(tool: f64, engagement: f64, surface: Surface) -> 
     check_range("tool", tool, 1e-6, COORDINATE, "mm")?;
     check_range("engagement", engagement, 0.0, 180.0, "degrees")?;
     let (radius, curvature) = (tool / 2.0, surface.curvature()?);
-    let (ahead, across) = (radius * engagement.to_radians().sin(), radius * engagement.to_radians().cos());
-    let stepover = radius - across - curvature * ahead * ahead / (1.0 + (1.0 - (curvature * ahead).powi(2)).sqrt());
+    let (ahead, across) = (
+        radius * engagement.to_radians().sin(),
+        radius * engagement.to_radians().cos(),
+    );
+    let stepover = radius
+        - across
+        - curvature * ahead * ahead / (1.0 + (1.0 - (curvature * ahead).powi(2)).sqrt());
     match stepover >= 0.0 {
         true => Ok(stepover),
-        false => Err(Error::parameter("radius", format!("too tight to engage {engagement}° of a {tool} mm tool"))),
+        false => Err(Error::parameter(
+            "radius",
+            format!("too tight to engage {engagement}° of a {tool} mm tool"),
+        )),
     }
 }
 
@@ -66,6 +78,9 @@ pub fn engagement_for_stepover(tool: f64, stepover: f64, surface: Surface) -> Re
     let cosine = (gap - curvature * (gap * gap + radius * radius) / 2.0) / (radius * path_scale);
     match path_scale > 0.0 && cosine.abs() <= 1.0 + 1e-12 {
         true => Ok(cosine.clamp(-1.0, 1.0).acos().to_degrees()),
-        false => Err(Error::parameter("radius", format!("too tight for a {tool} mm tool at {stepover} mm stepover"))),
+        false => Err(Error::parameter(
+            "radius",
+            format!("too tight for a {tool} mm tool at {stepover} mm stepover"),
+        )),
     }
 }

@@ -13,7 +13,9 @@ pub(crate) struct Rule {
 impl Rule {
     /// `engagement` is in radians.
     pub fn new(engagement: f64) -> Self {
-        Self { turn: Vec2::new(engagement.sin(), engagement.cos()) }
+        Self {
+            turn: Vec2::new(engagement.sin(), engagement.cos()),
+        }
     }
 
     /// The path's tangent, given the unit vector from the tool's centre to the leading point of contact.

@@ -5,7 +5,11 @@ use kurbo::Vec2;
 /// The angle of `vector`, from -π to π.
 #[inline]
 pub(crate) fn angle_of(vector: Vec2) -> f64 {
-    if vector.x > 0.0 { libm::atan(vector.y / vector.x) } else { libm::atan2(vector.y, vector.x) }
+    if vector.x > 0.0 {
+        libm::atan(vector.y / vector.x)
+    } else {
+        libm::atan2(vector.y, vector.x)
+    }
 }
 
 /// The unit vector at `angle`.

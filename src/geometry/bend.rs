@@ -18,9 +18,17 @@ pub(crate) struct Bend {
 impl Bend {
     /// Ends that coincide make a full circle.
     pub fn new(from: Point, to: Point, centre: Point, clockwise: bool) -> Self {
-        let (start, end, sign) = (from - centre, to - centre, if clockwise { -1.0 } else { 1.0 });
+        let (start, end, sign) = (
+            from - centre,
+            to - centre,
+            if clockwise { -1.0 } else { 1.0 },
+        );
         let sweep = (sign * angle_of(Vec2::new(start.dot(end), start.cross(end)))).rem_euclid(TAU);
-        let sweep = if sweep * start.length() < 1e-7 { TAU } else { sweep };
+        let sweep = if sweep * start.length() < 1e-7 {
+            TAU
+        } else {
+            sweep
+        };
         Self {
             centre,
             radii: [start.length(), end.length()],

@@ -13,7 +13,10 @@ fn join(from: Pose, to: Pose, kink: f64) -> (Segment, Option<Segment>) {
     let along = chord.dot(from.heading + to.heading);
     let spread = 2.0 * (1.0 - from.heading.dot(to.heading));
     let tangent = chord.hypot2() / (along + (along * along + spread * chord.hypot2()).sqrt());
-    let first = Segment::through(from, from.at.midpoint(to.at) + (from.heading - to.heading) * (tangent / 2.0));
+    let first = Segment::through(
+        from,
+        from.at.midpoint(to.at) + (from.heading - to.heading) * (tangent / 2.0),
+    );
     (first, Some(Segment::through(first.end, to.at)))
 }
 
@@ -32,11 +35,16 @@ pub(crate) fn fit_arcs(
         let sweep = first.turn().abs() + second.map_or(0.0, |arc| arc.turn().abs());
         let good = |index: usize| {
             let at = poses[index].at;
-            let beside = second.as_ref().filter(|_| first.end.local(at).x > 0.0).unwrap_or(&first);
+            let beside = second
+                .as_ref()
+                .filter(|_| first.end.local(at).x > 0.0)
+                .unwrap_or(&first);
             beside.spans(at, 1e-9) && fits(beside, index)
         };
         // An attempt that fails nearly always fails at its middle or its quarters.
-        let mut likeliest = [2, 1, 3].into_iter().map(|quarter| from + (to - from) * quarter / 4);
+        let mut likeliest = [2, 1, 3]
+            .into_iter()
+            .map(|quarter| from + (to - from) * quarter / 4);
         (sweep < MAX_SWEEP && (to - from < 8 || likeliest.all(good)) && (from + 1..to).all(good))
             .then_some((first, second))
     };
@@ -58,7 +66,11 @@ pub(crate) fn fit_arcs(
         }
         let (first, second) = best.unwrap_or_else(|| join(poses[from], poses[good], kink));
         last_join = arcs.len();
-        for arc in [Some(first), second].into_iter().flatten().filter(|arc| arc.length > 1e-10) {
+        for arc in [Some(first), second]
+            .into_iter()
+            .flatten()
+            .filter(|arc| arc.length > 1e-10)
+        {
             if arc.turn().abs() <= MAX_SWEEP {
                 arcs.push(arc);
             } else {
@@ -80,9 +92,21 @@ mod tests {
         let pose = |x: f64| Pose::new(Point::new(x, x.sin()), Vec2::new(1.0, x.cos()).normalize());
         let poses: Vec<_> = (0..=600).map(|i| pose(f64::from(i) / 100.0)).collect();
         let mut arcs = Vec::new();
-        fit_arcs(&poses, 0.0, |arc, index| arc.side_of(poses[index].at).abs() < 1e-3, &mut arcs);
+        fit_arcs(
+            &poses,
+            0.0,
+            |arc, index| arc.side_of(poses[index].at).abs() < 1e-3,
+            &mut arcs,
+        );
         assert!(arcs.len() <= 24, "{} arcs", arcs.len());
-        assert!(arcs.windows(2).all(|pair| pair[0].end.turn_to(pair[1].start.heading).abs() < 1e-9));
-        assert!(poses.iter().all(|pose| arcs.iter().any(|arc| arc.distance_squared(pose.at) < 1e-6)));
+        assert!(
+            arcs.windows(2)
+                .all(|pair| pair[0].end.turn_to(pair[1].start.heading).abs() < 1e-9)
+        );
+        assert!(
+            poses
+                .iter()
+                .all(|pose| arcs.iter().any(|arc| arc.distance_squared(pose.at) < 1e-6))
+        );
     }
 }

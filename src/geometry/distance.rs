@@ -26,7 +26,10 @@ impl Segment {
     /// Whether `point` is nearer than `reach`. This takes no root and no branch.
     #[inline]
     pub fn is_within(&self, point: Point, reach: f64) -> bool {
-        let (off, bend) = (self.rough_side_of(point) + self.curvature / 2.0 * reach * reach, self.curvature * reach);
+        let (off, bend) = (
+            self.rough_side_of(point) + self.curvature / 2.0 * reach * reach,
+            self.curvature * reach,
+        );
         // Where the reach passes an arc's centre, that side has no bound.
         let beside = ((off < reach) | (bend > 1.0)) & ((off > -reach) | (bend < -1.0));
         let near = |end: Point| point.distance_squared(end) < reach * reach;
@@ -36,16 +39,33 @@ impl Segment {
     /// How far three points are from the segment, all at once.
     #[inline]
     pub fn distances(&self, [a, b, c]: [Point; 3]) -> [f64; 3] {
-        let (x, y) = (f64x4::from_array([a.x, b.x, c.x, c.x]), f64x4::from_array([a.y, b.y, c.y, c.y]));
+        let (x, y) = (
+            f64x4::from_array([a.x, b.x, c.x, c.x]),
+            f64x4::from_array([a.y, b.y, c.y, c.y]),
+        );
         let seen_from = |Pose { at, heading }| {
             let (x, y) = (x - at.x, y - at.y);
-            (x * heading.x + y * heading.y, y * heading.x - x * heading.y, x * x + y * y)
+            (
+                x * heading.x + y * heading.y,
+                y * heading.x - x * heading.y,
+                x * x + y * y,
+            )
         };
-        let ((ahead, left, to_start), (beyond, _, to_end)) = (seen_from(self.start), seen_from(self.end));
-        let (spans, twice_rough) = (ahead.simd_ge(0.0) & beyond.simd_le(0.0), left + left - to_start * self.curvature);
-        let root =
-            spans.select((1.0 - twice_rough * self.curvature).fast_max(f64x4::ZERO), to_start.fast_min(to_end)).sqrt();
-        let [a, b, c, _] = spans.select(twice_rough.abs() / (root + 1.0), root).to_array();
+        let ((ahead, left, to_start), (beyond, _, to_end)) =
+            (seen_from(self.start), seen_from(self.end));
+        let (spans, twice_rough) = (
+            ahead.simd_ge(0.0) & beyond.simd_le(0.0),
+            left + left - to_start * self.curvature,
+        );
+        let root = spans
+            .select(
+                (1.0 - twice_rough * self.curvature).fast_max(f64x4::ZERO),
+                to_start.fast_min(to_end),
+            )
+            .sqrt();
+        let [a, b, c, _] = spans
+            .select(twice_rough.abs() / (root + 1.0), root)
+            .to_array();
         [a, b, c]
     }
 
@@ -59,7 +79,9 @@ impl Segment {
         if self.spans(point, 0.0) {
             self.side_of(point).powi(2)
         } else {
-            point.distance_squared(self.start.at).min(point.distance_squared(self.end.at))
+            point
+                .distance_squared(self.start.at)
+                .min(point.distance_squared(self.end.at))
         }
     }
 
@@ -69,7 +91,10 @@ impl Segment {
         if self.curvature == 0.0 {
             return local.x;
         }
-        angle_of(Vec2::new(1.0 - self.curvature * local.y, self.curvature * local.x)) / self.curvature
+        angle_of(Vec2::new(
+            1.0 - self.curvature * local.y,
+            self.curvature * local.x,
+        )) / self.curvature
     }
 
     /// How far along the segment its nearest point to `point` is.

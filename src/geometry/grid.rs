@@ -21,27 +21,49 @@ impl<T: Default> Grid<T> {
     pub fn new(bounds: Rect, size: f64) -> Self {
         let count = |length: f64| ((length / size) as usize + 1).next_multiple_of(TILE);
         let (columns, rows) = (count(bounds.width()), count(bounds.height()));
-        let tiles = std::iter::repeat_with(|| None).take(columns * rows / (TILE * TILE)).collect();
-        Self { origin: bounds.origin(), size, per_mm: size.recip(), columns, rows, tiles }
+        let tiles = std::iter::repeat_with(|| None)
+            .take(columns * rows / (TILE * TILE))
+            .collect();
+        Self {
+            origin: bounds.origin(),
+            size,
+            per_mm: size.recip(),
+            columns,
+            rows,
+            tiles,
+        }
     }
 
     pub fn locate(&self, point: Point) -> (usize, usize) {
         let scaled = (point - self.origin) * self.per_mm;
-        ((scaled.x as u32 as usize).min(self.columns - 1), (scaled.y as u32 as usize).min(self.rows - 1))
+        (
+            (scaled.x as u32 as usize).min(self.columns - 1),
+            (scaled.y as u32 as usize).min(self.rows - 1),
+        )
     }
 
     /// The columns and rows that `area` touches.
     pub fn cover(&self, area: Rect) -> (Range<usize>, Range<usize>) {
-        let (low, high) = (self.locate(area.origin()), self.locate(Point::new(area.x1, area.y1)));
+        let (low, high) = (
+            self.locate(area.origin()),
+            self.locate(Point::new(area.x1, area.y1)),
+        );
         (low.0..high.0 + 1, low.1..high.1 + 1)
     }
 
     pub fn centre(&self, (column, row): (usize, usize)) -> Point {
-        self.origin + (self.size * (column as f64 + 0.5), self.size * (row as f64 + 0.5))
+        self.origin
+            + (
+                self.size * (column as f64 + 0.5),
+                self.size * (row as f64 + 0.5),
+            )
     }
 
     fn address(&self, (column, row): (usize, usize)) -> (usize, usize) {
-        (row / TILE * (self.columns / TILE) + column / TILE, row % TILE * TILE + column % TILE)
+        (
+            row / TILE * (self.columns / TILE) + column / TILE,
+            row % TILE * TILE + column % TILE,
+        )
     }
 
     pub fn get(&self, cell: (usize, usize)) -> Option<&T> {
@@ -58,7 +80,10 @@ impl<T: Default> Grid<T> {
     pub fn merge(&mut self, other: Self, mut merge: impl FnMut(&mut T, T)) {
         for (mine, theirs) in self.tiles.iter_mut().zip(other.tiles) {
             let Some(theirs) = theirs else { continue };
-            mine.get_or_insert_with(blank_tile).iter_mut().zip(*theirs).for_each(|(mine, theirs)| merge(mine, theirs));
+            mine.get_or_insert_with(blank_tile)
+                .iter_mut()
+                .zip(*theirs)
+                .for_each(|(mine, theirs)| merge(mine, theirs));
         }
     }
 

@@ -58,26 +58,46 @@ impl MedialAxis {
     }
 
     /// The axis of `points` along the `boundary`. Their gaps are within `spacing`, or under half the clearance there.
-    pub(crate) fn of_points(points: impl IntoIterator<Item = Point>, boundary: &Boundary, spacing: f64) -> Self {
-        let points = points.into_iter().map(|at| spade::mitigate_underflow(Point2::new(at.x, at.y))).collect();
+    pub(crate) fn of_points(
+        points: impl IntoIterator<Item = Point>,
+        boundary: &Boundary,
+        spacing: f64,
+    ) -> Self {
+        let points = points
+            .into_iter()
+            .map(|at| spade::mitigate_underflow(Point2::new(at.x, at.y)))
+            .collect();
         let Ok(mesh) = DelaunayTriangulation::<Point2<f64>>::bulk_load(points) else {
-            return Self { nodes: Vec::new(), edges: Vec::new() };
+            return Self {
+                nodes: Vec::new(),
+                edges: Vec::new(),
+            };
         };
         let (mut nodes, mut node_of_face) = (Vec::new(), vec![None; mesh.num_all_faces()]);
         for face in mesh.inner_faces() {
             let (centre, squared) = face.circumcircle();
             if squared.is_finite() && boundary.contains(Point::new(centre.x, centre.y)) {
                 node_of_face[face.index()] = Some(nodes.len());
-                nodes.push(Circle { centre: centre.into(), radius: squared.sqrt() });
+                nodes.push(Circle {
+                    centre: centre.into(),
+                    radius: squared.sqrt(),
+                });
             }
         }
         let edges = mesh.undirected_edges().filter_map(|edge| {
             let sides = [edge.as_directed().face(), edge.as_directed().rev().face()];
-            let pair = [node_of_face[sides[0].index()]?, node_of_face[sides[1].index()]?];
+            let pair = [
+                node_of_face[sides[0].index()]?,
+                node_of_face[sides[1].index()]?,
+            ];
             let clearance = nodes[pair[0]].radius.min(nodes[pair[1]].radius);
-            (edge.length_2().sqrt() > (LEAST_SEPARATION * clearance).max(1.01 * spacing)).then_some(pair)
+            (edge.length_2().sqrt() > (LEAST_SEPARATION * clearance).max(1.01 * spacing))
+                .then_some(pair)
         });
-        Self { edges: edges.collect(), nodes }
+        Self {
+            edges: edges.collect(),
+            nodes,
+        }
     }
 
     /// The inscribed circles that the skeleton runs through.
@@ -92,7 +112,10 @@ impl MedialAxis {
 
     /// The largest inscribed circle, unless the region is empty or narrower than the spacing.
     pub fn largest_circle(&self) -> Option<Circle> {
-        self.nodes.iter().copied().max_by(|a, b| a.radius.total_cmp(&b.radius))
+        self.nodes
+            .iter()
+            .copied()
+            .max_by(|a, b| a.radius.total_cmp(&b.radius))
     }
 
     /// The largest circle in `pocket`, at a spacing that suits its size and its width.
@@ -100,10 +123,17 @@ impl MedialAxis {
         let region = MultiPolygon::from(pocket.clone());
         let boundary = Boundary::new(&region);
         let perimeter = region::perimeter(&region);
-        let spacing = (pocket.unsigned_area() / perimeter / 20.0).max(perimeter / 20_000.0).max(1e-6);
-        let centre = Self::build(&region, &boundary, spacing).largest_circle().map(|circle| circle.point());
+        let spacing = (pocket.unsigned_area() / perimeter / 20.0)
+            .max(perimeter / 20_000.0)
+            .max(1e-6);
+        let centre = Self::build(&region, &boundary, spacing)
+            .largest_circle()
+            .map(|circle| circle.point());
         let centre = centre.unwrap_or_else(|| region::bounds(pocket).center());
-        Circle { centre: [centre.x, centre.y], radius: boundary.clearance(centre).max(0.0) }
+        Circle {
+            centre: [centre.x, centre.y],
+            radius: boundary.clearance(centre).max(0.0),
+        }
     }
 }
 
@@ -117,7 +147,10 @@ impl Circle {
 fn boundary_points(region: &MultiPolygon, spacing: f64) -> Vec<Point> {
     let mut points = Vec::new();
     for ring in region::rings(region) {
-        let edges = || ring.lines().map(|line| (point(line.start), point(line.end)));
+        let edges = || {
+            ring.lines()
+                .map(|line| (point(line.start), point(line.end)))
+        };
         let length: f64 = edges().map(|(from, to)| from.distance(to)).sum();
         let step = length / (length / spacing).ceil().max(8.0);
         let mut next = step / 2.0;

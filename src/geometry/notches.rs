@@ -14,9 +14,18 @@ const LOOK_AHEAD: usize = 48;
 const FEW_VERTICES: usize = 1000;
 
 /// `region` with each notch filled as far as the disc of an offset by `distance` would reach, to within `tolerance`.
-pub(crate) fn without_notches(region: &MultiPolygon, distance: f64, tolerance: f64) -> MultiPolygon {
-    let ring =
-        |ring: &LineString| if ring.0.len() < FEW_VERTICES { ring.clone() } else { bridged(ring, distance, tolerance) };
+pub(crate) fn without_notches(
+    region: &MultiPolygon,
+    distance: f64,
+    tolerance: f64,
+) -> MultiPolygon {
+    let ring = |ring: &LineString| {
+        if ring.0.len() < FEW_VERTICES {
+            ring.clone()
+        } else {
+            bridged(ring, distance, tolerance)
+        }
+    };
     map_rings(&region.orient(Direction::Default), ring)
 }
 
@@ -29,12 +38,19 @@ fn bridged(ring: &LineString, distance: f64, tolerance: f64) -> LineString {
         let (mut kept, mut rest) = (Vec::new(), &peaks[..]);
         while let [(from, rests), ahead @ ..] = rest {
             // What lies behind a bridge must be too small to hold the disc.
-            let near =
-                ahead.iter().take(LOOK_AHEAD).take_while(|next| next.0.distance(*from) < distance.abs() / 2.0).count();
+            let near = ahead
+                .iter()
+                .take(LOOK_AHEAD)
+                .take_while(|next| next.0.distance(*from) < distance.abs() / 2.0)
+                .count();
             let spans_notch = |&end: &usize| {
-                let (chord, centre) = (ahead[end].0 - *from, resting_centre(*from, ahead[end].0, distance));
+                let (chord, centre) = (
+                    ahead[end].0 - *from,
+                    resting_centre(*from, ahead[end].0, distance),
+                );
                 let is_behind = |at: Point| chord.cross(at - *from) * distance >= 0.0;
-                let is_outside_disc = |at: Point| at.distance_squared(centre) >= distance * distance;
+                let is_outside_disc =
+                    |at: Point| at.distance_squared(centre) >= distance * distance;
                 // A long edge can cut through the disc between two ends that are outside it.
                 let misses_disc = |pair: &[(Point, bool)]| {
                     let ((start, is_bridge), (end, _)) = (pair[0], pair[1]);
@@ -43,7 +59,9 @@ fn bridged(ring: &LineString, distance: f64, tolerance: f64) -> LineString {
                         || !Segment::line(start, end).is_within(centre, distance.abs() - tolerance)
                 };
                 let is_short = chord.length() <= flat;
-                ahead[..end].iter().all(|&(at, _)| is_behind(at) && (is_short || is_outside_disc(at)))
+                ahead[..end]
+                    .iter()
+                    .all(|&(at, _)| is_behind(at) && (is_short || is_outside_disc(at)))
                     && (is_short || rest[..end + 2].windows(2).all(misses_disc))
             };
             let end = (1..near).rfind(spans_notch);
@@ -60,7 +78,11 @@ fn bridged(ring: &LineString, distance: f64, tolerance: f64) -> LineString {
         let ((from, rests), (to, _)) = (pair[0], pair[1]);
         if rests && from.distance(to) > flat {
             let heading = (resting_centre(from, to, distance) - from).turn_90() / distance;
-            points.extend(Segment::through(Pose::new(from, heading), to).chunks(flat).map(|part| part.end.at));
+            points.extend(
+                Segment::through(Pose::new(from, heading), to)
+                    .chunks(flat)
+                    .map(|part| part.end.at),
+            );
         } else {
             points.push(to);
         }

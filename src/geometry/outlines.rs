@@ -16,18 +16,31 @@ pub(crate) struct Outlines {
 
 impl Outlines {
     pub fn new(rings: impl Into<MultiPolygon>) -> Self {
-        Self { rings: rings.into(), uncrossed: false, part: None }
+        Self {
+            rings: rings.into(),
+            uncrossed: false,
+            part: None,
+        }
     }
 
     #[cfg(feature = "files")]
     pub fn uncrossed(rings: MultiPolygon, part: Option<MultiPolygon>) -> Self {
-        Self { rings, uncrossed: true, part }
+        Self {
+            rings,
+            uncrossed: true,
+            part,
+        }
     }
 
     /// Round the outlines, and the part's edge; none if there are none.
     pub fn bounds(&self) -> Option<Rect> {
-        let regions = [&self.rings].into_iter().chain(&self.part).filter(|region| !region.0.is_empty());
-        regions.map(region::bounds).reduce(|all, more| all.union(more))
+        let regions = [&self.rings]
+            .into_iter()
+            .chain(&self.part)
+            .filter(|region| !region.0.is_empty());
+        regions
+            .map(region::bounds)
+            .reduce(|all, more| all.union(more))
     }
 
     pub fn rings(&self) -> &MultiPolygon {
@@ -41,8 +54,15 @@ impl Outlines {
 
     /// All that the outermost outlines go round.
     pub fn silhouette(&self) -> Result<MultiPolygon, Error> {
-        let region = self.part.clone().map_or_else(|| self.region("drawing"), Ok)?;
-        Ok(region::union_of(region.iter().flat_map(|polygon| region::filled(polygon.exterior()))))
+        let region = self
+            .part
+            .clone()
+            .map_or_else(|| self.region("drawing"), Ok)?;
+        Ok(region::union_of(
+            region
+                .iter()
+                .flat_map(|polygon| region::filled(polygon.exterior())),
+        ))
     }
 
     /// The region, nested afresh, if its coordinates are in range and its outlines do not cross.
@@ -54,11 +74,16 @@ impl Outlines {
                 "no outline lies inside the part's edge; without it, the outline itself is cut",
             ));
         }
-        let rings: Vec<_> = region::rings(&self.rings).filter(|ring| ring.0.len() > 3).collect();
+        let rings: Vec<_> = region::rings(&self.rings)
+            .filter(|ring| ring.0.len() > 3)
+            .collect();
         if !self.uncrossed
             && let Some(&at) = crossings(&rings, TOUCHING).first()
         {
-            return Err(Error::Drawing(format!("outlines of the {what} cross at {}", place(at))));
+            return Err(Error::Drawing(format!(
+                "outlines of the {what} cross at {}",
+                place(at)
+            )));
         }
         let nested = nest(rings.into_iter().cloned().collect(), TOUCHING);
         match nested.unsigned_area() > 0.0 {

@@ -30,23 +30,42 @@ const UNITS_PER_MM: f64 = 1e6;
 /// If a coordinate or the distance is not a number or out of range, or the tolerance is under 0.00001 mm.
 pub fn offset(region: &MultiPolygon, distance: f64, tolerance: f64) -> Result<MultiPolygon, Error> {
     check(region)?;
-    limits::check_range("distance", distance, -limits::COORDINATE, limits::COORDINATE, "mm")?;
+    limits::check_range(
+        "distance",
+        distance,
+        -limits::COORDINATE,
+        limits::COORDINATE,
+        "mm",
+    )?;
     limits::check_range("tolerance", tolerance, 1e-5, limits::COORDINATE, "mm")?;
     Ok(grow(region, distance, tolerance))
 }
 
 /// Refuses a region that is past a limit, or has a coordinate that is not a number.
 pub(crate) fn check(region: &MultiPolygon) -> Result<(), Error> {
-    limits::check_limit("the number of vertices", region.coords_count() as f64, limits::VERTICES as f64)?;
-    region.coords_iter().try_for_each(|at| limits::check_point(at.x, at.y))
+    limits::check_limit(
+        "the number of vertices",
+        region.coords_count() as f64,
+        limits::VERTICES as f64,
+    )?;
+    region
+        .coords_iter()
+        .try_for_each(|at| limits::check_point(at.x, at.y))
 }
 
 /// [`offset`] for input that has been checked.
 pub(crate) fn grow(region: &MultiPolygon, distance: f64, tolerance: f64) -> MultiPolygon {
-    let region = map_rings(&without_notches(region, distance, tolerance / 4.0), |ring| thinned(ring, tolerance / 4.0));
+    let region = map_rings(
+        &without_notches(region, distance, tolerance / 4.0),
+        |ring| thinned(ring, tolerance / 4.0),
+    );
     // Clipper rounds the number of steps in an arc, so a chord may stray by 2.25 times what it is told.
     let corner = Corner::Round(tolerance / 3.0 * UNITS_PER_MM);
-    from_units(&clipper::offset(&to_units(&region), distance * UNITS_PER_MM, corner))
+    from_units(&clipper::offset(
+        &to_units(&region),
+        distance * UNITS_PER_MM,
+        corner,
+    ))
 }
 
 /// What a disc of `radius` covers without leaving the region.
@@ -56,13 +75,21 @@ pub(crate) fn open(region: &MultiPolygon, radius: f64, tolerance: f64) -> MultiP
 
 /// The same with sharp corners kept, for a `distance` that is small beside the region.
 pub(crate) fn mitred(region: &MultiPolygon, distance: f64) -> MultiPolygon {
-    from_units(&clipper::offset(&to_units(region), distance * UNITS_PER_MM, Corner::Mitred(100.0)))
+    from_units(&clipper::offset(
+        &to_units(region),
+        distance * UNITS_PER_MM,
+        Corner::Mitred(100.0),
+    ))
 }
 
 /// The points within `distance` of any of `lines`, to within about `tolerance`.
 pub(crate) fn along(lines: geo::MultiLineString, distance: f64, tolerance: f64) -> MultiPolygon {
     let stray = tolerance * UNITS_PER_MM;
-    from_units(&clipper::along(&lines.map_coords(in_units), distance * UNITS_PER_MM, stray))
+    from_units(&clipper::along(
+        &lines.map_coords(in_units),
+        distance * UNITS_PER_MM,
+        stray,
+    ))
 }
 
 /// The union of `polygons`, which may overlap.
@@ -75,7 +102,11 @@ pub(crate) fn union(a: &MultiPolygon, b: &MultiPolygon) -> MultiPolygon {
 }
 
 pub(crate) fn difference(a: &MultiPolygon, b: &MultiPolygon) -> MultiPolygon {
-    if b.0.is_empty() { a.clone() } else { combine(Boolean::Difference, a, b) }
+    if b.0.is_empty() {
+        a.clone()
+    } else {
+        combine(Boolean::Difference, a, b)
+    }
 }
 
 pub(crate) fn intersection(a: &MultiPolygon, b: &MultiPolygon) -> MultiPolygon {
@@ -89,7 +120,11 @@ fn combine(boolean: Boolean, a: &MultiPolygon, b: &MultiPolygon) -> MultiPolygon
 /// What `rings` wind round, each the way that it runs. They may cross.
 pub(crate) fn enclosed(rings: impl Iterator<Item = LineString>) -> MultiPolygon {
     let rings: MultiPolygon = rings.map(|ring| Polygon::new(ring, Vec::new())).collect();
-    from_units(&clipper::combine(Boolean::Union, &scaled(&rings), &MultiPolygon(Vec::new())))
+    from_units(&clipper::combine(
+        Boolean::Union,
+        &scaled(&rings),
+        &MultiPolygon(Vec::new()),
+    ))
 }
 
 fn to_units(region: &MultiPolygon) -> MultiPolygon<i64> {
@@ -101,11 +136,17 @@ fn scaled(region: &MultiPolygon) -> MultiPolygon<i64> {
 }
 
 fn in_units(at: Coord) -> Coord<i64> {
-    Coord { x: (at.x * UNITS_PER_MM).round() as i64, y: (at.y * UNITS_PER_MM).round() as i64 }
+    Coord {
+        x: (at.x * UNITS_PER_MM).round() as i64,
+        y: (at.y * UNITS_PER_MM).round() as i64,
+    }
 }
 
 fn from_units(region: &MultiPolygon<i64>) -> MultiPolygon {
-    region.map_coords(|at| Coord { x: at.x as f64 / UNITS_PER_MM, y: at.y as f64 / UNITS_PER_MM })
+    region.map_coords(|at| Coord {
+        x: at.x as f64 / UNITS_PER_MM,
+        y: at.y as f64 / UNITS_PER_MM,
+    })
 }
 
 pub(crate) fn empty() -> MultiPolygon {
@@ -113,7 +154,9 @@ pub(crate) fn empty() -> MultiPolygon {
 }
 
 pub(crate) fn rectangle(area: Rect) -> MultiPolygon {
-    geo::Rect::new((area.x0, area.y0), (area.x1, area.y1)).to_polygon().into()
+    geo::Rect::new((area.x0, area.y0), (area.x1, area.y1))
+        .to_polygon()
+        .into()
 }
 
 /// All that `ring` goes round.
@@ -127,7 +170,9 @@ pub(crate) fn moved(region: &MultiPolygon, by: Vec2) -> MultiPolygon {
 
 /// The image in the X axis.
 pub(crate) fn mirrored(region: &MultiPolygon) -> MultiPolygon {
-    region.map_coords(|at| Coord { x: at.x, y: -at.y }).orient(Direction::Default)
+    region
+        .map_coords(|at| Coord { x: at.x, y: -at.y })
+        .orient(Direction::Default)
 }
 
 /// The points within `radius` of the line from `from` to `to`; a disc if they are the same.
@@ -135,19 +180,33 @@ pub(crate) fn capsule(from: Point, to: Point, radius: f64, tolerance: f64) -> Po
     let steps = (TAU / 4.0 / (1.0 - (tolerance / radius).min(0.1)).acos()).ceil() as u32;
     let start = (to - from).atan2() - TAU / 4.0;
     let end = |centre: Point, start: f64| {
-        (0..=steps)
-            .map(move |i| centre + Vec2::from_angle(start + TAU / 2.0 * f64::from(i) / f64::from(steps)) * radius)
+        (0..=steps).map(move |i| {
+            centre + Vec2::from_angle(start + TAU / 2.0 * f64::from(i) / f64::from(steps)) * radius
+        })
     };
-    Polygon::new(end(to, start).chain(end(from, start + TAU / 2.0)).map(coord).collect(), Vec::new())
+    Polygon::new(
+        end(to, start)
+            .chain(end(from, start + TAU / 2.0))
+            .map(coord)
+            .collect(),
+        Vec::new(),
+    )
 }
 
 pub(crate) fn rings(region: &MultiPolygon) -> impl Iterator<Item = &LineString> {
     region.iter().flat_map(polygon_rings)
 }
 
-pub(super) fn map_rings(region: &MultiPolygon, change: impl Fn(&LineString) -> LineString) -> MultiPolygon {
-    let polygon =
-        |polygon: &Polygon| Polygon::new(change(polygon.exterior()), polygon.interiors().iter().map(&change).collect());
+pub(super) fn map_rings(
+    region: &MultiPolygon,
+    change: impl Fn(&LineString) -> LineString,
+) -> MultiPolygon {
+    let polygon = |polygon: &Polygon| {
+        Polygon::new(
+            change(polygon.exterior()),
+            polygon.interiors().iter().map(&change).collect(),
+        )
+    };
     region.iter().map(polygon).collect()
 }
 
@@ -157,7 +216,9 @@ pub(crate) fn polygon_rings(polygon: &Polygon) -> impl Iterator<Item = &LineStri
 
 /// The edges of every ring, without those of no length.
 pub(crate) fn edges(region: &MultiPolygon) -> impl Iterator<Item = (Point, Point)> {
-    let lines = rings(region).flat_map(LineString::lines).filter(|line| line.start != line.end);
+    let lines = rings(region)
+        .flat_map(LineString::lines)
+        .filter(|line| line.start != line.end);
     lines.map(|line| (point(line.start), point(line.end)))
 }
 
@@ -166,7 +227,9 @@ pub(crate) fn perimeter(region: &MultiPolygon) -> f64 {
 }
 
 pub(crate) fn bounds<G: BoundingRect<f64, Output = Option<geo::Rect>>>(shape: &G) -> Rect {
-    shape.bounding_rect().map_or(Rect::ZERO, |rect| Rect::from_points(point(rect.min()), point(rect.max())))
+    shape.bounding_rect().map_or(Rect::ZERO, |rect| {
+        Rect::from_points(point(rect.min()), point(rect.max()))
+    })
 }
 
 pub(crate) fn point(coord: Coord) -> Point {
@@ -174,5 +237,8 @@ pub(crate) fn point(coord: Coord) -> Point {
 }
 
 pub(crate) fn coord(point: Point) -> Coord {
-    Coord { x: point.x, y: point.y }
+    Coord {
+        x: point.x,
+        y: point.y,
+    }
 }

@@ -14,10 +14,20 @@ const LONGEST_EDGE: f64 = 0.52;
 
 /// The circle that the corners of `ring` lie on, if they do.
 pub(crate) fn as_circle(ring: &LineString) -> Option<Circle> {
-    let centre = point(filled(ring).centroid().filter(|_| ring.0.len() > FEWEST_CORNERS)?.0);
+    let centre = point(
+        filled(ring)
+            .centroid()
+            .filter(|_| ring.0.len() > FEWEST_CORNERS)?
+            .0,
+    );
     let radii = || ring.coords().map(|&corner| point(corner).distance(centre));
     let radius = radii().sum::<f64>() / ring.0.len() as f64;
     let is_round = radii().all(|own| (own - radius).abs() <= CORNER_SHARE * radius + SLACK)
-        && ring.lines().all(|edge| point(edge.start).distance(point(edge.end)) <= LONGEST_EDGE * radius);
-    is_round.then_some(Circle { centre: [centre.x, centre.y], radius })
+        && ring
+            .lines()
+            .all(|edge| point(edge.start).distance(point(edge.end)) <= LONGEST_EDGE * radius);
+    is_round.then_some(Circle {
+        centre: [centre.x, centre.y],
+        radius,
+    })
 }

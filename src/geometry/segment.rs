@@ -9,7 +9,10 @@ pub(crate) const MAX_SWEEP: f64 = 3.0;
 
 /// Turns `vector` by the angle whose cosine and sine are `by`.
 pub(crate) fn rotate(vector: Vec2, by: Vec2) -> Vec2 {
-    Vec2::new(vector.x * by.x - vector.y * by.y, vector.x * by.y + vector.y * by.x)
+    Vec2::new(
+        vector.x * by.x - vector.y * by.y,
+        vector.x * by.y + vector.y * by.x,
+    )
 }
 
 /// A position with a direction of travel.
@@ -32,7 +35,10 @@ impl Pose {
 
     /// The unit vector ahead whose part to the left is `across`.
     pub fn towards_rim(self, across: f64) -> Vec2 {
-        rotate(self.heading, Vec2::new((1.0 - across * across).sqrt(), across))
+        rotate(
+            self.heading,
+            Vec2::new((1.0 - across * across).sqrt(), across),
+        )
     }
 
     /// `point` as (ahead, left).
@@ -47,7 +53,10 @@ impl Pose {
 
     /// The turn to `heading`, from -π to π, positive to the left.
     pub fn turn_to(self, heading: Vec2) -> f64 {
-        angle_of(Vec2::new(self.heading.dot(heading), self.heading.cross(heading)))
+        angle_of(Vec2::new(
+            self.heading.dot(heading),
+            self.heading.cross(heading),
+        ))
     }
 
     pub fn reversed(self) -> Self {
@@ -56,7 +65,10 @@ impl Pose {
 
     /// The image in the X axis.
     pub fn mirrored(self) -> Self {
-        Self::new(Point::new(self.at.x, -self.at.y), Vec2::new(self.heading.x, -self.heading.y))
+        Self::new(
+            Point::new(self.at.x, -self.at.y),
+            Vec2::new(self.heading.x, -self.heading.y),
+        )
     }
 
     /// Where `distance` of travel at `curvature` ends.
@@ -66,7 +78,10 @@ impl Pose {
         }
         let half_turn = unit_at(curvature * distance / 2.0);
         let chord = rotate(self.heading, half_turn);
-        Self::new(self.at + chord * (2.0 * half_turn.y / curvature), rotate(chord, half_turn))
+        Self::new(
+            self.at + chord * (2.0 * half_turn.y / curvature),
+            rotate(chord, half_turn),
+        )
     }
 }
 
@@ -82,7 +97,12 @@ pub(crate) struct Segment {
 
 impl Segment {
     pub fn new(start: Pose, curvature: f64, length: f64) -> Self {
-        Self { start, end: start.advanced(curvature, length), curvature, length }
+        Self {
+            start,
+            end: start.advanced(curvature, length),
+            curvature,
+            length,
+        }
     }
 
     /// The points must differ.
@@ -90,7 +110,12 @@ impl Segment {
         let length = from.distance(to);
         debug_assert!(length > 0.0);
         let heading = (to - from) / length;
-        Self { start: Pose::new(from, heading), end: Pose::new(to, heading), curvature: 0.0, length }
+        Self {
+            start: Pose::new(from, heading),
+            end: Pose::new(to, heading),
+            curvature: 0.0,
+            length,
+        }
     }
 
     /// The arc that leaves `start` along its heading and ends at `to`.
@@ -98,11 +123,21 @@ impl Segment {
         let local = start.local(to);
         let squared = local.hypot2();
         if local.y.abs() <= 1e-10 * local.x || squared == 0.0 {
-            return Self { start, end: Pose::new(to, start.heading), curvature: 0.0, length: local.x };
+            return Self {
+                start,
+                end: Pose::new(to, start.heading),
+                curvature: 0.0,
+                length: local.x,
+            };
         }
         let curvature = 2.0 * local.y / squared;
         let heading = rotate(start.heading, rotate(local, local) / squared);
-        Self { start, end: Pose::new(to, heading), curvature, length: 2.0 * angle_of(local) / curvature }
+        Self {
+            start,
+            end: Pose::new(to, heading),
+            curvature,
+            length: 2.0 * angle_of(local) / curvature,
+        }
     }
 
     /// An arc of any sweep, in equal parts.
@@ -110,7 +145,10 @@ impl Segment {
         let count = (curvature.abs() * length / MAX_SWEEP).ceil().max(1.0);
         let part = length / count;
         let first = Self::new(start, curvature, part);
-        std::iter::successors(Some(first), move |last| Some(Self::new(last.end, curvature, part))).take(count as usize)
+        std::iter::successors(Some(first), move |last| {
+            Some(Self::new(last.end, curvature, part))
+        })
+        .take(count as usize)
     }
 
     pub fn turn(&self) -> f64 {
@@ -125,14 +163,31 @@ impl Segment {
         let sum = self.start.heading + self.end.heading;
         let cosine = sum.length() / 2.0;
         let heading = sum / (2.0 * cosine);
-        let sagitta = self.curvature * self.start.at.distance_squared(self.end.at) / (4.0 * (1.0 + cosine));
-        Pose::new(self.start.at.midpoint(self.end.at) - heading.turn_90() * sagitta, heading)
+        let sagitta =
+            self.curvature * self.start.at.distance_squared(self.end.at) / (4.0 * (1.0 + cosine));
+        Pose::new(
+            self.start.at.midpoint(self.end.at) - heading.turn_90() * sagitta,
+            heading,
+        )
     }
 
     pub fn part(&self, from: f64, to: f64) -> Self {
-        let start = if from > 0.0 { self.pose_at(from) } else { self.start };
-        let end = if to < self.length { self.pose_at(to) } else { self.end };
-        Self { start, end, curvature: self.curvature, length: to - from }
+        let start = if from > 0.0 {
+            self.pose_at(from)
+        } else {
+            self.start
+        };
+        let end = if to < self.length {
+            self.pose_at(to)
+        } else {
+            self.end
+        };
+        Self {
+            start,
+            end,
+            curvature: self.curvature,
+            length: to - from,
+        }
     }
 
     /// Equal parts no longer than `longest`.
@@ -141,17 +196,36 @@ impl Segment {
         let length = self.length / count as f64;
         let mut start = self.start;
         (1..=count).map(move |index| {
-            let end = if index == count { self.end } else { self.pose_at(index as f64 * length) };
-            Self { start: std::mem::replace(&mut start, end), end, curvature: self.curvature, length }
+            let end = if index == count {
+                self.end
+            } else {
+                self.pose_at(index as f64 * length)
+            };
+            Self {
+                start: std::mem::replace(&mut start, end),
+                end,
+                curvature: self.curvature,
+                length,
+            }
         })
     }
 
     pub fn reversed(&self) -> Self {
-        Self { start: self.end.reversed(), end: self.start.reversed(), curvature: -self.curvature, ..*self }
+        Self {
+            start: self.end.reversed(),
+            end: self.start.reversed(),
+            curvature: -self.curvature,
+            ..*self
+        }
     }
 
     pub fn mirrored(&self) -> Self {
-        Self { start: self.start.mirrored(), end: self.end.mirrored(), curvature: -self.curvature, ..*self }
+        Self {
+            start: self.start.mirrored(),
+            end: self.end.mirrored(),
+            curvature: -self.curvature,
+            ..*self
+        }
     }
 
     /// The parallel curve `distance` to the left, unless that reaches the arc's centre.
@@ -181,14 +255,25 @@ mod tests {
     use std::f64::consts::FRAC_PI_2;
 
     fn quarter() -> Segment {
-        Segment::new(Pose::new(Point::new(2.0, 0.0), Vec2::new(0.0, 1.0)), 0.5, 2.0 * FRAC_PI_2)
+        Segment::new(
+            Pose::new(Point::new(2.0, 0.0), Vec2::new(0.0, 1.0)),
+            0.5,
+            2.0 * FRAC_PI_2,
+        )
     }
 
     #[test]
     fn an_arc_through_a_point_is_the_arc_that_ends_there() {
         let arc = Segment::through(quarter().start, Point::new(0.0, 2.0));
-        assert!((arc.length - quarter().length).abs() < 1e-12 && (arc.curvature - 0.5).abs() < 1e-12);
+        assert!(
+            (arc.length - quarter().length).abs() < 1e-12 && (arc.curvature - 0.5).abs() < 1e-12
+        );
         assert!((arc.end.heading - Vec2::new(-1.0, 0.0)).length() < 1e-12);
-        assert!(arc.middle().at.distance(Point::new(2f64.sqrt(), 2f64.sqrt())) < 1e-12);
+        assert!(
+            arc.middle()
+                .at
+                .distance(Point::new(2f64.sqrt(), 2f64.sqrt()))
+                < 1e-12
+        );
     }
 }

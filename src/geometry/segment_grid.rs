@@ -29,19 +29,33 @@ impl<T: Copy> SegmentGrid<T> {
     /// A grid for segments no longer than `longest`.
     pub fn new(bounds: Rect, longest: f64) -> Self {
         let rounding = ROUNDING * (bounds.size().max_side() + longest);
-        Self { cells: Grid::new(bounds, CELL * longest), origin: bounds.center(), longest, rounding }
+        Self {
+            cells: Grid::new(bounds, CELL * longest),
+            origin: bounds.center(),
+            longest,
+            rounding,
+        }
     }
 
     pub fn insert(&mut self, segment: Segment, tag: T) {
         let middle = segment.middle().at;
         let disc = Disc::new(middle - self.origin, segment.length / 2.0 + self.rounding);
-        self.cells.get_mut(self.cells.locate(middle)).push(disc, Placed { middle, segment, tag });
+        self.cells.get_mut(self.cells.locate(middle)).push(
+            disc,
+            Placed {
+                middle,
+                segment,
+                tag,
+            },
+        );
     }
 
     /// The columns and rows in which to search within `radius` of `centre`, and the disc to search for.
     fn search(&self, centre: Point, radius: f64) -> (Range<usize>, Range<usize>, Disc) {
         let reach = radius + self.longest / 2.0;
-        let (columns, rows) = self.cells.cover(Rect::from_points(centre, centre).inflate(reach, reach));
+        let (columns, rows) = self
+            .cells
+            .cover(Rect::from_points(centre, centre).inflate(reach, reach));
         (columns, rows, Disc::new(centre - self.origin, radius))
     }
 
@@ -56,11 +70,20 @@ impl<T: Copy> SegmentGrid<T> {
 
     /// Whether `test` holds for any of the segments that [`Self::visit`] would see.
     #[inline]
-    pub fn any<'a>(&'a self, centre: Point, radius: f64, mut test: impl FnMut(&'a Placed<T>) -> bool) -> bool {
+    pub fn any<'a>(
+        &'a self,
+        centre: Point,
+        radius: f64,
+        mut test: impl FnMut(&'a Placed<T>) -> bool,
+    ) -> bool {
         let (columns, rows, disc) = self.search(centre, radius);
         for row in rows {
             for column in columns.clone() {
-                if self.cells.get((column, row)).is_some_and(|shelf| shelf.any(disc, &mut test)) {
+                if self
+                    .cells
+                    .get((column, row))
+                    .is_some_and(|shelf| shelf.any(disc, &mut test))
+                {
                     return true;
                 }
             }
@@ -83,12 +106,17 @@ impl<T: Copy> SegmentGrid<T> {
     where
         T: PartialEq,
     {
-        let holds = |shelf: &Shelf<_>, disc, placed: &Placed<T>| shelf.any(disc, &mut |other| other == placed);
+        let holds = |shelf: &Shelf<_>, disc, placed: &Placed<T>| {
+            shelf.any(disc, &mut |other| other == placed)
+        };
         let (mut only_mine, mut only_theirs) = (Vec::new(), Vec::new());
         self.cells.merge(other.cells, |mine, theirs| {
             if mine.items().ne(theirs.items()) {
                 only_theirs.extend(
-                    theirs.iter().filter(|&(disc, placed)| !holds(mine, disc, placed)).map(|(_, placed)| *placed),
+                    theirs
+                        .iter()
+                        .filter(|&(disc, placed)| !holds(mine, disc, placed))
+                        .map(|(_, placed)| *placed),
                 );
                 mine.retain_all(|disc, placed| {
                     let common = holds(&theirs, disc, placed);

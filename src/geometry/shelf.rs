@@ -22,13 +22,20 @@ pub(crate) struct Disc {
 
 impl Disc {
     pub fn new(centre: Vec2, radius: f64) -> Self {
-        Self { x: centre.x as f32, y: centre.y as f32, radius: radius as f32 }
+        Self {
+            x: centre.x as f32,
+            y: centre.y as f32,
+            radius: radius as f32,
+        }
     }
 
     /// The least disc about the same centre that holds `other` too.
     pub fn widened_round(self, other: Self) -> Self {
         let apart = ((self.x - other.x).powi(2) + (self.y - other.y).powi(2)).sqrt();
-        Self { radius: self.radius.max(apart + other.radius), ..self }
+        Self {
+            radius: self.radius.max(apart + other.radius),
+            ..self
+        }
     }
 }
 
@@ -84,7 +91,11 @@ pub(crate) struct Shelf<T> {
 
 impl<T> Default for Shelf<T> {
     fn default() -> Self {
-        Self { blocks: Vec::new(), places: 0, gaps: 0 }
+        Self {
+            blocks: Vec::new(),
+            places: 0,
+            gaps: 0,
+        }
     }
 }
 
@@ -95,8 +106,11 @@ impl<T: Copy> Shelf<T> {
 
     fn get(&self, place: usize) -> Option<(Disc, &T)> {
         let (block, lane) = (&self.blocks[place / LANES], place % LANES);
-        let disc =
-            Disc { x: block.x.as_array()[lane], y: block.y.as_array()[lane], radius: block.radius.as_array()[lane] };
+        let disc = Disc {
+            x: block.x.as_array()[lane],
+            y: block.y.as_array()[lane],
+            radius: block.radius.as_array()[lane],
+        };
         (!disc.radius.is_nan()).then_some((disc, &block.items[lane]))
     }
 
@@ -117,8 +131,17 @@ impl<T: Copy> Shelf<T> {
             self.retain_all(|_, _| true);
         }
         if self.places.is_multiple_of(LANES) {
-            self.blocks.reserve_exact(if self.blocks.is_empty() { FIRST_BLOCKS } else { 0 });
-            self.blocks.push(Block { x: f32x8::ZERO, y: f32x8::ZERO, radius: f32x8::splat(GAP), items: [item; LANES] });
+            self.blocks.reserve_exact(if self.blocks.is_empty() {
+                FIRST_BLOCKS
+            } else {
+                0
+            });
+            self.blocks.push(Block {
+                x: f32x8::ZERO,
+                y: f32x8::ZERO,
+                radius: f32x8::splat(GAP),
+                items: [item; LANES],
+            });
         }
         self.set(self.places, disc, item);
         self.places += 1;
@@ -128,7 +151,9 @@ impl<T: Copy> Shelf<T> {
     pub fn replace_last(&mut self, join: impl FnOnce(Disc, T) -> Option<(Disc, T)>) -> bool {
         let last = self.places.checked_sub(1).and_then(|place| self.get(place));
         let joined = last.and_then(|(disc, &item)| join(disc, item));
-        joined.inspect(|&(disc, item)| self.set(self.places - 1, disc, item)).is_some()
+        joined
+            .inspect(|&(disc, item)| self.set(self.places - 1, disc, item))
+            .is_some()
     }
 
     fn batches(&self) -> std::ops::Range<usize> {
@@ -160,7 +185,11 @@ impl<T: Copy> Shelf<T> {
     /// The first that `find` makes of the items whose discs meet `disc`, going from the newest.
     #[inline]
     pub fn find_newest<U>(&self, disc: Disc, mut find: impl FnMut(T) -> Option<U>) -> Option<U> {
-        self.batches().rev().find_map(|batch| self.meeting(batch, disc).rev().find_map(|place| find(*self.item(place))))
+        self.batches().rev().find_map(|batch| {
+            self.meeting(batch, disc)
+                .rev()
+                .find_map(|place| find(*self.item(place)))
+        })
     }
 
     /// Drops the items whose discs meet `disc` and for which `keep` fails.

@@ -17,14 +17,17 @@ pub(crate) fn smooth_ring(ring: &LineString, tolerance: f64, straight: f64) -> V
         .collect();
     let setback = |before: &Segment, after: &Segment| {
         let turn = before.end.turn_to(after.start.heading).abs();
-        (tolerance / (turn / 4.0).tan()).min(before.length / 2.0).min(after.length / 2.0)
+        (tolerance / (turn / 4.0).tan())
+            .min(before.length / 2.0)
+            .min(after.length / 2.0)
     };
     let count = edges.len();
     if count < 3 {
         return Vec::new();
     }
     // Starting on the longest edge puts the seam where the fit would break anyway.
-    let Some(first) = (0..count).max_by(|&a, &b| edges[a].length.total_cmp(&edges[b].length)) else {
+    let Some(first) = (0..count).max_by(|&a, &b| edges[a].length.total_cmp(&edges[b].length))
+    else {
         return Vec::new();
     };
     let (mut segments, mut run) = (Vec::new(), Vec::new());
@@ -34,7 +37,12 @@ pub(crate) fn smooth_ring(ring: &LineString, tolerance: f64, straight: f64) -> V
         let to = edge.length - setback(edge, &edges[(index + 1) % count]);
         run.push(edge.pose_at(from));
         if index == first + count || to - from > straight {
-            fit_arcs(&run, 1e-9, |arc, index| follows(arc, &run[index - 1..=index + 1], tolerance), &mut segments);
+            fit_arcs(
+                &run,
+                1e-9,
+                |arc, index| follows(arc, &run[index - 1..=index + 1], tolerance),
+                &mut segments,
+            );
             run.clear();
             if index < first + count {
                 segments.push(edge.part(from, to));
@@ -54,19 +62,32 @@ pub(crate) fn smoothly_grown(region: &MultiPolygon, distance: f64, tolerance: f6
     let offset = |ring: &LineString| {
         let chords = |piece: Segment| {
             let radius = (piece.curvature.recip() + distance).abs();
-            let count =
-                if piece.curvature == 0.0 { 1.0 } else { piece.turn().abs() * (radius / tolerance / 4.0).sqrt() };
+            let count = if piece.curvature == 0.0 {
+                1.0
+            } else {
+                piece.turn().abs() * (radius / tolerance / 4.0).sqrt()
+            };
             piece.chunks(piece.length / count.max(1.0))
         };
-        let pieces = smooth_ring(ring, tolerance, distance / 3.0).into_iter().flat_map(chords);
-        pieces.map(|piece| coord(piece.start.beside(-distance))).collect()
+        let pieces = smooth_ring(ring, tolerance, distance / 3.0)
+            .into_iter()
+            .flat_map(chords);
+        pieces
+            .map(|piece| coord(piece.start.beside(-distance)))
+            .collect()
     };
     region::enclosed(region::rings(region).map(offset))
 }
 
 /// Whether `arc` keeps within half of `tolerance` about the middle one of three `poses`.
 fn follows(arc: &Segment, poses: &[Pose], tolerance: f64) -> bool {
-    let (pose, gap) = (poses[1], poses[1].at.distance(poses[0].at).max(poses[1].at.distance(poses[2].at)));
+    let (pose, gap) = (
+        poses[1],
+        poses[1]
+            .at
+            .distance(poses[0].at)
+            .max(poses[1].at.distance(poses[2].at)),
+    );
     // An arc that crosses at an angle bulges on its way to the next pose, by about a sixth of this.
     let lean = (arc.heading_at(pose.at) - pose.heading).length() * gap;
     arc.side_of(pose.at).abs().max(lean / 6.0) <= tolerance / 2.0

@@ -8,17 +8,25 @@ use kurbo::Point;
 
 /// `ring` with few of its vertices, and within `tolerance` of all of them. A ring that would vanish stays as it is.
 pub(crate) fn thinned(ring: &LineString, tolerance: f64) -> LineString {
-    let Some(&first) = ring.0.first() else { return ring.clone() };
+    let Some(&first) = ring.0.first() else {
+        return ring.clone();
+    };
     let (mut kept, mut from, mut ends) = (vec![first], 0, vec![ring.0.len() - 1]);
     while let Some(&to) = ends.last() {
         let (start, end) = (point(ring[from]), point(ring[to]));
         let per_length = start.distance_squared(end).max(f64::MIN_POSITIVE).recip();
         let stray = |at: Point| {
-            at.distance_squared(start.lerp(end, ((at - start).dot(end - start) * per_length).clamp(0.0, 1.0)))
+            at.distance_squared(start.lerp(
+                end,
+                ((at - start).dot(end - start) * per_length).clamp(0.0, 1.0),
+            ))
         };
         let strays = (from + 1..to).map(|index| (index, stray(point(ring[index]))));
-        let furthest =
-            strays.fold((to, tolerance * tolerance), |most, next| if next.1 > most.1 { next } else { most }).0;
+        let furthest = strays
+            .fold((to, tolerance * tolerance), |most, next| {
+                if next.1 > most.1 { next } else { most }
+            })
+            .0;
         if furthest < to {
             ends.push(furthest);
         } else {
@@ -27,7 +35,11 @@ pub(crate) fn thinned(ring: &LineString, tolerance: f64) -> LineString {
             from = to;
         }
     }
-    if kept.len() < 4 { ring.clone() } else { LineString(kept) }
+    if kept.len() < 4 {
+        ring.clone()
+    } else {
+        LineString(kept)
+    }
 }
 
 #[cfg(test)]
@@ -38,8 +50,10 @@ mod tests {
     #[test]
     fn it_keeps_what_geo_keeps() {
         let vertex = |index: u32| {
-            let (angle, radius) =
-                (f64::from(index % 500) * 0.012_56, 10.0 + f64::from(index % 500 * 7919 % 101) * 1e-3);
+            let (angle, radius) = (
+                f64::from(index % 500) * 0.012_56,
+                10.0 + f64::from(index % 500 * 7919 % 101) * 1e-3,
+            );
             (radius * angle.cos(), radius * angle.sin())
         };
         let ring: LineString = (0..=500).map(vertex).collect();

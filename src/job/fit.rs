@@ -17,14 +17,22 @@ const SETBACK: f64 = 1.08;
 
 /// `room`, where the tool may go, with the oversize and the dogbones that `operation` asks for.
 pub(super) fn fitted(room: MultiPolygon, operation: &Operation, tolerance: f64) -> MultiPolygon {
-    let room = if operation.path.oversize == 0.0 { room } else { region::mitred(&room, operation.path.oversize) };
+    let room = if operation.path.oversize == 0.0 {
+        room
+    } else {
+        region::mitred(&room, operation.path.oversize)
+    };
     if !operation.path.dogbone {
         return room;
     }
     let radius = operation.tool.diameter / 2.0;
     let mut reliefs = Vec::new();
     for ring in region::rings(&room.orient(Direction::Default)) {
-        let corners: Vec<Point> = thinned(ring, tolerance).coords().skip(1).map(|&at| region::point(at)).collect();
+        let corners: Vec<Point> = thinned(ring, tolerance)
+            .coords()
+            .skip(1)
+            .map(|&at| region::point(at))
+            .collect();
         for (index, &corner) in corners.iter().enumerate() {
             let arriving = corner - corners[(index + corners.len() - 1) % corners.len()];
             let leaving = corners[(index + 1) % corners.len()] - corner;

@@ -61,16 +61,30 @@ pub(super) struct Bounds<'a> {
 
 impl Scope {
     pub fn new(operation: &Operation, bounds: Bounds) -> Result<Self, Error> {
-        let Bounds { workpiece, tolerance, .. } = bounds;
-        let mut stock = operation.blank.stock.as_ref().map(|stock| stock.region("stock")).transpose()?;
+        let Bounds {
+            workpiece,
+            tolerance,
+            ..
+        } = bounds;
+        let mut stock = operation
+            .blank
+            .stock
+            .as_ref()
+            .map(|stock| stock.region("stock"))
+            .transpose()?;
         let blank = stock.as_ref().or(workpiece.extent.as_ref());
         let room = ROOM_OUTSIDE * operation.tool.diameter / 2.0 + operation.path.stock_to_leave;
         let (goal, drawn) = match (&operation.model, operation.kind) {
             (Some(model), _) => {
                 let round_the_stock = round_boss(&region::empty(), blank, room)?;
-                let boundary = operation.pocket.bounds().map(|_| operation.pocket.region("boundary")).transpose()?;
-                let drawn =
-                    boundary.map(|boundary| intersection(&boundary, &round_the_stock)).unwrap_or(round_the_stock);
+                let boundary = operation
+                    .pocket
+                    .bounds()
+                    .map(|_| operation.pocket.region("boundary"))
+                    .transpose()?;
+                let drawn = boundary
+                    .map(|boundary| intersection(&boundary, &round_the_stock))
+                    .unwrap_or(round_the_stock);
                 (Goal::Model(Solid::new(model, operation)), drawn)
             }
             (_, OperationKind::Face) => {
@@ -87,17 +101,29 @@ impl Scope {
             }
             (_, OperationKind::Bore) => {
                 let bores = bores(operation, bounds)?;
-                let discs = discs(bores.iter().map(|bore| (bore.point(), bore.radius)), tolerance);
+                let discs = discs(
+                    bores.iter().map(|bore| (bore.point(), bore.radius)),
+                    tolerance,
+                );
                 (Goal::Bores(bores), discs)
             }
             (_, OperationKind::Drill) => {
                 let points = drill_points(operation)?;
-                let discs = discs(points.iter().map(|&point| (point, operation.tool.diameter / 2.0)), tolerance);
+                let discs = discs(
+                    points
+                        .iter()
+                        .map(|&point| (point, operation.tool.diameter / 2.0)),
+                    tolerance,
+                );
                 (Goal::Drills(points), discs)
             }
             _ => {
                 let drawn = operation.pocket.region("pocket")?;
-                let drawn = if operation.blank.outside { round_boss(&drawn, blank, room)? } else { drawn };
+                let drawn = if operation.blank.outside {
+                    round_boss(&drawn, blank, room)?
+                } else {
+                    drawn
+                };
                 (Goal::Pocket, fitted(drawn, operation, tolerance))
             }
         };
@@ -108,7 +134,10 @@ impl Scope {
 impl Solid {
     fn new(model: &Model, operation: &Operation) -> Self {
         let (tool, leave) = (&operation.tool, operation.path.stock_to_leave);
-        let step = operation.levels.step_up.unwrap_or((STEP_UP * tool.diameter / 2.0).max(tool.corner_radius));
+        let step = operation
+            .levels
+            .step_up
+            .unwrap_or((STEP_UP * tool.diameter / 2.0).max(tool.corner_radius));
         Self {
             model: model.clone(),
             leave,
@@ -119,26 +148,39 @@ impl Solid {
 }
 
 fn discs(circles: impl Iterator<Item = (Point, f64)>, tolerance: f64) -> MultiPolygon {
-    region::union_of(circles.map(|(centre, radius)| region::capsule(centre, centre, radius, tolerance / 4.0)))
+    region::union_of(
+        circles.map(|(centre, radius)| region::capsule(centre, centre, radius, tolerance / 4.0)),
+    )
 }
 
 /// The outlines, which must all be circles with nothing in them.
 fn circles(operation: &Operation) -> Result<Vec<Circle>, Error> {
     let circle = |hole: &geo::Polygon| {
-        as_circle(hole.exterior()).filter(|_| hole.interiors().is_empty()).ok_or_else(|| {
-            let at = place(region::point(hole.exterior()[0]));
-            Error::Drawing(format!("the outline at {at} is no round hole; choose the holes with --circles A..B"))
-        })
+        as_circle(hole.exterior())
+            .filter(|_| hole.interiors().is_empty())
+            .ok_or_else(|| {
+                let at = place(region::point(hole.exterior()[0]));
+                Error::Drawing(format!(
+                    "the outline at {at} is no round hole; choose the holes with --circles A..B"
+                ))
+            })
     };
-    operation.pocket.region("drawing")?.iter().map(circle).collect()
+    operation
+        .pocket
+        .region("drawing")?
+        .iter()
+        .map(circle)
+        .collect()
 }
 
 fn drill_points(operation: &Operation) -> Result<Vec<Point>, Error> {
     let mut points = operation.drilling.points.clone();
     let drill = operation.tool.diameter;
-    for circle in
-        if points.is_empty() || operation.pocket.bounds().is_some() { circles(operation)? } else { Vec::new() }
-    {
+    for circle in if points.is_empty() || operation.pocket.bounds().is_some() {
+        circles(operation)?
+    } else {
+        Vec::new()
+    } {
         if drill > 2.0 * circle.radius + DRILL_SLACK {
             let problem = format!(
                 "the {drill} mm drill is larger than the {:.3} mm hole at {}",
@@ -158,14 +200,20 @@ fn bores(operation: &Operation, bounds: Bounds) -> Result<Vec<Circle>, Error> {
     let tool = operation.tool.diameter;
     let sized = |circle: Circle| {
         let radius = circle.radius + operation.path.oversize;
-        let leave = if operation.finishes() { 0.0 } else { bounds.leave };
+        let leave = if operation.finishes() {
+            0.0
+        } else {
+            bounds.leave
+        };
         match 2.0 * (radius - leave) >= SMALLEST_BORE * tool {
             true => Ok(Circle { radius, ..circle }),
             false => {
                 let at = place(circle.point());
                 Err(Error::parameter(
                     "tool",
-                    format!("the hole at {at} has no room for a helix with the {tool} mm tool; drill it"),
+                    format!(
+                        "the hole at {at} has no room for a helix with the {tool} mm tool; drill it"
+                    ),
                 ))
             }
         }

@@ -99,7 +99,13 @@ pub(crate) struct Entry {
 
 impl Default for Entry {
     fn default() -> Self {
-        Self { ramp_angle: 3.0, ramp_feed: None, helix_diameter: None, starts: Vec::new(), predrilled: Vec::new() }
+        Self {
+            ramp_angle: 3.0,
+            ramp_feed: None,
+            helix_diameter: None,
+            starts: Vec::new(),
+            predrilled: Vec::new(),
+        }
     }
 }
 

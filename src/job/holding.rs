@@ -37,7 +37,11 @@ pub(crate) struct Hold {
 impl Hold {
     /// Where stock may stand as high as its top.
     pub fn shaded(&self) -> MultiPolygon {
-        if self.shade > 0.0 { grow(&self.region, self.shade, self.shade / 1000.0) } else { self.region.clone() }
+        if self.shade > 0.0 {
+            grow(&self.region, self.shade, self.shade / 1000.0)
+        } else {
+            self.region.clone()
+        }
     }
 }
 
@@ -52,7 +56,9 @@ struct Underside {
 
 /// Tells each of `recipes` whether it goes through the stock, and gives it the skin that it needs.
 pub(super) fn hold(recipes: &mut [Recipe], workpiece: &Workpiece) {
-    let Some(bottom) = workpiece.bottom.or_else(|| presumed_bottom(recipes)) else { return };
+    let Some(bottom) = workpiece.bottom.or_else(|| presumed_bottom(recipes)) else {
+        return;
+    };
     let goes_through = |recipe: &Recipe| recipe.floor() <= bottom + 1e-3;
     if workpiece.held_below || !recipes.iter().any(goes_through) {
         return;
@@ -75,20 +81,29 @@ pub(super) fn hold(recipes: &mut [Recipe], workpiece: &Workpiece) {
         if recipe.may_set_free() {
             underside.material = difference(&underside.material, &removed);
             let loose = underside.loose(&underside.material, neck);
-            underside.material = difference(&underside.material, &grow(&loose, 1.5 * neck, neck / 10.0));
+            underside.material =
+                difference(&underside.material, &grow(&loose, 1.5 * neck, neck / 10.0));
             continue;
         }
         let skin = underside.cut(areas, &removed, neck);
         if !skin.0.is_empty() {
             let top = ((bottom + thickness) * 1e3).round() / 1e3;
-            recipe.skin = Some(Hold { region: skin, top, shade: 0.0 });
+            recipe.skin = Some(Hold {
+                region: skin,
+                top,
+                shade: 0.0,
+            });
         }
     }
 }
 
 /// A profile is taken to go through a stock of no known thickness, unless other milling goes well below it.
 fn presumed_bottom(recipes: &[Recipe]) -> Option<f64> {
-    let milling = || recipes.iter().filter(|recipe| !matches!(recipe.goal, Goal::Drills(_)));
+    let milling = || {
+        recipes
+            .iter()
+            .filter(|recipe| !matches!(recipe.goal, Goal::Drills(_)))
+    };
     let lowest = milling().map(Recipe::floor).reduce(f64::min)?;
     let profiles = milling().filter(|recipe| matches!(recipe.goal, Goal::Profile(_)));
     let depths = profiles.map(|recipe| recipe.top - recipe.operation.levels.depth);
@@ -105,7 +120,10 @@ impl Recipe<'_> {
     fn cut_through(&self, workpiece: &Workpiece, bottom: f64) -> (MultiPolygon, MultiPolygon) {
         let (areas, removed) = match &self.goal {
             Goal::Model(solid) => {
-                let areas = difference(&self.drawn, &Shadows::new(&solid.model).above(bottom + FLATNESS));
+                let areas = difference(
+                    &self.drawn,
+                    &Shadows::new(&solid.model).above(bottom + FLATNESS),
+                );
                 (areas.clone(), areas)
             }
             Goal::Profile(profile) if self.is_slotted() => {
@@ -115,19 +133,42 @@ impl Recipe<'_> {
             Goal::Profile(profile) => (self.drawn.clone(), difference(&self.drawn, &profile.tabs)),
             _ => (self.drawn.clone(), self.drawn.clone()),
         };
-        (areas, workpiece.clear_of_fixtures(&removed, &self.operation.tool, self.floor(), self.tolerance))
+        (
+            areas,
+            workpiece.clear_of_fixtures(
+                &removed,
+                &self.operation.tool,
+                self.floor(),
+                self.tolerance,
+            ),
+        )
     }
 }
 
 impl Underside {
     fn new(recipes: &[Recipe], workpiece: &Workpiece, bottom: f64) -> Self {
-        let known = recipes.iter().map(|recipe| &recipe.drawn).chain(&workpiece.extent).map(region::bounds);
-        let margin = recipes.iter().map(|recipe| recipe.radius).fold(1.0, f64::max);
-        let frame = known.reduce(|all, more| all.union(more)).unwrap_or_default().inflate(margin, margin);
+        let known = recipes
+            .iter()
+            .map(|recipe| &recipe.drawn)
+            .chain(&workpiece.extent)
+            .map(region::bounds);
+        let margin = recipes
+            .iter()
+            .map(|recipe| recipe.radius)
+            .fold(1.0, f64::max);
+        let frame = known
+            .reduce(|all, more| all.union(more))
+            .unwrap_or_default()
+            .inflate(margin, margin);
         let all = region::rectangle(frame.inflate(margin, margin));
         Self {
             material: workpiece.standing(&all, bottom),
-            grips: region::union_of(workpiece.fixtures.iter().flat_map(|fixture| fixture.grip(bottom))),
+            grips: region::union_of(
+                workpiece
+                    .fixtures
+                    .iter()
+                    .flat_map(|fixture| fixture.grip(bottom)),
+            ),
             blank: workpiece.blank(&all).unwrap_or(all),
             frame,
         }
@@ -144,13 +185,26 @@ impl Underside {
                 break;
             }
             if spares_holes {
-                loose = loose.iter().flat_map(|piece| region::filled(piece.exterior())).collect();
+                loose = loose
+                    .iter()
+                    .flat_map(|piece| region::filled(piece.exterior()))
+                    .collect();
             }
             let rim = |piece: &Polygon| {
-                difference(&grow(&piece.clone().into(), 2.0 * neck, neck / 10.0), &piece.clone().into())
+                difference(
+                    &grow(&piece.clone().into(), 2.0 * neck, neck / 10.0),
+                    &piece.clone().into(),
+                )
             };
             let rims = region::union_of(loose.iter().flat_map(rim));
-            skin = union(&skin, &areas.iter().filter(|area| overlaps(area, &rims)).cloned().collect());
+            skin = union(
+                &skin,
+                &areas
+                    .iter()
+                    .filter(|area| overlaps(area, &rims))
+                    .cloned()
+                    .collect(),
+            );
             left = difference(&self.material, &difference(removed, &skin));
         }
         self.material = left;
@@ -167,21 +221,34 @@ impl Underside {
         let edges: Vec<MultiPolygon> = self.blank.iter().map(edge).collect();
         let is_loose = |piece: &Polygon| {
             let whole = MultiPolygon::from(piece.clone());
-            let keeps =
-                |edge: &MultiPolygon| intersection(edge, &whole).unsigned_area() > KEPT_EDGE * edge.unsigned_area();
+            let keeps = |edge: &MultiPolygon| {
+                intersection(edge, &whole).unsigned_area() > KEPT_EDGE * edge.unsigned_area()
+            };
             piece.unsigned_area() + neck * (region::perimeter(&whole) + 3.0 * neck) > CHIP / 2.0
                 && self.frame.contains_rect(region::bounds(piece))
                 && !overlaps(piece, &self.grips)
                 && !edges.iter().any(keeps)
         };
         let cores = shrunk(material, neck);
-        let thin = material.iter().filter(|piece| !overlaps(piece, &cores)).cloned().collect();
-        shrunk(&thin, SLIVER).into_iter().chain(cores).filter(is_loose).collect()
+        let thin = material
+            .iter()
+            .filter(|piece| !overlaps(piece, &cores))
+            .cloned()
+            .collect();
+        shrunk(&thin, SLIVER)
+            .into_iter()
+            .chain(cores)
+            .filter(is_loose)
+            .collect()
     }
 }
 
 fn overlaps(area: &Polygon, others: &MultiPolygon) -> bool {
     let bounds = region::bounds(area);
-    let near: MultiPolygon = others.iter().filter(|other| region::bounds(*other).overlaps(bounds)).cloned().collect();
+    let near: MultiPolygon = others
+        .iter()
+        .filter(|other| region::bounds(*other).overlaps(bounds))
+        .cloned()
+        .collect();
     !near.0.is_empty() && !intersection(&near, &area.clone().into()).0.is_empty()
 }

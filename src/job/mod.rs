@@ -22,6 +22,10 @@ pub(crate) use goal::{Goal, Solid};
 pub(crate) use groups::{Hole, Predrill, Slot};
 pub(crate) use holding::{CHIP, Hold, KEPT_EDGE};
 pub(crate) use profile::Profile;
-pub(crate) use reach::{CORNER, SHORTEST_SLOT, geometric_tolerance, largest_tool, rounded_centres, swept};
-pub(crate) use recipe::{MOST_ALLOWANCE, Recipe, Shop, usual_allowance, usual_helix_radius, usual_stepdown};
+pub(crate) use reach::{
+    CORNER, SHORTEST_SLOT, geometric_tolerance, largest_tool, rounded_centres, swept,
+};
+pub(crate) use recipe::{
+    MOST_ALLOWANCE, Recipe, Shop, usual_allowance, usual_helix_radius, usual_stepdown,
+};
 pub(crate) use stock::{describe_stock, round_boss};

@@ -1,6 +1,8 @@
 //! One tool's work on one set of outlines, or on a model.
 
-use super::groups::{Blank, Cut, Drilling, Entry, Hole, Levels, Path, Physics, Predrill, Profiling, Slot};
+use super::groups::{
+    Blank, Cut, Drilling, Entry, Hole, Levels, Path, Physics, Predrill, Profiling, Slot,
+};
 use super::{Coolant, Direction, Effort, OperationKind, Order, SlotPattern, Strategy};
 use crate::cutting::{Material, Taylor};
 use crate::engagement::{Engagement, Integrator};
@@ -49,7 +51,13 @@ impl Operation {
     /// Clears `pocket` to `depth` below the stock's top. No default is safe for any of these.
     ///
     /// `feed` is that of a straight cut at the nominal engagement. Other feeds follow from it.
-    pub fn new(pocket: impl Into<MultiPolygon>, tool: Tool, depth: f64, feed: f64, rpm: f64) -> Self {
+    pub fn new(
+        pocket: impl Into<MultiPolygon>,
+        tool: Tool,
+        depth: f64,
+        feed: f64,
+        rpm: f64,
+    ) -> Self {
         Self {
             pocket: Outlines::new(pocket),
             model: None,
@@ -58,8 +66,15 @@ impl Operation {
             tool,
             profiling: Profiling::default(),
             drilling: Drilling::default(),
-            cut: Cut { feed, rpm, ..Cut::default() },
-            levels: Levels { depth, ..Levels::default() },
+            cut: Cut {
+                feed,
+                rpm,
+                ..Cut::default()
+            },
+            levels: Levels {
+                depth,
+                ..Levels::default()
+            },
             path: Path::default(),
             entry: Entry::default(),
             blank: Blank::default(),
@@ -81,7 +96,10 @@ impl Operation {
     /// # Ok::<(), pocketmill::Error>(())
     /// ```
     pub fn model(model: Model, tool: Tool, feed: f64, rpm: f64) -> Self {
-        Self { model: Some(model), ..Self::new(region::empty(), tool, f64::INFINITY, feed, rpm) }
+        Self {
+            model: Some(model),
+            ..Self::new(region::empty(), tool, f64::INFINITY, feed, rpm)
+        }
     }
 
     /// Keeps the tool that roughs a model within `outline`.
@@ -108,7 +126,11 @@ impl Operation {
     /// Has `drill` open each of a pocket's entries first, at the places that the planner picks.
     #[must_use]
     pub fn predrill(mut self, drill: Tool, feed: f64, rpm: f64) -> Self {
-        self.drilling.predrill = Some(Predrill { tool: drill, feed, rpm });
+        self.drilling.predrill = Some(Predrill {
+            tool: drill,
+            feed,
+            rpm,
+        });
         self
     }
 
@@ -119,8 +141,18 @@ impl Operation {
     pub fn slot(mut self, length: f64, width: f64, pattern: SlotPattern) -> Result<Self, Error> {
         limits::check_range("length", length, 0.01, 1e5, "mm")?;
         limits::check_range("width", width, 0.05, 1e4, "mm")?;
-        self.pocket = Outlines::new(region::capsule(Point::ZERO, Point::new(length, 0.0), width / 2.0, 2e-4));
-        self.path.slot = Some(Slot { start: Point::ZERO, length, width, pattern });
+        self.pocket = Outlines::new(region::capsule(
+            Point::ZERO,
+            Point::new(length, 0.0),
+            width / 2.0,
+            2e-4,
+        ));
+        self.path.slot = Some(Slot {
+            start: Point::ZERO,
+            length,
+            width,
+            pattern,
+        });
         Ok(self)
     }
 
@@ -141,13 +173,21 @@ impl Operation {
     /// Adds a hole that is already drilled to full depth, for the tool to go down.
     #[must_use]
     pub fn predrilled(self, x: f64, y: f64, diameter: f64) -> Self {
-        self.with_hole(Hole { centre: Point::new(x, y), diameter, depth: None })
+        self.with_hole(Hole {
+            centre: Point::new(x, y),
+            diameter,
+            depth: None,
+        })
     }
 
     /// Adds a hole that is already drilled to `depth` below the top, at its full diameter. The tool ramps on from there.
     #[must_use]
     pub fn predrilled_to(self, x: f64, y: f64, diameter: f64, depth: f64) -> Self {
-        self.with_hole(Hole { centre: Point::new(x, y), diameter, depth: Some(depth) })
+        self.with_hole(Hole {
+            centre: Point::new(x, y),
+            diameter,
+            depth: Some(depth),
+        })
     }
 
     /// Moves the model, and every place in plan that the operation names.
@@ -155,11 +195,21 @@ impl Operation {
         self.model = self.model.as_ref().map(|model| model.moved(by));
         let by = Vec2::new(by[0], by[1]);
         self.pocket.shift(by);
-        self.drilling.points.iter_mut().chain(&mut self.profiling.tab_points).for_each(|point| *point += by);
-        self.blank.stock.iter_mut().for_each(|stock| stock.shift(by));
+        self.drilling
+            .points
+            .iter_mut()
+            .chain(&mut self.profiling.tab_points)
+            .for_each(|point| *point += by);
+        self.blank
+            .stock
+            .iter_mut()
+            .for_each(|stock| stock.shift(by));
         self.path.slot.iter_mut().for_each(|slot| slot.start += by);
         self.entry.starts.iter_mut().for_each(|start| *start += by);
-        self.entry.predrilled.iter_mut().for_each(|hole| hole.centre += by);
+        self.entry
+            .predrilled
+            .iter_mut()
+            .for_each(|hole| hole.centre += by);
     }
 
     pub(crate) fn with_hole(mut self, hole: Hole) -> Self {

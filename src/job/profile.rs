@@ -47,9 +47,15 @@ pub(crate) struct Track {
 
 impl Profile {
     pub(super) fn new(operation: &Operation, bounds: Bounds) -> Result<Self, Error> {
-        let Bounds { leave, tolerance, .. } = bounds;
+        let Bounds {
+            leave, tolerance, ..
+        } = bounds;
         let radius = operation.tool.diameter / 2.0;
-        let width = operation.profiling.channel_width.unwrap_or(SLOT_BAND * radius) + leave;
+        let width = operation
+            .profiling
+            .channel_width
+            .unwrap_or(SLOT_BAND * radius)
+            + leave;
         let corner = operation.tool.corner_radius;
         let edge = operation.pocket.part.clone();
         let is_outside = edge.is_some() || operation.blank.outside;
@@ -68,9 +74,13 @@ impl Profile {
             band = region::intersection(&band, &frame(3.0));
         }
         if let Some(only) = &operation.profiling.only {
-            let (only, near) = (Boundary::new(only), SAME_OUTLINE + operation.path.oversize.abs());
+            let (only, near) = (
+                Boundary::new(only),
+                SAME_OUTLINE + operation.path.oversize.abs(),
+            );
             let is_on = |ring: &LineString| {
-                ring.lines().any(|side| only.is_near(region::point((side.start + side.end) / 2.0), near))
+                ring.lines()
+                    .any(|side| only.is_near(region::point((side.start + side.end) / 2.0), near))
             };
             band.0.retain(|band| region::polygon_rings(band).any(is_on));
         }
@@ -85,11 +95,19 @@ impl Profile {
             tabbed_core: None,
             spared: region::empty(),
         };
-        let middle = if operation.profiling.channel_width.is_some() { width / 2.0 } else { leave + radius };
+        let middle = if operation.profiling.channel_width.is_some() {
+            width / 2.0
+        } else {
+            leave + radius
+        };
         let tracks = profile.tracks(middle, tolerance);
         tabs::lay_out(&mut profile, &tracks, width, operation, bounds)?;
         if operation.profiling.channel_width.is_none() {
-            profile.spared = grow(&profile.room, corner - SURELY_CLEARED * radius - leave, tolerance);
+            profile.spared = grow(
+                &profile.room,
+                corner - SURELY_CLEARED * radius - leave,
+                tolerance,
+            );
         } else if !operation.finishes() {
             profile.channel = Some(profile.band_within(leave, tolerance / 3.0));
         }
@@ -106,25 +124,41 @@ impl Profile {
     }
 
     /// What a tool of `radius` cuts as a slot, `leave` from the outlines, after a lap `allowance` further out.
-    pub(super) fn slots(&self, radius: f64, leave: f64, allowance: f64, tolerance: f64) -> MultiPolygon {
+    pub(super) fn slots(
+        &self,
+        radius: f64,
+        leave: f64,
+        allowance: f64,
+        tolerance: f64,
+    ) -> MultiPolygon {
         let centres = grow(&self.room, -leave - radius, tolerance);
         let beyond = grow(&centres, -allowance - radius, tolerance);
-        intersection(&self.band, &difference(&grow(&centres, radius, tolerance), &beyond))
+        intersection(
+            &self.band,
+            &difference(&grow(&centres, radius, tolerance), &beyond),
+        )
     }
 
     /// What stays in the band, beside the `leave`, because a tool of `radius` does not fit.
     pub fn out_of_reach(&self, radius: f64, leave: f64, tolerance: f64) -> MultiPolygon {
         // With a margin for the errors of offsetting, so that a clean wall shows no slivers.
-        let reached = grow(&grow(&self.room, -leave - radius, tolerance), radius + 4.0 * tolerance, tolerance);
+        let reached = grow(
+            &grow(&self.room, -leave - radius, tolerance),
+            radius + 4.0 * tolerance,
+            tolerance,
+        );
         difference(&self.band_within(leave, tolerance), &reached)
     }
 
     /// Those at `distance` from the outlines.
     pub fn tracks(&self, distance: f64, tolerance: f64) -> Vec<Track> {
         let centres = grow(&self.room, -distance, tolerance);
-        let own_rings = centres.iter().flat_map(|polygon| region::polygon_rings(polygon).enumerate());
-        let rings: Vec<(bool, Polygon)> =
-            own_rings.map(|(index, ring)| (index > 0, Polygon::new(ring.clone(), Vec::new()))).collect();
+        let own_rings = centres
+            .iter()
+            .flat_map(|polygon| region::polygon_rings(polygon).enumerate());
+        let rings: Vec<(bool, Polygon)> = own_rings
+            .map(|(index, ring)| (index > 0, Polygon::new(ring.clone(), Vec::new())))
+            .collect();
         let boxes: Vec<Rect> = rings.iter().map(|(_, ring)| region::bounds(ring)).collect();
         let track = |(index, (is_round_a_part, ring)): (usize, &(bool, Polygon))| {
             let goes_round = |&other: &usize| {
@@ -133,11 +167,21 @@ impl Profile {
                     && rings[other].1.contains(&ring.exterior()[0])
             };
             let nesting = (0..rings.len()).filter(goes_round).count();
-            Track { ring: ring.exterior().clone(), is_round_a_part: *is_round_a_part, nesting }
+            Track {
+                ring: ring.exterior().clone(),
+                is_round_a_part: *is_round_a_part,
+                nesting,
+            }
         };
         let band = Boundary::new(&self.band);
         let is_the_frame = |track: &Track| self.is_outside && track.nesting == 0;
-        let is_wanted = |track: &Track| !is_the_frame(track) && band.contains(region::point(track.ring[0]));
-        rings.iter().enumerate().map(track).filter(is_wanted).collect()
+        let is_wanted =
+            |track: &Track| !is_the_frame(track) && band.contains(region::point(track.ring[0]));
+        rings
+            .iter()
+            .enumerate()
+            .map(track)
+            .filter(is_wanted)
+            .collect()
     }
 }

@@ -18,7 +18,11 @@ pub(crate) fn geometric_tolerance(radius: f64) -> f64 {
 
 /// The largest tool, to a hundredth of a millimetre, that has room to work in a circle of `radius`.
 pub(crate) fn largest_tool(radius: f64, slotting: bool) -> f64 {
-    let room = if slotting { 1.0 + SHORTEST_SLOT / 2.0 } else { 1.005 + CORNER };
+    let room = if slotting {
+        1.0 + SHORTEST_SLOT / 2.0
+    } else {
+        1.005 + CORNER
+    };
     ((200.0 * radius / room).floor() / 100.0).max(0.0)
 }
 
@@ -33,8 +37,14 @@ pub(crate) fn rounded_centres(
 ) -> MultiPolygon {
     let tolerance = geometric_tolerance(radius) / 3.0;
     // A hair more, so that the errors of smoothing fall more on the side of leaving stock.
-    let core = grow(pocket, -(leave + radius + CORNER * radius + tolerance), tolerance);
-    let core = within.map(|within| intersection(&core, within)).unwrap_or(core);
+    let core = grow(
+        pocket,
+        -(leave + radius + CORNER * radius + tolerance),
+        tolerance,
+    );
+    let core = within
+        .map(|within| intersection(&core, within))
+        .unwrap_or(core);
     grow(&core, CORNER * radius, tolerance / 2.0)
 }
 

@@ -120,8 +120,20 @@ pub(crate) struct Shop<'a> {
 
 impl<'a> Recipe<'a> {
     /// `unit` is the program's last digit, mm.
-    pub fn new(operation: &'a Operation, shop: Shop, unit: f64, caution: u8) -> Result<Self, Error> {
-        let Operation { tool, cut, path, entry, physics, .. } = operation;
+    pub fn new(
+        operation: &'a Operation,
+        shop: Shop,
+        unit: f64,
+        caution: u8,
+    ) -> Result<Self, Error> {
+        let Operation {
+            tool,
+            cut,
+            path,
+            entry,
+            physics,
+            ..
+        } = operation;
         let machine = shop.machine;
         tool.check()?;
         let radius = tool.diameter / 2.0;
@@ -130,10 +142,16 @@ impl<'a> Recipe<'a> {
         operation.check(engagement, stepover)?;
 
         let finishes = operation.finishes() && operation.model.is_none();
-        let finest = if finishes { (FINISH_TOLERANCE * stepover).max(1e-4) } else { f64::MAX };
+        let finest = if finishes {
+            (FINISH_TOLERANCE * stepover).max(1e-4)
+        } else {
+            f64::MAX
+        };
         let tolerance = geometric_tolerance(radius).min(finest);
         let leave = match path.stock_to_leave {
-            _ if operation.model.is_some() || matches!(operation.kind, OperationKind::Drill | OperationKind::Face) => {
+            _ if operation.model.is_some()
+                || matches!(operation.kind, OperationKind::Drill | OperationKind::Face) =>
+            {
                 0.0
             }
             0.0 if finishes => usual_allowance(stepover),
@@ -143,7 +161,14 @@ impl<'a> Recipe<'a> {
         let floor = floor_of(operation, top, shop.workpiece);
         let Scope { goal, drawn, stock } = Scope::new(
             operation,
-            Bounds { workpiece: shop.workpiece, earlier: shop.earlier, top, floor, leave, tolerance },
+            Bounds {
+                workpiece: shop.workpiece,
+                earlier: shop.earlier,
+                top,
+                floor,
+                leave,
+                tolerance,
+            },
         )?;
 
         // The chip stays as it is when the spindle's range changes the speed.
@@ -152,11 +177,21 @@ impl<'a> Recipe<'a> {
         let feed = cut.feed * pace;
         // The models of force and life are those of milling.
         let is_drill = operation.kind == OperationKind::Drill;
-        let edge =
-            Edge::new(tool, Some(rpm), physics.material.filter(|_| !is_drill), physics.taylor.filter(|_| !is_drill))?;
-        let limits = if is_drill { &machine.without_limits_on_effort() } else { machine };
+        let edge = Edge::new(
+            tool,
+            Some(rpm),
+            physics.material.filter(|_| !is_drill),
+            physics.taylor.filter(|_| !is_drill),
+        )?;
+        let limits = if is_drill {
+            &machine.without_limits_on_effort()
+        } else {
+            machine
+        };
 
-        let return_engagement = path.return_engagement.map_or(RETURN_SHARE * engagement, f64::to_radians);
+        let return_engagement = path
+            .return_engagement
+            .map_or(RETURN_SHARE * engagement, f64::to_radians);
         let aim = |angle: f64| {
             let for_rounding = (rounding_lean(unit, radius, angle) - HARMLESS_LEAN).max(0.0);
             (angle - for_rounding).max(angle / 2.0) * (1.0 - CAUTION * f64::from(caution))
@@ -183,11 +218,19 @@ impl<'a> Recipe<'a> {
             aim: aim(engagement),
             return_engagement: path.both_ways.then_some(aim(return_engagement)),
             stepover,
-            min_radius: path.min_radius.unwrap_or(full_feed_radius.clamp(MIN_RADIUS.0 * radius, MIN_RADIUS.1 * radius)),
-            helix_radius: entry.helix_diameter.map_or(usual_helix_radius(tool), |diameter| diameter / 2.0),
+            min_radius: path
+                .min_radius
+                .unwrap_or(full_feed_radius.clamp(MIN_RADIUS.0 * radius, MIN_RADIUS.1 * radius)),
+            helix_radius: entry
+                .helix_diameter
+                .map_or(usual_helix_radius(tool), |diameter| diameter / 2.0),
             // Coming down from a lift, the tool can graze a sliver that a level link would only brush.
             lift: if caution == 0 { path.lift } else { 0.0 },
-            allowance: if finishes { leave.min(most_allowance) } else { 0.0 },
+            allowance: if finishes {
+                leave.min(most_allowance)
+            } else {
+                0.0
+            },
             leave: if finishes { 0.0 } else { leave },
             left_before: leave,
             tolerance,
@@ -256,8 +299,13 @@ impl<'a> Recipe<'a> {
 
     /// The deepest pass at full width, mm.
     pub fn slot_depth(&self) -> f64 {
-        let at_nominal_rate = self.removal_rate() / (2.0 * self.radius * self.feeds.chip.min(self.feeds.nominal));
-        self.operation.profiling.slot_depth.unwrap_or(at_nominal_rate.min(self.radius)).min(self.deepest_level())
+        let at_nominal_rate =
+            self.removal_rate() / (2.0 * self.radius * self.feeds.chip.min(self.feeds.nominal));
+        self.operation
+            .profiling
+            .slot_depth
+            .unwrap_or(at_nominal_rate.min(self.radius))
+            .min(self.deepest_level())
     }
 
     /// How many passes a slot takes through `height`.
@@ -266,7 +314,10 @@ impl<'a> Recipe<'a> {
     }
 
     pub fn hole_floor(&self, hole: &Hole) -> f64 {
-        self.top - hole.depth.unwrap_or(self.operation.levels.depth.min(2000.0))
+        self.top
+            - hole
+                .depth
+                .unwrap_or(self.operation.levels.depth.min(2000.0))
     }
 
     /// How many equal levels it takes to cut `height`.
@@ -282,18 +333,27 @@ impl<'a> Recipe<'a> {
             Goal::Drills(_) => f64::MAX,
             _ => usual_stepdown(tool),
         };
-        self.operation.levels.stepdown.unwrap_or(usual).min(self.top - self.floor())
+        self.operation
+            .levels
+            .stepdown
+            .unwrap_or(usual)
+            .min(self.top - self.floor())
     }
 
     /// The depth of the nominal cut, mm.
     pub fn level_depth(&self) -> f64 {
         let height = self.top - self.floor();
-        if self.operation.model.is_some() { self.deepest_level() } else { height / self.level_count(height) }
+        if self.operation.model.is_some() {
+            self.deepest_level()
+        } else {
+            height / self.level_count(height)
+        }
     }
 
     /// The removal rate of the nominal cut, mm³/min.
     pub fn removal_rate(&self) -> f64 {
-        (self.feeds.nominal * self.stepover * self.level_depth()).min(self.feeds.max_removal.unwrap_or(f64::MAX))
+        (self.feeds.nominal * self.stepover * self.level_depth())
+            .min(self.feeds.max_removal.unwrap_or(f64::MAX))
     }
 
     /// Whether the path promises to stay within the engagement.

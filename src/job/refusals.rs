@@ -22,7 +22,8 @@ impl Recipe<'_> {
 
     fn check_depth(&self, workpiece: &Workpiece) -> Result<(), Error> {
         if self.top - self.floor() < 0.005 - 1e-9 {
-            let problem = "leaves nothing to cut above the floor's stock, the skin or the stock's bottom";
+            let problem =
+                "leaves nothing to cut above the floor's stock, the skin or the stock's bottom";
             return Err(Error::parameter("depth", problem));
         }
         let below = workpiece.bottom.map_or(0.0, |bottom| bottom - self.floor());
@@ -44,30 +45,61 @@ impl Recipe<'_> {
         };
         check_limit("the number of levels", levels, limits::LEVELS as f64)?;
         let size = region::bounds(&self.pocket).size().max_side();
-        check_limit("the pocket's size over the tool's diameter", size / (2.0 * self.radius), limits::SIZE_OVER_TOOL)?;
-        check_limit("the pocket's size over the stepover", size / self.stepover, limits::SIZE_OVER_STEPOVER)?;
-        let slope =
-            if matches!(self.goal, Goal::Drills(_)) { 1.0 } else { self.operation.entry.ramp_angle.to_radians().tan() };
+        check_limit(
+            "the pocket's size over the tool's diameter",
+            size / (2.0 * self.radius),
+            limits::SIZE_OVER_TOOL,
+        )?;
+        check_limit(
+            "the pocket's size over the stepover",
+            size / self.stepover,
+            limits::SIZE_OVER_STEPOVER,
+        )?;
+        let slope = if matches!(self.goal, Goal::Drills(_)) {
+            1.0
+        } else {
+            self.operation.entry.ramp_angle.to_radians().tan()
+        };
         let ramps = self.pocket.0.len() as f64 * height / slope;
-        let stock = self.stock.as_ref().or(workpiece.extent.as_ref()).unwrap_or(&self.pocket);
-        let length = levels * stock.unsigned_area().min(self.pocket.unsigned_area()) / self.stepover + ramps;
-        check_limit("the path's length over the tool's diameter", length / (2.0 * self.radius), limits::PATH_OVER_TOOL)
+        let stock = self
+            .stock
+            .as_ref()
+            .or(workpiece.extent.as_ref())
+            .unwrap_or(&self.pocket);
+        let length =
+            levels * stock.unsigned_area().min(self.pocket.unsigned_area()) / self.stepover + ramps;
+        check_limit(
+            "the path's length over the tool's diameter",
+            length / (2.0 * self.radius),
+            limits::PATH_OVER_TOOL,
+        )
     }
 
     fn check_flutes(&self) -> Result<(), Error> {
-        let Some(length) = self.operation.tool.flute_length else { return Ok(()) };
+        let Some(length) = self.operation.tool.flute_length else {
+            return Ok(());
+        };
         let level = self.level_depth();
         if level > length + 1e-9 {
             let problem = match self.goal {
-                Goal::Drills(_) => format!("{length} mm is less than the hole's depth of {level:.3} mm"),
-                _ => format!("{length} mm is less than a level of {level:.3} mm; give a smaller stepdown"),
+                Goal::Drills(_) => {
+                    format!("{length} mm is less than the hole's depth of {level:.3} mm")
+                }
+                _ => format!(
+                    "{length} mm is less than a level of {level:.3} mm; give a smaller stepdown"
+                ),
             };
             return Err(Error::parameter("flute-length", problem));
         }
         let depth = self.top - self.floor();
-        if matches!(self.goal, Goal::Pocket) && self.operation.path.allow_slotting && depth > length {
-            let reached = |radius: f64| region::open(&self.pocket, radius + self.leave, self.tolerance);
-            let narrow = difference(&reached(self.radius - self.tolerance), &reached(NARROW * self.radius));
+        if matches!(self.goal, Goal::Pocket) && self.operation.path.allow_slotting && depth > length
+        {
+            let reached =
+                |radius: f64| region::open(&self.pocket, radius + self.leave, self.tolerance);
+            let narrow = difference(
+                &reached(self.radius - self.tolerance),
+                &reached(NARROW * self.radius),
+            );
             if let Some(channel) = grow(&narrow, -self.radius / 2.0, self.tolerance).0.first() {
                 return self.check_slot(depth, region::point(channel.exterior()[0]));
             }
@@ -96,12 +128,20 @@ impl Recipe<'_> {
             return Ok(());
         }
         for fixture in &workpiece.fixtures {
-            let Some(keep_out) = fixture.keep_out(&self.operation.tool, self.lowest(), self.tolerance) else {
+            let Some(keep_out) =
+                fixture.keep_out(&self.operation.tool, self.lowest(), self.tolerance)
+            else {
                 continue;
             };
             if let Some(clash) = intersection(&keep_out, &self.drawn).0.first() {
-                let (kind, at) = (self.operation.kind.name(), place(region::bounds(clash).center()));
-                return Err(Error::parameter("fixture", format!("is in the way of the {kind} at {at}")));
+                let (kind, at) = (
+                    self.operation.kind.name(),
+                    place(region::bounds(clash).center()),
+                );
+                return Err(Error::parameter(
+                    "fixture",
+                    format!("is in the way of the {kind} at {at}"),
+                ));
             }
         }
         Ok(())
@@ -109,15 +149,29 @@ impl Recipe<'_> {
 
     /// Refuses to finish a pocket that nothing has roughed: the user takes it for empty, and it may not be meant at all.
     fn check_roughed(&self, earlier: &[Recipe]) -> Result<(), Error> {
-        if self.operation.kind != OperationKind::Finish || self.operation.blank.previous_tool.is_some() {
+        if self.operation.kind != OperationKind::Finish
+            || self.operation.blank.previous_tool.is_some()
+        {
             return Ok(());
         }
         let clears = |recipe: &&Recipe| {
-            !matches!(recipe.operation.kind, OperationKind::Drill | OperationKind::Face | OperationKind::Profile)
+            !matches!(
+                recipe.operation.kind,
+                OperationKind::Drill | OperationKind::Face | OperationKind::Profile
+            )
         };
-        let roughed = region::union_of(earlier.iter().filter(clears).flat_map(|recipe| recipe.drawn.clone()));
+        let roughed = region::union_of(
+            earlier
+                .iter()
+                .filter(clears)
+                .flat_map(|recipe| recipe.drawn.clone()),
+        );
         for pocket in &self.drawn {
-            let centres = grow(&MultiPolygon::from(pocket.clone()), -self.radius, self.tolerance);
+            let centres = grow(
+                &MultiPolygon::from(pocket.clone()),
+                -self.radius,
+                self.tolerance,
+            );
             if let Some(room) = centres.0.first()
                 && intersection(&pocket.clone().into(), &roughed).0.is_empty()
             {

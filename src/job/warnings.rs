@@ -22,7 +22,9 @@ impl Recipe<'_> {
             ));
         }
         warnings.extend(
-            self.feeds.warning_of_straight_flutes(self.level_depth()).filter(|_| !matches!(self.goal, Goal::Drills(_))),
+            self.feeds
+                .warning_of_straight_flutes(self.level_depth())
+                .filter(|_| !matches!(self.goal, Goal::Drills(_))),
         );
         if self.feeds.fastest < self.feeds.nominal {
             warnings.push("the feed is above the link feed, which caps it".to_owned());
@@ -34,7 +36,10 @@ impl Recipe<'_> {
             ));
         }
         let is_milled = self.holds_engagement() || matches!(self.goal, Goal::Pocket);
-        if is_milled && tool.flute_length.is_none() && self.level_depth() > USUAL_FLUTES * tool.diameter + 1e-9 {
+        if is_milled
+            && tool.flute_length.is_none()
+            && self.level_depth() > USUAL_FLUTES * tool.diameter + 1e-9
+        {
             warnings.push(format!(
                 "a level of {:.3} mm is over three diameters deep; give --flute-length, or a smaller --stepdown",
                 self.level_depth()
@@ -51,10 +56,16 @@ impl Recipe<'_> {
                 let at = place(region::point(skin.region.interior_point()?.0));
                 format!("a skin of {:.3} mm stays at {at}", skin.top - self.through?)
             }
-            (None, Goal::Profile(profile)) => format!("tabs stay on the core at {}", place(profile.tabbed_core?)),
+            (None, Goal::Profile(profile)) => {
+                format!("tabs stay on the core at {}", place(profile.tabbed_core?))
+            }
             _ => return None,
         };
-        let doubt = if workpiece.bottom.is_none() { " if the stock is no thicker than the cut" } else { "" };
+        let doubt = if workpiece.bottom.is_none() {
+            " if the stock is no thicker than the cut"
+        } else {
+            ""
+        };
         Some(format!(
             "{what}, or nothing would hold a piece{doubt}; to cut through, give --held-below for tape or a vacuum, or --tabs 0"
         ))

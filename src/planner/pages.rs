@@ -26,7 +26,12 @@ impl<T> Default for Pages<T> {
 
 impl<T: Clone> Pages<T> {
     pub fn push(&mut self, item: T) -> Slot {
-        match self.pages.last_mut().and_then(Arc::get_mut).filter(|page| page.len() < PAGE) {
+        match self
+            .pages
+            .last_mut()
+            .and_then(Arc::get_mut)
+            .filter(|page| page.len() < PAGE)
+        {
             Some(page) => page.push(item),
             None => {
                 let mut page = Vec::with_capacity(PAGE);
@@ -35,7 +40,10 @@ impl<T: Clone> Pages<T> {
             }
         }
         let page = self.pages.len() - 1;
-        Slot { page: page as u32, place: self.pages[page].len() as u8 - 1 }
+        Slot {
+            page: page as u32,
+            place: self.pages[page].len() as u8 - 1,
+        }
     }
 
     pub fn page(&self, page: u32) -> &[T] {
@@ -60,12 +68,18 @@ impl<T: Clone> Pages<T> {
     }
 
     pub fn items_mut(&mut self) -> impl Iterator<Item = &mut T> {
-        self.pages.iter_mut().flat_map(|page| Arc::make_mut(page).iter_mut())
+        self.pages
+            .iter_mut()
+            .flat_map(|page| Arc::make_mut(page).iter_mut())
     }
 
     /// How many pages this has in common with a `copy`.
     pub fn shared_with(&self, copy: &Self) -> usize {
-        self.pages.iter().zip(&copy.pages).take_while(|(mine, theirs)| Arc::ptr_eq(mine, theirs)).count()
+        self.pages
+            .iter()
+            .zip(&copy.pages)
+            .take_while(|(mine, theirs)| Arc::ptr_eq(mine, theirs))
+            .count()
     }
 
     /// Adds the pages of `other` from page `first` on.

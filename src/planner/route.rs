@@ -22,7 +22,9 @@ pub(crate) struct Cut {
 
 impl Cut {
     pub fn end_contact(&self) -> Contact {
-        self.samples.last().map_or(Contact::AIR, |sample| sample.contact)
+        self.samples
+            .last()
+            .map_or(Contact::AIR, |sample| sample.contact)
     }
 
     pub fn is_air(&self) -> bool {
@@ -32,13 +34,20 @@ impl Cut {
     /// Area removed, over the tool's radius.
     pub fn removal(&self) -> f64 {
         let mean = |pair: &[Sample]| (pair[0].contact.width() + pair[1].contact.width()) / 2.0;
-        self.samples.windows(2).map(|pair| mean(pair) * (pair[1].distance - pair[0].distance)).sum()
+        self.samples
+            .windows(2)
+            .map(|pair| mean(pair) * (pair[1].distance - pair[0].distance))
+            .sum()
     }
 
     /// Ends the cut at `distance`. The sample next beyond stands for the new end.
     pub fn truncate(&mut self, distance: f64) {
         self.path = self.path.part(0.0, distance);
-        self.samples.truncate(self.samples.partition_point(|sample| sample.distance < distance) + 1);
+        self.samples.truncate(
+            self.samples
+                .partition_point(|sample| sample.distance < distance)
+                + 1,
+        );
         if let Some(last) = self.samples.last_mut() {
             last.distance = distance;
         }
@@ -46,7 +55,9 @@ impl Cut {
 
     pub fn mirror(&mut self) {
         self.path = self.path.mirrored();
-        self.samples.iter_mut().for_each(|sample| sample.contact = sample.contact.mirrored());
+        self.samples
+            .iter_mut()
+            .for_each(|sample| sample.contact = sample.contact.mirrored());
     }
 }
 
@@ -101,8 +112,11 @@ impl Route {
 
     /// What the tool has followed since it last came down, from the end.
     pub fn paths_backwards(&self) -> impl Iterator<Item = &Segment> {
-        let on_the_floor =
-            self.steps.items_from(0).rev().take_while(|step| matches!(step, Step::Link(_) | Step::Cut(..)));
+        let on_the_floor = self
+            .steps
+            .items_from(0)
+            .rev()
+            .take_while(|step| matches!(step, Step::Link(_) | Step::Cut(..)));
         on_the_floor.flat_map(Step::paths)
     }
 

@@ -71,7 +71,10 @@ impl Style {
             let top = self.motion.turning_speed(cut.path.curvature);
             for pair in cut.samples.windows(2) {
                 let allowed = top.min(self.cutting_speed / self.target.load(&pair[0].contact));
-                speed = self.motion.speed_after(speed, pair[1].distance - pair[0].distance).min(allowed);
+                speed = self
+                    .motion
+                    .speed_after(speed, pair[1].distance - pair[0].distance)
+                    .min(allowed);
             }
         }
         speed

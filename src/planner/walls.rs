@@ -20,7 +20,10 @@ pub(crate) struct WallPoint {
 
 impl WallPoint {
     pub fn advanced(self, distance: f64) -> Self {
-        Self { along: self.along + distance, ..self }
+        Self {
+            along: self.along + distance,
+            ..self
+        }
     }
 }
 
@@ -62,8 +65,13 @@ pub(crate) struct Walls {
 
 impl Walls {
     pub fn new(centres: &Polygon, radius: f64, tolerance: f64) -> Self {
-        let rings = region::polygon_rings(centres).map(|ring| smooth_ring(ring, tolerance, STRAIGHT * radius));
-        Self::from_pieces(rings.filter(|pieces| !pieces.is_empty()), region::bounds(centres), radius)
+        let rings = region::polygon_rings(centres)
+            .map(|ring| smooth_ring(ring, tolerance, STRAIGHT * radius));
+        Self::from_pieces(
+            rings.filter(|pieces| !pieces.is_empty()),
+            region::bounds(centres),
+            radius,
+        )
     }
 
     fn from_pieces(rings: impl Iterator<Item = Vec<Segment>>, bounds: Rect, radius: f64) -> Self {
@@ -80,13 +88,29 @@ impl Walls {
             }
             walls.push(Wall { pieces, starts });
         }
-        Self { walls, index, bounds, radius }
+        Self {
+            walls,
+            index,
+            bounds,
+            radius,
+        }
     }
 
     /// The image in the X axis. Each wall runs the other way round, so the pocket stays on its left.
     pub fn mirrored(&self) -> Self {
-        let image = |wall: &Wall| wall.pieces.iter().rev().map(|piece| piece.reversed().mirrored()).collect();
-        let bounds = Rect::new(self.bounds.x0, -self.bounds.y1, self.bounds.x1, -self.bounds.y0);
+        let image = |wall: &Wall| {
+            wall.pieces
+                .iter()
+                .rev()
+                .map(|piece| piece.reversed().mirrored())
+                .collect()
+        };
+        let bounds = Rect::new(
+            self.bounds.x0,
+            -self.bounds.y1,
+            self.bounds.x1,
+            -self.bounds.y0,
+        );
         Self::from_pieces(self.walls.iter().map(image), bounds, self.radius)
     }
 
@@ -104,13 +128,23 @@ impl Walls {
 
     /// The same place on the [mirrored](Self::mirrored) walls.
     pub fn opposite(&self, point: WallPoint) -> WallPoint {
-        WallPoint { along: self.length(point.wall) - point.along, ..point }
+        WallPoint {
+            along: self.length(point.wall) - point.along,
+            ..point
+        }
     }
 
     /// The piece that holds `point`, and how far along it that is.
     fn locate(&self, point: WallPoint) -> (usize, f64) {
-        let (wall, along) = (&self.walls[point.wall], point.along.rem_euclid(self.length(point.wall)));
-        let piece = wall.starts.partition_point(|&start| start <= along).clamp(1, wall.pieces.len()) - 1;
+        let (wall, along) = (
+            &self.walls[point.wall],
+            point.along.rem_euclid(self.length(point.wall)),
+        );
+        let piece = wall
+            .starts
+            .partition_point(|&start| start <= along)
+            .clamp(1, wall.pieces.len())
+            - 1;
         (piece, along - wall.starts[piece])
     }
 
@@ -124,20 +158,31 @@ impl Walls {
         let (first, mut skip) = self.locate(from);
         let mut left = length;
         let pieces = &self.walls[from.wall].pieces;
-        let parts = pieces[first..].iter().chain(pieces.iter().cycle()).map_while(move |piece| {
-            let start = std::mem::take(&mut skip);
-            let part = (left > 1e-9).then(|| piece.part(start, piece.length.min(start + left)))?;
-            left -= part.length;
-            Some(part)
-        });
+        let parts = pieces[first..]
+            .iter()
+            .chain(pieces.iter().cycle())
+            .map_while(move |piece| {
+                let start = std::mem::take(&mut skip);
+                let part =
+                    (left > 1e-9).then(|| piece.part(start, piece.length.min(start + left)))?;
+                left -= part.length;
+                Some(part)
+            });
         parts.filter(|part| part.length > 1e-9)
     }
 
     /// How much of the wall from `seam`, up to `most`, the tool may skip between two sharp turns.
     pub fn skippable(&self, seam: Seam, most: f64) -> f64 {
-        let Seam { at: from, backwards, height } = seam;
+        let Seam {
+            at: from,
+            backwards,
+            height,
+        } = seam;
         let longest = (8.0 * self.radius * height).sqrt().min(most);
-        let start = WallPoint { along: from.along - if backwards { longest } else { 0.0 }, ..from };
+        let start = WallPoint {
+            along: from.along - if backwards { longest } else { 0.0 },
+            ..from
+        };
         // A bend to the left deepens the scallop, and so does a waist, where the wall turns right more tightly than the tool.
         let bend = |piece: Segment| piece.curvature.max(-piece.curvature - 1.5 / self.radius);
         let tightest = self.stretch(start, longest).map(bend).fold(0.0, f64::max);
@@ -147,10 +192,19 @@ impl Walls {
     /// How much it may skip from `seam` if it meets the wall on an arc of `radius`, since a wider turn cleans more.
     ///
     /// `is_material` shows how much the pass on the other side has cleaned.
-    pub fn skippable_from(&self, seam: Seam, radius: f64, is_material: impl Fn(Point) -> bool) -> f64 {
+    pub fn skippable_from(
+        &self,
+        seam: Seam,
+        radius: f64,
+        is_material: impl Fn(Point) -> bool,
+    ) -> f64 {
         let half = self.skippable(seam, f64::MAX) / 2.0;
         let is_clean = |reach: &f64| {
-            let place = seam.at.advanced(if seam.backwards { -reach * half } else { reach * half });
+            let place = seam.at.advanced(if seam.backwards {
+                -reach * half
+            } else {
+                reach * half
+            });
             !is_material(self.pose(place).beside(seam.height - self.radius))
         };
         let earlier = REACHES.into_iter().find(is_clean).unwrap_or(1.0);
@@ -159,18 +213,23 @@ impl Walls {
 
     /// Visits each short piece of wall near `centre`, with the place where it starts.
     pub fn visit(&self, centre: Point, distance: f64, mut visit: impl FnMut(&Segment, WallPoint)) {
-        self.index.visit(centre, distance, |piece| visit(&piece.segment, piece.tag));
+        self.index
+            .visit(centre, distance, |piece| visit(&piece.segment, piece.tag));
     }
 
     /// The nearest place on any wall within `distance`, and how far off it is.
     pub fn nearest(&self, point: Point, distance: f64) -> Option<(WallPoint, f64)> {
         let near = self.nearest_piece(point, distance)?;
-        Some((near.start.advanced(near.piece.nearest(point)), near.distance))
+        Some((
+            near.start.advanced(near.piece.nearest(point)),
+            near.distance,
+        ))
     }
 
     /// How far `point` is from the nearest wall, up to `most`.
     pub fn distance(&self, point: Point, most: f64) -> f64 {
-        self.nearest_piece(point, most).map_or(most, |near| near.distance)
+        self.nearest_piece(point, most)
+            .map_or(most, |near| near.distance)
     }
 
     fn nearest_piece(&self, point: Point, most: f64) -> Option<NearPiece<'_>> {
@@ -183,14 +242,24 @@ impl Walls {
                 least = squared;
             }
         });
-        best.map(|piece| NearPiece { piece: &piece.segment, start: piece.tag, distance: least.sqrt() })
+        best.map(|piece| NearPiece {
+            piece: &piece.segment,
+            start: piece.tag,
+            distance: least.sqrt(),
+        })
     }
 
     /// The nearest place on one wall.
     pub fn nearest_on(&self, wall: usize, point: Point) -> WallPoint {
         let pieces = self.walls[wall].pieces.iter().zip(&self.walls[wall].starts);
-        let nearest = pieces.min_by(|a, b| a.0.distance_squared(point).total_cmp(&b.0.distance_squared(point)));
-        WallPoint { wall, along: nearest.map_or(0.0, |(piece, start)| start + piece.nearest(point)) }
+        let nearest = pieces.min_by(|a, b| {
+            a.0.distance_squared(point)
+                .total_cmp(&b.0.distance_squared(point))
+        });
+        WallPoint {
+            wall,
+            along: nearest.map_or(0.0, |(piece, start)| start + piece.nearest(point)),
+        }
     }
 
     /// Where `path` first crosses a wall on its way out of the pocket.
@@ -198,19 +267,29 @@ impl Walls {
         let mut travelled = 0.0;
         path.chunks(2.0 * self.radius).find_map(|chunk| {
             let mut first: Option<Hit> = None;
-            self.visit(chunk.middle().at, chunk.length / 2.0 + FENCE * self.radius, |piece, start| {
-                let Some(fence) = piece.offset(-FENCE * self.radius) else { return };
-                for point in chunk.crossings(&fence, 1e-9) {
-                    let distance = travelled + chunk.distance_along(point).clamp(0.0, chunk.length);
-                    let outwards = fence.heading_at(point).cross(chunk.heading_at(point)) < 0.0;
-                    if outwards && first.is_none_or(|hit| distance < hit.distance) {
-                        first = Some(Hit {
-                            distance,
-                            on: WallPoint { along: start.along + piece.nearest(point), ..start },
-                        });
+            self.visit(
+                chunk.middle().at,
+                chunk.length / 2.0 + FENCE * self.radius,
+                |piece, start| {
+                    let Some(fence) = piece.offset(-FENCE * self.radius) else {
+                        return;
+                    };
+                    for point in chunk.crossings(&fence, 1e-9) {
+                        let distance =
+                            travelled + chunk.distance_along(point).clamp(0.0, chunk.length);
+                        let outwards = fence.heading_at(point).cross(chunk.heading_at(point)) < 0.0;
+                        if outwards && first.is_none_or(|hit| distance < hit.distance) {
+                            first = Some(Hit {
+                                distance,
+                                on: WallPoint {
+                                    along: start.along + piece.nearest(point),
+                                    ..start
+                                },
+                            });
+                        }
                     }
-                }
-            });
+                },
+            );
             travelled += chunk.length;
             first
         })
@@ -221,7 +300,9 @@ impl Walls {
         let (pose, mut radius) = (self.pose(point), most);
         for _ in 0..6 {
             // A wall point at (x ahead, y left) allows (x² + y²) / 2y.
-            let Some((intruder, _)) = self.nearest(pose.beside(radius), 0.98 * radius) else { break };
+            let Some((intruder, _)) = self.nearest(pose.beside(radius), 0.98 * radius) else {
+                break;
+            };
             let local = pose.local(self.pose(intruder).at);
             radius = (local.hypot2() / (2.0 * local.y)).clamp(0.0, radius);
         }

@@ -46,9 +46,19 @@ pub(crate) struct Cleared {
 
 impl Cleared {
     /// What the tool of `recipe` clears at `floor`, with its centre all over `centres`, where it sweeps `whole`.
-    pub(super) fn by(recipe: &Recipe, centres: &MultiPolygon, whole: MultiPolygon, floor: f64) -> Vec<Self> {
+    pub(super) fn by(
+        recipe: &Recipe,
+        centres: &MultiPolygon,
+        whole: MultiPolygon,
+        floor: f64,
+    ) -> Vec<Self> {
         let nose = recipe.operation.tool.nose();
-        let to = |region, floor| Self { region, floor, tolerance: recipe.tolerance, is_narrow: false };
+        let to = |region, floor| Self {
+            region,
+            floor,
+            tolerance: recipe.tolerance,
+            is_narrow: false,
+        };
         let mut cleared = vec![to(whole, floor + nose.height())];
         cleared.extend((!nose.is_flat()).then(|| to(swept(centres, nose.flat), floor)));
         cleared
@@ -90,14 +100,31 @@ pub(crate) fn lay_out<'a>(
     earlier: &[Cleared],
 ) -> Result<Box<dyn Work + 'a>, Error> {
     let bounds = region::bounds(&recipe.drawn);
-    let earlier: Vec<Cleared> =
-        earlier.iter().filter(|other| region::bounds(&other.region).overlaps(bounds)).cloned().collect();
+    let earlier: Vec<Cleared> = earlier
+        .iter()
+        .filter(|other| region::bounds(&other.region).overlaps(bounds))
+        .cloned()
+        .collect();
     Ok(match &recipe.goal {
         Goal::Pocket => Box::new(Layout::new(recipe, workpiece, earlier)?),
         Goal::Model(solid) => Box::new(Slicing::of_model(solid, recipe, workpiece, earlier)),
-        Goal::Profile(profile) if recipe.is_slotted() => Box::new(Slots::new(profile, recipe, workpiece, earlier)?),
-        Goal::Profile(profile) => Box::new(Slicing::of_channel(profile, recipe, workpiece, earlier)),
-        Goal::Bores(bores) => Box::new(Bores { bores, recipe, workpiece, earlier }),
-        Goal::Drills(points) => Box::new(Drills { points, recipe, workpiece, earlier }),
+        Goal::Profile(profile) if recipe.is_slotted() => {
+            Box::new(Slots::new(profile, recipe, workpiece, earlier)?)
+        }
+        Goal::Profile(profile) => {
+            Box::new(Slicing::of_channel(profile, recipe, workpiece, earlier))
+        }
+        Goal::Bores(bores) => Box::new(Bores {
+            bores,
+            recipe,
+            workpiece,
+            earlier,
+        }),
+        Goal::Drills(points) => Box::new(Drills {
+            points,
+            recipe,
+            workpiece,
+            earlier,
+        }),
     })
 }

@@ -18,5 +18,7 @@ const SCRIPTS: [&str; 9] = [
 pub(super) fn page(data: &str) -> String {
     // With no `<` in it, nothing in the data can end the script element.
     let data = data.replace('<', "\\u003c");
-    PAGE.replacen("/*style*/", STYLE, 1).replacen("/*script*/", &SCRIPTS.concat(), 1).replacen("/*data*/", &data, 1)
+    PAGE.replacen("/*style*/", STYLE, 1)
+        .replacen("/*script*/", &SCRIPTS.concat(), 1)
+        .replacen("/*data*/", &data, 1)
 }

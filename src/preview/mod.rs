@@ -50,7 +50,13 @@ impl Scene {
     fn bounds(&self) -> Rect {
         let down = self.trace.iter().filter(|sample| sample.at[2] < self.top);
         let tools = down.map(|sample| {
-            Rect::from_center_size(flat(sample.at), (2.0 * f64::from(sample.radius), 2.0 * f64::from(sample.radius)))
+            Rect::from_center_size(
+                flat(sample.at),
+                (
+                    2.0 * f64::from(sample.radius),
+                    2.0 * f64::from(sample.radius),
+                ),
+            )
         });
         self.stock
             .iter()
@@ -71,7 +77,12 @@ impl Simulation {
         let (scene, mut sheet) = (&self.scene, Sheet::new());
         let mut top = sheet.heading(preview.title.as_deref(), &self.headline());
         let scale = map::ColourScale::up_to(
-            scene.engagement.max(self.report.measured.as_ref().map_or(0.0, |all| all.peak_engagement_deg - 2.0)),
+            scene.engagement.max(
+                self.report
+                    .measured
+                    .as_ref()
+                    .map_or(0.0, |all| all.peak_engagement_deg - 2.0),
+            ),
         );
         let mut levels = None;
         if scene.is_solid {
@@ -79,7 +90,8 @@ impl Simulation {
             levels = relief::levels(&mut sheet, scene, scale, top);
         }
         let space = Rect::new(20.0, top, WIDTH - 20.0, top + 640.0);
-        let view = levels.unwrap_or_else(|| map::draw(&mut sheet, self, space, scale, preview.medial_axis));
+        let view = levels
+            .unwrap_or_else(|| map::draw(&mut sheet, self, space, scale, preview.medial_axis));
         let shown = map::Shown {
             medial_axis: preview.medial_axis,
             faults: !self.report.is_clean(),
@@ -98,14 +110,25 @@ impl Simulation {
     fn headline(&self) -> String {
         let report = &self.report;
         let mut parts = vec![format!("{:.1} s", report.time_s)];
-        parts.extend(report.time_ratio.map(|ratio| format!("{ratio:.2} × the minimum")));
+        parts.extend(
+            report
+                .time_ratio
+                .map(|ratio| format!("{ratio:.2} × the minimum")),
+        );
         parts.push(
             report
                 .measured
                 .as_ref()
-                .map_or("not simulated".to_owned(), |all| format!("peak engagement {:.1}°", all.peak_engagement_deg)),
+                .map_or("not simulated".to_owned(), |all| {
+                    format!("peak engagement {:.1}°", all.peak_engagement_deg)
+                }),
         );
-        parts.push(format!("entries {}, retracts {}, faults {}", report.entries, report.retracts, report.faults.len()));
+        parts.push(format!(
+            "entries {}, retracts {}, faults {}",
+            report.entries,
+            report.retracts,
+            report.faults.len()
+        ));
         parts.join(" · ")
     }
 }
@@ -113,12 +136,18 @@ impl Simulation {
 impl Plan {
     /// As [`Simulation::svg`]. A plan that was not verified is drawn without engagement.
     pub fn svg(&self, preview: &Preview) -> String {
-        self.simulation().map_or_else(|| self.sketched().svg(preview), |simulation| simulation.svg(preview))
+        self.simulation().map_or_else(
+            || self.sketched().svg(preview),
+            |simulation| simulation.svg(preview),
+        )
     }
 
     /// As [`Simulation::html`]. A plan that was not verified is shown without engagement.
     pub fn html(&self, preview: &Preview) -> String {
-        self.simulation().map_or_else(|| self.sketched().html(preview), |simulation| simulation.html(preview))
+        self.simulation().map_or_else(
+            || self.sketched().html(preview),
+            |simulation| simulation.html(preview),
+        )
     }
 
     /// The outcome with a trace taken from the moves alone.
@@ -127,12 +156,21 @@ impl Plan {
         for section in &self.toolpath.sections {
             for (from, step) in section.moves_from() {
                 let (block, radius) = (Block::of_move(from, step, 0), section.tool.diameter / 2.0);
-                let (count, feed) = (block.chords(radius / 200.0), step.feed.unwrap_or(0.0) as f32);
+                let (count, feed) = (
+                    block.chords(radius / 200.0),
+                    step.feed.unwrap_or(0.0) as f32,
+                );
                 let length = (block.length() / count as f64) as f32;
-                let engagement =
-                    if matches!(step.role, Role::Link | Role::Rapid | Role::Plunge) { 0.0 } else { f32::NAN };
+                let engagement = if matches!(step.role, Role::Link | Role::Rapid | Role::Plunge) {
+                    0.0
+                } else {
+                    f32::NAN
+                };
                 for index in 1..=count {
-                    let (at, distance) = (block.at(index as f64 / count as f64).0, last.distance + length);
+                    let (at, distance) = (
+                        block.at(index as f64 / count as f64).0,
+                        last.distance + length,
+                    );
                     let time = distance * (self.report().time_s / self.report().path_mm) as f32;
                     let entry = step.role == Role::Ramp;
                     last = Sample {
@@ -151,6 +189,12 @@ impl Plan {
                 }
             }
         }
-        Simulation { scene: Scene { trace, ..self.outcome.scene.clone() }, ..self.outcome.clone() }
+        Simulation {
+            scene: Scene {
+                trace,
+                ..self.outcome.scene.clone()
+            },
+            ..self.outcome.clone()
+        }
     }
 }

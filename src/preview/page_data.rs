@@ -21,7 +21,11 @@ impl Simulation {
     #[doc(hidden)]
     pub fn page_data(&self, preview: &Preview) -> String {
         let scene = &self.scene;
-        let least_stick_out = self.report.measured.as_ref().map_or(0.0, |measured| measured.least_stick_out_mm);
+        let least_stick_out = self
+            .report
+            .measured
+            .as_ref()
+            .map_or(0.0, |measured| measured.least_stick_out_mm);
         let data = json!({
             "title": preview.title.as_deref().unwrap_or("pocketmill"),
             "headline": self.headline(),
@@ -44,10 +48,15 @@ impl Simulation {
             let sample = sample_at(trace, fault.line, fault.position);
             json!({ "text": fault.to_string(), "isFault": true, "at": fault.position, "sample": sample })
         });
-        let warnings = self.report.warnings.iter().enumerate().map(|(index, text)| {
-            let at = place_named(text, &self.scene).filter(|_| index >= self.scene.notes);
-            json!({ "text": text, "isFault": false, "at": at, "sample": null })
-        });
+        let warnings = self
+            .report
+            .warnings
+            .iter()
+            .enumerate()
+            .map(|(index, text)| {
+                let at = place_named(text, &self.scene).filter(|_| index >= self.scene.notes);
+                json!({ "text": text, "isFault": false, "at": at, "sample": null })
+            });
         faults.chain(warnings).collect()
     }
 }
@@ -75,7 +84,11 @@ impl crate::import::drawing::Drawing {
     #[doc(hidden)]
     pub fn page_data(&self) -> String {
         let faces = self.faces();
-        let parts = region::union_of(faces.iter().flat_map(|(_, outline)| region::filled(outline.exterior())));
+        let parts = region::union_of(
+            faces
+                .iter()
+                .flat_map(|(_, outline)| region::filled(outline.exterior())),
+        );
         let faces = faces.into_iter().map(|(face, outline)| {
             let [x, y] = face.pick;
             let rings: Value = region::polygon_rings(&outline).map(ring).collect();
@@ -99,7 +112,10 @@ fn corners(area: kurbo::Rect) -> [f64; 4] {
 }
 
 fn points(points: impl Iterator<Item = Point>) -> Value {
-    points.flat_map(|at| [at.x, at.y]).map(|value| (value * 1e3).round() / 1e3).collect()
+    points
+        .flat_map(|at| [at.x, at.y])
+        .map(|value| (value * 1e3).round() / 1e3)
+        .collect()
 }
 
 fn ring(ring: &LineString) -> Value {
@@ -118,7 +134,9 @@ fn fixture((outline, top): (&MultiPolygon, &f64)) -> Value {
 /// What the user has not given is drawn at a usual length that clears the stock.
 fn tool(tool: &Tool, least_stick_out: f64) -> Value {
     let nose = tool.nose();
-    let stick_out = tool.stick_out.unwrap_or(least_stick_out.max(4.0 * tool.diameter));
+    let stick_out = tool
+        .stick_out
+        .unwrap_or(least_stick_out.max(4.0 * tool.diameter));
     json!({
         "radius": nose.radius,
         "flat": nose.flat,
@@ -144,9 +162,15 @@ fn ground(ground: &Ground) -> Value {
 
 /// The scale, and then each change in whole steps with how often it repeats.
 fn runs(heights: &[f32]) -> Vec<i64> {
-    let steps = heights.iter().map(|height| (height * HEIGHT_STEPS).round() as i64);
-    let changes: Vec<i64> = steps.scan(0, |last, now| Some(now - std::mem::replace(last, now))).collect();
-    let runs = changes.chunk_by(i64::eq).flat_map(|run| [run[0], run.len() as i64]);
+    let steps = heights
+        .iter()
+        .map(|height| (height * HEIGHT_STEPS).round() as i64);
+    let changes: Vec<i64> = steps
+        .scan(0, |last, now| Some(now - std::mem::replace(last, now)))
+        .collect();
+    let runs = changes
+        .chunk_by(i64::eq)
+        .flat_map(|run| [run[0], run.len() as i64]);
     std::iter::once(HEIGHT_STEPS as i64).chain(runs).collect()
 }
 
@@ -157,29 +181,53 @@ fn place_named(message: &str, scene: &Scene) -> Option<[f64; 3]> {
         Some([x.parse().ok()?, y.parse().ok()?, scene.top])
     };
     let line = |rest: &str| {
-        let line: u32 = rest.split(|sign: char| !sign.is_ascii_digit()).next()?.parse().ok()?;
-        scene.trace.iter().find(|sample| sample.line >= line).map(|sample| sample.at)
+        let line: u32 = rest
+            .split(|sign: char| !sign.is_ascii_digit())
+            .next()?
+            .parse()
+            .ok()?;
+        scene
+            .trace
+            .iter()
+            .find(|sample| sample.line >= line)
+            .map(|sample| sample.at)
     };
-    message.split('(').skip(1).find_map(point).or_else(|| message.split("line ").skip(1).find_map(line))
+    message
+        .split('(')
+        .skip(1)
+        .find_map(point)
+        .or_else(|| message.split("line ").skip(1).find_map(line))
 }
 
 /// The index of the sample on `line` that is nearest to `place`.
 fn sample_at(trace: &[Sample], line: usize, place: [f64; 3]) -> usize {
     let first_on = |line: usize| trace.partition_point(|sample| (sample.line as usize) < line);
-    let distance = |index: usize| flat(trace[index].at).distance(flat(place)).hypot(trace[index].at[2] - place[2]);
-    (first_on(line)..first_on(line + 1)).min_by(|&a, &b| distance(a).total_cmp(&distance(b))).unwrap_or(0)
+    let distance = |index: usize| {
+        flat(trace[index].at)
+            .distance(flat(place))
+            .hypot(trace[index].at[2] - place[2])
+    };
+    (first_on(line)..first_on(line + 1))
+        .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
+        .unwrap_or(0)
 }
 
 /// Each figure as its scale and then the change in whole steps from sample to sample, which is short as text.
 fn columns(trace: &[Sample], tools: &[(usize, Tool)]) -> Value {
     let column = |scale: f64, value: &dyn Fn(&Sample) -> f64| {
-        let steps = trace.iter().map(|sample| (value(sample) * scale).round() as i64);
+        let steps = trace
+            .iter()
+            .map(|sample| (value(sample) * scale).round() as i64);
         let changes = steps.scan(0, |last, now| Some(now - std::mem::replace(last, now)));
-        std::iter::once(scale as i64).chain(changes).collect::<Vec<_>>()
+        std::iter::once(scale as i64)
+            .chain(changes)
+            .collect::<Vec<_>>()
     };
     // The samples of a plan that was not simulated have no lines, only the tool's radius.
     let tool = |sample: &Sample| match sample.line {
-        0 => tools.iter().position(|(_, tool)| (tool.diameter / 2.0) as f32 == sample.radius),
+        0 => tools
+            .iter()
+            .position(|(_, tool)| (tool.diameter / 2.0) as f32 == sample.radius),
         line => tools.iter().rposition(|(first, _)| *first <= line as usize),
     };
     json!({

@@ -19,17 +19,42 @@ table{border-collapse:collapse;width:100%}td,th{border-bottom:1px solid #aab1ba;
 const CONTOURS: usize = 6;
 
 fn escaped(text: &str) -> String {
-    let plain: String = text.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c }).collect();
-    plain.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
+    let plain: String = text
+        .chars()
+        .map(|c| if c.is_control() { '\u{fffd}' } else { c })
+        .collect();
+    plain
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
 }
 
-fn table<const N: usize>(title: &str, heading: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+fn table<const N: usize>(
+    title: &str,
+    heading: [&str; N],
+    rows: impl Iterator<Item = [String; N]>,
+) -> String {
     let row = |tag: &str, cells: [&str; N]| {
-        format!("<tr>{}</tr>\n", cells.map(|cell| format!("<{tag}>{}</{tag}>", escaped(cell))).concat())
+        format!(
+            "<tr>{}</tr>\n",
+            cells
+                .map(|cell| format!("<{tag}>{}</{tag}>", escaped(cell)))
+                .concat()
+        )
     };
-    let body: String = rows.map(|cells| row("td", cells.each_ref().map(String::as_str))).collect();
-    let head = if heading.concat().is_empty() { String::new() } else { row("th", heading) };
-    if body.is_empty() { body } else { format!("<h2>{title}</h2>\n<table>\n{head}{body}</table>\n") }
+    let body: String = rows
+        .map(|cells| row("td", cells.each_ref().map(String::as_str)))
+        .collect();
+    let head = if heading.concat().is_empty() {
+        String::new()
+    } else {
+        row("th", heading)
+    };
+    if body.is_empty() {
+        body
+    } else {
+        format!("<h2>{title}</h2>\n<table>\n{head}{body}</table>\n")
+    }
 }
 
 fn short(length: f64) -> f64 {
@@ -45,7 +70,14 @@ impl Plan {
     /// A page to print: the programs, the stock, the zero, the fixtures, each tool with its stick-out, and the operations.
     pub fn sheet(&self, preview: &Preview) -> String {
         let title = escaped(preview.title.as_deref().unwrap_or("pocketmill"));
-        let warnings = table("Warnings", [""], self.report().warnings.iter().map(|warning| [warning.clone()]));
+        let warnings = table(
+            "Warnings",
+            [""],
+            self.report()
+                .warnings
+                .iter()
+                .map(|warning| [warning.clone()]),
+        );
         let parts = [
             plan_view(&self.outcome.scene),
             self.setup_table(),
@@ -62,11 +94,16 @@ impl Plan {
 
     fn setup_table(&self) -> String {
         let (scene, report) = (&self.outcome.scene, self.report());
-        let briefing = Briefing { scene, units: Units::Millimetres };
+        let briefing = Briefing {
+            scene,
+            units: Units::Millimetres,
+        };
         let mut materials: Vec<String> = Vec::new();
         for material in &self.materials {
-            let name =
-                material.name().map_or_else(|| format!("kc {}, mc {}", material.kc(), material.mc()), str::to_owned);
+            let name = material.name().map_or_else(
+                || format!("kc {}, mc {}", material.kc(), material.mc()),
+                str::to_owned,
+            );
             if !materials.contains(&name) {
                 materials.push(name);
             }
@@ -75,48 +112,100 @@ impl Plan {
         let mut rows = vec![
             (
                 "Controller",
-                format!("{}, in {}, with work offset G{}", post.controller.name(), post.units.name(), post.work_offset),
+                format!(
+                    "{}, in {}, with work offset G{}",
+                    post.controller.name(),
+                    post.units.name(),
+                    post.work_offset
+                ),
             ),
-            ("Material", if materials.is_empty() { "not given".to_owned() } else { materials.join(", ") }),
+            (
+                "Material",
+                if materials.is_empty() {
+                    "not given".to_owned()
+                } else {
+                    materials.join(", ")
+                },
+            ),
             ("Stock", briefing.stock().join("; ")),
             ("Zero", format!("The cross: {}", briefing.zero().join("; "))),
         ];
         for (fixture, &top) in scene.fixtures.iter().zip(&scene.fixture_tops) {
-            rows.push(("Fixture", format!("{}; top at Z {}", briefing.sides(region::bounds(fixture)), short(top))));
+            rows.push((
+                "Fixture",
+                format!(
+                    "{}; top at Z {}",
+                    briefing.sides(region::bounds(fixture)),
+                    short(top)
+                ),
+            ));
         }
         if let Some([x0, y0, z0, x1, y1, z1]) = report.extents {
             rows.push((
                 "Travel",
-                format!("{}, {}", briefing.sides(Rect::new(x0, y0, x1, y1)), briefing.span('Z', z0, z1)),
+                format!(
+                    "{}, {}",
+                    briefing.sides(Rect::new(x0, y0, x1, y1)),
+                    briefing.span('Z', z0, z1)
+                ),
             ));
         }
         rows.push(("Run time", clock(report.time_s) + ", without tool changes"));
-        rows.push(("Check", if report.measured.is_some() { "Passed in the simulator" } else { "Skipped" }.to_owned()));
-        table("Setup, in mm", ["", ""], rows.into_iter().map(|(name, text)| [name.to_owned(), text]))
+        rows.push((
+            "Check",
+            if report.measured.is_some() {
+                "Passed in the simulator"
+            } else {
+                "Skipped"
+            }
+            .to_owned(),
+        ));
+        table(
+            "Setup, in mm",
+            ["", ""],
+            rows.into_iter().map(|(name, text)| [name.to_owned(), text]),
+        )
     }
 
     fn program_table(&self, preview: &Preview) -> String {
         let row = |(index, (tool, _)): (usize, (u32, &str))| {
-            let name = preview.programs.get(index).map_or("not named", String::as_str);
+            let name = preview
+                .programs
+                .get(index)
+                .map_or("not named", String::as_str);
             [(index + 1).to_string(), name.to_owned(), format!("T{tool}")]
         };
-        table("Programs, in order", ["", "File", "First tool"], self.files().enumerate().map(row))
+        table(
+            "Programs, in order",
+            ["", "File", "First tool"],
+            self.files().enumerate().map(row),
+        )
     }
 
     fn tool_table(&self) -> String {
         let mut tools = BTreeMap::new();
-        for ((section, figures), number) in
-            self.toolpath.sections.iter().zip(&self.report().operations).zip(gcode::tool_numbers(&self.toolpath))
+        for ((section, figures), number) in self
+            .toolpath
+            .sections
+            .iter()
+            .zip(&self.report().operations)
+            .zip(gcode::tool_numbers(&self.toolpath))
         {
             let (_, stick_out) = tools.entry(number).or_insert((&section.tool, None));
-            *stick_out = figures.least_stick_out_mm.map(|own| own.max(stick_out.unwrap_or(0.0)));
+            *stick_out = figures
+                .least_stick_out_mm
+                .map(|own| own.max(stick_out.unwrap_or(0.0)));
         }
         let rows = tools.into_iter().map(|(number, (tool, stick_out))| {
             let least = stick_out.map_or("not checked".to_owned(), |length: f64| {
                 format!("{} mm", (length * 10.0 - 0.03).ceil() / 10.0 + 0.0)
             });
-            let given = tool.stick_out.map_or("not given".to_owned(), |length| format!("{} mm", short(length)));
-            let offset = tool.length_offset.map_or(String::new(), |offset| format!(" H{offset}"));
+            let given = tool.stick_out.map_or("not given".to_owned(), |length| {
+                format!("{} mm", short(length))
+            });
+            let offset = tool
+                .length_offset
+                .map_or(String::new(), |offset| format!(" H{offset}"));
             [
                 format!("T{number}{offset}"),
                 tool.name.clone().unwrap_or_default(),
@@ -125,44 +214,91 @@ impl Plan {
                 least,
             ]
         });
-        table("Tools", ["Tool", "Name", "Shape", "Stick-out", "Least stick-out"], rows)
+        table(
+            "Tools",
+            ["Tool", "Name", "Shape", "Stick-out", "Least stick-out"],
+            rows,
+        )
     }
 
     fn operation_table(&self) -> String {
         let operations = self.report().operations.iter().zip(&self.toolpath.sections);
-        let rows = operations.zip(gcode::tool_numbers(&self.toolpath)).map(|((one, section), tool)| {
-            let name = one.name.as_ref().map_or(one.kind.clone(), |name| format!("{}: {name}", one.kind));
-            let depth = format!("{} mm", short(one.depth_mm));
+        let rows =
+            operations
+                .zip(gcode::tool_numbers(&self.toolpath))
+                .map(|((one, section), tool)| {
+                    let name = one
+                        .name
+                        .as_ref()
+                        .map_or(one.kind.clone(), |name| format!("{}: {name}", one.kind));
+                    let depth = format!("{} mm", short(one.depth_mm));
+                    [
+                        one.number.to_string(),
+                        name,
+                        format!("T{tool}"),
+                        depth,
+                        format!("{:.0}", one.rpm),
+                        format!("{:.0}", one.feed),
+                        section.coolant.name().to_owned(),
+                        clock(one.time_s),
+                    ]
+                });
+        table(
+            "Operations",
             [
-                one.number.to_string(),
-                name,
-                format!("T{tool}"),
-                depth,
-                format!("{:.0}", one.rpm),
-                format!("{:.0}", one.feed),
-                section.coolant.name().to_owned(),
-                clock(one.time_s),
-            ]
-        });
-        table("Operations", ["", "Operation", "Tool", "Depth", "rpm", "mm/min", "Coolant", "Time"], rows)
+                "",
+                "Operation",
+                "Tool",
+                "Depth",
+                "rpm",
+                "mm/min",
+                "Coolant",
+                "Time",
+            ],
+            rows,
+        )
     }
 }
 
 /// The stock, the fixtures, what is cut and the zero, from above.
 fn plan_view(scene: &Scene) -> String {
-    let shapes = scene.extent.iter().chain(&scene.fixtures).chain(&scene.stock).filter(|shape| !shape.0.is_empty());
-    let bounds = shapes.map(region::bounds).fold(Rect::ZERO, |all, more| all.union(more));
+    let shapes = scene
+        .extent
+        .iter()
+        .chain(&scene.fixtures)
+        .chain(&scene.stock)
+        .filter(|shape| !shape.0.is_empty());
+    let bounds = shapes
+        .map(region::bounds)
+        .fold(Rect::ZERO, |all, more| all.union(more));
     let mut sheet = Sheet::new();
     let view = View::fit(bounds, Rect::new(30.0, 20.0, WIDTH - 30.0, 420.0));
-    scene.extent.iter().for_each(|extent| sheet.fill(view.outline(extent), super::map::STOCK));
-    scene.extent.iter().for_each(|extent| sheet.stroke(view.outline(extent), INK, 1.5));
-    scene.fixtures.iter().for_each(|fixture| sheet.fill(view.outline(fixture), super::map::FIXTURE));
-    scene.stock.iter().for_each(|cut| sheet.stroke(view.outline(cut), BLUE, 1.2));
+    scene
+        .extent
+        .iter()
+        .for_each(|extent| sheet.fill(view.outline(extent), super::map::STOCK));
+    scene
+        .extent
+        .iter()
+        .for_each(|extent| sheet.stroke(view.outline(extent), INK, 1.5));
+    scene
+        .fixtures
+        .iter()
+        .for_each(|fixture| sheet.fill(view.outline(fixture), super::map::FIXTURE));
+    scene
+        .stock
+        .iter()
+        .for_each(|cut| sheet.stroke(view.outline(cut), BLUE, 1.2));
     if let Some(model) = &scene.part {
         let shadows = Shadows::new(model);
-        let evenly =
-            (0..CONTOURS).map(|level| model.bottom() + (model.top() - model.bottom()) * level as f64 / CONTOURS as f64);
-        let flats = shadows.flats(1.0).into_iter().take(CONTOURS).map(|flat| flat.z);
+        let evenly = (0..CONTOURS).map(|level| {
+            model.bottom() + (model.top() - model.bottom()) * level as f64 / CONTOURS as f64
+        });
+        let flats = shadows
+            .flats(1.0)
+            .into_iter()
+            .take(CONTOURS)
+            .map(|flat| flat.z);
         for z in evenly.chain(flats) {
             sheet.stroke(view.outline(&shadows.above(z + FLATNESS)), BLUE, 0.8);
         }

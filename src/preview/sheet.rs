@@ -23,14 +23,20 @@ pub(super) struct Outline {
 
 impl Outline {
     pub fn line(&mut self, from: Point, to: Point) {
-        let [from, to] = [from, to].map(|at| [at.x, at.y].map(|value| (value * 10.0).round() as i64));
+        let [from, to] =
+            [from, to].map(|at| [at.x, at.y].map(|value| (value * 10.0).round() as i64));
         let tenths = |value: i64| value as f64 / 10.0;
         if self.pen != Some(from) {
             let _ = write!(self.data, "M{} {}l", tenths(from[0]), tenths(from[1]));
         } else if from == to {
             return;
         }
-        let _ = write!(self.data, "{} {} ", tenths(to[0] - from[0]), tenths(to[1] - from[1]));
+        let _ = write!(
+            self.data,
+            "{} {} ",
+            tenths(to[0] - from[0]),
+            tenths(to[1] - from[1])
+        );
         self.pen = Some(to);
     }
 
@@ -61,13 +67,24 @@ pub(super) struct View {
 impl View {
     /// `bounds` as large as fits at the top of `space`, with Y up.
     pub fn fit(bounds: Rect, space: Rect) -> Self {
-        let bounds =
-            bounds.inflate(0.02 * bounds.size().max_side().max(1e-3), 0.02 * bounds.size().max_side().max(1e-3));
+        let bounds = bounds.inflate(
+            0.02 * bounds.size().max_side().max(1e-3),
+            0.02 * bounds.size().max_side().max(1e-3),
+        );
         let zoom = (space.width() / bounds.width()).min(space.height() / bounds.height());
-        let frame =
-            Rect::from_origin_size((space.center().x - zoom * bounds.width() / 2.0, space.y0), bounds.size() * zoom);
+        let frame = Rect::from_origin_size(
+            (space.center().x - zoom * bounds.width() / 2.0, space.y0),
+            bounds.size() * zoom,
+        );
         Self {
-            transform: Affine::new([zoom, 0.0, 0.0, -zoom, frame.x0 - zoom * bounds.x0, frame.y0 + zoom * bounds.y1]),
+            transform: Affine::new([
+                zoom,
+                0.0,
+                0.0,
+                -zoom,
+                frame.x0 - zoom * bounds.x0,
+                frame.y0 + zoom * bounds.y1,
+            ]),
             frame,
             zoom,
         }
@@ -83,7 +100,8 @@ impl View {
 
     pub fn outline(&self, shape: &MultiPolygon) -> Outline {
         let mut outline = Outline::default();
-        region::rings(shape).for_each(|ring| outline.add(ring.coords().map(|&at| self.place(region::point(at)))));
+        region::rings(shape)
+            .for_each(|ring| outline.add(ring.coords().map(|&at| self.place(region::point(at)))));
         outline
     }
 }
@@ -93,7 +111,11 @@ pub(super) struct Sheet(Document);
 /// The largest of 1, 2 and 5 times a power of ten that is within `most`.
 pub(super) fn round_figure(most: f64) -> f64 {
     let power = 10f64.powf(most.log10().floor());
-    [5.0, 2.0, 1.0].into_iter().map(|digit| digit * power).find(|figure| *figure <= most).unwrap_or(power)
+    [5.0, 2.0, 1.0]
+        .into_iter()
+        .map(|digit| digit * power)
+        .find(|figure| *figure <= most)
+        .unwrap_or(power)
 }
 
 /// `value` without the noise of binary fractions.
@@ -103,21 +125,42 @@ pub(super) fn short(value: f64) -> f64 {
 
 impl Sheet {
     pub fn new() -> Self {
-        let paper = Rectangle::new().set("width", "100%").set("height", "100%").set("fill", "#fff");
-        let document = Document::new().set("font-family", "sans-serif").set("font-size", 13).set("fill", INK);
-        Self(document.set("stroke-linejoin", "round").set("stroke-linecap", "round").add(paper))
+        let paper = Rectangle::new()
+            .set("width", "100%")
+            .set("height", "100%")
+            .set("fill", "#fff");
+        let document = Document::new()
+            .set("font-family", "sans-serif")
+            .set("font-size", 13)
+            .set("fill", INK);
+        Self(
+            document
+                .set("stroke-linejoin", "round")
+                .set("stroke-linecap", "round")
+                .add(paper),
+        )
     }
 
     pub fn finish(self, height: f64) -> String {
         let height = height.ceil() + 10.0;
-        format!("{}\n", self.0.set("viewBox", (0, 0, WIDTH, height)).set("width", WIDTH).set("height", height))
+        format!(
+            "{}\n",
+            self.0
+                .set("viewBox", (0, 0, WIDTH, height))
+                .set("width", WIDTH)
+                .set("height", height)
+        )
     }
 
     /// Returns where the page goes on below.
     pub fn heading(&mut self, title: Option<&str>, line: &str) -> f64 {
         let top = if title.is_some() { 48.0 } else { 26.0 };
         if let Some(title) = title {
-            self.0.append(label(Point::new(20.0, 28.0), title).set("font-size", 17).set("font-weight", "bold"));
+            self.0.append(
+                label(Point::new(20.0, 28.0), title)
+                    .set("font-size", 17)
+                    .set("font-weight", "bold"),
+            );
         }
         self.text(Point::new(20.0, top), line);
         top + 14.0
@@ -129,26 +172,42 @@ impl Sheet {
 
     /// `anchor` is `start`, `middle` or `end`.
     pub fn aligned(&mut self, at: Point, text: &str, anchor: &str, colour: &str) {
-        self.0.append(label(at, text).set("text-anchor", anchor).set("fill", colour));
+        self.0.append(
+            label(at, text)
+                .set("text-anchor", anchor)
+                .set("fill", colour),
+        );
     }
 
     pub fn stroke(&mut self, outline: Outline, colour: &str, width: f64) {
-        self.path(outline, |path| path.set("fill", "none").set("stroke", colour).set("stroke-width", short(width)));
+        self.path(outline, |path| {
+            path.set("fill", "none")
+                .set("stroke", colour)
+                .set("stroke-width", short(width))
+        });
     }
 
     /// Strokes with square ends, which meet without a seam.
     pub fn bars(&mut self, outline: Outline, colour: &str, width: f64) {
         self.path(outline, |path| {
-            path.set("stroke", colour).set("stroke-width", short(width)).set("stroke-linecap", "butt")
+            path.set("stroke", colour)
+                .set("stroke-width", short(width))
+                .set("stroke-linecap", "butt")
         });
     }
 
     pub fn dashed(&mut self, outline: Outline, colour: &str) {
-        self.path(outline, |path| path.set("fill", "none").set("stroke", colour).set("stroke-dasharray", "5 4"));
+        self.path(outline, |path| {
+            path.set("fill", "none")
+                .set("stroke", colour)
+                .set("stroke-dasharray", "5 4")
+        });
     }
 
     pub fn fill(&mut self, outline: Outline, colour: &str) {
-        self.path(outline, |path| path.set("fill", colour).set("fill-rule", "evenodd"));
+        self.path(outline, |path| {
+            path.set("fill", colour).set("fill-rule", "evenodd")
+        });
     }
 
     fn path(&mut self, outline: Outline, style: impl FnOnce(Path) -> Path) {
@@ -158,22 +217,44 @@ impl Sheet {
     }
 
     pub fn block(&mut self, area: Rect, colour: &str) {
-        let corners = [(area.x0, area.y0), (area.x1, area.y0), (area.x1, area.y1), (area.x0, area.y1)];
+        let corners = [
+            (area.x0, area.y0),
+            (area.x1, area.y0),
+            (area.x1, area.y1),
+            (area.x0, area.y1),
+        ];
         self.fill(Outline::through(corners.map(Point::from)), colour);
     }
 
     pub fn ring(&mut self, centre: Point, radius: f64, colour: &str) {
         let tenths = |value: f64| (value * 10.0).round() / 10.0;
-        let circle = Circle::new().set("cx", tenths(centre.x)).set("cy", tenths(centre.y)).set("r", tenths(radius));
-        self.0.append(circle.set("fill", "none").set("stroke", colour).set("stroke-width", 2));
+        let circle = Circle::new()
+            .set("cx", tenths(centre.x))
+            .set("cy", tenths(centre.y))
+            .set("r", tenths(radius));
+        self.0.append(
+            circle
+                .set("fill", "none")
+                .set("stroke", colour)
+                .set("stroke-width", 2),
+        );
     }
 
     /// A bar of a round length in millimetres, ending at `right`.
     pub fn scale_bar(&mut self, view: &View, right: Point) {
         let length = round_figure(120.0 / view.zoom);
         let left = right - (length * view.zoom, 0.0);
-        self.stroke(Outline::through([left - (0.0, 5.0), left, right, right - (0.0, 5.0)]), INK, 1.5);
-        self.aligned(left.midpoint(right) + (0.0, 16.0), &format!("{} mm", short(length)), "middle", INK);
+        self.stroke(
+            Outline::through([left - (0.0, 5.0), left, right, right - (0.0, 5.0)]),
+            INK,
+            1.5,
+        );
+        self.aligned(
+            left.midpoint(right) + (0.0, 16.0),
+            &format!("{} mm", short(length)),
+            "middle",
+            INK,
+        );
     }
 }
 
@@ -181,7 +262,15 @@ impl Sheet {
 fn label(at: Point, text: &str) -> Text {
     let text: String = text
         .chars()
-        .map(|c| if c.is_control() || ('\u{fffe}'..='\u{ffff}').contains(&c) { '\u{fffd}' } else { c })
+        .map(|c| {
+            if c.is_control() || ('\u{fffe}'..='\u{ffff}').contains(&c) {
+                '\u{fffd}'
+            } else {
+                c
+            }
+        })
         .collect();
-    Text::new(text).set("x", at.x.round()).set("y", at.y.round())
+    Text::new(text)
+        .set("x", at.x.round())
+        .set("y", at.y.round())
 }

@@ -30,15 +30,29 @@ pub(crate) struct Block {
 impl Block {
     pub fn of_move(from: Xyz, step: &Move, line: usize) -> Self {
         let bend = |(centre, clockwise): ([f64; 2], bool)| {
-            Bend::new(flat(from), flat(step.to), Point::new(centre[0], centre[1]), clockwise)
+            Bend::new(
+                flat(from),
+                flat(step.to),
+                Point::new(centre[0], centre[1]),
+                clockwise,
+            )
         };
-        Self { from, to: step.to, bend: step.shape.turn().map(bend), feed: step.feed, line, spinning: true }
+        Self {
+            from,
+            to: step.to,
+            bend: step.shape.turn().map(bend),
+            feed: step.feed,
+            line,
+            spinning: true,
+        }
     }
 
     /// The length seen from above.
     pub fn flat_length(&self) -> f64 {
         let straight = || flat(self.from).distance(flat(self.to));
-        self.bend.map_or_else(straight, |bend| bend.sweep.abs() * (bend.radii[0] + bend.radii[1]) / 2.0)
+        self.bend.map_or_else(straight, |bend| {
+            bend.sweep.abs() * (bend.radii[0] + bend.radii[1]) / 2.0
+        })
     }
 
     /// A box round the block, seen from above.
@@ -51,7 +65,12 @@ impl Block {
             (turn * bend.sweep.signum()).rem_euclid(TAU) <= bend.sweep.abs()
         };
         let compass = [(1.0, 0.0), (0.0, 1.0), (-1.0, 0.0), (0.0, -1.0)].map(Vec2::from);
-        compass.into_iter().filter(is_passed).fold(ends, |all, towards| all.union_pt(bend.centre + towards * radius))
+        compass
+            .into_iter()
+            .filter(is_passed)
+            .fold(ends, |all, towards| {
+                all.union_pt(bend.centre + towards * radius)
+            })
     }
 
     pub fn lowest(&self) -> f64 {
@@ -69,16 +88,30 @@ impl Block {
     /// The position at `share` of the way, and the heading seen from above, which is zero on a vertical move.
     pub fn at(&self, share: f64) -> (Xyz, Vec2) {
         let (point, heading) = match self.bend {
-            Some(Bend { centre, radii, outwards, sweep }) => {
+            Some(Bend {
+                centre,
+                radii,
+                outwards,
+                sweep,
+            }) => {
                 let outwards = rotate(outwards, unit_at(sweep * share));
-                (centre + outwards * (radii[0] + (radii[1] - radii[0]) * share), outwards.turn_90() * sweep.signum())
+                (
+                    centre + outwards * (radii[0] + (radii[1] - radii[0]) * share),
+                    outwards.turn_90() * sweep.signum(),
+                )
             }
             None => {
                 let travel = flat(self.to) - flat(self.from);
-                (flat(self.from) + travel * share, travel / travel.length().max(1e-12))
+                (
+                    flat(self.from) + travel * share,
+                    travel / travel.length().max(1e-12),
+                )
             }
         };
-        ([point.x, point.y, self.from[2] + self.rise() * share], heading)
+        (
+            [point.x, point.y, self.from[2] + self.rise() * share],
+            heading,
+        )
     }
 
     /// The direction of travel at one `end`, of any length.
@@ -90,13 +123,16 @@ impl Block {
 
     /// How many chords follow the block to within `tolerance`.
     pub fn chords(&self, tolerance: f64) -> usize {
-        let count = |bend: Bend| bend.sweep.abs() / (8.0 * tolerance / bend.radii[0]).sqrt().min(1.0);
+        let count =
+            |bend: Bend| bend.sweep.abs() / (8.0 * tolerance / bend.radii[0]).sqrt().min(1.0);
         self.bend.map_or(1.0, count).ceil().max(1.0) as usize
     }
 
     /// The fastest that the machine can go along the block, mm/s, whatever its feed.
     pub fn top_speed(&self, motion: Motion) -> f64 {
-        self.bend.map_or(motion.fastest, |bend| motion.turning_speed(bend.radii[0].recip()))
+        self.bend.map_or(motion.fastest, |bend| {
+            motion.turning_speed(bend.radii[0].recip())
+        })
     }
 }
 
@@ -125,7 +161,8 @@ fn looked_ahead(blocks: &[Block], motion: Motion) -> f64 {
 
 /// One leg for each block, limited by the path's shape but not yet by its feeds. Blocks must have length.
 pub(crate) fn shape_legs(blocks: &[Block], motion: Motion) -> Vec<Leg> {
-    let leg = |block: &Block| motion.sloping_leg(block.length(), block.rise(), block.top_speed(motion));
+    let leg =
+        |block: &Block| motion.sloping_leg(block.length(), block.rise(), block.top_speed(motion));
     let mut legs: Vec<Leg> = blocks.iter().map(leg).collect();
     // A right angle that is cut by the junction deviation becomes an arc about four times that long.
     let span = CURVATURE_SPAN.max(4.0 * motion.junction_deviation);
@@ -134,13 +171,17 @@ pub(crate) fn shape_legs(blocks: &[Block], motion: Motion) -> Vec<Leg> {
         let corner = cosine(before.tangent(before.to), after.tangent(after.from));
         legs[index].entry = motion.corner_speed(corner);
         if motion.arc_tolerance.is_some() {
-            legs[index].entry = legs[index].entry.min(motion.speed_after(0.0, looked_ahead(&blocks[index..], motion)));
+            legs[index].entry = legs[index]
+                .entry
+                .min(motion.speed_after(0.0, looked_ahead(&blocks[index..], motion)));
         } else if corner < 1.0 - 1e-5 {
             let reach = |indices: &mut dyn Iterator<Item = usize>, backwards: bool| {
                 let (mut left, mut end) = (span, after.from);
                 for other in indices {
                     let share = (left / legs[other].length).min(1.0);
-                    end = blocks[other].at(if backwards { 1.0 - share } else { share }).0;
+                    end = blocks[other]
+                        .at(if backwards { 1.0 - share } else { share })
+                        .0;
                     left -= legs[other].length;
                     if left <= 0.0 {
                         break;
@@ -148,7 +189,11 @@ pub(crate) fn shape_legs(blocks: &[Block], motion: Motion) -> Vec<Leg> {
                 }
                 [0, 1, 2].map(|axis| end[axis] - after.from[axis])
             };
-            let turn = (-cosine(reach(&mut (0..index).rev(), true), reach(&mut (index..blocks.len()), false))).acos();
+            let turn = (-cosine(
+                reach(&mut (0..index).rev(), true),
+                reach(&mut (index..blocks.len()), false),
+            ))
+            .acos();
             legs[index].entry = legs[index].entry.min(motion.turning_speed(turn / span));
         }
     }
@@ -186,8 +231,13 @@ impl Timing {
     /// mm/s at `share` of the way along a block.
     pub fn speed(&self, block: usize, share: f64) -> f64 {
         let leg = &self.legs[block];
-        let motion = Motion { acceleration: leg.acceleration, ..self.motion };
+        let motion = Motion {
+            acceleration: leg.acceleration,
+            ..self.motion
+        };
         let rising = motion.speed_after(leg.entry, leg.length * share);
-        leg.top.min(rising).min(motion.speed_after(self.exit(block), leg.length * (1.0 - share)))
+        leg.top
+            .min(rising)
+            .min(motion.speed_after(self.exit(block), leg.length * (1.0 - share)))
     }
 }

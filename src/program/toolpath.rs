@@ -36,7 +36,9 @@ impl Shape {
     pub fn turn(self) -> Option<([f64; 2], bool)> {
         match self {
             Self::Line => None,
-            Self::Arc { centre, clockwise } | Self::Helix { centre, clockwise } => Some((centre, clockwise)),
+            Self::Arc { centre, clockwise } | Self::Helix { centre, clockwise } => {
+                Some((centre, clockwise))
+            }
         }
     }
 }
@@ -123,12 +125,16 @@ pub struct Section {
 impl Section {
     /// Each move with the point that it starts from.
     pub fn moves_from(&self) -> impl Iterator<Item = ([f64; 3], &Move)> {
-        std::iter::once(self.start).chain(self.moves.iter().map(|step| step.to)).zip(&self.moves)
+        std::iter::once(self.start)
+            .chain(self.moves.iter().map(|step| step.to))
+            .zip(&self.moves)
     }
 
     /// One block for each move.
     pub(crate) fn blocks(&self) -> Vec<Block> {
-        self.moves_from().map(|(from, step)| Block::of_move(from, step, 0)).collect()
+        self.moves_from()
+            .map(|(from, step)| Block::of_move(from, step, 0))
+            .collect()
     }
 }
 
@@ -161,14 +167,19 @@ impl TryFrom<u32> for Version {
     fn try_from(version: u32) -> Result<Self, String> {
         match version {
             1 => Ok(Self(version)),
-            _ => Err(format!("toolpath format version {version} is unknown; this release reads version 1")),
+            _ => Err(format!(
+                "toolpath format version {version} is unknown; this release reads version 1"
+            )),
         }
     }
 }
 
 impl Toolpath {
     pub(crate) fn new(sections: Vec<Section>) -> Self {
-        Self { version: Version(1), sections }
+        Self {
+            version: Version(1),
+            sections,
+        }
     }
 
     /// The moves of every section.
@@ -186,6 +197,7 @@ impl Toolpath {
     /// # Errors
     /// If the text is not a toolpath, or its version is newer than this release.
     pub fn from_json(text: &str) -> Result<Self, Error> {
-        serde_json::from_str(text.trim_start_matches('\u{feff}')).map_err(|error| Error::File(error.to_string()))
+        serde_json::from_str(text.trim_start_matches('\u{feff}'))
+            .map_err(|error| Error::File(error.to_string()))
     }
 }

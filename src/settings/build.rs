@@ -24,17 +24,39 @@ impl Settings {
     /// # Errors
     /// If a setting is bad or missing, or a file cannot be read.
     pub fn job(&self, source: &Source) -> Result<Job, Error> {
-        let Expanded { whole, operations: parts } = self.expand(source)?;
+        let Expanded {
+            whole,
+            operations: parts,
+        } = self.expand(source)?;
         let mut notes = Notes::default();
         let mut operations = Vec::new();
-        for Part { settings, drawing, tools, place } in &parts {
-            operations.push(settings.operation_on(drawing, tools, &mut notes).map_err(|error| error.prefixed(place))?);
-            notes.warnings.extend(settings.slips().map_err(|error| error.prefixed(place))?);
+        for Part {
+            settings,
+            drawing,
+            tools,
+            place,
+        } in &parts
+        {
+            operations.push(
+                settings
+                    .operation_on(drawing, tools, &mut notes)
+                    .map_err(|error| error.prefixed(place))?,
+            );
+            notes
+                .warnings
+                .extend(settings.slips().map_err(|error| error.prefixed(place))?);
         }
         let mut operations = operations.into_iter();
         let first = operations.next().ok_or_else(|| missing("operations"))?;
-        let whole = whole.taking(&OF_THE_PART, &parts[0].settings).with_stock_model_of(&parts)?;
-        whole.finish(operations.fold(Job::new(first), Job::then), notes, Some(&parts[0].drawing), source.file_name())
+        let whole = whole
+            .taking(&OF_THE_PART, &parts[0].settings)
+            .with_stock_model_of(&parts)?;
+        whole.finish(
+            operations.fold(Job::new(first), Job::then),
+            notes,
+            Some(&parts[0].drawing),
+            source.file_name(),
+        )
     }
 
     /// The job for the slot that `length`, `width` and `pattern` describe.
@@ -45,8 +67,20 @@ impl Settings {
         let pattern = self.get(PATTERN)?.unwrap_or_default();
         let length = self.required(LENGTH)?;
         let width = self.required(WIDTH)?;
-        let job = Job::new(self.with_named_tool()?.operation(true)?.slot(length, width, pattern)?);
-        self.finish(job, Notes { warnings: self.slips()?, ..Notes::default() }, None, Some("slot".to_owned()))
+        let job = Job::new(
+            self.with_named_tool()?
+                .operation(true)?
+                .slot(length, width, pattern)?,
+        );
+        self.finish(
+            job,
+            Notes {
+                warnings: self.slips()?,
+                ..Notes::default()
+            },
+            None,
+            Some("slot".to_owned()),
+        )
     }
 
     /// The verifier for programs that cut `pocket`.
@@ -74,13 +108,22 @@ impl Settings {
             .with(self.rates()?, Verifier::rates);
         verifier.tools = self.tool_table()?;
         let part = self.path(PART_MODEL).map(Source::File);
-        let own = Self { keeps_declared_unit: source.is_some() && part.is_some(), ..self.with_named_tool()? };
+        let own = Self {
+            keeps_declared_unit: source.is_some() && part.is_some(),
+            ..self.with_named_tool()?
+        };
         let mut notes = Notes::default();
-        for source in source.into_iter().filter(|source| source.is_model()).chain(&part) {
+        for source in source
+            .into_iter()
+            .filter(|source| source.is_model())
+            .chain(&part)
+        {
             verifier = verifier.part_model(own.part_model(source, &mut notes)?);
         }
         let pocket = source.filter(|source| !source.is_model());
-        verifier.pocket = pocket.map(|pocket| own.pocket(pocket, Role::Part, &mut notes)).transpose()?;
+        verifier.pocket = pocket
+            .map(|pocket| own.pocket(pocket, Role::Part, &mut notes))
+            .transpose()?;
         verifier.stock = own.stock(pocket, &mut notes)?;
         let setup = own.setup(pocket, &mut notes)?;
         notes.drop_repeats();
@@ -93,7 +136,8 @@ impl Settings {
     /// # Errors
     /// If a setting is bad, or `source` is no model.
     pub fn inspect_model(&self, source: &Source) -> Result<ModelInspection, Error> {
-        self.model(source)?.inspect(self.get(TOOL)?.map(Tool::new).as_ref())
+        self.model(source)?
+            .inspect(self.get(TOOL)?.map(Tool::new).as_ref())
     }
 
     /// The choice of feed and speed that the settings describe.
@@ -106,7 +150,9 @@ impl Settings {
 
     fn own_feed_problem(&self) -> Result<FeedProblem, Error> {
         let tool = self.tool()?;
-        let depth = self.get(STEPDOWN)?.map_or_else(|| self.required(DEPTH), Ok)?;
+        let depth = self
+            .get(STEPDOWN)?
+            .map_or_else(|| self.required(DEPTH), Ok)?;
         let problem = FeedProblem::new(tool.clone(), depth, self.feed_limits(&tool)?)
             .engagement(self.engagement(&tool)?)
             .machine(self.machine()?)
@@ -130,16 +176,31 @@ impl Settings {
         if let Some(first) = diameters.first().filter(|_| !self.has(TOOL)) {
             flags.set(TOOL.name, &first.to_string())?;
         }
-        let settings = flags.expand(source)?.operations.pop().ok_or_else(|| missing("operations"))?.settings;
+        let settings = flags
+            .expand(source)?
+            .operations
+            .pop()
+            .ok_or_else(|| missing("operations"))?
+            .settings;
         let tool = settings.tool()?;
-        let tools = diameters.into_iter().map(|diameter| Tool { diameter, ..tool.clone() }).collect();
+        let tools = diameters
+            .into_iter()
+            .map(|diameter| Tool {
+                diameter,
+                ..tool.clone()
+            })
+            .collect();
         let tuner = Tuner::new(flags.job(source)?, settings.feed_limits(&tool)?);
         self.applied(tuner.goal(settings.goal()?).tools(tools))
     }
 
     pub(super) fn expand(&self, source: &Source) -> Result<Expanded, Error> {
         match source {
-            Source::File(path) if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) => {
+            Source::File(path)
+                if path
+                    .extension()
+                    .is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) =>
+            {
                 job_file::read(path, self)
             }
             _ => {
@@ -149,19 +210,31 @@ impl Settings {
                     tools: self.library()?,
                     place: String::new(),
                 };
-                Ok(Expanded { whole: self.clone(), operations: vec![only] })
+                Ok(Expanded {
+                    whole: self.clone(),
+                    operations: vec![only],
+                })
             }
         }
     }
 
     /// These settings, with the stock's model if one of the `parts` names it: a job has only one.
     fn with_stock_model_of(self, parts: &[Part]) -> Result<Self, Error> {
-        let mut naming = parts.iter().filter(|part| part.settings.stock_source().is_some_and(|stock| stock.is_model()));
-        let Some(first) = naming.next() else { return Ok(self) };
-        if let Some(other) = naming.find(|other| other.settings.stock_source() != first.settings.stock_source()) {
-            return Err(other
-                .settings
-                .fault(STOCK.name, "is another model than an earlier operation's; a job has one stock"));
+        let mut naming = parts.iter().filter(|part| {
+            part.settings
+                .stock_source()
+                .is_some_and(|stock| stock.is_model())
+        });
+        let Some(first) = naming.next() else {
+            return Ok(self);
+        };
+        if let Some(other) =
+            naming.find(|other| other.settings.stock_source() != first.settings.stock_source())
+        {
+            return Err(other.settings.fault(
+                STOCK.name,
+                "is another model than an earlier operation's; a job has one stock",
+            ));
         }
         Ok(self.taking(&[STOCK.name, STOCK_UNITS.name], &first.settings))
     }
@@ -176,23 +249,49 @@ impl Settings {
     ) -> Result<Job, Error> {
         let setup = self.setup(drawing, &mut notes)?;
         notes.drop_repeats();
-        let job = Job { notes: notes.warnings, hints: notes.hints, setup, ..job };
-        let post =
-            self.applied(Post::new(self.with_machine_file()?.get(POST)?.unwrap_or_default()).with(title, Post::title))?;
-        self.applied(job.machine(self.machine()?).post(post).with(self.rates()?, Job::rates))
+        let job = Job {
+            notes: notes.warnings,
+            hints: notes.hints,
+            setup,
+            ..job
+        };
+        let post = self.applied(
+            Post::new(self.with_machine_file()?.get(POST)?.unwrap_or_default())
+                .with(title, Post::title),
+        )?;
+        self.applied(
+            job.machine(self.machine()?)
+                .post(post)
+                .with(self.rates()?, Job::rates),
+        )
     }
 
     /// `tools` are those that it may name.
-    fn operation_on(&self, source: &Source, tools: &[Listed], notes: &mut Notes) -> Result<Operation, Error> {
-        let model = source.is_model().then(|| self.part_model(source, notes)).transpose()?;
-        let role = if model.is_some() { Role::Boundary } else { Role::Part };
+    fn operation_on(
+        &self,
+        source: &Source,
+        tools: &[Listed],
+        notes: &mut Notes,
+    ) -> Result<Operation, Error> {
+        let model = source
+            .is_model()
+            .then(|| self.part_model(source, notes))
+            .transpose()?;
+        let role = if model.is_some() {
+            Role::Boundary
+        } else {
+            Role::Part
+        };
         let drawing = match self.path(BOUNDARY) {
             Some(_) if model.is_none() => return Err(self.fault(BOUNDARY.name, "is for a model")),
             None if model.is_none() => Some(source.clone()),
             boundary => boundary.map(Source::File),
         };
         if drawing.is_none() && self.reader()?.chooses() {
-            return Err(Error::parameter(BOUNDARY.name, "must be given, to choose outlines from; a model has none"));
+            return Err(Error::parameter(
+                BOUNDARY.name,
+                "must be given, to choose outlines from; a model has none",
+            ));
         }
         let pocket = drawing
             .as_ref()
@@ -216,7 +315,9 @@ impl Settings {
     /// Whether the drawing has a part in the operation. Points to drill need none, and nor does facing a block.
     pub(super) fn needs_outlines(&self) -> bool {
         match self.get(KIND) {
-            Ok(Some(OperationKind::Drill)) => !self.has(AT) || self.reader().is_ok_and(|reader| reader.chooses()),
+            Ok(Some(OperationKind::Drill)) => {
+                !self.has(AT) || self.reader().is_ok_and(|reader| reader.chooses())
+            }
             Ok(Some(OperationKind::Face)) => !self.has(STOCK_BOX),
             _ => true,
         }
@@ -225,11 +326,18 @@ impl Settings {
     /// The operation, with no outlines yet.
     fn operation(&self, needs_depth: bool) -> Result<Operation, Error> {
         let tool = self.tool()?;
-        let depth = if needs_depth { self.required(DEPTH)? } else { f64::INFINITY };
+        let depth = if needs_depth {
+            self.required(DEPTH)?
+        } else {
+            f64::INFINITY
+        };
         let engagement = self.engagement(&tool)?;
         let rpm = self.rpm(&tool)?;
         let stand_in = self.finds_its_feed().then_some(1.0);
-        let feed = self.feed(&tool, rpm, engagement)?.or(stand_in).ok_or_else(|| missing(FEED.name))?;
+        let feed = self
+            .feed(&tool, rpm, engagement)?
+            .or(stand_in)
+            .ok_or_else(|| missing(FEED.name))?;
         let rpm = rpm.or(stand_in).ok_or_else(|| missing(RPM.name))?;
         let operation = Operation::new(region::empty(), tool, depth, feed, rpm)
             .engagement(engagement)
@@ -240,7 +348,10 @@ impl Settings {
 
     fn machine(&self) -> Result<Machine, Error> {
         let own = self.with_machine_file()?;
-        own.applied(Machine::new().with(own.get(POST)?.map(Controller::cornering), Machine::cornering))
+        own.applied(Machine::new().with(
+            own.get(POST)?.map(Controller::cornering),
+            Machine::cornering,
+        ))
     }
 }
 

@@ -22,7 +22,10 @@ impl Settings {
         let engagement = match self.get(STEPOVER)? {
             Some(Width::Length(width)) => Engagement::Stepover(width),
             Some(Width::Percent(share)) => Engagement::Stepover(share * tool.diameter / 100.0),
-            None => self.get(ENGAGEMENT)?.map(Engagement::Degrees).unwrap_or_default(),
+            None => self
+                .get(ENGAGEMENT)?
+                .map(Engagement::Degrees)
+                .unwrap_or_default(),
         };
         engagement.degrees(tool.diameter)
     }
@@ -36,12 +39,19 @@ impl Settings {
 
     pub(super) fn rpm(&self, tool: &Tool) -> Result<Option<f64>, Error> {
         match self.positive(SURFACE_SPEED)? {
-            Some(speed) => Ok(Some(cutting::rpm_for_surface_speed(speed, tool.diameter).round())),
+            Some(speed) => Ok(Some(
+                cutting::rpm_for_surface_speed(speed, tool.diameter).round(),
+            )),
             None => self.get(RPM),
         }
     }
 
-    pub(super) fn feed(&self, tool: &Tool, rpm: Option<f64>, engagement: f64) -> Result<Option<f64>, Error> {
+    pub(super) fn feed(
+        &self,
+        tool: &Tool,
+        rpm: Option<f64>,
+        engagement: f64,
+    ) -> Result<Option<f64>, Error> {
         let Some(chip) = self.positive(CHIP_LOAD)?.filter(|_| !self.finds_its_feed()) else {
             return self.get(FEED);
         };
@@ -49,8 +59,14 @@ impl Settings {
             return Err(self.fault(CHIP_LOAD.name, "needs flutes, and rpm or surface-speed"));
         };
         // Each lip of a drill takes the whole of its feed.
-        let engagement = if tool.tool_type == ToolType::Drill { 180.0 } else { engagement };
-        Ok(Some(cutting::feed_for_chip_load(chip, flutes, rpm, engagement)))
+        let engagement = if tool.tool_type == ToolType::Drill {
+            180.0
+        } else {
+            engagement
+        };
+        Ok(Some(cutting::feed_for_chip_load(
+            chip, flutes, rpm, engagement,
+        )))
     }
 
     pub(super) fn material(&self) -> Result<Option<Material>, Error> {
@@ -59,13 +75,20 @@ impl Settings {
             false => self.get(MATERIAL)?,
         };
         let ratio = self.get(RADIAL_RATIO)?;
-        material.map(|material| ratio.map_or(Ok(material), |ratio| material.radial_ratio(ratio))).transpose()
+        material
+            .map(|material| ratio.map_or(Ok(material), |ratio| material.radial_ratio(ratio)))
+            .transpose()
     }
 
     pub(super) fn taylor(&self) -> Result<Option<Taylor>, Error> {
-        let Some(path) = self.path(TRIALS) else { return self.get(TAYLOR) };
+        let Some(path) = self.path(TRIALS) else {
+            return self.get(TAYLOR);
+        };
         let fit = cutting::fit_trials(&self.read(&path)?);
-        Ok(Some(fit.map_err(|error| error.prefixed(&format!("{}: ", path.display())))?.taylor))
+        Ok(Some(
+            fit.map_err(|error| error.prefixed(&format!("{}: ", path.display())))?
+                .taylor,
+        ))
     }
 
     pub(super) fn rates(&self) -> Result<Option<Rates>, Error> {
@@ -73,20 +96,31 @@ impl Settings {
             return Ok(None);
         }
         let change = self.get(CHANGE_TIME)?.unwrap_or(0.0);
-        Rates::new(self.required(MACHINE_RATE)?, self.required(TOOL_COST)?, change).map(Some)
+        Rates::new(
+            self.required(MACHINE_RATE)?,
+            self.required(TOOL_COST)?,
+            change,
+        )
+        .map(Some)
     }
 
     pub(super) fn goal(&self) -> Result<Goal, Error> {
         let can_cost = self.rates()?.is_some() && (self.has(TAYLOR) || self.has(TRIALS));
-        Ok(self.get(GOAL)?.unwrap_or(if can_cost { Goal::Cost } else { Goal::Time }))
+        Ok(self
+            .get(GOAL)?
+            .unwrap_or(if can_cost { Goal::Cost } else { Goal::Time }))
     }
 
     /// The limits of a search. A nominal chip or speed stands for the most, where that is not given.
     pub(super) fn feed_limits(&self, tool: &Tool) -> Result<FeedLimits, Error> {
         let engagement = self.engagement(tool)?;
         let spin = tool.flutes.zip(self.rpm(tool)?);
-        let feed_for_unit_chip = spin.map(|(flutes, rpm)| cutting::feed_for_chip_load(1.0, flutes, rpm, engagement));
-        let chip_at_feed = self.get(FEED)?.zip(feed_for_unit_chip).map(|(feed, unit)| feed / unit);
+        let feed_for_unit_chip =
+            spin.map(|(flutes, rpm)| cutting::feed_for_chip_load(1.0, flutes, rpm, engagement));
+        let chip_at_feed = self
+            .get(FEED)?
+            .zip(feed_for_unit_chip)
+            .map(|(feed, unit)| feed / unit);
         let nominal = FeedLimits::new()
             .with(self.get(RPM)?, FeedLimits::max_rpm)
             .with(self.get(SURFACE_SPEED)?, FeedLimits::max_surface_speed)

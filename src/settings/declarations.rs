@@ -6,7 +6,9 @@ use crate::cutting::{FeedLimits, Goal};
 use crate::engagement::Integrator;
 use crate::geometry::solid::Up;
 use crate::import::drawing::{Reader, Unit};
-use crate::job::{Coolant, Direction, Effort, Operation, OperationKind, Order, SlotPattern, Strategy};
+use crate::job::{
+    Coolant, Direction, Effort, Operation, OperationKind, Order, SlotPattern, Strategy,
+};
 use crate::program::gcode::{Controller, Post, Retract, ToolChange, Units};
 use crate::setup::{Fixture, Hand, Machine, Setup, Stock, Tool, ToolMaterial, ToolType};
 use crate::simulator::StockModel;

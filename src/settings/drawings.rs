@@ -56,7 +56,13 @@ const OF_FIXTURE: Ways = Ways {
 };
 
 /// The settings that say how the part's file is read.
-pub(super) const OF_THE_PART: [&str; 5] = [UNITS.name, SCALE.name, DPI.name, JOIN_TOLERANCE.name, UP.name];
+pub(super) const OF_THE_PART: [&str; 5] = [
+    UNITS.name,
+    SCALE.name,
+    DPI.name,
+    JOIN_TOLERANCE.name,
+    UP.name,
+];
 
 /// What drawings have to tell the user, and each other.
 #[derive(Default)]
@@ -92,10 +98,19 @@ impl Settings {
 
     fn reader_of(&self, ways: &Ways) -> Result<Reader, Error> {
         let mut reader = self.applied(Reader::new())?;
-        reader = self.all(ways.layer)?.into_iter().fold(reader, Reader::layer);
-        reader = self.all(ways.colour)?.into_iter().fold(reader, Reader::colour);
+        reader = self
+            .all(ways.layer)?
+            .into_iter()
+            .fold(reader, Reader::layer);
+        reader = self
+            .all(ways.colour)?
+            .into_iter()
+            .fold(reader, Reader::colour);
         reader = self.all(ways.id)?.into_iter().fold(reader, Reader::id);
-        reader = self.all(ways.pick)?.into_iter().fold(reader, |reader, [x, y]| reader.pick(x, y));
+        reader = self
+            .all(ways.pick)?
+            .into_iter()
+            .fold(reader, |reader, [x, y]| reader.pick(x, y));
         Ok(reader
             .with(self.get(ways.circles)?, Reader::circles)
             .with(self.get(ways.part)?, Reader::part)
@@ -104,24 +119,40 @@ impl Settings {
     }
 
     /// What is to be cut in `source`, which is none of the stock or the fixtures that are chosen from it.
-    pub(super) fn pocket(&self, source: &Source, role: Role, notes: &mut Notes) -> Result<Outlines, Error> {
+    pub(super) fn pocket(
+        &self,
+        source: &Source,
+        role: Role,
+        notes: &mut Notes,
+    ) -> Result<Outlines, Error> {
         let mut others = Vec::new();
         if self.stock.is_none() && !self.has(STOCK) {
             others.push(self.reader_of(&OF_STOCK)?);
         }
-        for fixture in self.fixtures.iter().chain([self]).filter(|fixture| !fixture.has(FIXTURE)) {
+        for fixture in self
+            .fixtures
+            .iter()
+            .chain([self])
+            .filter(|fixture| !fixture.has(FIXTURE))
+        {
             others.push(fixture.fixture_reader_in(self)?);
         }
         let mut reader = self.reader()?;
         // Each of these says what the outermost outline is.
-        if role == Role::Boundary || self.get(OUTSIDE)? == Some(true) || self.get(KIND)? == Some(OperationKind::Face) {
+        if role == Role::Boundary
+            || self.get(OUTSIDE)? == Some(true)
+            || self.get(KIND)? == Some(OperationKind::Face)
+        {
             reader = reader.islands(true);
         }
         for other in others.into_iter().filter(Reader::chooses) {
             // Where it is in another operation's drawing, this one lacks it.
-            if let Ok(outlines) =
-                self.load(source, &other.clone().solid().merge(true), Role::WithPart, &mut Notes::default())
-            {
+            if let Ok(outlines) = self.load(
+                source,
+                &other.clone().solid().merge(true),
+                Role::WithPart,
+                &mut Notes::default(),
+            ) {
                 reader = reader.without(&other, outlines.rings());
             }
         }
@@ -131,10 +162,16 @@ impl Settings {
     /// The reader of a fixture that lies in the drawing that `part` reads.
     fn fixture_reader_in(&self, part: &Self) -> Result<Reader, Error> {
         let reader = self.taking(&OF_THE_PART, part).reader_of(&OF_FIXTURE)?;
-        Ok(reader.with(self.get(FIXTURE_UNITS)?, Reader::units).with(self.get(FIXTURE_SCALE)?, Reader::scale))
+        Ok(reader
+            .with(self.get(FIXTURE_UNITS)?, Reader::units)
+            .with(self.get(FIXTURE_SCALE)?, Reader::scale))
     }
 
-    pub(super) fn stock(&self, pocket: Option<&Source>, notes: &mut Notes) -> Result<Option<Outlines>, Error> {
+    pub(super) fn stock(
+        &self,
+        pocket: Option<&Source>,
+        notes: &mut Notes,
+    ) -> Result<Option<Outlines>, Error> {
         let reader = self.reader_of(&OF_STOCK)?.solid();
         let (source, role) = match (self.stock_source(), pocket) {
             (Some(own), _) if Some(&own) != pocket => (own, Role::Stock),
@@ -145,7 +182,9 @@ impl Settings {
         if source.is_model() {
             return Ok(None);
         }
-        self.load(&source, &reader, role, notes).map(Some).map_err(|error| error.renamed("stock-"))
+        self.load(&source, &reader, role, notes)
+            .map(Some)
+            .map_err(|error| error.renamed("stock-"))
     }
 
     pub(super) fn stock_source(&self) -> Option<Source> {
@@ -163,36 +202,59 @@ impl Settings {
         setup.placement.up = self.get(UP)?.unwrap_or_default();
         if let Some(source) = self.stock_source().filter(Source::is_model) {
             if self.has(STOCK_BOX) {
-                return Err(self.fault(STOCK_BOX.name, "is another way to give the stock's model; give only one"));
+                return Err(self.fault(
+                    STOCK_BOX.name,
+                    "is another way to give the stock's model; give only one",
+                ));
             }
             let model = self.stock_model(&source, notes)?;
             notes.warnings.extend(model.warning());
             setup = setup.stock(Stock::model(model));
         }
         for settings in self.fixtures.iter().chain([self]) {
-            let mut sources: Vec<Source> = settings.paths(FIXTURE).into_iter().map(Source::File).collect();
+            let mut sources: Vec<Source> = settings
+                .paths(FIXTURE)
+                .into_iter()
+                .map(Source::File)
+                .collect();
             if sources.is_empty() && settings.name_a_fixture()? {
                 sources.push(
                     pocket
-                        .ok_or_else(|| Error::parameter(FIXTURE.name, "must be given, as there is no other drawing"))?
+                        .ok_or_else(|| {
+                            Error::parameter(
+                                FIXTURE.name,
+                                "must be given, as there is no other drawing",
+                            )
+                        })?
                         .clone(),
                 );
             }
             for source in &sources {
                 let (reader, role) = match Some(source) == pocket {
                     true => (settings.fixture_reader_in(self)?, Role::WithPart),
-                    false => (settings.taking(&[SCALE.name], self).reader_of(&OF_FIXTURE)?, Role::Fixture),
+                    false => (
+                        settings
+                            .taking(&[SCALE.name], self)
+                            .reader_of(&OF_FIXTURE)?,
+                        Role::Fixture,
+                    ),
                 };
-                let mut fixture =
-                    settings.applied(Fixture::new(region::empty(), settings.required(FIXTURE_HEIGHT)?))?;
+                let mut fixture = settings.applied(Fixture::new(
+                    region::empty(),
+                    settings.required(FIXTURE_HEIGHT)?,
+                ))?;
                 let settings = settings.taking(&[UNITS.name], self);
-                fixture.outline =
-                    settings.load(source, &reader.solid(), role, notes).map_err(|error| error.renamed("fixture-"))?;
+                fixture.outline = settings
+                    .load(source, &reader.solid(), role, notes)
+                    .map_err(|error| error.renamed("fixture-"))?;
                 setup = setup.fixture(fixture);
             }
         }
         match setup.fixtures.is_empty() && self.has(FIXTURE_HEIGHT) {
-            true => Err(self.fault(FIXTURE_HEIGHT.name, "needs a fixture: give fixture or fixture-layer")),
+            true => Err(self.fault(
+                FIXTURE_HEIGHT.name,
+                "needs a fixture: give fixture or fixture-layer",
+            )),
             false => Ok(setup),
         }
     }
@@ -208,15 +270,25 @@ impl Settings {
     pub(super) fn load_drawing(&self, source: &Source, reader: &Reader) -> Result<Drawing, Error> {
         match source {
             Source::Region(rings) => reader.choose_from(rings),
-            Source::Model(_) => Err(Error::Drawing("this is a solid model, and a drawing is wanted here".to_owned())),
+            Source::Model(_) => Err(Error::Drawing(
+                "this is a solid model, and a drawing is wanted here".to_owned(),
+            )),
             Source::Bytes(bytes) => reader.read(bytes),
             Source::File(path) => reader.read_named(path, &self.read(path)?),
         }
     }
 
-    fn load(&self, source: &Source, reader: &Reader, role: Role, notes: &mut Notes) -> Result<Outlines, Error> {
+    fn load(
+        &self,
+        source: &Source,
+        reader: &Reader,
+        role: Role,
+        notes: &mut Notes,
+    ) -> Result<Outlines, Error> {
         let drawing = match source {
-            Source::Region(rings) if !reader.chooses_by_shape() => return Ok(Outlines::new(rings.clone())),
+            Source::Region(rings) if !reader.chooses_by_shape() => {
+                return Ok(Outlines::new(rings.clone()));
+            }
             _ => self.drawing_as(role, source, reader, notes)?,
         };
         notes.warnings.extend(drawing.warnings());

@@ -17,7 +17,10 @@ impl Settings {
 
     /// Every file that has been read for these settings, from disk or as it was given.
     pub fn files_read(&self) -> Vec<PathBuf> {
-        self.files_read.lock().map(|files| files.clone()).unwrap_or_default()
+        self.files_read
+            .lock()
+            .map(|files| files.clone())
+            .unwrap_or_default()
     }
 
     fn given(&self, path: &Path) -> Option<(&PathBuf, &Vec<u8>)> {
@@ -25,11 +28,15 @@ impl Settings {
         if found.is_some() || HAS_A_DISK {
             return found;
         }
-        self.files_given.get_key_value(Path::new(path.to_str()?.rsplit(['/', '\\']).next()?))
+        self.files_given
+            .get_key_value(Path::new(path.to_str()?.rsplit(['/', '\\']).next()?))
     }
 
     fn note_read(&self, path: &Path) {
-        self.files_read.lock().iter_mut().for_each(|files| files.push(path.to_owned()));
+        self.files_read
+            .lock()
+            .iter_mut()
+            .for_each(|files| files.push(path.to_owned()));
     }
 
     pub(super) fn has_file(&self, path: &Path) -> bool {
@@ -44,7 +51,10 @@ impl Settings {
                 .map(|()| contents.into());
         }
         if !HAS_A_DISK {
-            return Err(Error::File(format!("{}: this file has not been given; add it to the others", path.display())));
+            return Err(Error::File(format!(
+                "{}: this file has not been given; add it to the others",
+                path.display()
+            )));
         }
         self.note_read(path);
         text::read_file(path).map(Cow::Owned)

@@ -1,7 +1,8 @@
 //! Job files: a machine, tools and operations in TOML, under a format version.
 
 use super::declarations::{
-    DPI, FIXTURE, FIXTURE_CLEARANCE, FIXTURE_HEIGHT, FIXTURE_SCALE, FIXTURE_UNITS, JOIN_TOLERANCE, TOOL, UNITS,
+    DPI, FIXTURE, FIXTURE_CLEARANCE, FIXTURE_HEIGHT, FIXTURE_SCALE, FIXTURE_UNITS, JOIN_TOLERANCE,
+    TOOL, UNITS,
 };
 use super::keys::Scope;
 use super::kinds::{Form, Kind, Length};
@@ -15,8 +16,12 @@ use toml::de::{DeTable, DeValue};
 
 const VERSION: &str = "1";
 /// In a tool's table, these are short for settings.
-pub(super) const TOOL_WORDS: [(&str, &str); 4] =
-    [("diameter", "tool"), ("type", "tool-type"), ("number", "tool-number"), ("name", "tool-name")];
+pub(super) const TOOL_WORDS: [(&str, &str); 4] = [
+    ("diameter", "tool"),
+    ("type", "tool-type"),
+    ("number", "tool-number"),
+    ("name", "tool-name"),
+];
 
 /// The settings that say how a fixture's own drawing is read.
 pub(super) const READING: [&str; 2] = [DPI.name, JOIN_TOLERANCE.name];
@@ -73,43 +78,72 @@ struct File<'a> {
 
 /// The settings of the whole job and its operations. `flags` override an operation, that its tool, and that the rest.
 pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
-    let file = File { path, text: &flags.read_text(path)?, flags };
+    let file = File {
+        path,
+        text: &flags.read_text(path)?,
+        flags,
+    };
     let top = file.top()?;
     let shared = file.shared(&top)?;
-    let flags = &Settings { fixtures: file.fixtures(&top, &shared)?, ..flags.clone() };
+    let flags = &Settings {
+        fixtures: file.fixtures(&top, &shared)?,
+        ..flags.clone()
+    };
     let tools = file.tools(&top)?;
     let mut known: Vec<Listed> = tools.values().cloned().map(Listed::own).collect();
     known.extend(flags.over(&shared).library()?);
-    let operations =
-        top.get("operations").and_then(|operations| operations.get_ref().as_array()).filter(|list| !list.is_empty());
+    let operations = top
+        .get("operations")
+        .and_then(|operations| operations.get_ref().as_array())
+        .filter(|list| !list.is_empty());
     let operations = operations.ok_or_else(|| file.fault(0, "the job has no [[operations]]"))?;
     let drawing_of = |operation: &Value| {
-        let name = operation.get_ref().as_table()?.get("drawing").or(top.get("drawing"))?;
+        let name = operation
+            .get_ref()
+            .as_table()?
+            .get("drawing")
+            .or(top.get("drawing"))?;
         file.scalar(name).ok()
     };
-    let has_several_drawings = operations.iter().filter_map(drawing_of).collect::<BTreeSet<_>>().len() > 1;
+    let has_several_drawings = operations
+        .iter()
+        .filter_map(drawing_of)
+        .collect::<BTreeSet<_>>()
+        .len()
+        > 1;
     let part = |operation: &Value| {
         let table = file.table(operation)?;
         let mut own = file.settings(table, Table::Operation)?;
         // A tool is given by its name, or by its diameter.
         let chosen = own.over(&shared);
         let name = chosen.text(TOOL).unwrap_or("0");
-        let base = match tools.get(name).map_or_else(|| chosen.tool_among(name, &known), |tool| Ok(Some(tool)))? {
+        let base = match tools
+            .get(name)
+            .map_or_else(|| chosen.tool_among(name, &known), |tool| Ok(Some(tool)))?
+        {
             Some(tool) => {
                 own.entries.remove("tool");
                 tool.over(&shared)
             }
             None if Length::parse(name).is_err() => {
-                return Err(chosen.fault(TOOL.name, format!("`{name}` is not among the [tools], and is no diameter")));
+                return Err(chosen.fault(
+                    TOOL.name,
+                    format!("`{name}` is not among the [tools], and is no diameter"),
+                ));
             }
             None => shared.clone(),
         };
         let keeps_declared_unit = has_several_drawings && !own.has(UNITS);
-        let settings = Settings { keeps_declared_unit, ..flags.over(&own.over(&base)) };
+        let settings = Settings {
+            keeps_declared_unit,
+            ..flags.over(&own.over(&base))
+        };
         let drawing = match table.get("drawing").or(top.get("drawing")) {
             Some(name) => Source::File(file.folder().join(file.scalar(name)?)),
             None if !settings.needs_outlines() => Source::Region(crate::geometry::region::empty()),
-            None => return Err(file.fault(operation.span().start, "the operation has no `drawing`")),
+            None => {
+                return Err(file.fault(operation.span().start, "the operation has no `drawing`"));
+            }
         };
         Ok(Part {
             settings,
@@ -118,26 +152,45 @@ pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
             place: format!("the operation at {}: ", file.place(operation.span().start)),
         })
     };
-    Ok(Expanded { whole: flags.over(&shared), operations: operations.iter().map(part).collect::<Result<_, _>>()? })
+    Ok(Expanded {
+        whole: flags.over(&shared),
+        operations: operations.iter().map(part).collect::<Result<_, _>>()?,
+    })
 }
 
 /// The settings of each tool of a job file, over those of the whole job.
 pub(super) fn tools(path: &Path, flags: &Settings) -> Result<Vec<Settings>, Error> {
-    let file = File { path, text: &flags.read_text(path)?, flags };
+    let file = File {
+        path,
+        text: &flags.read_text(path)?,
+        flags,
+    };
     let top = file.top()?;
     let shared = file.shared(&top)?;
-    Ok(file.tools(&top)?.values().map(|tool| tool.over(&shared)).collect())
+    Ok(file
+        .tools(&top)?
+        .values()
+        .map(|tool| tool.over(&shared))
+        .collect())
 }
 
 impl<'a> File<'a> {
     /// The whole file, if it is of a known version.
     fn top(&self) -> Result<DeTable<'a>, Error> {
         let top = DeTable::parse(self.text)
-            .map_err(|error| self.fault(error.span().map_or(0, |span| span.start), error.message()))?
+            .map_err(|error| {
+                self.fault(error.span().map_or(0, |span| span.start), error.message())
+            })?
             .into_inner();
-        match top.get("version").map(|version| (version.span().start, self.scalar(version))) {
+        match top
+            .get("version")
+            .map(|version| (version.span().start, self.scalar(version)))
+        {
             Some((_, Ok(version))) if version == VERSION => Ok(top),
-            Some((offset, _)) => Err(self.fault(offset, &format!("this release reads job files of version {VERSION}"))),
+            Some((offset, _)) => Err(self.fault(
+                offset,
+                &format!("this release reads job files of version {VERSION}"),
+            )),
             None => Err(self.fault(0, &format!("a job file starts with `version = {VERSION}`"))),
         }
     }
@@ -145,21 +198,37 @@ impl<'a> File<'a> {
     /// The settings at the top and under `[machine]`.
     fn shared(&self, top: &DeTable) -> Result<Settings, Error> {
         let shared = self.settings(top, Table::Top)?;
-        let Some(machine) = top.get("machine") else { return Ok(shared) };
+        let Some(machine) = top.get("machine") else {
+            return Ok(shared);
+        };
         if machine.get_ref().is_str() {
-            return Err(
-                self.fault(machine.span().start, "a machine's file is named under [machine], as machine = \"…\"")
-            );
+            return Err(self.fault(
+                machine.span().start,
+                "a machine's file is named under [machine], as machine = \"…\"",
+            ));
         }
-        Ok(self.settings(self.table(machine)?, Table::Machine)?.over(&shared))
+        Ok(self
+            .settings(self.table(machine)?, Table::Machine)?
+            .over(&shared))
     }
 
     fn tools(&self, top: &DeTable) -> Result<BTreeMap<String, Settings>, Error> {
         let mut tools = BTreeMap::new();
-        for (name, tool) in top.get("tools").map(|tools| self.table(tools)).transpose()?.into_iter().flatten() {
+        for (name, tool) in top
+            .get("tools")
+            .map(|tools| self.table(tools))
+            .transpose()?
+            .into_iter()
+            .flatten()
+        {
             let mut settings = self.settings(self.table(tool)?, Table::Tool)?;
-            settings.text(TOOL).ok_or_else(|| self.fault(name.span().start, "the tool has no `diameter`"))?;
-            settings.entries.entry("tool-name").or_insert_with(|| self.entry(tool, vec![name.get_ref().to_string()]));
+            settings
+                .text(TOOL)
+                .ok_or_else(|| self.fault(name.span().start, "the tool has no `diameter`"))?;
+            settings
+                .entries
+                .entry("tool-name")
+                .or_insert_with(|| self.entry(tool, vec![name.get_ref().to_string()]));
             tools.insert(name.get_ref().to_string(), settings);
         }
         Ok(tools)
@@ -173,7 +242,12 @@ impl<'a> File<'a> {
         format!(
             "{} line {}",
             self.path.display(),
-            1 + self.text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
+            1 + self
+                .text
+                .bytes()
+                .take(offset)
+                .filter(|&byte| byte == b'\n')
+                .count()
         )
     }
 
@@ -182,11 +256,18 @@ impl<'a> File<'a> {
     }
 
     fn entry(&self, value: &Value, values: Vec<String>) -> Entry {
-        Entry { values, origin: Some(self.place(value.span().start)), folder: self.folder() }
+        Entry {
+            values,
+            origin: Some(self.place(value.span().start)),
+            folder: self.folder(),
+        }
     }
 
     fn table<'t, 'v>(&self, value: &'t Value<'v>) -> Result<&'t DeTable<'v>, Error> {
-        value.get_ref().as_table().ok_or_else(|| self.fault(value.span().start, "a table is expected here"))
+        value
+            .get_ref()
+            .as_table()
+            .ok_or_else(|| self.fault(value.span().start, "a table is expected here"))
     }
 
     /// A value as a flag would give it: arrays with commas, and tables as `name=value` with commas.
@@ -198,22 +279,38 @@ impl<'a> File<'a> {
             DeValue::Float(number) => Ok(number.as_str().to_owned()),
             DeValue::Boolean(on) => Ok(on.to_string()),
             DeValue::Array(items) => joined(items.iter().map(|item| self.scalar(item)).collect()),
-            DeValue::Table(items) => {
-                joined(items.iter().map(|(name, item)| Ok(format!("{name}={}", self.scalar(item)?))).collect())
-            }
-            _ => Err(self.fault(value.span().start, "text or a decimal number is expected here")),
+            DeValue::Table(items) => joined(
+                items
+                    .iter()
+                    .map(|(name, item)| Ok(format!("{name}={}", self.scalar(item)?)))
+                    .collect(),
+            ),
+            _ => Err(self.fault(
+                value.span().start,
+                "text or a decimal number is expected here",
+            )),
         }
     }
 
     /// The settings of each of the `[[fixtures]]`, which take what they lack from the `shared` ones, but for what they are.
     fn fixtures(&self, top: &DeTable, shared: &Settings) -> Result<Vec<Settings>, Error> {
-        let Some(list) = top.get("fixtures") else { return Ok(Vec::new()) };
-        let tables =
-            list.get_ref().as_array().ok_or_else(|| self.fault(list.span().start, "write each as [[fixtures]]"))?;
+        let Some(list) = top.get("fixtures") else {
+            return Ok(Vec::new());
+        };
+        let tables = list
+            .get_ref()
+            .as_array()
+            .ok_or_else(|| self.fault(list.span().start, "write each as [[fixtures]]"))?;
         let mut base = self.flags.over(shared);
         base.entries.retain(|&name, _| {
             !name.starts_with(FIXTURE.name)
-                || [FIXTURE_HEIGHT.name, FIXTURE_CLEARANCE.name, FIXTURE_UNITS.name, FIXTURE_SCALE.name].contains(&name)
+                || [
+                    FIXTURE_HEIGHT.name,
+                    FIXTURE_CLEARANCE.name,
+                    FIXTURE_UNITS.name,
+                    FIXTURE_SCALE.name,
+                ]
+                .contains(&name)
         });
         let fixture = |table: &Value| match self.settings(self.table(table)?, Table::Fixture)? {
             own if own.name_a_fixture()? => Ok(own.over(&base)),
@@ -227,7 +324,14 @@ impl<'a> File<'a> {
 
     fn settings(&self, table: &DeTable, kind: Table) -> Result<Settings, Error> {
         let structure: &[&'static str] = match kind {
-            Table::Top => &["version", "drawing", "machine", "tools", "fixtures", "operations"],
+            Table::Top => &[
+                "version",
+                "drawing",
+                "machine",
+                "tools",
+                "fixtures",
+                "operations",
+            ],
             Table::Fixture => &["drawing", "layer", "height", "clearance"],
             Table::Machine => &[],
             Table::Tool => &["diameter", "number"],
@@ -238,29 +342,53 @@ impl<'a> File<'a> {
             Table::Fixture => &FIXTURE_WORDS,
             _ => &[],
         };
-        let mut settings = Settings { entries: BTreeMap::new(), ..self.flags.clone() };
+        let mut settings = Settings {
+            entries: BTreeMap::new(),
+            ..self.flags.clone()
+        };
         for (name, value) in table {
             let (offset, name) = (name.span().start, name.get_ref().as_ref());
-            let long = short_words.iter().find(|&&(short, _)| short == name).map(|&(_, long)| long);
+            let long = short_words
+                .iter()
+                .find(|&&(short, _)| short == name)
+                .map(|&(_, long)| long);
             if long.is_none() && structure.contains(&name) {
                 continue;
             }
             let key = Key::find(long.unwrap_or(name), Key::of_job_files(), structure)
                 .map_err(|error| self.fault(offset, &error.to_string()))?;
             if key.scope == Scope::WholeJob && matches!(kind, Table::Tool | Table::Operation) {
-                return Err(self.fault(offset, &format!("{name} holds for the whole job; move it to [machine]")));
+                return Err(self.fault(
+                    offset,
+                    &format!("{name} holds for the whole job; move it to [machine]"),
+                ));
             }
-            if kind == Table::Fixture && !key.name.starts_with(FIXTURE.name) && !READING.contains(&key.name) {
+            if kind == Table::Fixture
+                && !key.name.starts_with(FIXTURE.name)
+                && !READING.contains(&key.name)
+            {
                 return Err(self.fault(offset, &format!("{name} is no setting of a fixture")));
             }
             // A list of points holds lists or whole points; one point holds bare lengths.
-            let is_whole =
-                |item: &Value| key.form == Form::Text || self.scalar(item).is_ok_and(|text| text.contains(','));
-            let values = match value.get_ref().as_array().filter(|items| key.repeats && items.iter().all(is_whole)) {
-                Some(items) => items.iter().map(|item| self.scalar(item)).collect::<Result<_, _>>()?,
+            let is_whole = |item: &Value| {
+                key.form == Form::Text || self.scalar(item).is_ok_and(|text| text.contains(','))
+            };
+            let values = match value
+                .get_ref()
+                .as_array()
+                .filter(|items| key.repeats && items.iter().all(is_whole))
+            {
+                Some(items) => items
+                    .iter()
+                    .map(|item| self.scalar(item))
+                    .collect::<Result<_, _>>()?,
                 None => vec![self.scalar(value)?],
             };
-            if settings.entries.insert(key.name, self.entry(value, values)).is_some() {
+            if settings
+                .entries
+                .insert(key.name, self.entry(value, values))
+                .is_some()
+            {
                 return Err(self.fault(offset, &format!("{} is given twice", key.name)));
             }
         }

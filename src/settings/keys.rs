@@ -116,16 +116,34 @@ pub(super) use declare;
 
 impl Declaration {
     pub fn key(&self) -> Key {
-        let Self { name, group, repeats, form, scope, .. } = *self;
+        let Self {
+            name,
+            group,
+            repeats,
+            form,
+            scope,
+            ..
+        } = *self;
         let value = (form != Form::Switch).then(|| self.hints[0].trim_end_matches('|'));
-        Key { name, value, help: self.help.trim_start(), group, repeats, form, scope }
+        Key {
+            name,
+            value,
+            help: self.help.trim_start(),
+            group,
+            repeats,
+            form,
+            scope,
+        }
     }
 }
 
 impl Key {
     /// The settings that serve `purpose`, in the order of their help.
     pub fn all(purpose: Purpose) -> impl Iterator<Item = Self> + Clone {
-        DECLARATIONS.iter().filter(move |declared| declared.purposes.contains(&purpose)).map(Declaration::key)
+        DECLARATIONS
+            .iter()
+            .filter(move |declared| declared.purposes.contains(&purpose))
+            .map(Declaration::key)
     }
 
     /// Whether it holds for a whole job, and cannot differ between operations.
@@ -151,14 +169,18 @@ impl Key {
         let wanted = name.replace('_', "-").replace("color", "colour");
         keys.clone().find(|key| key.name == wanted).ok_or_else(|| {
             let likeness = |known: &str| {
-                strsim::normalized_damerau_levenshtein(known, &wanted) + strsim::jaro_winkler(known, &wanted)
+                strsim::normalized_damerau_levenshtein(known, &wanted)
+                    + strsim::jaro_winkler(known, &wanted)
             };
             let known = keys.map(|key| key.name).chain(other.iter().copied());
-            let nearest =
-                known.max_by(|a, b| likeness(a).total_cmp(&likeness(b))).filter(|known| likeness(known) > 1.0);
+            let nearest = known
+                .max_by(|a, b| likeness(a).total_cmp(&likeness(b)))
+                .filter(|known| likeness(known) > 1.0);
             Error::parameter(
                 name,
-                nearest.map_or("unknown key".to_owned(), |known| format!("unknown key; did you mean `{known}`?")),
+                nearest.map_or("unknown key".to_owned(), |known| {
+                    format!("unknown key; did you mean `{known}`?")
+                }),
             )
         })
     }

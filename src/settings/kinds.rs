@@ -93,13 +93,26 @@ kind!(Place: Origin, "lower-left|centre|model|X,Y[,Z]", Numbers, origin);
 /// Either end may be left out, and one length stands for both.
 fn diameters(text: &str) -> Result<RangeInclusive<f64>, String> {
     let (least, most) = text.split_once("..").unwrap_or((text, text));
-    let end = |text: &str, open: f64| if text.trim().is_empty() { Ok(open) } else { Length::parse(text) };
+    let end = |text: &str, open: f64| {
+        if text.trim().is_empty() {
+            Ok(open)
+        } else {
+            Length::parse(text)
+        }
+    };
     let range = end(least, 0.0)?..=end(most, f64::MAX)?;
-    if range.is_empty() { Err(format!("`{text}` must have the smaller diameter first")) } else { Ok(range) }
+    if range.is_empty() {
+        Err(format!("`{text}` must have the smaller diameter first"))
+    } else {
+        Ok(range)
+    }
 }
 
 fn origin(text: &str) -> Result<Origin, String> {
-    match position_among(&text.to_lowercase().replace("center", "centre"), "lower-left|centre|model|") {
+    match position_among(
+        &text.to_lowercase().replace("center", "centre"),
+        "lower-left|centre|model|",
+    ) {
         Ok(position) => Ok([Origin::LowerLeft, Origin::Centre, Origin::Model][position]),
         Err(_) if text.contains(',') => match List::<Length>::parse(text)?[..] {
             [x, y] => Ok(Origin::At([x, y])),
@@ -112,9 +125,11 @@ fn origin(text: &str) -> Result<Origin, String> {
 
 fn hole(text: &str) -> Result<Hole, String> {
     match List::<Length>::parse(text)?[..] {
-        [x, y, diameter, ref depth @ ..] if depth.len() < 2 => {
-            Ok(Hole { centre: (x, y).into(), diameter, depth: depth.first().copied() })
-        }
+        [x, y, diameter, ref depth @ ..] if depth.len() < 2 => Ok(Hole {
+            centre: (x, y).into(),
+            diameter,
+            depth: depth.first().copied(),
+        }),
         _ => Err("must be 3 or 4 lengths with commas between".to_owned()),
     }
 }
@@ -133,22 +148,43 @@ fn width(text: &str) -> Result<Width, String> {
 }
 
 fn whole_number(text: &str) -> Result<u32, String> {
-    let digits = text.trim().trim_start_matches(['G', 'g', 'T', 'H', 'O']).trim_end_matches(".0");
-    digits.parse().map_err(|_| format!("`{text}` is not a whole number"))
+    let digits = text
+        .trim()
+        .trim_start_matches(['G', 'g', 'T', 'H', 'O'])
+        .trim_end_matches(".0");
+    digits
+        .parse()
+        .map_err(|_| format!("`{text}` is not a whole number"))
 }
 
 fn taylor(text: &str) -> Result<Taylor, String> {
     let constant = |item: &str| {
-        let (name, value) = item.split_once('=').ok_or(format!("`{item}` is not a name, = and a number"))?;
+        let (name, value) = item
+            .split_once('=')
+            .ok_or(format!("`{item}` is not a name, = and a number"))?;
         Ok((name.trim().to_lowercase(), Number::parse(value)?))
     };
-    let mut constants = text.split(',').map(constant).collect::<Result<BTreeMap<_, _>, String>>()?;
-    let (cv, m) = constants.remove("cv").zip(constants.remove("m")).ok_or("needs cv and m")?;
-    let with_exponents =
-        |plain| constants.iter().try_fold(plain, |law, (name, &value)| Taylor::exponent(law, name, value));
+    let mut constants = text
+        .split(',')
+        .map(constant)
+        .collect::<Result<BTreeMap<_, _>, String>>()?;
+    let (cv, m) = constants
+        .remove("cv")
+        .zip(constants.remove("m"))
+        .ok_or("needs cv and m")?;
+    let with_exponents = |plain| {
+        constants.iter().try_fold(plain, |law, (name, &value)| {
+            Taylor::exponent(law, name, value)
+        })
+    };
     Taylor::new(cv, m)
         .and_then(with_exponents)
-        .map_err(|error| error.to_string().replacen("taylor ", "", 1).replacen("taylor: ", "", 1))
+        .map_err(|error| {
+            error
+                .to_string()
+                .replacen("taylor ", "", 1)
+                .replacen("taylor: ", "", 1)
+        })
 }
 
 /// Which of `names` is meant by `text`.
@@ -160,7 +196,10 @@ fn position_among(text: &str, names: &str) -> Result<usize, String> {
         other => other,
     };
     let names: Vec<&str> = names.split_terminator('|').collect();
-    names.iter().position(|&name| name == wanted).ok_or_else(|| format!("`{text}` is none of {}", names.join(", ")))
+    names
+        .iter()
+        .position(|&name| name == wanted)
+        .ok_or_else(|| format!("`{text}` is none of {}", names.join(", ")))
 }
 
 /// One of an enum's variants.
@@ -198,7 +237,9 @@ impl<const N: usize> Kind for Lengths<N> {
     const FORM: Form = Form::Numbers;
 
     fn parse(text: &str) -> Result<[f64; N], String> {
-        List::<Length>::parse(text)?.try_into().map_err(|_| format!("must be {N} lengths with commas between"))
+        List::<Length>::parse(text)?
+            .try_into()
+            .map_err(|_| format!("must be {N} lengths with commas between"))
     }
 }
 

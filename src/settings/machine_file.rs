@@ -25,43 +25,83 @@ struct Description {
 
 impl Description {
     fn values(self) -> impl Iterator<Item = (&'static str, Option<String>)> {
-        let figures = self.figures.into_iter().map(|(name, figure)| (name, figure.map(|figure| figure.to_string())));
-        figures.chain(self.choices.into_iter().map(|(name, choice)| (name, Some(choice.to_owned()))))
+        let figures = self
+            .figures
+            .into_iter()
+            .map(|(name, figure)| (name, figure.map(|figure| figure.to_string())));
+        figures.chain(
+            self.choices
+                .into_iter()
+                .map(|(name, choice)| (name, Some(choice.to_owned()))),
+        )
     }
 
     fn gives(&self, name: &str) -> bool {
-        self.figures.iter().any(|(own, figure)| *own == name && figure.is_some())
+        self.figures
+            .iter()
+            .any(|(own, figure)| *own == name && figure.is_some())
     }
 }
 
 impl Settings {
     /// These settings, over those of the `machine` file that they name.
     pub(super) fn with_machine_file(&self) -> Result<Self, Error> {
-        let Some(path) = self.path(MACHINE) else { return Ok(self.clone()) };
+        let Some(path) = self.path(MACHINE) else {
+            return Ok(self.clone());
+        };
         let description = self.description(&path)?;
-        if !description.is_homed && self.get(RETRACT)?.is_some_and(|retract| retract != Retract::Clearance) {
-            return Err(
-                self.fault(RETRACT.name, format!("needs a machine that is homed, and {} has $22=0", path.display()))
-            );
+        if !description.is_homed
+            && self
+                .get(RETRACT)?
+                .is_some_and(|retract| retract != Retract::Clearance)
+        {
+            return Err(self.fault(
+                RETRACT.name,
+                format!(
+                    "needs a machine that is homed, and {} has $22=0",
+                    path.display()
+                ),
+            ));
         }
-        let entries = description.values().filter_map(|(name, value)| Some((name, Entry::from_file(&path, value?))));
-        Ok(self.over(&Self { entries: entries.collect(), ..self.clone() }))
+        let entries = description
+            .values()
+            .filter_map(|(name, value)| Some((name, Entry::from_file(&path, value?))));
+        Ok(self.over(&Self {
+            entries: entries.collect(),
+            ..self.clone()
+        }))
     }
 
     /// Each setting that a machine file can give, with the value that the one at `path` has for it, for the web page.
     #[doc(hidden)]
-    pub fn machine_values(&self, path: &Path) -> Result<BTreeMap<&'static str, Option<String>>, Error> {
+    pub fn machine_values(
+        &self,
+        path: &Path,
+    ) -> Result<BTreeMap<&'static str, Option<String>>, Error> {
         let description = self.description(path)?;
         let retract = (!description.is_homed).then(|| (RETRACT.name, Some("clearance".to_owned())));
-        let of_one_format = [JUNCTION_DEVIATION.name, ARC_TOLERANCE.name, JERK.name, TOOL_TABLE_UNITS.name];
-        Ok(of_one_format.map(|name| (name, None)).into_iter().chain(description.values()).chain(retract).collect())
+        let of_one_format = [
+            JUNCTION_DEVIATION.name,
+            ARC_TOLERANCE.name,
+            JERK.name,
+            TOOL_TABLE_UNITS.name,
+        ];
+        Ok(of_one_format
+            .map(|name| (name, None))
+            .into_iter()
+            .chain(description.values())
+            .chain(retract)
+            .collect())
     }
 
     fn description(&self, path: &Path) -> Result<Description, Error> {
         let text = self.with_includes(path)?;
         let fault = |problem: &str| Error::File(format!("{}: {problem}", path.display()));
-        let is_ini = text.iter().any(|(_, line)| line.eq_ignore_ascii_case("[TRAJ]"));
-        let description = if is_ini { linuxcnc(&text) } else { grbl(&text) }.map_err(|problem| fault(&problem))?;
+        let is_ini = text
+            .iter()
+            .any(|(_, line)| line.eq_ignore_ascii_case("[TRAJ]"));
+        let description = if is_ini { linuxcnc(&text) } else { grbl(&text) }
+            .map_err(|problem| fault(&problem))?;
         if !description.gives(LINK_FEED.name) || !description.gives(ACCELERATION.name) {
             return Err(fault(
                 "it gives no speed or no acceleration for X and Y; it must be Grbl's $$ listing or a LinuxCNC INI file",
@@ -74,14 +114,21 @@ impl Settings {
     fn with_includes(&self, path: &Path) -> Result<Vec<(usize, String)>, Error> {
         let mut all = Vec::new();
         for (number, line) in lines(&self.read_text(path)?) {
-            let Some(name) = line.strip_prefix("#INCLUDE").filter(|rest| rest.starts_with([' ', '\t'])).map(str::trim)
+            let Some(name) = line
+                .strip_prefix("#INCLUDE")
+                .filter(|rest| rest.starts_with([' ', '\t']))
+                .map(str::trim)
             else {
                 all.push((number, line.to_owned()));
                 continue;
             };
-            let in_home = name.strip_prefix("~/").and_then(|rest| Some(std::env::home_dir()?.join(rest)));
-            let included = self.read_text(&in_home.unwrap_or_else(|| path.with_file_name("").join(name)));
-            let included = included.map_err(|error| error.prefixed(&format!("{} line {number}: ", path.display())))?;
+            let in_home = name
+                .strip_prefix("~/")
+                .and_then(|rest| Some(std::env::home_dir()?.join(rest)));
+            let included =
+                self.read_text(&in_home.unwrap_or_else(|| path.with_file_name("").join(name)));
+            let included = included
+                .map_err(|error| error.prefixed(&format!("{} line {number}: ", path.display())))?;
             all.extend(lines(&included).map(|(_, line)| (number, line.to_owned())));
         }
         Ok(all)
@@ -97,12 +144,22 @@ impl Values<'_> {
     }
 
     fn number(&self, key: &str) -> Result<Option<f64>, String> {
-        let Some(word) = self.word(key) else { return Ok(None) };
-        word.parse().ok().filter(|number: &f64| number.is_finite()).map(Some).ok_or_else(|| self.fault(key))
+        let Some(word) = self.word(key) else {
+            return Ok(None);
+        };
+        word.parse()
+            .ok()
+            .filter(|number: &f64| number.is_finite())
+            .map(Some)
+            .ok_or_else(|| self.fault(key))
     }
 
     fn fault(&self, key: &str) -> String {
-        format!("line {}: `{}` is no figure for {key}", self.0[key].0, self.word(key).unwrap_or_default())
+        format!(
+            "line {}: `{}` is no figure for {key}",
+            self.0[key].0,
+            self.word(key).unwrap_or_default()
+        )
     }
 
     /// The least of the limits that are given, times `scale`. Zero is none.
@@ -128,8 +185,13 @@ fn grbl(text: &[(usize, String)]) -> Result<Description, String> {
     let mut values = Values(BTreeMap::new());
     for &(number, ref line) in text {
         // A sender's console may put a prompt or the time first.
-        if let Some((key, value)) = line.find('$').and_then(|start| line[start..].split_once('=')) {
-            values.0.insert(key.trim().to_owned(), (number, value.trim()));
+        if let Some((key, value)) = line
+            .find('$')
+            .and_then(|start| line[start..].split_once('='))
+        {
+            values
+                .0
+                .insert(key.trim().to_owned(), (number, value.trim()));
         }
     }
     if values.number("$32")? == Some(1.0) {
@@ -138,8 +200,13 @@ fn grbl(text: &[(usize, String)]) -> Result<Description, String> {
         );
     }
     let fastest = values.least(&["$30"], 1.0)?.filter(|&rpm| rpm > GRBL_SCALE);
-    let slowest = values.least(&["$31"], 1.0)?.filter(|&rpm| Some(rpm) < fastest);
-    let pull_off = values.least(&["$27"], 1.0)?.unwrap_or(0.0).max(LEAST_PULL_OFF);
+    let slowest = values
+        .least(&["$31"], 1.0)?
+        .filter(|&rpm| Some(rpm) < fastest);
+    let pull_off = values
+        .least(&["$27"], 1.0)?
+        .unwrap_or(0.0)
+        .max(LEAST_PULL_OFF);
     let figures = vec![
         (MAX_RPM.name, fastest),
         (MIN_RPM.name, slowest),
@@ -154,25 +221,45 @@ fn grbl(text: &[(usize, String)]) -> Result<Description, String> {
         (JUNCTION_DEVIATION.name, values.least(&["$11"], 1.0)?),
         (ARC_TOLERANCE.name, values.least(&["$12"], 1.0)?),
     ];
-    Ok(Description { figures, choices: vec![(POST.name, "grbl")], is_homed: values.number("$22")? != Some(0.0) })
+    Ok(Description {
+        figures,
+        choices: vec![(POST.name, "grbl")],
+        is_homed: values.number("$22")? != Some(0.0),
+    })
 }
 
 fn linuxcnc(text: &[(usize, String)]) -> Result<Description, String> {
     let mut values = Values(BTreeMap::new());
     let mut section = String::new();
-    for &(number, ref line) in text.iter().filter(|(_, line)| !line.starts_with(['#', ';'])) {
+    for &(number, ref line) in text
+        .iter()
+        .filter(|(_, line)| !line.starts_with(['#', ';']))
+    {
         if let Some((name, _)) = line.strip_prefix('[').and_then(|rest| rest.split_once(']')) {
             // Before version 2.8, axes had numbers.
-            section =
-                name.to_uppercase().replace("AXIS_0", "AXIS_X").replace("AXIS_1", "AXIS_Y").replace("AXIS_2", "AXIS_Z");
+            section = name
+                .to_uppercase()
+                .replace("AXIS_0", "AXIS_X")
+                .replace("AXIS_1", "AXIS_Y")
+                .replace("AXIS_2", "AXIS_Z");
         } else if let Some((key, value)) = line.split_once('=') {
-            values.0.entry(format!("[{section}]{}", key.trim().to_uppercase())).or_insert((number, value.trim()));
+            values
+                .0
+                .entry(format!("[{section}]{}", key.trim().to_uppercase()))
+                .or_insert((number, value.trim()));
         }
     }
-    let unit = match values.word("[TRAJ]LINEAR_UNITS").map(str::to_lowercase).as_deref() {
+    let unit = match values
+        .word("[TRAJ]LINEAR_UNITS")
+        .map(str::to_lowercase)
+        .as_deref()
+    {
         Some("mm" | "metric") => 1.0,
         Some("in" | "inch" | "imperial") => 25.4,
-        _ => values.least(&["[TRAJ]LINEAR_UNITS"], 1.0)?.ok_or("it gives no [TRAJ]LINEAR_UNITS")?.recip(),
+        _ => values
+            .least(&["[TRAJ]LINEAR_UNITS"], 1.0)?
+            .ok_or("it gives no [TRAJ]LINEAR_UNITS")?
+            .recip(),
     };
     let level = |figure: &str, scale: f64| {
         values.least(
@@ -185,28 +272,67 @@ fn linuxcnc(text: &[(usize, String)]) -> Result<Description, String> {
         )
     };
     let end = |axis: char, end: &str| {
-        Ok::<_, String>(values.number(&format!("[AXIS_{axis}]{end}_LIMIT"))?.map(|at| at * unit))
+        Ok::<_, String>(
+            values
+                .number(&format!("[AXIS_{axis}]{end}_LIMIT"))?
+                .map(|at| at * unit),
+        )
     };
-    let travel =
-        |axis: char| Ok::<_, String>(end(axis, "MAX")?.zip(end(axis, "MIN")?).map(|(most, least)| most - least));
+    let travel = |axis: char| {
+        Ok::<_, String>(
+            end(axis, "MAX")?
+                .zip(end(axis, "MIN")?)
+                .map(|(most, least)| most - least),
+        )
+    };
     // The planner that it has by default takes no notice of jerk.
-    let limits_jerk = values.number("[TRAJ]PLANNER_TYPE")?.is_some_and(|planner| planner != 0.0);
+    let limits_jerk = values
+        .number("[TRAJ]PLANNER_TYPE")?
+        .is_some_and(|planner| planner != 0.0);
     let figures = vec![
         (X_TRAVEL.name, travel('X')?),
         (Y_TRAVEL.name, travel('Y')?),
         (Z_TRAVEL.name, travel('Z')?),
         // A limit that is far off stands for none.
-        (Z_HOME.name, end('Z', "MAX")?.filter(|top| top.abs() < FURTHEST_HOME)),
+        (
+            Z_HOME.name,
+            end('Z', "MAX")?.filter(|top| top.abs() < FURTHEST_HOME),
+        ),
         (LINK_FEED.name, level("VELOCITY", 60.0 * unit)?),
-        (Z_FEED.name, values.least(&["[AXIS_Z]MAX_VELOCITY"], 60.0 * unit)?),
+        (
+            Z_FEED.name,
+            values.least(&["[AXIS_Z]MAX_VELOCITY"], 60.0 * unit)?,
+        ),
         (ACCELERATION.name, level("ACCELERATION", unit)?),
-        (Z_ACCELERATION.name, values.least(&["[AXIS_Z]MAX_ACCELERATION"], unit)?),
-        (JERK.name, if limits_jerk { level("JERK", unit)? } else { None }),
-        (MIN_RPM.name, values.least(&["[SPINDLE_0]MIN_FORWARD_VELOCITY"], 1.0)?),
-        (MAX_RPM.name, values.least(&["[SPINDLE_0]MAX_FORWARD_VELOCITY"], 1.0)?),
+        (
+            Z_ACCELERATION.name,
+            values.least(&["[AXIS_Z]MAX_ACCELERATION"], unit)?,
+        ),
+        (
+            JERK.name,
+            if limits_jerk {
+                level("JERK", unit)?
+            } else {
+                None
+            },
+        ),
+        (
+            MIN_RPM.name,
+            values.least(&["[SPINDLE_0]MIN_FORWARD_VELOCITY"], 1.0)?,
+        ),
+        (
+            MAX_RPM.name,
+            values.least(&["[SPINDLE_0]MAX_FORWARD_VELOCITY"], 1.0)?,
+        ),
     ];
     let mut choices = vec![(POST.name, "linuxcnc")];
-    let units = [(1.0, "mm"), (25.4, "inch")].into_iter().find(|(size, _)| (size / unit - 1.0f64).abs() < 1e-3);
+    let units = [(1.0, "mm"), (25.4, "inch")]
+        .into_iter()
+        .find(|(size, _)| (size / unit - 1.0f64).abs() < 1e-3);
     choices.extend(units.map(|(_, name)| (TOOL_TABLE_UNITS.name, name)));
-    Ok(Description { figures, choices, is_homed: true })
+    Ok(Description {
+        figures,
+        choices,
+        is_homed: true,
+    })
 }

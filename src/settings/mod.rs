@@ -82,7 +82,11 @@ struct Entry {
 impl Entry {
     /// A value that the file at `path` gives.
     fn from_file(path: &Path, value: String) -> Self {
-        Self { values: vec![value], origin: Some(path.display().to_string()), folder: PathBuf::new() }
+        Self {
+            values: vec![value],
+            origin: Some(path.display().to_string()),
+            folder: PathBuf::new(),
+        }
     }
 }
 
@@ -121,8 +125,11 @@ impl Settings {
     /// If the name is unknown. The value is checked when it is used.
     pub fn set(&mut self, name: &str, value: &str) -> Result<(), Error> {
         let key = Key::find(name, Key::all(self.purpose), &[])?;
-        let entry =
-            self.entries.entry(key.name).or_insert(Entry { values: Vec::new(), origin: None, folder: PathBuf::new() });
+        let entry = self.entries.entry(key.name).or_insert(Entry {
+            values: Vec::new(),
+            origin: None,
+            folder: PathBuf::new(),
+        });
         entry.values.retain(|_| key.repeats);
         entry.values.push(value.to_owned());
         Ok(())
@@ -135,19 +142,36 @@ impl Settings {
 
     /// These settings, with those of `other` for each of `names` that it has.
     fn taking(&self, names: &[&str], other: &Self) -> Self {
-        let mut settings = Self { keeps_declared_unit: other.keeps_declared_unit, ..self.clone() };
-        let taken = other.entries.iter().filter(|(name, _)| names.contains(name));
-        settings.entries.extend(taken.map(|(name, entry)| (*name, entry.clone())));
+        let mut settings = Self {
+            keeps_declared_unit: other.keeps_declared_unit,
+            ..self.clone()
+        };
+        let taken = other
+            .entries
+            .iter()
+            .filter(|(name, _)| names.contains(name));
+        settings
+            .entries
+            .extend(taken.map(|(name, entry)| (*name, entry.clone())));
         settings
     }
 
     /// These settings, with those of `base` wherever these say nothing of the matter.
     fn over(&self, base: &Self) -> Self {
         let has = |name: &str| self.entries.contains_key(name);
-        let is_rival =
-            |name: &str| declarations::RIVALS.iter().any(|&(a, b)| (a == name && has(b)) || (b == name && has(a)));
+        let is_rival = |name: &str| {
+            declarations::RIVALS
+                .iter()
+                .any(|&(a, b)| (a == name && has(b)) || (b == name && has(a)))
+        };
         let inherited = base.entries.iter().filter(|(name, _)| !is_rival(name));
-        let entries = inherited.chain(&self.entries).map(|(name, entry)| (*name, entry.clone())).collect();
-        Self { entries, ..self.clone() }
+        let entries = inherited
+            .chain(&self.entries)
+            .map(|(name, entry)| (*name, entry.clone()))
+            .collect();
+        Self {
+            entries,
+            ..self.clone()
+        }
     }
 }

@@ -14,8 +14,15 @@ use toml_edit::visit_mut::{VisitMut, visit_table_like_kv_mut};
 use toml_edit::{DocumentMut, Item, KeyMut, TableLike, Value};
 
 /// The keys that name files.
-const PATHS: [&str; 7] =
-    ["drawing", STOCK.name, FIXTURE.name, BOUNDARY.name, TOOL_TABLE.name, TRIALS.name, MACHINE.name];
+const PATHS: [&str; 7] = [
+    "drawing",
+    STOCK.name,
+    FIXTURE.name,
+    BOUNDARY.name,
+    TOOL_TABLE.name,
+    TRIALS.name,
+    MACHINE.name,
+];
 
 impl Settings {
     /// Whether `source` has several operations, or these settings limit it as a whole. [`Self::job_tuner`] is then the one to use.
@@ -32,26 +39,42 @@ impl Settings {
     /// # Errors
     /// If a setting is bad or missing, or a file cannot be read.
     pub fn job_tuner(&self, source: &Source) -> Result<JobTuner, Error> {
-        if let Some(name) =
-            [TOOLS.name, ENGAGEMENTS.name, STEPDOWNS.name].into_iter().find(|name| self.entries.contains_key(name))
+        if let Some(name) = [TOOLS.name, ENGAGEMENTS.name, STEPDOWNS.name]
+            .into_iter()
+            .find(|name| self.entries.contains_key(name))
         {
-            return Err(Error::parameter(name, "is for ranking ways to cut one operation; a whole job keeps its own"));
+            return Err(Error::parameter(
+                name,
+                "is for ranking ways to cut one operation; a whole job keeps its own",
+            ));
         }
         let job_file::Expanded { whole, operations } = self.expand(source)?;
         let mut limits = Vec::new();
         let mut goal = Goal::Cost;
-        for job_file::Part { settings, place, .. } in &operations {
+        for job_file::Part {
+            settings, place, ..
+        } in &operations
+        {
             if settings.get(KIND)? == Some(OperationKind::Drill) {
                 limits.push(FeedLimits::new());
                 continue;
             }
             limits.push(
-                settings.tool().and_then(|tool| settings.feed_limits(&tool)).map_err(|error| error.prefixed(place))?,
+                settings
+                    .tool()
+                    .and_then(|tool| settings.feed_limits(&tool))
+                    .map_err(|error| error.prefixed(place))?,
             );
-            goal = if settings.goal()? == Goal::Time { Goal::Time } else { goal };
+            goal = if settings.goal()? == Goal::Time {
+                Goal::Time
+            } else {
+                goal
+            };
         }
         let tuner = JobTuner::new(self.job(source)?, limits).goal(goal);
-        Ok(tuner.with(whole.get(TIME_BUDGET)?, JobTuner::time_budget).with(whole.get(MAX_WEAR)?, JobTuner::max_wear))
+        Ok(tuner
+            .with(whole.get(TIME_BUDGET)?, JobTuner::time_budget)
+            .with(whole.get(MAX_WEAR)?, JobTuner::max_wear))
     }
 }
 
@@ -65,14 +88,16 @@ impl TunedJob {
     pub fn job_file(&self, path: &Path, way_back: &Path) -> Result<String, Error> {
         let fault = |problem: String| Error::File(format!("{}: {problem}", path.display()));
         let text = text::decode(&text::read_file(path)?);
-        let mut file: DocumentMut =
-            text.parse().map_err(|_| fault("only a job file can be written again".to_owned()))?;
+        let mut file: DocumentMut = text
+            .parse()
+            .map_err(|_| fault("only a job file can be written again".to_owned()))?;
         for tuned in &self.operations {
             let operation = file
                 .get_mut("operations")
                 .and_then(|all| all.get_mut(tuned.number - 1))
                 .and_then(Item::as_table_like_mut);
-            let operation = operation.ok_or_else(|| fault(format!("there is no operation {}", tuned.number)))?;
+            let operation = operation
+                .ok_or_else(|| fault(format!("there is no operation {}", tuned.number)))?;
             set(operation, FEED.name, tuned.feed, CHIP_LOAD.name);
             set(operation, RPM.name, tuned.rpm, SURFACE_SPEED.name);
         }
@@ -112,7 +137,10 @@ impl Rebase<'_> {
 
 impl VisitMut for Rebase<'_> {
     fn visit_table_like_kv_mut(&mut self, key: KeyMut<'_>, node: &mut Item) {
-        if let Some(value) = node.as_value_mut().filter(|_| PATHS.contains(&key.replace('_', "-").as_str())) {
+        if let Some(value) = node
+            .as_value_mut()
+            .filter(|_| PATHS.contains(&key.replace('_', "-").as_str()))
+        {
             self.rebase(value);
         }
         visit_table_like_kv_mut(self, key, node);

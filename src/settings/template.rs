@@ -18,7 +18,9 @@ const CUTTING_DATA: &str = "# feed =        # mm/min\n# rpm =\n";
 
 /// `text` as a TOML string.
 fn quoted(text: &str) -> String {
-    serde_json::to_string(text).unwrap_or_default().replace('\u{7f}', "\\u007f")
+    serde_json::to_string(text)
+        .unwrap_or_default()
+        .replace('\u{7f}', "\\u007f")
 }
 
 fn short(length: f64) -> f64 {
@@ -36,26 +38,39 @@ impl Settings {
         let mut whole = self.clone();
         whole.set("part", "true")?;
         let outlines = whole.pocket(source, Role::Part, &mut Notes::default())?;
-        let inside = if outlines.rings().0.is_empty() { region::empty() } else { outlines.region("drawing")? };
+        let inside = if outlines.rings().0.is_empty() {
+            region::empty()
+        } else {
+            outlines.region("drawing")?
+        };
 
         // How many round holes there are of each diameter, in hundredths of a millimetre.
         let mut holes: BTreeMap<i64, usize> = BTreeMap::new();
         let mut pockets = Vec::new();
         for face in &inside {
-            match as_circle(face.exterior())
-                .filter(|circle| face.interiors().is_empty() && 2.0 * circle.radius <= BORES[1] * mill)
-            {
-                Some(circle) => *holes.entry((200.0 * circle.radius).round() as i64).or_default() += 1,
+            match as_circle(face.exterior()).filter(|circle| {
+                face.interiors().is_empty() && 2.0 * circle.radius <= BORES[1] * mill
+            }) {
+                Some(circle) => {
+                    *holes
+                        .entry((200.0 * circle.radius).round() as i64)
+                        .or_default() += 1
+                }
                 None => pockets.push(face),
             }
         }
 
         let mut text = self.heading(drawing);
-        let _ = write!(text, "\n[tools.mill]\ndiameter = {mill}\nnumber = 1\n{CUTTING_DATA}");
+        let _ = write!(
+            text,
+            "\n[tools.mill]\ndiameter = {mill}\nnumber = 1\n{CUTTING_DATA}"
+        );
         let mut operations = String::new();
-        for (number, (diameter, count)) in
-            (2..).zip(holes.into_iter().map(|(size, count)| (size as f64 / 100.0, count)))
-        {
+        for (number, (diameter, count)) in (2..).zip(
+            holes
+                .into_iter()
+                .map(|(size, count)| (size as f64 / 100.0, count)),
+        ) {
             let (kind, tool) = if diameter < BORES[0] * mill {
                 ("drill", format!("drill-{diameter}"))
             } else {
@@ -83,9 +98,22 @@ impl Settings {
             "# Fill in each feed, rpm and depth, and take the # from before it. Then: pocketmill plan THIS_FILE -o part.nc\nversion = 1\ndrawing = {}\n",
             quoted(drawing)
         );
-        for name in [UNITS.name, DPI.name, SCALE.name, JOIN_TOLERANCE.name, "layer", "colour", "id"] {
-            let values: Vec<String> =
-                self.entries.get(name).iter().flat_map(|entry| &entry.values).map(|value| quoted(value)).collect();
+        for name in [
+            UNITS.name,
+            DPI.name,
+            SCALE.name,
+            JOIN_TOLERANCE.name,
+            "layer",
+            "colour",
+            "id",
+        ] {
+            let values: Vec<String> = self
+                .entries
+                .get(name)
+                .iter()
+                .flat_map(|entry| &entry.values)
+                .map(|value| quoted(value))
+                .collect();
             let _ = match &values[..] {
                 [] => Ok(()),
                 [value] => writeln!(text, "{name} = {value}"),
@@ -100,9 +128,17 @@ fn pocket(face: &Polygon, mill: f64) -> String {
     let circle = MedialAxis::largest_circle_in(face);
     let size = region::bounds(face).size();
     let largest = largest_tool(circle.radius, false);
-    let fit = if largest < mill { format!("; it needs a tool of {largest} mm or less") } else { String::new() };
+    let fit = if largest < mill {
+        format!("; it needs a tool of {largest} mm or less")
+    } else {
+        String::new()
+    };
     let [x, y] = circle.centre.map(short);
-    let what = format!("a pocket of {} × {} mm{fit}", short(size.width), short(size.height));
+    let what = format!(
+        "a pocket of {} × {} mm{fit}",
+        short(size.width),
+        short(size.height)
+    );
     format!(
         "\n[[operations]] # {what}\n# kind = \"profile\" # if it is a window, to cut round its core\ntool = \"mill\"\npick = [\"{x},{y}\"]\n# depth =\n"
     )

@@ -65,9 +65,18 @@ impl Settings {
         }
     }
 
-    fn check_part(&self, drawing: &Drawing, source: &Source, reader: &Reader, notes: &mut Notes) -> Result<(), Error> {
+    fn check_part(
+        &self,
+        drawing: &Drawing,
+        source: &Source,
+        reader: &Reader,
+        notes: &mut Notes,
+    ) -> Result<(), Error> {
         notes.has_other_unit |= drawing.unit().is_some_and(|unit| unit != 1.0);
-        if let Some(hint) = drawing.scale_hint().filter(|_| drawing.unit().is_some() && !self.has(SCALE)) {
+        if let Some(hint) = drawing
+            .scale_hint()
+            .filter(|_| drawing.unit().is_some() && !self.has(SCALE))
+        {
             return Err(Error::parameter(
                 UNITS.name,
                 format!("{hint}; if its size is right, give --units as its file does"),
@@ -78,7 +87,9 @@ impl Settings {
         }
         let mut size = drawing.size();
         if reader.chooses() && self.is_too_small(size) {
-            size = self.load_drawing(source, &self.applied(Reader::new())?).map_or(size, |whole| whole.size());
+            size = self
+                .load_drawing(source, &self.applied(Reader::new())?)
+                .map_or(size, |whole| whole.size());
         }
         self.check_unitless_part(source, size, notes)
     }
@@ -87,7 +98,12 @@ impl Settings {
         matches!(self.get(TOOL), Ok(Some(tool)) if size < SMALLEST_PART * tool)
     }
 
-    fn check_unitless_part(&self, source: &Source, size: f64, notes: &mut Notes) -> Result<(), Error> {
+    fn check_unitless_part(
+        &self,
+        source: &Source,
+        size: f64,
+        notes: &mut Notes,
+    ) -> Result<(), Error> {
         if self.is_too_small(size) {
             let in_inches = size * Unit::Inch.millimetres();
             let reason = format!(
@@ -99,9 +115,18 @@ impl Settings {
     }
 
     /// Refuses a file of no unit for a program in inches. A program that has yet to be read is told by `notes`.
-    fn check_program_units(&self, source: &Source, setting: &'static str, notes: &mut Notes) -> Result<(), Error> {
+    fn check_program_units(
+        &self,
+        source: &Source,
+        setting: &'static str,
+        notes: &mut Notes,
+    ) -> Result<(), Error> {
         if self.writes_inches() {
-            return Err(Error::no_unit(&name_of(source), setting, "the program is in inches"));
+            return Err(Error::no_unit(
+                &name_of(source),
+                setting,
+                "the program is in inches",
+            ));
         }
         notes.unitless.get_or_insert((name_of(source), setting));
         Ok(())
@@ -117,12 +142,25 @@ impl Settings {
     ) -> Result<(), Error> {
         let given = self.get(UNITS)?;
         if notes.has_other_unit || given.is_some_and(|unit| unit != Unit::Millimetre) {
-            return Err(Error::no_unit(&name_of(source), setting, "the part is not in millimetres"));
+            return Err(Error::no_unit(
+                &name_of(source),
+                setting,
+                "the part is not in millimetres",
+            ));
         }
-        if is_often_inches && given.is_none() { self.check_program_units(source, setting, notes) } else { Ok(()) }
+        if is_often_inches && given.is_none() {
+            self.check_program_units(source, setting, notes)
+        } else {
+            Ok(())
+        }
     }
 
-    fn stock_drawing(&self, source: &Source, reader: &Reader, notes: &mut Notes) -> Result<Drawing, Error> {
+    fn stock_drawing(
+        &self,
+        source: &Source,
+        reader: &Reader,
+        notes: &mut Notes,
+    ) -> Result<Drawing, Error> {
         if let Some(unit) = self.get(STOCK_UNITS)? {
             return self.load_drawing(source, &with_units(reader, Some(unit)));
         }
@@ -133,7 +171,12 @@ impl Settings {
         Ok(drawing)
     }
 
-    fn fixture_drawing(&self, source: &Source, reader: &Reader, notes: &mut Notes) -> Result<Drawing, Error> {
+    fn fixture_drawing(
+        &self,
+        source: &Source,
+        reader: &Reader,
+        notes: &mut Notes,
+    ) -> Result<Drawing, Error> {
         let scale = self.get(FIXTURE_SCALE)?;
         if scale.is_none() && reader.scale != 1.0 {
             let problem = format!(
@@ -143,8 +186,10 @@ impl Settings {
             );
             return Err(Error::parameter(FIXTURE_SCALE.name, problem));
         }
-        let drawing =
-            self.load_drawing(source, &with_units(reader, self.get(FIXTURE_UNITS)?).scale(scale.unwrap_or(1.0)))?;
+        let drawing = self.load_drawing(
+            source,
+            &with_units(reader, self.get(FIXTURE_UNITS)?).scale(scale.unwrap_or(1.0)),
+        )?;
         if drawing.unit().is_none() {
             self.check_companion(source, FIXTURE_UNITS.name, drawing.is_dxf(), notes)?;
         }
@@ -162,7 +207,9 @@ impl Settings {
     fn turned_model(&self, source: &Source) -> Result<(Model, Declared), Error> {
         let reader = self.reader()?;
         let (model, declared) = self.load_model(source, |declared| match declared {
-            Declared::Unit | Declared::Stock(_) if self.keeps_declared_unit => with_units(&reader, None),
+            Declared::Unit | Declared::Stock(_) if self.keeps_declared_unit => {
+                with_units(&reader, None)
+            }
             _ => reader.clone(),
         })?;
         Ok((model.up(self.get(UP)?.unwrap_or_default()), declared))
@@ -184,10 +231,14 @@ impl Settings {
         let (model, declared) = self.load_model(source, |declared| match declared {
             Declared::Stock(_) => with_units(&Reader::new(), own_unit),
             Declared::Unit => with_units(&with_part, own_unit),
-            Declared::Nothing | Declared::NoFile => with_units(&with_part, own_unit.or(with_part.units)),
+            Declared::Nothing | Declared::NoFile => {
+                with_units(&with_part, own_unit.or(with_part.units))
+            }
         })?;
         if declared == Declared::Nothing && own_unit.is_none() {
-            let is_vast = notes.model_size.is_some_and(|part| size_of(&model) > LARGEST_STOCK * part);
+            let is_vast = notes
+                .model_size
+                .is_some_and(|part| size_of(&model) > LARGEST_STOCK * part);
             match with_part.units {
                 None => self.check_companion(source, STOCK_UNITS.name, true, notes)?,
                 Some(unit) if unit != Unit::Millimetre && is_vast => {
@@ -206,20 +257,33 @@ impl Settings {
     }
 
     /// `reader` gives the way to read a file that declares so much.
-    fn load_model(&self, source: &Source, reader: impl Fn(Declared) -> Reader) -> Result<(Model, Declared), Error> {
+    fn load_model(
+        &self,
+        source: &Source,
+        reader: impl Fn(Declared) -> Reader,
+    ) -> Result<(Model, Declared), Error> {
         let declared = |bytes: &[u8]| match model::saved_stock(bytes) {
             Some(up) => Declared::Stock(up),
             None if model::declares_unit(bytes) => Declared::Unit,
             None => Declared::Nothing,
         };
         match source {
-            Source::Model(model) => Ok((reader(Declared::NoFile).rescaled(model)?, Declared::NoFile)),
-            Source::Bytes(bytes) => Ok((reader(declared(bytes)).read_model(bytes)?, declared(bytes))),
+            Source::Model(model) => {
+                Ok((reader(Declared::NoFile).rescaled(model)?, Declared::NoFile))
+            }
+            Source::Bytes(bytes) => {
+                Ok((reader(declared(bytes)).read_model(bytes)?, declared(bytes)))
+            }
             Source::File(path) => {
                 let bytes = self.read(path)?;
-                Ok((reader(declared(&bytes)).read_named_model(path, &bytes)?, declared(&bytes)))
+                Ok((
+                    reader(declared(&bytes)).read_named_model(path, &bytes)?,
+                    declared(&bytes),
+                ))
             }
-            Source::Region(_) => Err(Error::Drawing("these are outlines, and a solid model is wanted here".to_owned())),
+            Source::Region(_) => Err(Error::Drawing(
+                "these are outlines, and a solid model is wanted here".to_owned(),
+            )),
         }
     }
 }
@@ -231,7 +295,11 @@ fn with_units(reader: &Reader, units: Option<Unit>) -> Reader {
 }
 
 fn size_of(model: &Model) -> f64 {
-    model.footprint().size().max_side().max(model.top() - model.bottom())
+    model
+        .footprint()
+        .size()
+        .max_side()
+        .max(model.top() - model.bottom())
 }
 
 fn name_of(source: &Source) -> String {

@@ -10,13 +10,20 @@ use std::path::PathBuf;
 
 impl Settings {
     pub(super) fn fault(&self, name: &str, problem: impl Into<String>) -> Error {
-        let origin = self.entries.get(name).and_then(|entry| entry.origin.as_deref());
+        let origin = self
+            .entries
+            .get(name)
+            .and_then(|entry| entry.origin.as_deref());
         Error::parameter(name, problem).prefixed(origin.unwrap_or_default())
     }
 
     pub(super) fn check_rivals(&self) -> Result<(), Error> {
-        let clash = RIVALS.iter().find(|(a, b)| self.entries.contains_key(a) && self.entries.contains_key(b));
-        clash.map_or(Ok(()), |(a, b)| Err(self.fault(b, format!("is another way to give {a}; give only one"))))
+        let clash = RIVALS
+            .iter()
+            .find(|(a, b)| self.entries.contains_key(a) && self.entries.contains_key(b));
+        clash.map_or(Ok(()), |(a, b)| {
+            Err(self.fault(b, format!("is another way to give {a}; give only one")))
+        })
     }
 
     pub(super) fn has<K>(&self, setting: Setting<K>) -> bool {
@@ -25,21 +32,39 @@ impl Settings {
 
     /// The value as it was written.
     pub(super) fn text<K>(&self, setting: Setting<K>) -> Option<&str> {
-        self.entries.get(setting.name)?.values.first().map(String::as_str)
+        self.entries
+            .get(setting.name)?
+            .values
+            .first()
+            .map(String::as_str)
     }
 
     pub(super) fn path(&self, setting: Setting<Text>) -> Option<PathBuf> {
-        Some(self.entries.get(setting.name)?.folder.join(self.text(setting)?))
+        Some(
+            self.entries
+                .get(setting.name)?
+                .folder
+                .join(self.text(setting)?),
+        )
     }
 
     pub(super) fn paths(&self, setting: Setting<Many<Text>>) -> Vec<PathBuf> {
         let entry = self.entries.get(setting.name);
-        entry.into_iter().flat_map(|entry| entry.values.iter().map(|name| entry.folder.join(name))).collect()
+        entry
+            .into_iter()
+            .flat_map(|entry| entry.values.iter().map(|name| entry.folder.join(name)))
+            .collect()
     }
 
     pub(super) fn all<K: Kind>(&self, setting: Setting<K>) -> Result<Vec<K::Value>, Error> {
-        let texts = self.entries.get(setting.name).into_iter().flat_map(|entry| &entry.values);
-        texts.map(|text| K::parse(text).map_err(|problem| self.fault(setting.name, problem))).collect()
+        let texts = self
+            .entries
+            .get(setting.name)
+            .into_iter()
+            .flat_map(|entry| &entry.values);
+        texts
+            .map(|text| K::parse(text).map_err(|problem| self.fault(setting.name, problem)))
+            .collect()
     }
 
     pub(super) fn get<K: Kind>(&self, setting: Setting<K>) -> Result<Option<K::Value>, Error> {
@@ -53,7 +78,10 @@ impl Settings {
     /// `builder`, once each setting that is declared to set something of its type has done so.
     pub(super) fn applied<B: 'static>(&self, builder: B) -> Result<B, Error> {
         let mut slot = Some(builder);
-        for declaration in DECLARATIONS.iter().filter(|declared| self.entries.contains_key(declared.name)) {
+        for declaration in DECLARATIONS
+            .iter()
+            .filter(|declared| self.entries.contains_key(declared.name))
+        {
             (declaration.apply)(self, &mut slot)?;
         }
         slot.ok_or_else(|| Error::Internal("a setting lost its builder".to_owned()))
@@ -68,7 +96,9 @@ impl Settings {
     ) -> Result<(), Error> {
         if let Some(slot) = slot.downcast_mut::<Option<B>>() {
             let values = self.all(setting)?;
-            *slot = slot.take().map(|builder| values.into_iter().fold(builder, method));
+            *slot = slot
+                .take()
+                .map(|builder| values.into_iter().fold(builder, method));
         }
         Ok(())
     }
@@ -77,7 +107,10 @@ impl Settings {
 pub(super) fn missing(name: &str) -> Error {
     let rival = RIVALS.iter().find(|&&(first, _)| first == name);
     let other = rival.map_or(String::new(), |(_, second)| format!(" (or {second})"));
-    Error::parameter(name, format!("must be given{other}, since no default is safe"))
+    Error::parameter(
+        name,
+        format!("must be given{other}, since no default is safe"),
+    )
 }
 
 /// Calls a builder's method only if there is a value for it.

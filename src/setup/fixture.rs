@@ -19,7 +19,11 @@ pub struct Fixture {
 impl Fixture {
     /// A fixture whose top is at the Z of `height`.
     pub fn new(outline: impl Into<MultiPolygon>, height: f64) -> Self {
-        Self { outline: Outlines::new(outline), height, clearance: 2.0 }
+        Self {
+            outline: Outlines::new(outline),
+            height,
+            clearance: 2.0,
+        }
     }
 
     setters! {
@@ -36,7 +40,12 @@ impl Fixture {
         check_range("fixture-height", self.height, -1e4, 1e4, "mm")?;
         check_range("fixture-clearance", self.clearance, 0.0, 1000.0, "mm")?;
         let region = self.outline.region("fixture")?;
-        Ok(Obstacle { boundary: Boundary::new(&region), region, height: self.height, clearance: self.clearance })
+        Ok(Obstacle {
+            boundary: Boundary::new(&region),
+            region,
+            height: self.height,
+            clearance: self.clearance,
+        })
     }
 }
 
@@ -56,7 +65,11 @@ impl Obstacle {
 
     /// Where it grips a stock whose bottom is at `bottom`: under it, and along its jaws.
     pub fn grip(&self, bottom: f64) -> MultiPolygon {
-        if self.height > bottom { region::grow(&self.region, GRIP, GRIP / 10.0) } else { region::empty() }
+        if self.height > bottom {
+            region::grow(&self.region, GRIP, GRIP / 10.0)
+        } else {
+            region::empty()
+        }
     }
 
     /// How far from it the centre of `tool` must keep with its tip at `z`; none if that is above it.
@@ -67,6 +80,10 @@ impl Obstacle {
     /// Where the cutting end of `tool` must not go on its way down to `floor`.
     pub fn keep_out(&self, tool: &Tool, floor: f64, tolerance: f64) -> Option<MultiPolygon> {
         let berth = self.berth(tool, floor)?;
-        Some(region::grow(&self.region, berth - tool.diameter / 2.0 + tolerance, tolerance))
+        Some(region::grow(
+            &self.region,
+            berth - tool.diameter / 2.0 + tolerance,
+            tolerance,
+        ))
     }
 }

@@ -126,31 +126,65 @@ impl Machine {
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
-        self.link_feed.map_or(Ok(()), |feed| check_range("link-feed", feed, 1.0, 1e6, "mm/min"))?;
+        self.link_feed.map_or(Ok(()), |feed| {
+            check_range("link-feed", feed, 1.0, 1e6, "mm/min")
+        })?;
         check_range("acceleration", self.acceleration, 1.0, 1e7, "mm/s²")?;
-        self.z_feed.map_or(Ok(()), |feed| check_range("z-feed", feed, 1.0, 1e6, "mm/min"))?;
-        self.z_acceleration.map_or(Ok(()), |rate| check_range("z-acceleration", rate, 1.0, 1e7, "mm/s²"))?;
-        check_range("junction-deviation", self.junction_deviation, 1e-5, 10.0, "mm")?;
+        self.z_feed.map_or(Ok(()), |feed| {
+            check_range("z-feed", feed, 1.0, 1e6, "mm/min")
+        })?;
+        self.z_acceleration.map_or(Ok(()), |rate| {
+            check_range("z-acceleration", rate, 1.0, 1e7, "mm/s²")
+        })?;
+        check_range(
+            "junction-deviation",
+            self.junction_deviation,
+            1e-5,
+            10.0,
+            "mm",
+        )?;
         check_range("arc-tolerance", self.arc_tolerance, 1e-5, 1.0, "mm")?;
-        self.jerk.map_or(Ok(()), |jerk| check_range("jerk", jerk, 1.0, 1e12, "mm/s³"))?;
+        self.jerk
+            .map_or(Ok(()), |jerk| check_range("jerk", jerk, 1.0, 1e12, "mm/s³"))?;
         check_range("safe-height", self.safe_height, 0.01, 2000.0, "mm")?;
         check_range("feed-height", self.feed_height, 0.01, 2000.0, "mm")?;
-        self.clearance_height.map_or(Ok(()), |height| check_range("clearance-height", height, 0.01, 2000.0, "mm"))?;
+        self.clearance_height.map_or(Ok(()), |height| {
+            check_range("clearance-height", height, 0.01, 2000.0, "mm")
+        })?;
         for (name, travel) in self.travels() {
-            travel.map_or(Ok(()), |travel| check_range(name, travel, 0.01, f64::MAX, "mm"))?;
+            travel.map_or(Ok(()), |travel| {
+                check_range(name, travel, 0.01, f64::MAX, "mm")
+            })?;
         }
-        self.z_home.map_or(Ok(()), |z| check_range("z-home", z, -1e6, 1e6, "mm"))?;
-        self.min_rpm.map_or(Ok(()), |rpm| check_range("min-rpm", rpm, 0.0, 500_000.0, "per minute"))?;
+        self.z_home
+            .map_or(Ok(()), |z| check_range("z-home", z, -1e6, 1e6, "mm"))?;
+        self.min_rpm.map_or(Ok(()), |rpm| {
+            check_range("min-rpm", rpm, 0.0, 500_000.0, "per minute")
+        })?;
         let slowest = self.min_rpm.unwrap_or(0.0).max(1.0);
-        self.max_rpm.map_or(Ok(()), |rpm| check_range("max-rpm", rpm, slowest, 1e7, "per minute"))?;
-        self.max_deflection.map_or(Ok(()), |bend| check_range("max-deflection", bend, 1e-5, 100.0, "mm"))?;
-        self.max_removal.map_or(Ok(()), |rate| check_range("max-removal", rate, 1e-4, 1e7, "cm³/min"))?;
-        self.max_force.map_or(Ok(()), |force| check_range("max-force", force, 0.01, 1e7, "N"))?;
-        self.max_power.map_or(Ok(()), |power| check_range("max-power", power, 0.01, 1e7, "W"))
+        self.max_rpm.map_or(Ok(()), |rpm| {
+            check_range("max-rpm", rpm, slowest, 1e7, "per minute")
+        })?;
+        self.max_deflection.map_or(Ok(()), |bend| {
+            check_range("max-deflection", bend, 1e-5, 100.0, "mm")
+        })?;
+        self.max_removal.map_or(Ok(()), |rate| {
+            check_range("max-removal", rate, 1e-4, 1e7, "cm³/min")
+        })?;
+        self.max_force.map_or(Ok(()), |force| {
+            check_range("max-force", force, 0.01, 1e7, "N")
+        })?;
+        self.max_power.map_or(Ok(()), |power| {
+            check_range("max-power", power, 0.01, 1e7, "W")
+        })
     }
 
     fn travels(&self) -> [(&'static str, Option<f64>); 3] {
-        [("x-travel", self.x_travel), ("y-travel", self.y_travel), ("z-travel", self.z_travel)]
+        [
+            ("x-travel", self.x_travel),
+            ("y-travel", self.y_travel),
+            ("z-travel", self.z_travel),
+        ]
     }
 
     /// Refuses a program whose `extents`, the least X, Y and Z and then the most, fit nowhere within the travel.
@@ -173,22 +207,38 @@ impl Machine {
             .map(|_| "max-force")
             .or(self.max_power.map(|_| "max-power"))
             .or(self.max_deflection.map(|_| "max-deflection"));
-        limit.map_or(Ok(()), |name| Err(Error::parameter(name, "needs the material: give material, or kc and mc")))
+        limit.map_or(Ok(()), |name| {
+            Err(Error::parameter(
+                name,
+                "needs the material: give material, or kc and mc",
+            ))
+        })
     }
 
     pub(crate) fn without_limits_on_effort(&self) -> Self {
-        Self { max_force: None, max_power: None, max_deflection: None, max_removal: None, ..self.clone() }
+        Self {
+            max_force: None,
+            max_power: None,
+            max_deflection: None,
+            max_removal: None,
+            ..self.clone()
+        }
     }
 
     /// The speed nearest to `rpm` that the spindle can turn at.
     pub(crate) fn spindle_speed(&self, rpm: f64) -> f64 {
-        rpm.max(self.min_rpm.unwrap_or(rpm)).min(self.max_rpm.unwrap_or(f64::MAX))
+        rpm.max(self.min_rpm.unwrap_or(rpm))
+            .min(self.max_rpm.unwrap_or(f64::MAX))
     }
 
     /// The machine's motion in a job whose nominal feed is `feed`.
     pub(crate) fn motion(&self, feed: f64) -> Motion {
         let fastest = self.link_feed.unwrap_or(LINK_FEED.max(feed)) / 60.0;
-        let speed = if feed > 0.0 { feed / 60.0 } else { fastest / 3.0 };
+        let speed = if feed > 0.0 {
+            feed / 60.0
+        } else {
+            fastest / 3.0
+        };
         // An S-curve reaches the full acceleration only if the change of speed is large enough.
         let eased = |rate: f64| match self.jerk {
             Some(jerk) if speed * jerk > rate * rate => speed / (speed / rate + rate / jerk),
@@ -201,7 +251,8 @@ impl Machine {
             z_acceleration: eased(self.z_acceleration.unwrap_or(self.acceleration)),
             z_fastest: self.z_feed.map_or(fastest, |feed| feed / 60.0),
             junction_deviation: self.junction_deviation,
-            arc_tolerance: (self.cornering == Some(Cornering::Junctions)).then_some(self.arc_tolerance),
+            arc_tolerance: (self.cornering == Some(Cornering::Junctions))
+                .then_some(self.arc_tolerance),
         }
     }
 }

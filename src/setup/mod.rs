@@ -94,7 +94,9 @@ impl Setup {
         stock: impl Iterator<Item = &'a Outlines>,
         chosen: impl Iterator<Item = &'a Outlines>,
     ) -> Result<Option<[f64; 3]>, Error> {
-        let Some(origin) = self.origin.take() else { return Ok(None) };
+        let Some(origin) = self.origin.take() else {
+            return Ok(None);
+        };
         let round_all = |all: Rect, more: Rect| all.union(more);
         let stock = match &self.stock {
             Some(own) => Some(region::bounds(&own.region()?)),
@@ -106,14 +108,20 @@ impl Setup {
             return Ok(None);
         }
         self.stock.iter_mut().for_each(|stock| stock.shift(shift));
-        self.fixtures.iter_mut().for_each(|fixture| fixture.shift(shift));
+        self.fixtures
+            .iter_mut()
+            .for_each(|fixture| fixture.shift(shift));
         self.placement.shift = shift;
         Ok(Some(shift))
     }
 
     /// The `top` of an operation, once the setup has moved to its origin.
     pub(crate) fn moved_top(&self, top: Option<f64>) -> Option<f64> {
-        let top = if self.stock.is_some() { top? } else { top.unwrap_or(0.0) };
+        let top = if self.stock.is_some() {
+            top?
+        } else {
+            top.unwrap_or(0.0)
+        };
         Some(top + self.placement.shift[2])
     }
 

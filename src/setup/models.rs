@@ -25,7 +25,10 @@ impl Setup {
         let margin = self.stock_margin;
         check_range("stock-margin", margin, 0.0, 1000.0, "mm")?;
         if margin > 0.0 && (models.is_empty() || self.stock.is_some()) {
-            return Err(Error::parameter("stock-margin", "is for a model whose stock is not given"));
+            return Err(Error::parameter(
+                "stock-margin",
+                "is for a model whose stock is not given",
+            ));
         }
         let Some([low, high]) = models.iter().map(|model| model.bounds()).reduce(enclosing) else {
             return Ok(());
@@ -33,17 +36,22 @@ impl Setup {
         let stock = match (self.stock.take(), outline) {
             (Some(stock), _) => stock,
             (None, Some(outline)) => {
-                Stock::outline(outline.region("stock")?, top.unwrap_or(high[2] + margin)).down_to(low[2])
+                Stock::outline(outline.region("stock")?, top.unwrap_or(high[2] + margin))
+                    .down_to(low[2])
             }
             (None, None) if (0..3).any(|axis| high[axis] - low[axis] < 0.005) => {
-                return Err(Error::Drawing("the model is flat, and has no volume".to_owned()));
+                return Err(Error::Drawing(
+                    "the model is flat, and has no volume".to_owned(),
+                ));
             }
             (None, None) => {
                 // Nothing has said where the model's Z0 lies, so the tool is touched off on top.
                 self.origin.get_or_insert(Origin::At([0.0; 2]));
                 let top = (high[2] + margin).max(top.unwrap_or(f64::MIN));
-                let block =
-                    Stock::block([low[0] - margin, low[1] - margin, low[2]], [high[0] + margin, high[1] + margin, top]);
+                let block = Stock::block(
+                    [low[0] - margin, low[1] - margin, low[2]],
+                    [high[0] + margin, high[1] + margin, top],
+                );
                 self.stock = Some(block);
                 return Ok(());
             }
@@ -57,25 +65,48 @@ impl Setup {
 }
 
 fn enclosing([low, high]: [[f64; 3]; 2], [other_low, other_high]: [[f64; 3]; 2]) -> [[f64; 3]; 2] {
-    [[0, 1, 2].map(|axis| low[axis].min(other_low[axis])), [0, 1, 2].map(|axis| high[axis].max(other_high[axis]))]
+    [
+        [0, 1, 2].map(|axis| low[axis].min(other_low[axis])),
+        [0, 1, 2].map(|axis| high[axis].max(other_high[axis])),
+    ]
 }
 
 fn check_inside(model: &Model, stock: &Stock) -> Result<(), Error> {
-    let refusal = |how: String| Err(Error::parameter("stock", format!("the model is not inside the stock: {how}")));
+    let refusal = |how: String| {
+        Err(Error::parameter(
+            "stock",
+            format!("the model is not inside the stock: {how}"),
+        ))
+    };
     let outline = stock.region()?;
     if model.top() > stock.top + FACETS {
-        return refusal(format!("its top is at Z{:.3}, and the stock's at Z{:.3}", model.top(), stock.top));
+        return refusal(format!(
+            "its top is at Z{:.3}, and the stock's at Z{:.3}",
+            model.top(),
+            stock.top
+        ));
     }
-    if let Some(bottom) = stock.bottom.filter(|&bottom| model.bottom() < bottom - FACETS) {
-        return refusal(format!("its bottom is at Z{:.3}, and the stock's at Z{bottom:.3}", model.bottom()));
+    if let Some(bottom) = stock
+        .bottom
+        .filter(|&bottom| model.bottom() < bottom - FACETS)
+    {
+        return refusal(format!(
+            "its bottom is at Z{:.3}, and the stock's at Z{bottom:.3}",
+            model.bottom()
+        ));
     }
     let outline = grow(&outline, FACETS, FACETS / 10.0);
-    if stock.mesh().is_none() && difference(&region::rectangle(model.footprint()), &outline).0.is_empty() {
+    if stock.mesh().is_none()
+        && difference(&region::rectangle(model.footprint()), &outline)
+            .0
+            .is_empty()
+    {
         return Ok(());
     }
     let (shadows, casting) = (Shadows::new(model), stock.mesh().map(Shadows::new));
     for level in 0..if casting.is_some() { HEIGHTS } else { 1 } {
-        let z = model.bottom() + (model.top() - model.bottom()) * f64::from(level) / f64::from(HEIGHTS);
+        let z =
+            model.bottom() + (model.top() - model.bottom()) * f64::from(level) / f64::from(HEIGHTS);
         let section = match &casting {
             Some(casting) => grow(&casting.above(z), FACETS, FACETS / 10.0),
             None => outline.clone(),

@@ -32,12 +32,20 @@ pub(crate) struct Motion {
 impl Motion {
     /// The same machine, held to its acceleration across the path too. Paths are shaped for this, whatever the controller allows.
     pub fn smooth(self) -> Self {
-        Self { arc_tolerance: None, ..self }
+        Self {
+            arc_tolerance: None,
+            ..self
+        }
     }
 
     /// A level leg.
     pub fn leg(self, length: f64, top: f64, entry: f64) -> Leg {
-        Leg { length, top, entry, acceleration: self.acceleration }
+        Leg {
+            length,
+            top,
+            entry,
+            acceleration: self.acceleration,
+        }
     }
 
     /// A leg that goes up or down by `rise`.
@@ -59,10 +67,12 @@ impl Motion {
     /// The fastest that the machine can follow `curvature`.
     pub fn turning_speed(self, curvature: f64) -> f64 {
         match self.chord(curvature).filter(|chord| chord.is_finite()) {
-            Some(chord) => {
-                self.corner_speed((chord * curvature).cos()).min(self.speed_after(0.0, LOOK_AHEAD as f64 * chord))
-            }
-            None => (self.acceleration / curvature.abs()).sqrt().min(self.fastest),
+            Some(chord) => self
+                .corner_speed((chord * curvature).cos())
+                .min(self.speed_after(0.0, LOOK_AHEAD as f64 * chord)),
+            None => (self.acceleration / curvature.abs())
+                .sqrt()
+                .min(self.fastest),
         }
     }
 
@@ -74,7 +84,9 @@ impl Motion {
     /// The fastest that the machine can pass a corner where the headings have this dot product.
     pub fn corner_speed(self, cosine: f64) -> f64 {
         let half = ((1.0 + cosine) / 2.0).clamp(0.0, 1.0).sqrt();
-        (self.acceleration * self.junction_deviation * half / (1.0 - half)).sqrt().min(self.fastest)
+        (self.acceleration * self.junction_deviation * half / (1.0 - half))
+            .sqrt()
+            .min(self.fastest)
     }
 
     pub fn speed_after(self, speed: f64, distance: f64) -> f64 {
@@ -100,12 +112,17 @@ impl Motion {
 
     /// The most speed on a settled leg that is left at `exit`.
     pub fn peak_speed(self, leg: &Leg, exit: f64) -> f64 {
-        ((leg.entry * leg.entry + exit * exit) / 2.0 + leg.acceleration * leg.length).sqrt().min(leg.top)
+        ((leg.entry * leg.entry + exit * exit) / 2.0 + leg.acceleration * leg.length)
+            .sqrt()
+            .min(leg.top)
     }
 
     /// Seconds on a settled leg that is left at `exit`.
     pub fn leg_seconds(self, leg: &Leg, exit: f64) -> f64 {
-        let (ends, peak) = ((leg.entry * leg.entry + exit * exit) / 2.0, self.peak_speed(leg, exit));
+        let (ends, peak) = (
+            (leg.entry * leg.entry + exit * exit) / 2.0,
+            self.peak_speed(leg, exit),
+        );
         if peak <= 0.0 {
             return 0.0;
         }
@@ -116,7 +133,10 @@ impl Motion {
     /// Seconds on all of `legs`, leaving the last no faster than `exit`.
     pub fn seconds(self, legs: &mut [Leg], exit: f64) -> f64 {
         let mut next = self.settle(legs, exit);
-        legs.iter().rev().map(|leg| self.leg_seconds(leg, std::mem::replace(&mut next, leg.entry))).sum()
+        legs.iter()
+            .rev()
+            .map(|leg| self.leg_seconds(leg, std::mem::replace(&mut next, leg.entry)))
+            .sum()
     }
 
     /// Seconds to go up by `height` and down again.

@@ -48,10 +48,16 @@ impl Nose {
     pub fn distance(&self, off_axis: f64, height: f64) -> f64 {
         let out = off_axis - self.flat;
         if let Some(slope) = self.slope {
-            return (off_axis - self.radius).max(-height).max((out * slope - height) / (slope * slope + 1.0).sqrt());
+            return (off_axis - self.radius)
+                .max(-height)
+                .max((out * slope - height) / (slope * slope + 1.0).sqrt());
         }
         let below = self.height() - height;
-        let to_core = if out > 0.0 && below > 0.0 { (out * out + below * below).sqrt() } else { out.max(below) };
+        let to_core = if out > 0.0 && below > 0.0 {
+            (out * out + below * below).sqrt()
+        } else {
+            out.max(below)
+        };
         to_core - self.height()
     }
 }

@@ -24,25 +24,44 @@ enum Shape {
 impl Stock {
     /// The block from its least X, Y and Z to its most.
     pub fn block([x0, y0, bottom]: [f64; 3], [x1, y1, top]: [f64; 3]) -> Self {
-        Self { shape: Shape::Block(Rect::new(x0, y0, x1, y1)), top, bottom: Some(bottom) }
+        Self {
+            shape: Shape::Block(Rect::new(x0, y0, x1, y1)),
+            top,
+            bottom: Some(bottom),
+        }
     }
 
     /// Material within `outline`, from the Z of `top` down.
     pub fn outline(outline: impl Into<MultiPolygon>, top: f64) -> Self {
-        Self { shape: Shape::Outline(Outlines::new(outline)), top, bottom: None }
+        Self {
+            shape: Shape::Outline(Outlines::new(outline)),
+            top,
+            bottom: None,
+        }
     }
 
     /// A casting, or what an earlier job has left. All that lies under it, down to its lowest point, counts as material.
     pub fn model(model: Model) -> Self {
-        Self { top: model.top(), bottom: Some(model.bottom()), shape: Shape::Model(model) }
+        Self {
+            top: model.top(),
+            bottom: Some(model.bottom()),
+            shape: Shape::Model(model),
+        }
     }
 
     pub(super) fn mesh(&self) -> Option<&Model> {
-        if let Shape::Model(model) = &self.shape { Some(model) } else { None }
+        if let Shape::Model(model) = &self.shape {
+            Some(model)
+        } else {
+            None
+        }
     }
 
     pub(super) fn down_to(self, bottom: f64) -> Self {
-        Self { bottom: Some(bottom), ..self }
+        Self {
+            bottom: Some(bottom),
+            ..self
+        }
     }
 
     pub(super) fn shift(&mut self, by: [f64; 3]) {
@@ -61,7 +80,8 @@ impl Stock {
         let block = match &self.shape {
             Shape::Block(block) => *block,
             Shape::Model(model) => {
-                let shadow = Some(Shadows::new(model).above(model.bottom())).filter(|shadow| !shadow.0.is_empty());
+                let shadow = Some(Shadows::new(model).above(model.bottom()))
+                    .filter(|shadow| !shadow.0.is_empty());
                 return shadow.ok_or_else(|| Error::parameter("stock", "the model has no volume"));
             }
             Shape::Outline(outline) => {
@@ -70,11 +90,20 @@ impl Stock {
             }
         };
         let bottom = self.bottom.unwrap_or(f64::NAN);
-        for (axis, low, high) in [('X', block.x0, block.x1), ('Y', block.y0, block.y1), ('Z', bottom, self.top)] {
+        for (axis, low, high) in [
+            ('X', block.x0, block.x1),
+            ('Y', block.y0, block.y1),
+            ('Z', bottom, self.top),
+        ] {
             let most = if axis == 'Z' { 1e4 } else { COORDINATE };
-            [low, high].into_iter().try_for_each(|at| check_range("stock-box", at, -most, most, "mm"))?;
+            [low, high]
+                .into_iter()
+                .try_for_each(|at| check_range("stock-box", at, -most, most, "mm"))?;
             if high - low < 0.005 {
-                return Err(Error::parameter("stock-box", format!("{axis}1 must be more than {axis}0")));
+                return Err(Error::parameter(
+                    "stock-box",
+                    format!("{axis}1 must be more than {axis}0"),
+                ));
             }
         }
         Ok(region::rectangle(block))

@@ -160,8 +160,16 @@ impl Tool {
     pub(crate) fn nose(&self) -> Nose {
         let radius = self.diameter / 2.0;
         match self.point() {
-            None => Nose { radius, flat: (radius - self.corner_radius).max(0.0), slope: None },
-            Some(180.0) => Nose { radius, flat: radius, slope: None },
+            None => Nose {
+                radius,
+                flat: (radius - self.corner_radius).max(0.0),
+                slope: None,
+            },
+            Some(180.0) => Nose {
+                radius,
+                flat: radius,
+                slope: None,
+            },
             Some(angle) => Nose {
                 radius,
                 flat: self.tip_diameter / 2.0,
@@ -201,12 +209,20 @@ impl Tool {
 
     /// How far its point goes beyond the depth that it is given, mm.
     pub(crate) fn overrun(&self) -> f64 {
-        if self.tool_type == ToolType::Drill { self.nose().height() } else { 0.0 }
+        if self.tool_type == ToolType::Drill {
+            self.nose().height()
+        } else {
+            0.0
+        }
     }
 
     /// The length of its flutes, if the shank above them would rub in a slot.
     pub(crate) fn deepest_slot(&self) -> Option<f64> {
-        if self.shank_radius() < self.diameter / 2.0 { None } else { self.flute_length }
+        if self.shank_radius() < self.diameter / 2.0 {
+            None
+        } else {
+            self.flute_length
+        }
     }
 
     pub(crate) fn shank_radius(&self) -> f64 {
@@ -214,44 +230,99 @@ impl Tool {
     }
 
     pub(crate) fn holder_radius(&self) -> f64 {
-        self.holder_diameter
-            .map_or((USUAL_HOLDER / 2.0).max(self.diameter).max(self.shank_radius()), |holder| holder / 2.0)
+        self.holder_diameter.map_or(
+            (USUAL_HOLDER / 2.0)
+                .max(self.diameter)
+                .max(self.shank_radius()),
+            |holder| holder / 2.0,
+        )
     }
 
     /// The radius of the widest part within `height` of the tip.
     pub(crate) fn radius_within(&self, height: f64) -> f64 {
         let reaches = |length: Option<f64>| length.is_some_and(|length| length < height);
-        let shank = if reaches(self.flute_length) { self.shank_radius() } else { 0.0 };
-        let holder = if reaches(self.stick_out) { self.holder_radius() } else { 0.0 };
+        let shank = if reaches(self.flute_length) {
+            self.shank_radius()
+        } else {
+            0.0
+        };
+        let holder = if reaches(self.stick_out) {
+            self.holder_radius()
+        } else {
+            0.0
+        };
         (self.diameter / 2.0).max(shank).max(holder)
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         check_range("tool", self.diameter, 0.05, 500.0, "mm")?;
-        self.flutes.map_or(Ok(()), |flutes| check_range("flutes", f64::from(flutes), 1.0, 100.0, ""))?;
-        self.number.map_or(Ok(()), |number| check_range("tool-number", f64::from(number), 1.0, 9999.0, ""))?;
+        self.flutes.map_or(Ok(()), |flutes| {
+            check_range("flutes", f64::from(flutes), 1.0, 100.0, "")
+        })?;
+        self.number.map_or(Ok(()), |number| {
+            check_range("tool-number", f64::from(number), 1.0, 9999.0, "")
+        })?;
         let figures = [
             ("flute-length", self.flute_length, 0.01, 2000.0, "mm"),
-            ("length-offset", self.length_offset.map(f64::from), 1.0, 9999.0, ""),
-            ("corner-radius", Some(self.corner_radius), 0.0, self.diameter / 2.0 + 1e-3, "mm with this tool"),
+            (
+                "length-offset",
+                self.length_offset.map(f64::from),
+                1.0,
+                9999.0,
+                "",
+            ),
+            (
+                "corner-radius",
+                Some(self.corner_radius),
+                0.0,
+                self.diameter / 2.0 + 1e-3,
+                "mm with this tool",
+            ),
             ("point-angle", self.point_angle, 5.0, 180.0, "degrees"),
-            ("tip-diameter", Some(self.tip_diameter), 0.0, 0.99 * self.diameter, "mm with this tool"),
+            (
+                "tip-diameter",
+                Some(self.tip_diameter),
+                0.0,
+                0.99 * self.diameter,
+                "mm with this tool",
+            ),
             ("helix-angle", self.helix_angle, 0.0, 70.0, "degrees"),
             ("shank-diameter", self.shank_diameter, 0.01, 500.0, "mm"),
-            ("stick-out", self.stick_out, self.flute_length.unwrap_or(0.01), 2000.0, "mm with these flutes"),
-            ("holder-diameter", self.holder_diameter, 2.0 * self.shank_radius(), 1000.0, "mm with this shank"),
+            (
+                "stick-out",
+                self.stick_out,
+                self.flute_length.unwrap_or(0.01),
+                2000.0,
+                "mm with these flutes",
+            ),
+            (
+                "holder-diameter",
+                self.holder_diameter,
+                2.0 * self.shank_radius(),
+                1000.0,
+                "mm with this shank",
+            ),
         ];
         for (name, value, low, high, unit) in figures {
             value.map_or(Ok(()), |value| check_range(name, value, low, high, unit))?;
         }
         if self.point().is_some() && self.corner_radius > 0.0 {
-            return Err(Error::parameter("corner-radius", "is for an end mill, and this tool has a point"));
+            return Err(Error::parameter(
+                "corner-radius",
+                "is for an end mill, and this tool has a point",
+            ));
         }
         if self.point().is_none() && (self.point_angle.is_some() || self.tip_diameter > 0.0) {
-            return Err(Error::parameter("tool-type", "must be drill or chamfer for a tool with a point"));
+            return Err(Error::parameter(
+                "tool-type",
+                "must be drill or chamfer for a tool with a point",
+            ));
         }
         if self.shank_diameter > Some(self.diameter) && self.flute_length.is_none() {
-            return Err(Error::parameter("shank-diameter", "needs flute-length, to know where the shank begins"));
+            return Err(Error::parameter(
+                "shank-diameter",
+                "needs flute-length, to know where the shank begins",
+            ));
         }
         Ok(())
     }

@@ -42,13 +42,26 @@ pub(crate) struct Workpiece {
 impl Workpiece {
     /// `tops` are those that the operations give. Without a stock, the highest is the stock's.
     pub fn new(setup: &Setup, tops: impl Iterator<Item = Option<f64>>) -> Result<Self, Error> {
-        let extent = setup.stock.as_ref().map(|stock| stock.region()).transpose()?;
-        let highest = tops.map(|top| top.or(setup.top()).unwrap_or(0.0)).fold(f64::MIN, f64::max);
+        let extent = setup
+            .stock
+            .as_ref()
+            .map(|stock| stock.region())
+            .transpose()?;
+        let highest = tops
+            .map(|top| top.or(setup.top()).unwrap_or(0.0))
+            .fold(f64::MIN, f64::max);
         let top = setup.top().unwrap_or(highest);
         if highest > top + SAME_HEIGHT {
-            return Err(Error::parameter("top", format!("Z{highest} is above the stock, whose top is Z{top}")));
+            return Err(Error::parameter(
+                "top",
+                format!("Z{highest} is above the stock, whose top is Z{top}"),
+            ));
         }
-        let fixtures = setup.fixtures.iter().map(Fixture::checked).collect::<Result<_, _>>()?;
+        let fixtures = setup
+            .fixtures
+            .iter()
+            .map(Fixture::checked)
+            .collect::<Result<_, _>>()?;
         let bottom = setup.stock.as_ref().and_then(|stock| stock.bottom);
         let mesh = setup.stock.as_ref().and_then(|stock| stock.mesh().cloned());
         let below_stock = setup.below_stock.unwrap_or(BELOW_STOCK);
@@ -69,21 +82,27 @@ impl Workpiece {
 
     /// Takes it that there is no material outside `outline`.
     pub fn confine(&mut self, outline: &MultiPolygon) {
-        self.extent =
-            Some(self.extent.as_ref().map_or_else(|| outline.clone(), |extent| intersection(extent, outline)));
+        self.extent = Some(
+            self.extent
+                .as_ref()
+                .map_or_else(|| outline.clone(), |extent| intersection(extent, outline)),
+        );
     }
 
     /// The voids in `area` that go down to `z`.
     pub fn voids_to(&self, area: &MultiPolygon, z: f64) -> impl Iterator<Item = &Void> {
         let bounds = region::bounds(area);
-        self.voids
-            .iter()
-            .filter(move |void| void.floor <= z + SAME_HEIGHT && region::bounds(&void.region).overlaps(bounds))
+        self.voids.iter().filter(move |void| {
+            void.floor <= z + SAME_HEIGHT && region::bounds(&void.region).overlaps(bounds)
+        })
     }
 
     /// The material in `area` that stands above `z`; none if that is all of it.
     pub fn material(&self, area: &MultiPolygon, z: f64) -> Option<MultiPolygon> {
-        let extent = self.extent.as_ref().filter(|extent| !difference(area, extent).0.is_empty());
+        let extent = self
+            .extent
+            .as_ref()
+            .filter(|extent| !difference(area, extent).0.is_empty());
         let mut material = extent.map(|extent| intersection(extent, area));
         for void in self.voids_to(area, z) {
             material = Some(difference(material.as_ref().unwrap_or(area), &void.region));
@@ -94,8 +113,16 @@ impl Workpiece {
     /// The same where the stock's own top is above `z` too.
     pub fn standing(&self, area: &MultiPolygon, z: f64) -> MultiPolygon {
         let material = self.material(area, z).unwrap_or_else(|| area.clone());
-        let Some(mesh) = &self.mesh else { return material };
-        intersection(&material, &self.shadows.get_or_init(|| Shadows::new(mesh)).above(z + SAME_HEIGHT))
+        let Some(mesh) = &self.mesh else {
+            return material;
+        };
+        intersection(
+            &material,
+            &self
+                .shadows
+                .get_or_init(|| Shadows::new(mesh))
+                .above(z + SAME_HEIGHT),
+        )
     }
 
     /// The blank within `area`, whatever has been cut into it; none if that is all of it.
@@ -104,8 +131,19 @@ impl Workpiece {
     }
 
     /// `pocket` without the places where `tool` would come near a fixture on its way down to `floor`.
-    pub fn clear_of_fixtures(&self, pocket: &MultiPolygon, tool: &Tool, floor: f64, tolerance: f64) -> MultiPolygon {
-        let keep_outs = self.fixtures.iter().filter_map(|fixture| fixture.keep_out(tool, floor, tolerance));
-        keep_outs.fold(pocket.clone(), |pocket, keep_out| difference(&pocket, &keep_out))
+    pub fn clear_of_fixtures(
+        &self,
+        pocket: &MultiPolygon,
+        tool: &Tool,
+        floor: f64,
+        tolerance: f64,
+    ) -> MultiPolygon {
+        let keep_outs = self
+            .fixtures
+            .iter()
+            .filter_map(|fixture| fixture.keep_out(tool, floor, tolerance));
+        keep_outs.fold(pocket.clone(), |pocket, keep_out| {
+            difference(&pocket, &keep_out)
+        })
     }
 }

@@ -14,24 +14,46 @@ const MOST_SAMPLES: f64 = 500.0;
 const FILM: f64 = 0.012;
 
 /// The stock within `bounds` that stands above `part`, and above `bottom`.
-pub(super) fn stock_left(stock: &dyn Stock, bounds: Rect, bottom: f64, part: &Surface, trace: &[Sample]) -> StockLeft {
+pub(super) fn stock_left(
+    stock: &dyn Stock,
+    bounds: Rect,
+    bottom: f64,
+    part: &Surface,
+    trace: &[Sample],
+) -> StockLeft {
     // A whole number of the stock's own lines apart, the samples are where the model's heights are.
     let stride = (bounds.size().max_side() / MOST_SAMPLES / stock.pitch()).ceil();
     let [x, y, _] = stock.sample(bounds.origin());
     // An odd offset keeps them off walls at round coordinates.
-    let mut model = Heights::through((x + 0.4871 * stock.pitch(), y).into(), bounds, stride * stock.pitch());
+    let mut model = Heights::through(
+        (x + 0.4871 * stock.pitch(), y).into(),
+        bounds,
+        stride * stock.pitch(),
+    );
     model.raise_to(&part.model);
 
     let above = |index: usize| {
         let top = stock.sample(model.place(index));
         let under = f64::from(model.values[index]).max(bottom);
         // No point of the model is further off than the one straight below.
-        let most = if model.values[index] > NOTHING { top[2] - f64::from(model.values[index]) } else { f64::MAX };
+        let most = if model.values[index] > NOTHING {
+            top[2] - f64::from(model.values[index])
+        } else {
+            f64::MAX
+        };
         // A sample on a wall's film would stand for a whole square of the wall's height.
-        (top[2] > under + 2e-3 && part.distance(top, 2.0 * FILM) > FILM).then_some((most, top, top[2] - under))
+        (top[2] > under + 2e-3 && part.distance(top, 2.0 * FILM) > FILM).then_some((
+            most,
+            top,
+            top[2] - under,
+        ))
     };
-    let mut standing: Vec<_> = (0..model.count()).into_par_iter().filter_map(above).collect();
-    let volume_mm3 = standing.iter().map(|(_, _, height)| height).sum::<f64>() * model.columns.pitch.powi(2);
+    let mut standing: Vec<_> = (0..model.count())
+        .into_par_iter()
+        .filter_map(above)
+        .collect();
+    let volume_mm3 =
+        standing.iter().map(|(_, _, height)| height).sum::<f64>() * model.columns.pitch.powi(2);
     standing.par_sort_by(|a, b| b.0.total_cmp(&a.0));
 
     let (mut thickest_mm, mut position) = (0.0, [0.0; 3]);
@@ -41,7 +63,10 @@ pub(super) fn stock_left(stock: &dyn Stock, bounds: Rect, bottom: f64, part: &Su
         if most <= thickest_mm {
             break;
         }
-        let apart = (0..3).map(|axis| (top[axis] - last.0[axis]).powi(2)).sum::<f64>().sqrt();
+        let apart = (0..3)
+            .map(|axis| (top[axis] - last.0[axis]).powi(2))
+            .sum::<f64>()
+            .sqrt();
         if last.1 + apart > thickest_mm {
             last = (top, part.distance(top, most));
             if last.1 > thickest_mm {
@@ -49,5 +74,10 @@ pub(super) fn stock_left(stock: &dyn Stock, bounds: Rect, bottom: f64, part: &Su
             }
         }
     }
-    StockLeft { volume_mm3: volume_mm3 + 0.0, thickest_mm, position, line: trace::line_nearest(trace, position) }
+    StockLeft {
+        volume_mm3: volume_mm3 + 0.0,
+        thickest_mm,
+        position,
+        line: trace::line_nearest(trace, position),
+    }
 }

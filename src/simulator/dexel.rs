@@ -46,7 +46,11 @@ pub(super) struct DexelStock {
 
 /// A point in the coordinates of family 0 or 1, or back.
 fn swapped(vector: Vec2, family: usize) -> Vec2 {
-    if family == 0 { vector } else { Vec2::new(vector.y, vector.x) }
+    if family == 0 {
+        vector
+    } else {
+        Vec2::new(vector.y, vector.x)
+    }
 }
 
 impl DexelStock {
@@ -54,9 +58,21 @@ impl DexelStock {
         let families = [(bounds.y0, bounds.y1), (bounds.x0, bounds.x1)].map(|(low, high)| {
             let places = Scanlines::new(low, high, pitch);
             let (acrosses, halves, depths) = Default::default();
-            Family { places, lines: vec![DexelLine::default(); places.count], acrosses, halves, depths }
+            Family {
+                places,
+                lines: vec![DexelLine::default(); places.count],
+                acrosses,
+                halves,
+                depths,
+            }
         });
-        Self { families, faces: Faces::default(), radius: 0.0, shoulder: 0.0, rim: Vec::new() }
+        Self {
+            families,
+            faces: Faces::default(),
+            radius: 0.0,
+            shoulder: 0.0,
+            rim: Vec::new(),
+        }
     }
 
     /// The probes on the leading half of the rim, from right to left, as (ahead, left).
@@ -65,7 +81,12 @@ impl DexelStock {
         rim.clear();
         // Counter-clockwise round the tool. Each family has the two quarters where its lines meet the rim squarely.
         for (index, end, backwards) in [(0, 1, false), (1, 1, true), (0, 0, true), (1, 0, false)] {
-            let Family { acrosses, halves, depths, .. } = &self.families[index];
+            let Family {
+                acrosses,
+                halves,
+                depths,
+                ..
+            } = &self.families[index];
             let (sign, first) = (2.0 * end as f64 - 1.0, rim.len());
             if sign * swapped(heading, index).x < -FRAC_1_SQRT_2 {
                 continue;
@@ -83,7 +104,8 @@ impl DexelStock {
                 rim[first..].reverse();
             }
         }
-        let rightmost = (1..rim.len()).find(|&index| rim[index].offset.y < rim[index - 1].offset.y - 1e-9);
+        let rightmost =
+            (1..rim.len()).find(|&index| rim[index].offset.y < rim[index - 1].offset.y - 1e-9);
         rim.rotate_left(rightmost.unwrap_or(0));
     }
 
@@ -94,8 +116,12 @@ impl DexelStock {
         for (index, family) in self.families.iter().enumerate() {
             let centre = swapped(middle, index);
             for line in family.places.between(centre.y - reach, centre.y + reach) {
-                let makers = family.lines[line].near(centre.x, reach).map(|mark| mark.maker);
-                makers.filter(|&maker| self.faces.counts(maker)).for_each(|maker| suspects.add(maker));
+                let makers = family.lines[line]
+                    .near(centre.x, reach)
+                    .map(|mark| mark.maker);
+                makers
+                    .filter(|&maker| self.faces.counts(maker))
+                    .for_each(|maker| suspects.add(maker));
             }
         }
     }
@@ -106,10 +132,20 @@ impl DexelStock {
     fn contact_end(&self, pose: Pose, inner: usize, outer: usize, leftwards: bool) -> Option<f64> {
         let mut suspects = self.faces.lately();
         let side = Vec2::new(0.0, if leftwards { self.radius } else { -self.radius });
-        let beyond = if leftwards { self.rim.get(outer + 1) } else { self.rim.get(outer.wrapping_sub(1)) };
-        let (mut clear, mut at_side) = (beyond.map_or(side, |probe| probe.offset), beyond.is_none());
+        let beyond = if leftwards {
+            self.rim.get(outer + 1)
+        } else {
+            self.rim.get(outer.wrapping_sub(1))
+        };
+        let (mut clear, mut at_side) =
+            (beyond.map_or(side, |probe| probe.offset), beyond.is_none());
         for step in 0..=inner.abs_diff(outer) {
-            let solid = self.rim[if leftwards { outer - step } else { outer + step }].offset;
+            let solid = self.rim[if leftwards {
+                outer - step
+            } else {
+                outer + step
+            }]
+            .offset;
             // Material usually runs right to the tool's side, and where it stops just short the width is the same.
             if at_side && inner.abs_diff(outer) > 1 {
                 return Some(side.y / self.radius);
@@ -119,9 +155,11 @@ impl DexelStock {
                 let chord = solid.lerp(clear, share);
                 chord * (self.radius / chord.length())
             };
-            if let Some(share) =
-                self.faces.material_end(&suspects, |share| pose.at + rotate(on_rim(share), pose.heading), at_side)
-            {
+            if let Some(share) = self.faces.material_end(
+                &suspects,
+                |share| pose.at + rotate(on_rim(share), pose.heading),
+                at_side,
+            ) {
                 return Some(on_rim(share).y / self.radius);
             }
             (clear, at_side) = (solid, false);
@@ -132,11 +170,18 @@ impl DexelStock {
     /// Takes the disc at `tip` out of the lines. Returns its area and volume.
     fn remove(&mut self, tip: Tip) -> Bite {
         let (mut bite, width) = (Bite::default(), self.pitch() / 2.0);
-        let tip = Tip { z: tip.z + self.shoulder, ..tip };
+        let tip = Tip {
+            z: tip.z + self.shoulder,
+            ..tip
+        };
         self.faces.step(tip);
         for (index, family) in self.families.iter_mut().enumerate() {
-            let (length, section) =
-                family.cut(swapped(tip.pose.at.to_vec2(), index), self.radius, tip.z, &mut self.faces);
+            let (length, section) = family.cut(
+                swapped(tip.pose.at.to_vec2(), index),
+                self.radius,
+                tip.z,
+                &mut self.faces,
+            );
             (bite.area, bite.volume) = (bite.area + length * width, bite.volume + section * width);
         }
         bite
@@ -146,20 +191,31 @@ impl DexelStock {
 impl Family {
     /// Cuts each line that a disc crosses. Returns the length and the section removed.
     fn cut(&mut self, centre: Vec2, radius: f64, z: f64, faces: &mut Faces) -> (f64, f64) {
-        let Self { places, lines, acrosses, halves, depths } = self;
+        let Self {
+            places,
+            lines,
+            acrosses,
+            halves,
+            depths,
+        } = self;
         let range = places.between(centre.y - radius, centre.y + radius);
         acrosses.clear();
         halves.clear();
         depths.clear();
         // Loops with no branch, which compile to vector instructions.
         acrosses.extend(range.clone().map(|line| places.position(line) - centre.y));
-        halves.extend(acrosses.iter().map(|across| (radius * radius - across * across).abs().sqrt()));
+        halves.extend(
+            acrosses
+                .iter()
+                .map(|across| (radius * radius - across * across).abs().sqrt()),
+        );
         depths.resize(range.len(), [0.0; 2]);
         let (mut length, mut section) = (0.0, 0.0);
         for ((line, half), depths) in lines[range].iter_mut().zip(halves.iter()).zip(depths) {
             if !line.is_clear(centre.x - half, centre.x + half, z) {
                 let trim = line.cut(centre.x - half, centre.x + half, z, faces);
-                (length, section, *depths) = (length + trim.length, section + trim.section, trim.ends);
+                (length, section, *depths) =
+                    (length + trim.length, section + trim.section, trim.ends);
             }
         }
         (length, section)
@@ -179,7 +235,9 @@ impl Stock for DexelStock {
         let maker = self.faces.add_edges(region::edges(region));
         for (index, family) in self.families.iter_mut().enumerate() {
             let swap = |point: Point| swapped(point.to_vec2(), index).to_point();
-            let crossings = family.places.crossings(region::edges(region).map(|(from, to)| (swap(from), swap(to))));
+            let crossings = family
+                .places
+                .crossings(region::edges(region).map(|(from, to)| (swap(from), swap(to))));
             for (line, crossings) in family.lines.iter_mut().zip(crossings) {
                 for pair in crossings.chunks_exact(2).filter(|pair| pair[0] < pair[1]) {
                     line.fill(pair[0], pair[1], top, maker);
@@ -213,15 +271,25 @@ impl Stock for DexelStock {
     fn sample(&self, near: Point) -> Xyz {
         let Family { places, lines, .. } = &self.families[0];
         let line = places.nearest(near.y);
-        [near.x, places.position(line), lines[line].highest(near.x, near.x)]
+        [
+            near.x,
+            places.position(line),
+            lines[line].highest(near.x, near.x),
+        ]
     }
 
     fn standing(&self, region: &MultiPolygon, floor: f64) -> Vec<Fragment> {
         let Family { places, lines, .. } = &self.families[0];
         let mut fragments = Vec::new();
         for (number, crossings) in places.crossings(region::edges(region)).iter().enumerate() {
-            let stretches = crossings.chunks_exact(2).flat_map(|pair| lines[number].above(floor, pair[0], pair[1]));
-            fragments.extend(stretches.map(|(from, to)| Fragment { y: places.position(number), from, to }));
+            let stretches = crossings
+                .chunks_exact(2)
+                .flat_map(|pair| lines[number].above(floor, pair[0], pair[1]));
+            fragments.extend(stretches.map(|(from, to)| Fragment {
+                y: places.position(number),
+                from,
+                to,
+            }));
         }
         fragments
     }
@@ -243,13 +311,18 @@ impl Cuttable for DexelStock {
         let mut section = 0.0;
         let mut width = 0.0;
         while let Some(first) = (next..self.rim.len()).find(|&index| self.rim[index].depth > 0.0) {
-            next = (first..self.rim.len()).find(|&index| self.rim[index].depth == 0.0).unwrap_or(self.rim.len());
+            next = (first..self.rim.len())
+                .find(|&index| self.rim[index].depth == 0.0)
+                .unwrap_or(self.rim.len());
             let left = self.contact_end(pose, first, next - 1, true);
             if let Some((left, right)) =
                 left.and_then(|left| Some((left, self.contact_end(pose, next - 1, first, false)?)))
             {
                 bite.contact.push(right, left);
-                bite.depth += self.rim[first..next].iter().map(|probe| probe.depth).sum::<f64>();
+                bite.depth += self.rim[first..next]
+                    .iter()
+                    .map(|probe| probe.depth)
+                    .sum::<f64>();
                 solid += (next - first) as f64;
                 for probe in &self.rim[first..next] {
                     section += probe.depth * probe.offset.x;
@@ -258,7 +331,11 @@ impl Cuttable for DexelStock {
             }
         }
         let depth = bite.depth / f64::max(solid, 1.0);
-        Bite { depth, mean_depth: section / f64::max(width, 1e-12), ..bite }
+        Bite {
+            depth,
+            mean_depth: section / f64::max(width, 1e-12),
+            ..bite
+        }
     }
 
     fn highest(&mut self, centre: Point, reach: f64, of_interest: Range<f64>) -> f64 {
@@ -266,7 +343,9 @@ impl Cuttable for DexelStock {
         for (index, family) in self.families.iter().enumerate() {
             let centre = swapped(centre.to_vec2(), index);
             for line in family.places.between(centre.y - reach, centre.y + reach) {
-                let half = (reach * reach - (family.places.position(line) - centre.y).powi(2)).max(0.0).sqrt();
+                let half = (reach * reach - (family.places.position(line) - centre.y).powi(2))
+                    .max(0.0)
+                    .sqrt();
                 highest = highest.max(family.lines[line].highest(centre.x - half, centre.x + half));
                 if highest >= of_interest.end {
                     return highest;

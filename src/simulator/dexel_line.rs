@@ -44,13 +44,23 @@ impl DexelLine {
     #[inline]
     fn find(&self, at: f64) -> usize {
         let fits = self.marks.get(self.cursor).is_none_or(|mark| mark.at > at)
-            && (self.cursor == 0 || self.marks.get(self.cursor - 1).is_some_and(|mark| mark.at <= at));
-        if fits { self.cursor } else { self.marks.partition_point(|mark| mark.at <= at) }
+            && (self.cursor == 0
+                || self
+                    .marks
+                    .get(self.cursor - 1)
+                    .is_some_and(|mark| mark.at <= at));
+        if fits {
+            self.cursor
+        } else {
+            self.marks.partition_point(|mark| mark.at <= at)
+        }
     }
 
     #[inline]
     fn height_before(&self, index: usize) -> f64 {
-        index.checked_sub(1).map_or(f64::NEG_INFINITY, |last| self.marks[last].height)
+        index
+            .checked_sub(1)
+            .map_or(f64::NEG_INFINITY, |last| self.marks[last].height)
     }
 
     /// Whether a cut is known at a glance to meet nothing.
@@ -67,30 +77,52 @@ impl DexelLine {
         self.cursor = first;
         let before = self.height_before(first);
         let depth = |height: f64| if height > z + LEVEL { height - z } else { 0.0 };
-        let inside = self.marks[first..].iter().take(2).take_while(|mark| mark.at < high).count();
+        let inside = self.marks[first..]
+            .iter()
+            .take(2)
+            .take_while(|mark| mark.at < high)
+            .count();
         // Nearly every cut meets nothing, or pushes one face along.
         match inside {
             0 if depth(before) == 0.0 => {
-                let from = first.checked_sub(1).map_or(f64::MIN, |last| self.marks[last].at);
-                self.clearing =
-                    Clearing { from, to: self.marks.get(first).map_or(f64::MAX, |mark| mark.at), height: before };
+                let from = first
+                    .checked_sub(1)
+                    .map_or(f64::MIN, |last| self.marks[last].at);
+                self.clearing = Clearing {
+                    from,
+                    to: self.marks.get(first).map_or(f64::MAX, |mark| mark.at),
+                    height: before,
+                };
                 Trim::default()
             }
             1 if before == z && depth(self.marks[first].height) > 0.0 => {
                 let mark = &mut self.marks[first];
                 let length = high - std::mem::replace(&mut mark.at, high);
                 faces.note(std::mem::replace(&mut mark.maker, maker));
-                Trim { ends: [0.0, mark.height - z], length, section: length * (mark.height - z) }
+                Trim {
+                    ends: [0.0, mark.height - z],
+                    length,
+                    section: length * (mark.height - z),
+                }
             }
             1 if self.marks[first].height == z && depth(before) > 0.0 => {
                 let mark = &mut self.marks[first];
                 let length = std::mem::replace(&mut mark.at, low) - low;
                 faces.note(std::mem::replace(&mut mark.maker, maker));
-                Trim { ends: [before - z, 0.0], length, section: length * (before - z) }
+                Trim {
+                    ends: [before - z, 0.0],
+                    length,
+                    section: length * (before - z),
+                }
             }
             _ => {
-                self.marks[first..].iter().take_while(|mark| mark.at < high).for_each(|mark| faces.note(mark.maker));
-                self.reshape(first, low, high, maker, |height| if depth(height) > 0.0 { z } else { height })
+                self.marks[first..]
+                    .iter()
+                    .take_while(|mark| mark.at < high)
+                    .for_each(|mark| faces.note(mark.maker));
+                self.reshape(first, low, high, maker, |height| {
+                    if depth(height) > 0.0 { z } else { height }
+                })
             }
         }
     }
@@ -102,14 +134,38 @@ impl DexelLine {
     }
 
     /// Applies `change` to the heights from `low`, which has `first` marks before it, to `high`.
-    fn reshape(&mut self, first: usize, low: f64, high: f64, maker: u32, change: impl Fn(f64) -> f64) -> Trim {
-        let last = first + self.marks[first..].iter().take_while(|mark| mark.at < high).count();
+    fn reshape(
+        &mut self,
+        first: usize,
+        low: f64,
+        high: f64,
+        maker: u32,
+        change: impl Fn(f64) -> f64,
+    ) -> Trim {
+        let last = first
+            + self.marks[first..]
+                .iter()
+                .take_while(|mark| mark.at < high)
+                .count();
         let (before, after) = (self.height_before(first), self.height_before(last));
-        let lowered = |height: f64| if change(height) < height { height - change(height) } else { 0.0 };
-        let mut trim = Trim { ends: [lowered(before), lowered(after)], ..Trim::default() };
+        let lowered = |height: f64| {
+            if change(height) < height {
+                height - change(height)
+            } else {
+                0.0
+            }
+        };
+        let mut trim = Trim {
+            ends: [lowered(before), lowered(after)],
+            ..Trim::default()
+        };
         let (mut from, mut height, mut changed) = (low, before, false);
         for index in first..=last {
-            let to = if index < last { self.marks[index].at } else { high };
+            let to = if index < last {
+                self.marks[index].at
+            } else {
+                high
+            };
             changed |= change(height) != height;
             if lowered(height) > 0.0 {
                 trim.length += to - from;
@@ -118,9 +174,25 @@ impl DexelLine {
             (from, height) = (to, self.height_before((index + 1).min(last)));
         }
         if changed {
-            self.marks[first..last].iter_mut().for_each(|mark| mark.height = change(mark.height));
-            self.marks.insert(last, Mark { at: high, height: after, maker });
-            self.marks.insert(first, Mark { at: low, height: change(before), maker });
+            self.marks[first..last]
+                .iter_mut()
+                .for_each(|mark| mark.height = change(mark.height));
+            self.marks.insert(
+                last,
+                Mark {
+                    at: high,
+                    height: after,
+                    maker,
+                },
+            );
+            self.marks.insert(
+                first,
+                Mark {
+                    at: low,
+                    height: change(before),
+                    maker,
+                },
+            );
             for index in (first..last + 2).rev() {
                 if self.marks[index].height == self.height_before(index) {
                     self.marks.remove(index);
@@ -133,17 +205,25 @@ impl DexelLine {
     pub fn highest(&self, low: f64, high: f64) -> f64 {
         let first = self.find(low);
         let inside = self.marks[first..].iter().take_while(|mark| mark.at < high);
-        inside.map(|mark| mark.height).fold(self.height_before(first), f64::max)
+        inside
+            .map(|mark| mark.height)
+            .fold(self.height_before(first), f64::max)
     }
 
     /// The marks within `reach` of `at`.
     pub fn near(&self, at: f64, reach: f64) -> impl Iterator<Item = &Mark> {
-        self.marks[self.find(at - reach)..].iter().take_while(move |mark| mark.at < at + reach)
+        self.marks[self.find(at - reach)..]
+            .iter()
+            .take_while(move |mark| mark.at < at + reach)
     }
 
     /// The stretches between `low` and `high` that are higher than `floor`.
     pub fn above(&self, floor: f64, low: f64, high: f64) -> impl Iterator<Item = (f64, f64)> {
-        let pairs = self.marks[self.find(low).saturating_sub(1)..].windows(2).take_while(move |pair| pair[0].at < high);
-        pairs.filter(move |pair| pair[0].height > floor).map(move |pair| (pair[0].at.max(low), pair[1].at.min(high)))
+        let pairs = self.marks[self.find(low).saturating_sub(1)..]
+            .windows(2)
+            .take_while(move |pair| pair[0].at < high);
+        pairs
+            .filter(move |pair| pair[0].height > floor)
+            .map(move |pair| (pair[0].at.max(low), pair[1].at.min(high)))
     }
 }

@@ -28,7 +28,16 @@ impl Faults {
     #[inline]
     pub fn check(&mut self, kind: FaultKind, value: f64, limit: f64, place: Place) -> bool {
         if value > limit {
-            self.note(Fault { kind, line: place.line, position: place.position, value, limit }, place.travelled);
+            self.note(
+                Fault {
+                    kind,
+                    line: place.line,
+                    position: place.position,
+                    value,
+                    limit,
+                },
+                place.travelled,
+            );
         }
         value > limit
     }
@@ -36,19 +45,26 @@ impl Faults {
     fn note(&mut self, fault: Fault, travelled: f64) {
         match self.open.iter_mut().find(|open| open.0.kind == fault.kind) {
             None => self.open.push((fault, travelled)),
-            Some(open) if travelled - open.1 > 1.0 => self.closed.push(std::mem::replace(open, (fault, travelled)).0),
+            Some(open) if travelled - open.1 > 1.0 => self
+                .closed
+                .push(std::mem::replace(open, (fault, travelled)).0),
             Some(open) if fault.value > open.0.value => *open = (fault, travelled),
             Some(open) => open.1 = travelled,
         }
     }
 
     pub fn finish(self) -> impl Iterator<Item = Fault> {
-        self.closed.into_iter().chain(self.open.into_iter().map(|open| open.0))
+        self.closed
+            .into_iter()
+            .chain(self.open.into_iter().map(|open| open.0))
     }
 }
 
 /// By kind, the worst first.
 pub(crate) fn ranked(mut faults: Vec<Fault>) -> Vec<Fault> {
     faults.sort_by(|a, b| a.kind.cmp(&b.kind).then(b.value.total_cmp(&a.value)));
-    faults.chunk_by(|a, b| a.kind == b.kind).flat_map(|kind| kind.iter().take(MOST_OF_A_KIND).cloned()).collect()
+    faults
+        .chunk_by(|a, b| a.kind == b.kind)
+        .flat_map(|kind| kind.iter().take(MOST_OF_A_KIND).cloned())
+        .collect()
 }

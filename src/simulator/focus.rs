@@ -13,7 +13,9 @@ const RUN_UP: f64 = 0.3;
 /// `radius` is that of the largest tool.
 pub(crate) fn focus(blocks: &[Block], doubted: &[usize], radius: f64) -> Vec<Attention> {
     let mut attention = vec![Attention::Skip; blocks.len()];
-    for index in (0..blocks.len()).filter(|&index| doubted.binary_search(&blocks[index].line).is_ok()) {
+    for index in
+        (0..blocks.len()).filter(|&index| doubted.binary_search(&blocks[index].line).is_ok())
+    {
         let before = count_within(blocks[..index].iter().rev(), RUN_UP * radius);
         let after = count_within(blocks[index + 1..].iter(), RUN_UP * radius);
         attention[index - before..=index + after].fill(Attention::Measure);
@@ -22,15 +24,25 @@ pub(crate) fn focus(blocks: &[Block], doubted: &[usize], radius: f64) -> Vec<Att
         let area = block.bounds().inflate(margin, margin);
         ([area.x0, area.y0], [area.x1, area.y1])
     };
-    let measured = blocks.iter().zip(&attention).filter(|(_, attention)| **attention == Attention::Measure);
-    let ground =
-        measured.map(|(block, _)| corners(block, 2.2 * radius)).map(|(low, high)| Rectangle::from_corners(low, high));
+    let measured = blocks
+        .iter()
+        .zip(&attention)
+        .filter(|(_, attention)| **attention == Attention::Measure);
+    let ground = measured
+        .map(|(block, _)| corners(block, 2.2 * radius))
+        .map(|(low, high)| Rectangle::from_corners(low, high));
     let ground = RTree::bulk_load(ground.collect());
-    let last = attention.iter().rposition(|&one| one == Attention::Measure).unwrap_or(0);
+    let last = attention
+        .iter()
+        .rposition(|&one| one == Attention::Measure)
+        .unwrap_or(0);
     for (block, attention) in blocks.iter().zip(&mut attention).take(last) {
         let (low, high) = corners(block, 0.0);
         if *attention == Attention::Skip
-            && ground.locate_in_envelope_intersecting(AABB::from_corners(low, high)).next().is_some()
+            && ground
+                .locate_in_envelope_intersecting(AABB::from_corners(low, high))
+                .next()
+                .is_some()
         {
             *attention = Attention::Skim;
         }
@@ -40,6 +52,8 @@ pub(crate) fn focus(blocks: &[Block], doubted: &[usize], radius: f64) -> Vec<Att
 
 /// How many of `blocks` it takes to go `distance`.
 fn count_within<'a>(blocks: impl Iterator<Item = &'a Block>, distance: f64) -> usize {
-    let starts = blocks.scan(0.0, |travelled, block| Some(std::mem::replace(travelled, *travelled + block.length())));
+    let starts = blocks.scan(0.0, |travelled, block| {
+        Some(std::mem::replace(travelled, *travelled + block.length()))
+    });
     starts.take_while(|&start| start < distance).count()
 }

@@ -34,8 +34,11 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
     let (mut travelled, mut clear_until) = (0.0, 0.0);
     for block in task.blocks {
         let length = block.flat_length();
-        let place =
-            |position, along: f64| Place { line: block.line, position, travelled: (travelled + along) / radius };
+        let place = |position, along: f64| Place {
+            line: block.line,
+            position,
+            travelled: (travelled + along) / radius,
+        };
         floor = floor.max(task.target.floor - block.to[2]);
         faults.check(
             FaultKind::TooDeep,
@@ -44,13 +47,19 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
             place(block.to, length),
         );
         if let Some(bottom) = task.workpiece.bottom {
-            let (below, allowed) = (bottom - block.to[2], task.workpiece.below_stock + task.tool.overrun());
+            let (below, allowed) = (
+                bottom - block.to[2],
+                task.workpiece.below_stock + task.tool.overrun(),
+            );
             if below > allowed + MOST_TOO_DEEP.max(task.unit) {
                 faults.check(FaultKind::Table, below, allowed, place(block.to, length));
             }
         }
         let mut along = (clear_until - travelled).max(0.0);
-        while let Some(clearance) = clearances.as_mut().filter(|_| along <= length && block.lowest() < task.top()) {
+        while let Some(clearance) = clearances
+            .as_mut()
+            .filter(|_| along <= length && block.lowest() < task.top())
+        {
             let at = block.at(if length > 0.0 { along / length } else { 1.0 }).0;
             let gouge = radius + task.target.leave - clearance(flat(at));
             if at[2] < task.top() - 1e-4 {
@@ -61,41 +70,80 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
             }
             let margin = (wall.min(MOST_GOUGE) - gouge).max(0.0);
             clear_until = travelled + along + margin;
-            along =
-                if along < length { (along + margin.max(finest)).min(length.max(along + margin)) } else { f64::MAX };
+            along = if along < length {
+                (along + margin.max(finest)).min(length.max(along + margin))
+            } else {
+                f64::MAX
+            };
             progress.advance(0.0)?;
         }
         travelled += length;
         // Only a move from an unknown place breaks the path, and that starts above the stock.
-        clear_until = if block.to[2] >= task.top() { 0.0 } else { clear_until };
+        clear_until = if block.to[2] >= task.top() {
+            0.0
+        } else {
+            clear_until
+        };
     }
-    let to_size = |surface| ModelTarget { surface, leave: 0.0, leave_on_flats: 0.0, roughing: None };
-    for model in task.target.model.into_iter().chain(task.target.others.iter().map(to_size)) {
+    let to_size = |surface| ModelTarget {
+        surface,
+        leave: 0.0,
+        leave_on_flats: 0.0,
+        roughing: None,
+    };
+    for model in task
+        .target
+        .model
+        .into_iter()
+        .chain(task.target.others.iter().map(to_size))
+    {
         wall = wall.max(into_model(task, model, &mut faults, progress)?);
     }
     for hold in task.target.holds {
         let held = Boundary::new(&hold.region);
         super::surroundings::walk(task, progress, |place| {
-            let depth = (hold.top - place.position[2]).min(radius + held.clearance(flat(place.position)));
+            let depth =
+                (hold.top - place.position[2]).min(radius + held.clearance(flat(place.position)));
             wall = wall.max(depth);
             faults.check(FaultKind::Gouge, depth, MOST_GOUGE, place);
             -depth
         })?;
     }
-    Ok(Gouges { wall, floor, faults: faults.finish().collect() })
+    Ok(Gouges {
+        wall,
+        floor,
+        faults: faults.finish().collect(),
+    })
 }
 
 /// How deep the tool, grown by the stock to leave, goes into `model`.
-fn into_model(task: &Task, model: ModelTarget, faults: &mut Faults, progress: &Progress) -> Result<f64, Error> {
+fn into_model(
+    task: &Task,
+    model: ModelTarget,
+    faults: &mut Faults,
+    progress: &Progress,
+) -> Result<f64, Error> {
     let (leave, below) = (model.leave, model.leave.min(model.leave_on_flats));
     let own = task.tool.nose();
-    let nose = Nose { radius: own.radius + leave - below, flat: own.flat + leave - below, ..own };
+    let nose = Nose {
+        radius: own.radius + leave - below,
+        flat: own.flat + leave - below,
+        ..own
+    };
     let mut deepest = 0.0f64;
     super::surroundings::walk(task, progress, |place| {
-        let distance = |off_axis: f64, z: f64| nose.distance(off_axis, z - place.position[2]) - below;
-        let clearance = model.surface.clearance(flat(place.position), own.radius, distance);
+        let distance =
+            |off_axis: f64, z: f64| nose.distance(off_axis, z - place.position[2]) - below;
+        let clearance = model
+            .surface
+            .clearance(flat(place.position), own.radius, distance);
         deepest = deepest.max(-clearance);
-        faults.check(FaultKind::Gouge, -clearance, MOST_GOUGE.max(0.6 * task.unit), place);
+        faults.check(
+            FaultKind::Gouge,
+            -clearance,
+            MOST_GOUGE.max(0.6 * task.unit),
+            place,
+        );
         clearance + deepest.min(MOST_GOUGE)
     })?;
     Ok(deepest)

@@ -26,15 +26,26 @@ impl Ground {
     pub fn of(scene: &Scene, cut: Rect) -> Self {
         let margin = cut.size().max_side() / 20.0;
         let extent = scene.extent.clone().unwrap_or_else(|| {
-            let air = scene.pockets.iter().zip(&scene.stock).map(|(pocket, stock)| region::difference(pocket, stock));
-            air.fold(region::rectangle(cut.inflate(margin, margin)), |rest, air| region::difference(&rest, &air))
+            let air = scene
+                .pockets
+                .iter()
+                .zip(&scene.stock)
+                .map(|(pocket, stock)| region::difference(pocket, stock));
+            air.fold(
+                region::rectangle(cut.inflate(margin, margin)),
+                |rest, air| region::difference(&rest, &air),
+            )
         });
         let mut before = grid(region::bounds(&extent));
         match &scene.mesh {
             Some(mesh) => before.raise_to(mesh),
             None => before.raise(&extent, scene.top),
         }
-        let lowest = scene.trace.iter().map(|sample| sample.at[2]).fold(scene.top - 1.0, f64::min);
+        let lowest = scene
+            .trace
+            .iter()
+            .map(|sample| sample.at[2])
+            .fold(scene.top - 1.0, f64::min);
         let bottom = scene.bottom.unwrap_or(lowest - (scene.top - lowest) / 2.0);
         let part = (scene.part.is_some() || !scene.floors.is_empty())
             .then(|| [&[], &scene.spared[..]].map(|spared| part(scene, spared, &before)));
@@ -48,7 +59,12 @@ impl Ground {
     }
 
     fn new(before: &Heights, part: Option<&[Heights; 2]>, bottom: f64) -> Self {
-        let settled = |grid: &Heights| grid.values[..grid.count()].iter().map(|z| z.max(bottom as f32)).collect();
+        let settled = |grid: &Heights| {
+            grid.values[..grid.count()]
+                .iter()
+                .map(|z| z.max(bottom as f32))
+                .collect()
+        };
         Self {
             origin: before.place(0),
             pitch: before.columns.pitch,
@@ -62,7 +78,10 @@ impl Ground {
 
 /// Its outermost points are all off `bounds`.
 fn grid(bounds: Rect) -> Heights {
-    let pitch = (bounds.area() / POINTS).sqrt().max(bounds.size().max_side() / MOST_ALONG_A_SIDE).max(1e-3);
+    let pitch = (bounds.area() / POINTS)
+        .sqrt()
+        .max(bounds.size().max_side() / MOST_ALONG_A_SIDE)
+        .max(1e-3);
     Heights::over(bounds.inflate(2.0 * pitch, 2.0 * pitch), pitch)
 }
 
@@ -73,9 +92,14 @@ fn part(scene: &Scene, spared: &[MultiPolygon], before: &Heights) -> Heights {
         part.values.fill(NOTHING);
     }
     for (index, (pocket, &floor)) in scene.pockets.iter().zip(&scene.floors).enumerate() {
-        let cut = spared.get(index).map_or_else(|| pocket.clone(), |spared| region::difference(pocket, spared));
+        let cut = spared.get(index).map_or_else(
+            || pocket.clone(),
+            |spared| region::difference(pocket, spared),
+        );
         for (row, columns) in before.stretches(&cut) {
-            part.row_mut(row)[columns].iter_mut().for_each(|height| *height = height.min(floor as f32));
+            part.row_mut(row)[columns]
+                .iter_mut()
+                .for_each(|height| *height = height.min(floor as f32));
         }
     }
     scene.part.iter().for_each(|model| part.raise_to(model));

@@ -22,16 +22,26 @@ pub(super) struct Heights {
 
 impl Heights {
     pub fn new(rows: Scanlines, columns: Scanlines) -> Self {
-        Self { rows, columns, values: vec![NOTHING; rows.count * columns.count + SPARE] }
+        Self {
+            rows,
+            columns,
+            values: vec![NOTHING; rows.count * columns.count + SPARE],
+        }
     }
 
     pub fn over(bounds: Rect, pitch: f64) -> Self {
-        Self::new(Scanlines::new(bounds.y0, bounds.y1, pitch), Scanlines::new(bounds.x0, bounds.x1, pitch))
+        Self::new(
+            Scanlines::new(bounds.y0, bounds.y1, pitch),
+            Scanlines::new(bounds.x0, bounds.x1, pitch),
+        )
     }
 
     /// The same with its first point at `first`.
     pub fn through(first: Point, bounds: Rect, pitch: f64) -> Self {
-        Self::new(Scanlines::from(first.y, bounds.y1, pitch), Scanlines::from(first.x, bounds.x1, pitch))
+        Self::new(
+            Scanlines::from(first.y, bounds.y1, pitch),
+            Scanlines::from(first.x, bounds.x1, pitch),
+        )
     }
 
     pub fn row(&self, row: usize) -> &[f32] {
@@ -47,21 +57,35 @@ impl Heights {
     }
 
     pub fn place(&self, index: usize) -> Point {
-        Point::new(self.columns.position(index % self.columns.count), self.rows.position(index / self.columns.count))
+        Point::new(
+            self.columns.position(index % self.columns.count),
+            self.rows.position(index / self.columns.count),
+        )
     }
 
     /// The columns of each row that are in `region`.
     pub fn stretches(&self, region: &MultiPolygon) -> Vec<(usize, Range<usize>)> {
         let mut stretches = Vec::new();
-        for (row, crossings) in self.rows.crossings(region::edges(region)).iter().enumerate() {
-            stretches.extend(crossings.chunks_exact(2).map(|pair| (row, self.columns.between(pair[0], pair[1]))));
+        for (row, crossings) in self
+            .rows
+            .crossings(region::edges(region))
+            .iter()
+            .enumerate()
+        {
+            stretches.extend(
+                crossings
+                    .chunks_exact(2)
+                    .map(|pair| (row, self.columns.between(pair[0], pair[1]))),
+            );
         }
         stretches
     }
 
     pub fn raise(&mut self, region: &MultiPolygon, to: f64) {
         for (row, columns) in self.stretches(region) {
-            self.row_mut(row)[columns].iter_mut().for_each(|height| *height = height.max(to as f32));
+            self.row_mut(row)[columns]
+                .iter_mut()
+                .for_each(|height| *height = height.max(to as f32));
         }
     }
 
@@ -69,14 +93,18 @@ impl Heights {
     pub fn raise_to(&mut self, model: &Model) {
         let (rows, columns) = (self.rows, self.columns);
         for triangle in model.triangles() {
-            points_on(&triangle, rows, columns, |index, z| self.values[index] = self.values[index].max(z));
+            points_on(&triangle, rows, columns, |index, z| {
+                self.values[index] = self.values[index].max(z)
+            });
         }
     }
 
     /// Raises the points nearest to each edge of `model`, so that no wall or spike falls between them.
     pub fn raise_to_edges(&mut self, model: &Model) {
         for [from, to] in model.triangles().flat_map(|triangle| triangle.sides()) {
-            let count = (2.0 * flat(from).distance(flat(to)) / self.columns.pitch).ceil().max(1.0);
+            let count = (2.0 * flat(from).distance(flat(to)) / self.columns.pitch)
+                .ceil()
+                .max(1.0);
             for share in (0..=count as usize).map(|step| step as f64 / count) {
                 let [x, y, z] = [0, 1, 2].map(|axis| from[axis] + (to[axis] - from[axis]) * share);
                 let (row, column) = (self.rows.nearest(y), self.columns.nearest(x));
@@ -93,43 +121,73 @@ impl Heights {
         let mut along_rows = self.clone();
         let mut reach = 0;
         for apart in (0..=(radius / self.rows.pitch) as usize).rev() {
-            let half =
-                (radius * radius - (apart as f64 * self.rows.pitch).powi(2)).max(0.0).sqrt() / self.columns.pitch;
+            let half = (radius * radius - (apart as f64 * self.rows.pitch).powi(2))
+                .max(0.0)
+                .sqrt()
+                / self.columns.pitch;
             for _ in reach..half as usize {
-                along_rows.values.par_chunks_exact_mut(width).for_each(|row| widen(row, &pick));
+                along_rows
+                    .values
+                    .par_chunks_exact_mut(width)
+                    .for_each(|row| widen(row, &pick));
             }
             reach = reach.max(half as usize);
-            whole.values[..self.count()].par_chunks_exact_mut(width).enumerate().for_each(|(row, own)| {
-                for other in [row.wrapping_sub(apart), row + apart].into_iter().filter(|&other| other < self.rows.count)
-                {
-                    own.iter_mut().zip(along_rows.row(other)).for_each(|(own, other)| *own = pick(*own, *other));
-                }
-            });
+            whole.values[..self.count()]
+                .par_chunks_exact_mut(width)
+                .enumerate()
+                .for_each(|(row, own)| {
+                    for other in [row.wrapping_sub(apart), row + apart]
+                        .into_iter()
+                        .filter(|&other| other < self.rows.count)
+                    {
+                        own.iter_mut()
+                            .zip(along_rows.row(other))
+                            .for_each(|(own, other)| *own = pick(*own, *other));
+                    }
+                });
         }
         whole
     }
 
     pub fn combine(&mut self, other: &Self, combine: impl Fn(f32, f32) -> f32) {
-        self.values.iter_mut().zip(&other.values).for_each(|(own, other)| *own = combine(*own, *other));
+        self.values
+            .iter_mut()
+            .zip(&other.values)
+            .for_each(|(own, other)| *own = combine(*own, *other));
     }
 }
 
 /// Visits the index of each point of a grid that `triangle` lies over, with its Z there.
-pub(super) fn points_on(triangle: &Triangle, rows: Scanlines, columns: Scanlines, mut visit: impl FnMut(usize, f32)) {
+pub(super) fn points_on(
+    triangle: &Triangle,
+    rows: Scanlines,
+    columns: Scanlines,
+    mut visit: impl FnMut(usize, f32),
+) {
     let [low, high] = triangle.bounds();
     for row in rows.between(low[1], high[1]) {
         let y = rows.position(row);
         let crossing = |[from, to]: [Xyz; 2]| {
             // From the lower end, so that both triangles at an edge find the same point.
-            let [from, to] = if from[1] < to[1] { [from, to] } else { [to, from] };
+            let [from, to] = if from[1] < to[1] {
+                [from, to]
+            } else {
+                [to, from]
+            };
             let share = (y - from[1]) / (to[1] - from[1]);
-            (from[1] < y && y <= to[1]).then(|| [0, 2].map(|axis| from[axis] + (to[axis] - from[axis]) * share))
+            (from[1] < y && y <= to[1])
+                .then(|| [0, 2].map(|axis| from[axis] + (to[axis] - from[axis]) * share))
         };
         let mut ends = triangle.sides().into_iter().filter_map(crossing);
-        let Some((a, b)) = ends.next().zip(ends.next()).filter(|(a, b)| a[0] != b[0]) else { continue };
+        let Some((a, b)) = ends.next().zip(ends.next()).filter(|(a, b)| a[0] != b[0]) else {
+            continue;
+        };
         for column in columns.between(a[0].min(b[0]), a[0].max(b[0])) {
             let share = ((columns.position(column) - a[0]) / (b[0] - a[0])).clamp(0.0, 1.0);
-            visit(row * columns.count + column, (a[1] + (b[1] - a[1]) * share) as f32);
+            visit(
+                row * columns.count + column,
+                (a[1] + (b[1] - a[1]) * share) as f32,
+            );
         }
     }
 }
@@ -137,5 +195,7 @@ pub(super) fn points_on(triangle: &Triangle, rows: Scanlines, columns: Scanlines
 /// Has each value take in both its neighbours.
 fn widen(row: &mut [f32], pick: impl Fn(f32, f32) -> f32) {
     (1..row.len()).for_each(|index| row[index - 1] = pick(row[index - 1], row[index]));
-    (1..row.len()).rev().for_each(|index| row[index] = pick(row[index - 1], row[index]));
+    (1..row.len())
+        .rev()
+        .for_each(|index| row[index] = pick(row[index - 1], row[index]));
 }

@@ -39,33 +39,60 @@ pub(super) struct Surround<'a> {
 
 impl<'a> Surround<'a> {
     pub fn new(modelled: &'a MultiPolygon, workpiece: &'a Workpiece) -> Self {
-        Self { modelled, workpiece, boundary: OnceLock::new() }
+        Self {
+            modelled,
+            workpiece,
+            boundary: OnceLock::new(),
+        }
     }
 
     fn is_within(&self, centre: Point, reach: f64) -> bool {
         match &self.workpiece.extent {
             Some(extent) => {
                 let rest = self.boundary.get_or_init(|| {
-                    Boundary::new(&region::open(&region::difference(extent, self.modelled), 1e-3, 1e-3))
+                    Boundary::new(&region::open(
+                        &region::difference(extent, self.modelled),
+                        1e-3,
+                        1e-3,
+                    ))
                 });
                 rest.clearance(centre) > -reach
             }
-            None => self.boundary.get_or_init(|| Boundary::new(self.modelled)).clearance(centre) < reach,
+            None => {
+                self.boundary
+                    .get_or_init(|| Boundary::new(self.modelled))
+                    .clearance(centre)
+                    < reach
+            }
         }
     }
 
     /// Stock that stands less than `known` above the tip is no news to the holder.
-    pub fn overhead(&self, stock: &mut dyn Cuttable, tip: Tip, task: &Task, known: f64) -> Overhead {
+    pub fn overhead(
+        &self,
+        stock: &mut dyn Cuttable,
+        tip: Tip,
+        task: &Task,
+        known: f64,
+    ) -> Overhead {
         let (tool, top) = (task.tool, task.top());
         let mut height_within = |reach: f64, least: f64| {
             let modelled = stock.highest(tip.pose.at, reach, tip.z + least..top);
-            let highest = if modelled < top && self.is_within(tip.pose.at, reach) { top } else { modelled };
+            let highest = if modelled < top && self.is_within(tip.pose.at, reach) {
+                top
+            } else {
+                modelled
+            };
             (highest - tip.z).max(0.0)
         };
         let mut overhead = Overhead::default();
         if let Some(flutes) = tool.flute_length.filter(|&length| top - tip.z > length) {
             let (shank, radius) = (tool.shank_radius(), task.radius());
-            let skin = if shank > radius { SKIN.min((shank - radius) / 2.0) } else { SKIN.min(radius / 4.0) };
+            let skin = if shank > radius {
+                SKIN.min((shank - radius) / 2.0)
+            } else {
+                SKIN.min(radius / 4.0)
+            };
             overhead.in_shank = height_within(shank.max(radius) - skin, flutes);
             overhead.beside_shank = height_within(shank + SKIN, flutes);
         }

@@ -41,15 +41,25 @@ pub(super) struct Loose {
 
 impl Loose {
     /// What stands above the bottom and is not held: by the stock beyond, by a fixture, or by enough of the blank's edge.
-    pub fn find(stock: &dyn Stock, modelled: &MultiPolygon, workpiece: &Workpiece, through: Through) -> Self {
+    pub fn find(
+        stock: &dyn Stock,
+        modelled: &MultiPolygon,
+        workpiece: &Workpiece,
+        through: Through,
+    ) -> Self {
         let (pitch, cut) = (stock.pitch(), region::bounds(modelled));
         let furthest = cut.inflate(FURTHEST * pitch, FURTHEST * pitch);
-        let whole =
-            workpiece.extent.as_ref().map_or(cut, |extent| region::bounds(extent).intersect(furthest).union(cut));
+        let whole = workpiece.extent.as_ref().map_or(cut, |extent| {
+            region::bounds(extent).intersect(furthest).union(cut)
+        });
         let frame = whole.inflate(BORDER * pitch, BORDER * pitch);
         // The rows lie on the stock's own lines.
         let first = stock.sample(cut.origin())[1];
-        let rows = Scanlines::from(first - ((first - frame.y0) / pitch - 2.0).floor() * pitch, frame.y1 - pitch, pitch);
+        let rows = Scanlines::from(
+            first - ((first - frame.y0) / pitch - 2.0).floor() * pitch,
+            frame.y1 - pitch,
+            pitch,
+        );
         let runs = runs(stock, modelled, workpiece, through.bottom, frame, rows);
         let roots = roots(&runs);
 
@@ -61,8 +71,10 @@ impl Loose {
             .collect();
         for (run, &root) in runs.iter().zip(&roots) {
             let mut gripped = grips.iter().flat_map(|grip| grip[run.row].chunks_exact(2));
-            let goes_on =
-                run.row == 0 || run.row + 1 == rows.count || run.from < frame.x0 + pitch || run.to > frame.x1 - pitch;
+            let goes_on = run.row == 0
+                || run.row + 1 == rows.count
+                || run.from < frame.x0 + pitch
+                || run.to > frame.x1 - pitch;
             if goes_on || gripped.any(|ends| ends[0] < run.to && run.from < ends[1]) {
                 held.insert(root);
             }
@@ -71,12 +83,21 @@ impl Loose {
             held.extend(keeping_the_edge(blank, &runs, &roots, rows));
         }
         let mut pieces: BTreeMap<usize, Vec<Run>> = BTreeMap::new();
-        for (run, root) in runs.into_iter().zip(roots).filter(|(_, root)| !held.contains(root)) {
+        for (run, root) in runs
+            .into_iter()
+            .zip(roots)
+            .filter(|(_, root)| !held.contains(root))
+        {
             pieces.entry(root).or_default().push(run);
         }
         let mut loose: Vec<Vec<Run>> = pieces.into_values().collect();
         let middle = |run: &Run| Point::new((run.from + run.to) / 2.0, rows.position(run.row));
-        let area = |piece: &[Run]| piece.iter().map(|run| (run.to - run.from) * pitch).sum::<f64>();
+        let area = |piece: &[Run]| {
+            piece
+                .iter()
+                .map(|run| (run.to - run.from) * pitch)
+                .sum::<f64>()
+        };
         loose.retain(|piece| area(piece) > CHIP);
         let mut pieces: Vec<Patch> = loose
             .iter()
@@ -88,13 +109,22 @@ impl Loose {
         pieces.sort_by_cached_key(|piece| OrderedFloat(-piece.area_mm2));
         let mut runs = loose.concat();
         runs.sort_by(in_order);
-        Self { rows, runs, pieces, may_be_cut: through.may_cut_loose }
+        Self {
+            rows,
+            runs,
+            pieces,
+            may_be_cut: through.may_cut_loose,
+        }
     }
 
     pub fn contains(&self, point: Point) -> bool {
         let row = self.rows.nearest(point.y);
-        let next = self.runs.partition_point(|run| (run.row, run.to) < (row, point.x));
-        self.runs.get(next).is_some_and(|run| run.row == row && run.from < point.x)
+        let next = self
+            .runs
+            .partition_point(|run| (run.row, run.to) < (row, point.x));
+        self.runs
+            .get(next)
+            .is_some_and(|run| run.row == row && run.from < point.x)
     }
 
     /// A fault for each stretch of `trace` that cuts one of the pieces.
@@ -104,8 +134,10 @@ impl Loose {
         for sample in if is_judged { trace } else { &[] } {
             let pose = Pose::new(flat(sample.at), Vec2::from_angle(sample.heading.into()));
             let radius = f64::from(sample.radius);
-            let mut on_rim =
-                sample.contact.spans().map(|(right, left)| pose.at + pose.towards_rim((right + left) / 2.0) * radius);
+            let mut on_rim = sample
+                .contact
+                .spans()
+                .map(|(right, left)| pose.at + pose.towards_rim((right + left) / 2.0) * radius);
             if on_rim.any(|at| self.contains(at)) || (sample.entry && self.contains(pose.at)) {
                 let place = Place {
                     line: sample.line as usize,
@@ -123,7 +155,13 @@ impl Loose {
 pub(super) fn fault(piece: &Patch, bottom: f64, trace: &[Sample]) -> Fault {
     let position = [piece.at[0], piece.at[1], bottom];
     let line = super::trace::line_nearest(trace, position);
-    Fault { kind: FaultKind::SetsFree, line, position, value: piece.area_mm2, limit: CHIP }
+    Fault {
+        kind: FaultKind::SetsFree,
+        line,
+        position,
+        value: piece.area_mm2,
+        limit: CHIP,
+    }
 }
 
 /// The roots of the pieces that keep enough of the edge of `blank`.
@@ -131,18 +169,26 @@ fn keeping_the_edge(blank: &Polygon, runs: &[Run], roots: &[usize], rows: Scanli
     let near = 2.0 * rows.pitch;
     let mut lengths: BTreeMap<usize, f64> = BTreeMap::new();
     let outline = region::filled(blank.exterior());
-    for part in region::edges(&outline).flat_map(|(from, to)| Segment::line(from, to).chunks(near)) {
+    for part in region::edges(&outline).flat_map(|(from, to)| Segment::line(from, to).chunks(near))
+    {
         let at = part.middle().at;
         let mut touching = BTreeSet::new();
         for row in rows.between(at.y - near, at.y + near) {
             let first = runs.partition_point(|run| (run.row, run.to) < (row, at.x - near));
-            let close = (first..runs.len()).take_while(|&run| runs[run].row == row && runs[run].from < at.x + near);
+            let close = (first..runs.len())
+                .take_while(|&run| runs[run].row == row && runs[run].from < at.x + near);
             touching.extend(close.map(|run| roots[run]));
         }
-        touching.into_iter().for_each(|root| *lengths.entry(root).or_default() += part.length);
+        touching
+            .into_iter()
+            .for_each(|root| *lengths.entry(root).or_default() += part.length);
     }
     let least = (KEPT_EDGE - EDGE_SLACK) * region::perimeter(&outline);
-    lengths.into_iter().filter(|&(_, length)| length > least).map(|(root, _)| root).collect()
+    lengths
+        .into_iter()
+        .filter(|&(_, length)| length > least)
+        .map(|(root, _)| root)
+        .collect()
 }
 
 fn in_order(a: &Run, b: &Run) -> std::cmp::Ordering {
@@ -159,11 +205,23 @@ fn runs(
     rows: Scanlines,
 ) -> Vec<Run> {
     let simulated = stock.standing(modelled, bottom + 3e-3).into_iter();
-    let mut runs: Vec<Run> =
-        simulated.map(|strip| Run { row: rows.nearest(strip.y), from: strip.from, to: strip.to }).collect();
-    let uncut = workpiece.standing(&region::difference(&region::rectangle(frame), modelled), bottom);
+    let mut runs: Vec<Run> = simulated
+        .map(|strip| Run {
+            row: rows.nearest(strip.y),
+            from: strip.from,
+            to: strip.to,
+        })
+        .collect();
+    let uncut = workpiece.standing(
+        &region::difference(&region::rectangle(frame), modelled),
+        bottom,
+    );
     for (row, crossings) in rows.crossings(region::edges(&uncut)).iter().enumerate() {
-        runs.extend(crossings.chunks_exact(2).map(|ends| Run { row, from: ends[0], to: ends[1] }));
+        runs.extend(crossings.chunks_exact(2).map(|ends| Run {
+            row,
+            from: ends[0],
+            to: ends[1],
+        }));
     }
     runs.sort_by(in_order);
     runs.dedup_by(|next, last| {
@@ -186,12 +244,14 @@ fn roots(runs: &[Run]) -> Vec<usize> {
     };
     for (index, run) in runs.iter().enumerate() {
         let first = runs.partition_point(|other| (other.row, other.to) < (run.row + 1, run.from));
-        for other in
-            (first..runs.len()).take_while(|&other| runs[other].row == run.row + 1 && runs[other].from < run.to)
+        for other in (first..runs.len())
+            .take_while(|&other| runs[other].row == run.row + 1 && runs[other].from < run.to)
         {
             let [a, b] = [index, other].map(|one| root(&mut parents, one));
             parents[a.max(b)] = a.min(b);
         }
     }
-    (0..runs.len()).map(|index| root(&mut parents, index)).collect()
+    (0..runs.len())
+        .map(|index| root(&mut parents, index))
+        .collect()
 }

@@ -35,11 +35,26 @@ impl PixelStock {
     pub fn new(bounds: Rect, pitch: f64, workpiece: &Workpiece) -> Result<Self, Error> {
         let rows = Scanlines::new(bounds.y0, bounds.y1, pitch);
         let columns = Scanlines::new(bounds.x0, bounds.x1, pitch);
-        limits::check_limit("the number of pixels", rows.count as f64 * columns.count as f64, limits::PIXELS as f64)?;
+        limits::check_limit(
+            "the number of pixels",
+            rows.count as f64 * columns.count as f64,
+            limits::PIXELS as f64,
+        )?;
         let bottom = workpiece.bottom.unwrap_or(f64::MIN);
-        let halves = [0, 1].map(|first| PixelRows::new(Heights::new(rows.alternate(first), columns), bottom));
-        let nose = Nose { radius: 0.0, flat: 0.0, slope: None };
-        Ok(Self { rows, halves, mesh: workpiece.mesh.clone(), nose, lately: VecDeque::new() })
+        let halves = [0, 1]
+            .map(|first| PixelRows::new(Heights::new(rows.alternate(first), columns), bottom));
+        let nose = Nose {
+            radius: 0.0,
+            flat: 0.0,
+            slope: None,
+        };
+        Ok(Self {
+            rows,
+            halves,
+            mesh: workpiece.mesh.clone(),
+            nose,
+            lately: VecDeque::new(),
+        })
     }
 
     fn row(&self, row: usize) -> &[f32] {
@@ -58,16 +73,25 @@ impl PixelStock {
             let first = strips.trailing_zeros();
             let end = first + (strips >> first).trailing_ones();
             strips = strips.checked_shr(end).map_or(0, |rest| rest << end);
-            let [right, left] = [first, end - 1].map(|number| (f64::from(number) + 0.5) * strip - 1.0);
+            let [right, left] =
+                [first, end - 1].map(|number| (f64::from(number) + 0.5) * strip - 1.0);
             match spans.last_mut().filter(|last| right - last[1] < gap) {
                 Some(last) => last[1] = left,
                 None => spans.push([right, left]),
             }
         }
         // The angle changes fast at the sides, so a span that comes near one reaches it.
-        let end = |place: f64| if place.abs() > 1.0 - gap { place.signum() } else { place };
+        let end = |place: f64| {
+            if place.abs() > 1.0 - gap {
+                place.signum()
+            } else {
+                place
+            }
+        };
         let mut contact = Contact::AIR;
-        spans.into_iter().for_each(|[right, left]| contact.push(end(right), end(left)));
+        spans
+            .into_iter()
+            .for_each(|[right, left]| contact.push(end(right), end(left)));
         contact
     }
 }
@@ -79,7 +103,10 @@ impl Cuttable for PixelStock {
     }
 
     fn highest(&mut self, centre: Point, reach: f64, of_interest: Range<f64>) -> f64 {
-        let [even, odd] = self.halves.each_mut().map(|half| half.highest(centre, reach, of_interest.clone()));
+        let [even, odd] = self
+            .halves
+            .each_mut()
+            .map(|half| half.highest(centre, reach, of_interest.clone()));
         even.max(odd)
     }
 }
@@ -102,7 +129,9 @@ impl Stock for PixelStock {
             let mut tops = Heights::new(heights.rows, heights.columns);
             tops.raise_to(mesh);
             for (row, columns) in heights.stretches(region) {
-                let pairs = heights.row_mut(row)[columns.clone()].iter_mut().zip(&tops.row(row)[columns]);
+                let pairs = heights.row_mut(row)[columns.clone()]
+                    .iter_mut()
+                    .zip(&tops.row(row)[columns]);
                 pairs.for_each(|(height, own)| *height = height.max(own.min(top as f32)));
             }
         }
@@ -122,7 +151,11 @@ impl Stock for PixelStock {
         let own = even.with(odd);
         // After a corner, places across the old heading mean nothing.
         let turns = |last: &Tip| last.pose.heading.dot(tip.pose.heading) < 0.99;
-        if self.lately.front().is_some_and(|(last, _)| turns(last) || last.then_speeds_up) {
+        if self
+            .lately
+            .front()
+            .is_some_and(|(last, _)| turns(last) || last.then_speeds_up)
+        {
             self.lately.clear();
         }
         self.lately.push_front((tip, own));
@@ -132,23 +165,47 @@ impl Stock for PixelStock {
             count += 1;
         }
         self.lately.truncate(count);
-        let all = self.lately.iter().map(|&(_, bite)| bite).fold(Bite::default(), Bite::with);
+        let all = self
+            .lately
+            .iter()
+            .map(|&(_, bite)| bite)
+            .fold(Bite::default(), Bite::with);
         let contact = self.contact(all.strips);
         let is_level = self.nose.is_flat() && self.lately.iter().all(|(other, _)| other.z == tip.z);
-        let footprint = if is_level { all.area } else { travel * contact.width() * self.nose.radius };
+        let footprint = if is_level {
+            all.area
+        } else {
+            travel * contact.width() * self.nose.radius
+        };
         let mean_depth = (all.swept / footprint.max(1e-12)).min(all.depth);
-        Bite { contact, depth: if self.nose.is_flat() { mean_depth } else { all.depth }, mean_depth, ..own }
+        Bite {
+            contact,
+            depth: if self.nose.is_flat() {
+                mean_depth
+            } else {
+                all.depth
+            },
+            mean_depth,
+            ..own
+        }
     }
 
     fn highest_in(&self, area: Rect) -> f64 {
         let columns = self.columns().between(area.x0, area.x1);
-        let heights = self.rows.between(area.y0, area.y1).flat_map(|row| &self.row(row)[columns.clone()]);
+        let heights = self
+            .rows
+            .between(area.y0, area.y1)
+            .flat_map(|row| &self.row(row)[columns.clone()]);
         heights.copied().fold(NOTHING, f32::max).into()
     }
 
     fn sample(&self, near: Point) -> Xyz {
         let (row, column) = (self.rows.nearest(near.y), self.columns().nearest(near.x));
-        [self.columns().position(column), self.rows.position(row), self.row(row)[column].into()]
+        [
+            self.columns().position(column),
+            self.rows.position(row),
+            self.row(row)[column].into(),
+        ]
     }
 
     fn standing(&self, region: &MultiPolygon, floor: f64) -> Vec<Fragment> {
@@ -159,7 +216,11 @@ impl Stock for PixelStock {
                 let mut from = heights.columns.position(columns.start) - self.pitch() / 2.0;
                 for run in heights.row(row)[columns].chunk_by(|a, b| is_high(a) == is_high(b)) {
                     let to = from + run.len() as f64 * self.pitch();
-                    fragments.extend(is_high(&run[0]).then(|| Fragment { y: heights.rows.position(row), from, to }));
+                    fragments.extend(is_high(&run[0]).then(|| Fragment {
+                        y: heights.rows.position(row),
+                        from,
+                        to,
+                    }));
                     from = to;
                 }
             }

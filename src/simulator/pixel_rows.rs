@@ -50,8 +50,18 @@ struct Stamp {
 impl PixelRows {
     pub fn new(heights: Heights, bottom: f64) -> Self {
         let cells = heights.columns.count.div_ceil(CELL[0]) * heights.rows.count.div_ceil(CELL[1]);
-        let nose = Nose { radius: 0.0, flat: 0.0, slope: None };
-        Self { heights, ceilings: vec![f32::MAX; cells], bottom: (bottom as f32).max(NOTHING), nose, last: None }
+        let nose = Nose {
+            radius: 0.0,
+            flat: 0.0,
+            slope: None,
+        };
+        Self {
+            heights,
+            ceilings: vec![f32::MAX; cells],
+            bottom: (bottom as f32).max(NOTHING),
+            nose,
+            last: None,
+        }
     }
 
     /// Also to be called once the heights are raised.
@@ -62,16 +72,24 @@ impl PixelRows {
     }
 
     fn chord(&self, centre: Point, radius: f64, row: usize) -> Range<usize> {
-        let half = (radius * radius - (self.heights.rows.position(row) - centre.y).powi(2)).max(0.0).sqrt();
-        self.heights.columns.between(centre.x - half, centre.x + half)
+        let half = (radius * radius - (self.heights.rows.position(row) - centre.y).powi(2))
+            .max(0.0)
+            .sqrt();
+        self.heights
+            .columns
+            .between(centre.x - half, centre.x + half)
     }
 
     /// How far above its tip the tool is at places whose distances from its axis have these squares.
     #[inline]
     fn rise(&self, squares: f32x8) -> f32x8 {
-        let (flat, corner) = (self.nose.flat as f32, (self.nose.radius - self.nose.flat) as f32);
+        let (flat, corner) = (
+            self.nose.flat as f32,
+            (self.nose.radius - self.nose.flat) as f32,
+        );
         let out = || (squares.sqrt() - flat).fast_max(f32x8::ZERO);
-        let on_corner = |squares: f32x8| corner - (corner * corner - squares).fast_max(f32x8::ZERO).sqrt();
+        let on_corner =
+            |squares: f32x8| corner - (corner * corner - squares).fast_max(f32x8::ZERO).sqrt();
         match self.nose.slope {
             _ if corner == 0.0 => f32x8::ZERO,
             Some(slope) => out() * slope as f32,
@@ -102,14 +120,17 @@ impl PixelRows {
         let mut touched = [usize::MAX, 0];
         for column in columns.clone().step_by(8) {
             let index = row * places.count + column;
-            let Some(&old) = self.heights.values[index..].first_chunk::<8>() else { break };
+            let Some(&old) = self.heights.values[index..].first_chunk::<8>() else {
+                break;
+            };
             let old = f32x8::from(old);
             if old.simd_gt(lowest).none() {
                 continue;
             }
             let x = lanes * places.pitch as f32 + (places.position(column) - centre.x) as f32;
             let surface = self.rise(x * x + square_y) + stamp.z;
-            let is_cut = old.simd_gt(surface + LEVEL) & lanes.simd_lt(f32x8::splat((columns.end - column) as f32));
+            let is_cut = old.simd_gt(surface + LEVEL)
+                & lanes.simd_lt(f32x8::splat((columns.end - column) as f32));
             let new = is_cut.select(surface, old);
             self.heights.values[index..index + 8].copy_from_slice(new.as_array());
             stamp.swept += old - new;
@@ -119,35 +140,57 @@ impl PixelRows {
             stamp.highest = is_chip.select(old.fast_max(stamp.highest), stamp.highest);
             stamp.pixels += is_chip.to_bitmask().count_ones();
             if self.nose.is_rounded() && is_chip.any() {
-                let aside = x * stamp.left.x as f32 + (y * stamp.left.y + stamp.centre_aside) as f32;
-                stamp.chips = is_chip.select(self.chips(old - stamp.z, aside).fast_max(stamp.chips), stamp.chips);
+                let aside =
+                    x * stamp.left.x as f32 + (y * stamp.left.y + stamp.centre_aside) as f32;
+                stamp.chips = is_chip.select(
+                    self.chips(old - stamp.z, aside).fast_max(stamp.chips),
+                    stamp.chips,
+                );
             }
-            let in_contact = (is_chip & old.simd_gt(f32x8::splat(stamp.contact_level))).to_bitmask();
+            let in_contact =
+                (is_chip & old.simd_gt(f32x8::splat(stamp.contact_level))).to_bitmask();
             if in_contact != 0 {
-                let [first, last] =
-                    [in_contact.trailing_zeros(), in_contact.ilog2()].map(|lane| column + lane as usize);
+                let [first, last] = [in_contact.trailing_zeros(), in_contact.ilog2()]
+                    .map(|lane| column + lane as usize);
                 if first > touched[1] + 1 {
-                    stamp.mark(touched.map(|column| places.position(column) - centre.x), y, touched[0] <= touched[1]);
+                    stamp.mark(
+                        touched.map(|column| places.position(column) - centre.x),
+                        y,
+                        touched[0] <= touched[1],
+                    );
                     touched[0] = first;
                 }
                 touched = [touched[0].min(first), last];
             }
         }
-        stamp.mark(touched.map(|column| places.position(column) - centre.x), y, touched[0] <= touched[1]);
+        stamp.mark(
+            touched.map(|column| places.position(column) - centre.x),
+            y,
+            touched[0] <= touched[1],
+        );
     }
 
     /// The ceiling of a cell, and the highest of it that is within `reach` of `centre`.
     fn survey(&self, cell: [usize; 2], centre: Point, reach: f64) -> [f32; 2] {
         let Heights { rows, columns, .. } = &self.heights;
         let own = cell[0] * CELL[0]..((cell[0] + 1) * CELL[0]).min(columns.count);
-        let most =
-            |heights: &[f32]| heights.iter().fold(NOTHING, |most, &height| if height > most { height } else { most });
+        let most = |heights: &[f32]| {
+            heights.iter().fold(
+                NOTHING,
+                |most, &height| if height > most { height } else { most },
+            )
+        };
         let mut found = [NOTHING; 2];
         for row in cell[1] * CELL[1]..((cell[1] + 1) * CELL[1]).min(rows.count) {
             let chord = self.chord(centre, reach, row);
-            let within = self.heights.row(row).get(chord.start.max(own.start)..chord.end.min(own.end));
-            found =
-                [found[0].max(most(&self.heights.row(row)[own.clone()])), found[1].max(most(within.unwrap_or(&[])))];
+            let within = self
+                .heights
+                .row(row)
+                .get(chord.start.max(own.start)..chord.end.min(own.end));
+            found = [
+                found[0].max(most(&self.heights.row(row)[own.clone()])),
+                found[1].max(most(within.unwrap_or(&[]))),
+            ];
         }
         found
     }
@@ -159,7 +202,9 @@ impl Stamp {
     fn mark(&mut self, ends: [f64; 2], y: f64, is_any: bool) {
         if is_any {
             let aside = |x: f64| self.centre_aside + self.left.dot(Vec2::new(x, y));
-            let strip = |x: f64| ((f64::from(STRIPS / 2) + self.strips_per_mm * aside(x)) as u32).min(STRIPS - 1);
+            let strip = |x: f64| {
+                ((f64::from(STRIPS / 2) + self.strips_per_mm * aside(x)) as u32).min(STRIPS - 1)
+            };
             let [a, b] = ends.map(strip);
             self.strips |= (u128::MAX >> (STRIPS - 1 - a.max(b))) & (u128::MAX << a.min(b));
         }
@@ -171,14 +216,21 @@ impl Cuttable for PixelRows {
         let (nose, centre, z) = (self.nose, tip.pose.at, tip.z as f32);
         let last = self.last.map(|(last, _)| last);
         // The pixels went during the step, so their place is taken from its middle.
-        let middle = match last.filter(|last| last.pose.heading.dot(tip.pose.heading) > 0.99 && last.pose.at != centre)
+        let middle = match last
+            .filter(|last| last.pose.heading.dot(tip.pose.heading) > 0.99 && last.pose.at != centre)
         {
-            Some(last) => Pose::new(last.pose.at.midpoint(centre), (centre - last.pose.at).normalize()),
+            Some(last) => Pose::new(
+                last.pose.at.midpoint(centre),
+                (centre - last.pose.at).normalize(),
+            ),
             None => tip.pose,
         };
         let left = middle.heading.turn_90();
         // The foot of a rounded tool always cuts a little wider than the wall of its cut.
-        let foot = self.last.map_or(0.0, |(_, height)| height / 2.0).min(0.9 * nose.height() as f32);
+        let foot = self
+            .last
+            .map_or(0.0, |(_, height)| height / 2.0)
+            .min(0.9 * nose.height() as f32);
         let mut stamp = Stamp {
             z,
             contact_level: z + foot,
@@ -194,10 +246,17 @@ impl Cuttable for PixelRows {
             strips: 0,
         };
         let done = last.filter(|last| last.z <= tip.z && nose.is_flat());
-        for row in self.heights.rows.between(centre.y - nose.radius, centre.y + nose.radius) {
+        for row in self
+            .heights
+            .rows
+            .between(centre.y - nose.radius, centre.y + nose.radius)
+        {
             let chord = self.chord(centre, nose.radius, row);
             let done = done.map_or(0..0, |last| self.chord(last.pose.at, nose.radius, row));
-            let parts = [chord.start..chord.end.min(done.start), chord.start.max(done.end)..chord.end];
+            let parts = [
+                chord.start..chord.end.min(done.start),
+                chord.start.max(done.end)..chord.end,
+            ];
             parts
                 .into_iter()
                 .filter(|part| !part.is_empty())
@@ -209,11 +268,22 @@ impl Cuttable for PixelRows {
         let total = |parts: f32x8| parts.to_array().into_iter().map(f64::from).sum::<f64>() * pixel;
         Bite {
             depth: height.into(),
-            rounded_chip: nose.is_rounded().then(|| stamp.chips.to_array().into_iter().fold(0.0, f32::max).sqrt()),
+            rounded_chip: nose.is_rounded().then(|| {
+                stamp
+                    .chips
+                    .to_array()
+                    .into_iter()
+                    .fold(0.0, f32::max)
+                    .sqrt()
+            }),
             area: f64::from(stamp.pixels) * pixel,
             volume: total(stamp.volume),
             swept: total(stamp.swept),
-            strips: if tip.pose.heading == Vec2::ZERO { 0 } else { stamp.strips },
+            strips: if tip.pose.heading == Vec2::ZERO {
+                0
+            } else {
+                stamp.strips
+            },
             ..Bite::default()
         }
     }
@@ -228,11 +298,17 @@ impl Cuttable for PixelRows {
                 if self.ceilings[index] <= highest + LEVEL {
                     continue;
                 }
-                let corner =
-                    |more: usize| (columns.position((column + more) * CELL[0]), rows.position((row + more) * CELL[1]));
+                let corner = |more: usize| {
+                    (
+                        columns.position((column + more) * CELL[0]),
+                        rows.position((row + more) * CELL[1]),
+                    )
+                };
                 let area = Rect::from_points(corner(0), corner(1));
-                if centre.distance(Point::new(centre.x.clamp(area.x0, area.x1), centre.y.clamp(area.y0, area.y1)))
-                    < reach
+                if centre.distance(Point::new(
+                    centre.x.clamp(area.x0, area.x1),
+                    centre.y.clamp(area.y0, area.y1),
+                )) < reach
                 {
                     let [ceiling, within] = self.survey([column, row], centre, reach);
                     self.ceilings[index] = ceiling;
@@ -243,6 +319,10 @@ impl Cuttable for PixelRows {
                 }
             }
         }
-        if highest > of_interest.start as f32 { highest.into() } else { f64::NEG_INFINITY }
+        if highest > of_interest.start as f32 {
+            highest.into()
+        } else {
+            f64::NEG_INFINITY
+        }
     }
 }

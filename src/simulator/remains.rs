@@ -37,22 +37,58 @@ impl Remains {
     pub fn relief(&self, most: usize, is_generous: bool) -> Relief {
         let round_the_cut = region::bounds(&self.modelled);
         let margin = round_the_cut.size().max_side() / 20.0;
-        let extent = self.extent.clone().unwrap_or_else(|| region::rectangle(round_the_cut.inflate(margin, margin)));
+        let extent = self
+            .extent
+            .clone()
+            .unwrap_or_else(|| region::rectangle(round_the_cut.inflate(margin, margin)));
         let bounds = region::bounds(&extent);
-        let pitch = self.stock.pitch().max(bounds.size().max_side() / most as f64);
+        let pitch = self
+            .stock
+            .pitch()
+            .max(bounds.size().max_side() / most as f64);
         let mut grid = Heights::over(bounds.inflate(3.0 * pitch, 3.0 * pitch), pitch);
         let uncut = region::open(&region::difference(&extent, &self.modelled), 1e-3, 1e-3);
-        grid.raise(&region::grow(&uncut, if is_generous { 1.5 * pitch } else { 0.0 }, pitch / 10.0), self.top);
+        grid.raise(
+            &region::grow(
+                &uncut,
+                if is_generous { 1.5 * pitch } else { 0.0 },
+                pitch / 10.0,
+            ),
+            self.top,
+        );
 
-        let side = if is_generous { 2.0 * pitch } else { self.stock.pitch() };
+        let side = if is_generous {
+            2.0 * pitch
+        } else {
+            self.stock.pitch()
+        };
         let height = |index: usize| {
-            let cut = self.stock.highest_in(Rect::from_center_size(grid.place(index), (side, side)));
+            let cut = self
+                .stock
+                .highest_in(Rect::from_center_size(grid.place(index), (side, side)));
             grid.values[index].max(cut as f32).max(NOTHING)
         };
         let bottom = self.bottom as f32;
-        let settled = |height: f32| if height > bottom + 3e-3 { height } else { bottom };
-        let heights = (0..grid.count()).into_par_iter().map(height).map(settled).collect();
-        Relief { origin: grid.place(0), pitch, columns: grid.columns.count, heights, bottom, bounds }
+        let settled = |height: f32| {
+            if height > bottom + 3e-3 {
+                height
+            } else {
+                bottom
+            }
+        };
+        let heights = (0..grid.count())
+            .into_par_iter()
+            .map(height)
+            .map(settled)
+            .collect();
+        Relief {
+            origin: grid.place(0),
+            pitch,
+            columns: grid.columns.count,
+            heights,
+            bottom,
+            bounds,
+        }
     }
 }
 

@@ -9,7 +9,9 @@ use super::pixel::PixelStock;
 use super::remains::Remains;
 use super::stock::Stock;
 use super::sweep::{Reading, longest_step, sweep};
-use super::{Fragment, Sample, StockModel, Task, against_model, faults, gouge, leftover, reach, surroundings};
+use super::{
+    Fragment, Sample, StockModel, Task, against_model, faults, gouge, leftover, reach, surroundings,
+};
 use crate::cutting::Limit;
 use crate::geometry::solid::Surface;
 use crate::geometry::{MultiPolygon, region};
@@ -48,7 +50,11 @@ pub(crate) struct Simulator {
 impl Simulator {
     /// The pitch of pixels over `bounds` for `tools`, each a radius and the length of its path.
     pub fn pixel_pitch(bounds: Rect, tools: &[(f64, f64)]) -> f64 {
-        let finest = PIXEL_PITCH * tools.iter().map(|&(radius, _)| radius).fold(f64::MAX, f64::min);
+        let finest = PIXEL_PITCH
+            * tools
+                .iter()
+                .map(|&(radius, _)| radius)
+                .fold(f64::MAX, f64::min);
         let visits = |pitch: f64| {
             let of_tool = |&(radius, length): &(f64, f64)| {
                 length / longest_step(radius, 1.0, pitch) * 3.0 * (radius / pitch).powi(2)
@@ -60,7 +66,11 @@ impl Simulator {
             bounds.area() < USUAL_PIXELS * (times * finest).powi(2)
                 && (times >= 6.0 || visits(times * finest) < USUAL_VISITS)
         };
-        finest * COARSENINGS.into_iter().find(will_do).unwrap_or(COARSENINGS[COARSENINGS.len() - 1])
+        finest
+            * COARSENINGS
+                .into_iter()
+                .find(will_do)
+                .unwrap_or(COARSENINGS[COARSENINGS.len() - 1])
     }
 
     /// An empty stock within `bounds`, at the default pitch for a tool of `radius` unless `pitch` is given.
@@ -72,7 +82,13 @@ impl Simulator {
         pitch: Option<f64>,
     ) -> Result<Self, Error> {
         pitch.map_or(Ok(()), |pitch| {
-            limits::check_range("resolution", pitch, radius / 500.0, radius / 4.0 + 1e-9, "mm with this tool")
+            limits::check_range(
+                "resolution",
+                pitch,
+                radius / 500.0,
+                radius / 4.0 + 1e-9,
+                "mm with this tool",
+            )
         })?;
         limits::check_limit(
             "the stock's size over the tool's diameter",
@@ -81,12 +97,22 @@ impl Simulator {
         )?;
         // With lines all round the stock, the rim is probed all round wherever it can touch.
         let stock: Box<dyn Stock> = match model {
-            StockModel::Dexel => {
-                Box::new(DexelStock::new(bounds.inflate(radius, radius), pitch.unwrap_or(DEXEL_PITCH * radius)))
-            }
-            StockModel::Pixel => Box::new(PixelStock::new(bounds, pitch.unwrap_or(PIXEL_PITCH * radius), workpiece)?),
+            StockModel::Dexel => Box::new(DexelStock::new(
+                bounds.inflate(radius, radius),
+                pitch.unwrap_or(DEXEL_PITCH * radius),
+            )),
+            StockModel::Pixel => Box::new(PixelStock::new(
+                bounds,
+                pitch.unwrap_or(PIXEL_PITCH * radius),
+                workpiece,
+            )?),
         };
-        Ok(Self { stock, modelled: region::empty(), totals: Totals::default(), loose: Vec::new() })
+        Ok(Self {
+            stock,
+            modelled: region::empty(),
+            totals: Totals::default(),
+            loose: Vec::new(),
+        })
     }
 
     /// Puts into the model what `workpiece` has in `area`, where the model holds nothing yet.
@@ -97,7 +123,12 @@ impl Simulator {
     }
 
     /// The same for dexels, which hold a stock that is a model as stairs that lie just below the given `levels`.
-    pub fn add_stock_in_levels(&mut self, area: &MultiPolygon, workpiece: &Workpiece, levels: &[f64]) {
+    pub fn add_stock_in_levels(
+        &mut self,
+        area: &MultiPolygon,
+        workpiece: &Workpiece,
+        levels: &[f64],
+    ) {
         let fresh = region::difference(area, &self.modelled);
         let floors = workpiece
             .voids
@@ -110,7 +141,11 @@ impl Simulator {
         heights.dedup();
         let mut below = f64::NEG_INFINITY;
         for height in heights {
-            let rounded = if height < workpiece.top { height - ROUNDING } else { height };
+            let rounded = if height < workpiece.top {
+                height - ROUNDING
+            } else {
+                height
+            };
             let material = if levels.is_empty() {
                 workpiece.material(&fresh, below)
             } else {
@@ -119,7 +154,11 @@ impl Simulator {
             self.stock.add(material.as_ref().unwrap_or(&fresh), rounded);
             below = height;
         }
-        self.modelled = if self.modelled.0.is_empty() { fresh } else { region::union(&self.modelled, area) };
+        self.modelled = if self.modelled.0.is_empty() {
+            fresh
+        } else {
+            region::union(&self.modelled, area)
+        };
     }
 
     /// Runs `task` on the stock, showing each step that is measured to `observe`.
@@ -156,20 +195,31 @@ impl Simulator {
         let (outcome, by_geometry) = rayon::join(|| self.cut(task, progress, observe), by_geometry);
         let (gouges, surroundings, easy) = by_geometry?;
         let mut outcome = outcome?;
-        outcome.stick_out = outcome.stick_out.max(surroundings.stick_out).max(task.tool.flute_length.unwrap_or(0.0));
+        outcome.stick_out = outcome
+            .stick_out
+            .max(surroundings.stick_out)
+            .max(task.tool.flute_length.unwrap_or(0.0));
         let (standing, pitch) = self.missed(task, easy.as_ref());
         let trace = &self.totals.trace[first_sample..];
         let (missed, mut faults) = leftover::judge(&standing, pitch, task, trace);
         faults.extend(self.loose.iter().flat_map(|loose| loose.cuts_in(trace)));
         if let Some(through) = task.through {
             let loose = Loose::find(&*self.stock, &self.modelled, task.workpiece, through);
-            let was_held =
-                |piece: &&Patch| !self.loose.iter().any(|before| before.contains((piece.at[0], piece.at[1]).into()));
+            let was_held = |piece: &&Patch| {
+                !self
+                    .loose
+                    .iter()
+                    .any(|before| before.contains((piece.at[0], piece.at[1]).into()))
+            };
             let freed: Vec<Patch> = loose.pieces.iter().filter(was_held).copied().collect();
             if through.may_set_free {
                 outcome.loose = freed.first().map(|&largest| (freed.len(), largest));
             } else {
-                faults.extend(freed.iter().map(|piece| pieces::fault(piece, through.bottom, trace)));
+                faults.extend(
+                    freed
+                        .iter()
+                        .map(|piece| pieces::fault(piece, through.bottom, trace)),
+                );
             }
             self.loose.push(loose);
         }
@@ -178,14 +228,22 @@ impl Simulator {
         measured.too_deep_mm = measured.too_deep_mm.max(gouges.floor);
         measured.missed_mm2 += missed;
         measured.least_stick_out_mm = measured.least_stick_out_mm.max(outcome.stick_out);
-        self.totals.faults.extend(gouges.faults.into_iter().chain(surroundings.faults).chain(faults));
+        self.totals.faults.extend(
+            gouges
+                .faults
+                .into_iter()
+                .chain(surroundings.faults)
+                .chain(faults),
+        );
         Ok(outcome)
     }
 
     /// What `task` has left on its model, or on the `easy` part of its floor, in strips, and their width.
     fn missed(&self, task: &Task, easy: Option<&MultiPolygon>) -> (Vec<Fragment>, f64) {
-        if let Some((model, roughing)) =
-            task.target.model.and_then(|target| Some((&target.surface.model, target.roughing?)))
+        if let Some((model, roughing)) = task
+            .target
+            .model
+            .and_then(|target| Some((&target.surface.model, target.roughing?)))
         {
             return reach::missed(&*self.stock, task, model, roughing);
         }
@@ -201,7 +259,10 @@ impl Simulator {
         let (mut missed, mut rest) = (Vec::new(), easy.cloned().unwrap_or_else(region::empty));
         for hold in task.target.holds {
             let shaded = hold.shaded();
-            missed.extend(self.stock.standing(&region::intersection(&rest, &shaded), hold.top + slack));
+            missed.extend(
+                self.stock
+                    .standing(&region::intersection(&rest, &shaded), hold.top + slack),
+            );
             rest = region::difference(&rest, &shaded);
         }
         missed.extend(self.stock.standing(&rest, task.target.floor + slack));
@@ -219,10 +280,24 @@ impl Simulator {
             }
         }
         let is_of_shape = |kind: FaultKind| {
-            kind.follows_the_feed() || matches!(kind, FaultKind::RapidInStock | FaultKind::Missed | FaultKind::Removal)
+            kind.follows_the_feed()
+                || matches!(
+                    kind,
+                    FaultKind::RapidInStock | FaultKind::Missed | FaultKind::Removal
+                )
         };
-        self.totals.faults.extend(pixels.totals.faults.into_iter().filter(|fault| is_of_shape(fault.kind)));
-        self.totals.measured.missed_mm2 = self.totals.measured.missed_mm2.max(pixels.totals.measured.missed_mm2);
+        self.totals.faults.extend(
+            pixels
+                .totals
+                .faults
+                .into_iter()
+                .filter(|fault| is_of_shape(fault.kind)),
+        );
+        self.totals.measured.missed_mm2 = self
+            .totals
+            .measured
+            .missed_mm2
+            .max(pixels.totals.measured.missed_mm2);
         self.totals.volume = pixels.totals.volume;
         self.stock = pixels.stock;
     }
@@ -234,13 +309,27 @@ impl Simulator {
 
     /// The lines that are overloaded, if there is no other fault.
     pub fn doubted_lines(&self) -> Vec<usize> {
-        let only_overloads = self.totals.faults.iter().all(|fault| fault.kind.is_overload());
-        self.totals.peaks.iter().filter(|block| only_overloads && block.overloaded).map(|block| block.line).collect()
+        let only_overloads = self
+            .totals
+            .faults
+            .iter()
+            .all(|fault| fault.kind.is_overload());
+        self.totals
+            .peaks
+            .iter()
+            .filter(|block| only_overloads && block.overloaded)
+            .map(|block| block.line)
+            .collect()
     }
 
     /// Takes the word of a `closer` look, which has measured every doubted line, for the overloads.
     pub fn revise(&mut self, closer: Self) {
-        self.totals.faults = closer.totals.faults.into_iter().filter(|fault| fault.kind.is_overload()).collect();
+        self.totals.faults = closer
+            .totals
+            .faults
+            .into_iter()
+            .filter(|fault| fault.kind.is_overload())
+            .collect();
         for block in closer.totals.peaks {
             if let Some(known) = self.peaks_of(block.line) {
                 *known = block;
@@ -249,7 +338,11 @@ impl Simulator {
     }
 
     fn peaks_of(&mut self, line: usize) -> Option<&mut Peaks> {
-        let index = self.totals.peaks.binary_search_by_key(&line, |known| known.line).ok()?;
+        let index = self
+            .totals
+            .peaks
+            .binary_search_by_key(&line, |known| known.line)
+            .ok()?;
         self.totals.peaks.get_mut(index)
     }
 
@@ -275,27 +368,58 @@ impl Simulator {
     /// Measures the stock that stands above `part`.
     pub fn compare_with(&mut self, part: &Surface, workpiece: &Workpiece) {
         let bottom = workpiece.bottom.unwrap_or(part.model.bottom());
-        let left =
-            against_model::stock_left(&*self.stock, region::bounds(&self.modelled), bottom, part, &self.totals.trace);
+        let left = against_model::stock_left(
+            &*self.stock,
+            region::bounds(&self.modelled),
+            bottom,
+            part,
+            &self.totals.trace,
+        );
         self.totals.measured.stock_left = Some(left);
     }
 
     /// Puts the findings in `report`, and returns the trace and what is left of `workpiece`.
     pub fn finish(self, workpiece: &Workpiece, report: &mut Report) -> (Vec<Sample>, Remains) {
-        let Totals { mut measured, trace, limit_seconds, time, .. } = self.totals;
+        let Totals {
+            mut measured,
+            trace,
+            limit_seconds,
+            time,
+            ..
+        } = self.totals;
         peaks::sum_up(&self.totals.peaks, &mut measured);
-        measured.conventional_pct = 100.0 * self.totals.conventional_area / self.totals.area.max(1e-12);
+        measured.conventional_pct =
+            100.0 * self.totals.conventional_area / self.totals.area.max(1e-12);
         let at_full_width = self.totals.slotted + self.totals.ramped;
-        measured.slotted_pct =
-            (self.totals.slotted > 0.0).then(|| (100.0 * at_full_width / self.totals.volume).min(100.0));
-        let shares = Limit::NAMES.iter().zip(limit_seconds).filter(|(_, seconds)| *seconds > 0.0);
-        measured.limits_pct = shares.map(|(name, seconds)| ((*name).to_owned(), 100.0 * seconds / time)).collect();
+        measured.slotted_pct = (self.totals.slotted > 0.0)
+            .then(|| (100.0 * at_full_width / self.totals.volume).min(100.0));
+        let shares = Limit::NAMES
+            .iter()
+            .zip(limit_seconds)
+            .filter(|(_, seconds)| *seconds > 0.0);
+        measured.limits_pct = shares
+            .map(|(name, seconds)| ((*name).to_owned(), 100.0 * seconds / time))
+            .collect();
         (report.entries, report.removed_mm3) = (self.totals.entries, self.totals.volume);
         (report.measured, report.faults) = (Some(measured), faults::ranked(self.totals.faults));
         // A stock of no known thickness is shown a little thicker than it is cut.
-        let lowest = trace.iter().map(|sample| sample.at[2]).fold(workpiece.top, f64::min);
-        let bottom = workpiece.bottom.unwrap_or(lowest - 1f64.max((workpiece.top - lowest) / 4.0));
+        let lowest = trace
+            .iter()
+            .map(|sample| sample.at[2])
+            .fold(workpiece.top, f64::min);
+        let bottom = workpiece
+            .bottom
+            .unwrap_or(lowest - 1f64.max((workpiece.top - lowest) / 4.0));
         let extent = workpiece.extent.clone();
-        (trace, Remains { stock: self.stock.into(), modelled: self.modelled, extent, top: workpiece.top, bottom })
+        (
+            trace,
+            Remains {
+                stock: self.stock.into(),
+                modelled: self.modelled,
+                extent,
+                top: workpiece.top,
+                bottom,
+            },
+        )
     }
 }

@@ -65,8 +65,16 @@ pub(crate) struct Scene {
 impl Scene {
     /// The setup alone.
     pub fn of(workpiece: &Workpiece) -> Self {
-        let fixtures = workpiece.fixtures.iter().map(|fixture| fixture.region.clone()).collect();
-        let fixture_tops = workpiece.fixtures.iter().map(|fixture| fixture.height).collect();
+        let fixtures = workpiece
+            .fixtures
+            .iter()
+            .map(|fixture| fixture.region.clone())
+            .collect();
+        let fixture_tops = workpiece
+            .fixtures
+            .iter()
+            .map(|fixture| fixture.height)
+            .collect();
         Self {
             top: workpiece.top,
             fixtures,
@@ -95,8 +103,12 @@ impl Simulation {
     ///
     /// The faces of a block are where they were. Elsewhere it errs towards material, by up to 1/350 of its size.
     pub fn stock_stl(&self) -> Vec<u8> {
-        let Some(remains) = &self.scene.remains else { return Vec::new() };
-        remains.relief(SAVED_POINTS, true).to_stl(self.scene.placement)
+        let Some(remains) = &self.scene.remains else {
+            return Vec::new();
+        };
+        remains
+            .relief(SAVED_POINTS, true)
+            .to_stl(self.scene.placement)
     }
 }
 
@@ -107,7 +119,10 @@ impl Report {
         self.time_s += seconds;
         self.path_mm += blocks.iter().map(Block::length).sum::<f64>();
         self.blocks += blocks.len();
-        let descents = blocks.iter().filter(|block| block.from[2] >= top && block.to[2] < top).count();
+        let descents = blocks
+            .iter()
+            .filter(|block| block.from[2] >= top && block.to[2] < top)
+            .count();
         self.retracts += descents.saturating_sub(1);
         blocks.iter().for_each(|block| self.count_extents(block));
         seconds
@@ -135,26 +150,47 @@ impl Report {
 
     /// Warns if `tool` has bent too far for its size.
     pub(crate) fn note_bend(&mut self, outcome: &Outcome, tool: &Tool, place: &str) {
-        self.warnings.extend(tool.warning_of_bend(outcome.bend).map(|warning| format!("{place}{warning}")));
+        self.warnings.extend(
+            tool.warning_of_bend(outcome.bend)
+                .map(|warning| format!("{place}{warning}")),
+        );
     }
 
     /// Warns of the pieces that have come loose.
     pub(crate) fn note_loose(&mut self, outcome: &Outcome, workpiece: &Workpiece, place: &str) {
-        let Some((count, largest)) = outcome.loose else { return };
+        let Some((count, largest)) = outcome.loose else {
+            return;
+        };
         let what = if count == 1 {
             "a piece comes loose,".to_owned()
         } else {
             format!("{count} pieces come loose, the largest")
         };
-        let doubt = if workpiece.bottom.is_none() { ", unless the stock is thicker than the cut" } else { "" };
+        let doubt = if workpiece.bottom.is_none() {
+            ", unless the stock is thicker than the cut"
+        } else {
+            ""
+        };
         let at = crate::geometry::place((largest.at[0], largest.at[1]).into());
-        self.warnings
-            .push(format!("{place}{what} of {:.0} mm² at {at}{doubt}; tabs or a skin would hold it", largest.area_mm2));
+        self.warnings.push(format!(
+            "{place}{what} of {:.0} mm² at {at}{doubt}; tabs or a skin would hold it",
+            largest.area_mm2
+        ));
     }
 
     /// As [`Self::count_blocks`] for a planned `section`, which also tells its entries.
-    pub(crate) fn count_section(&mut self, section: &Section, blocks: &[Block], motion: Motion, top: f64) -> f64 {
-        self.entries += section.moves.chunk_by(|a, b| a.role == b.role).filter(|run| run[0].role == Role::Ramp).count();
+    pub(crate) fn count_section(
+        &mut self,
+        section: &Section,
+        blocks: &[Block],
+        motion: Motion,
+        top: f64,
+    ) -> f64 {
+        self.entries += section
+            .moves
+            .chunk_by(|a, b| a.role == b.role)
+            .filter(|run| run[0].role == Role::Ramp)
+            .count();
         self.count_blocks(blocks, motion, top)
     }
 
@@ -165,17 +201,39 @@ impl Report {
     }
 
     pub(crate) fn count_ratio(&mut self) {
-        self.time_ratio = self.minimum_time_s.filter(|&minimum| minimum > 0.0).map(|minimum| self.time_s / minimum);
+        self.time_ratio = self
+            .minimum_time_s
+            .filter(|&minimum| minimum > 0.0)
+            .map(|minimum| self.time_s / minimum);
     }
 
     /// Takes back what [`Self::count_section`] has added.
     pub(crate) fn forget_the_path(&mut self) {
-        let Self { minimum_time_s, removed_mm3, uncut, skipped, warnings, .. } = std::mem::take(self);
-        *self = Self { minimum_time_s, removed_mm3, uncut, skipped, warnings, ..Self::default() };
+        let Self {
+            minimum_time_s,
+            removed_mm3,
+            uncut,
+            skipped,
+            warnings,
+            ..
+        } = std::mem::take(self);
+        *self = Self {
+            minimum_time_s,
+            removed_mm3,
+            uncut,
+            skipped,
+            warnings,
+            ..Self::default()
+        };
     }
 
     /// Sets the figures of wear and cost, from the wear of each tool and the least-cost time, minutes, if known.
-    pub(crate) fn count_wear(&mut self, wear: &[(&Tool, f64)], rates: Option<Rates>, economic_minutes: Option<f64>) {
+    pub(crate) fn count_wear(
+        &mut self,
+        wear: &[(&Tool, f64)],
+        rates: Option<Rates>,
+        economic_minutes: Option<f64>,
+    ) {
         for (tool, share) in wear.iter().filter(|(_, share)| *share > 1.0) {
             let tool = tool.description(1.0, "mm");
             self.warnings.push(format!(
@@ -183,11 +241,13 @@ impl Report {
             ));
         }
         let wear: Vec<f64> = wear.iter().map(|&(_, share)| share).collect();
-        let Some(measured) = self.measured.as_mut().filter(|_| !wear.is_empty()) else { return };
+        let Some(measured) = self.measured.as_mut().filter(|_| !wear.is_empty()) else {
+            return;
+        };
         let (total, minutes) = (wear.iter().sum(), self.time_s / 60.0);
         measured.wear = Some(total);
-        measured.parts_per_tool =
-            Some(wear.iter().copied().fold(0.0, f64::max).recip()).filter(|parts| parts.is_finite());
+        measured.parts_per_tool = Some(wear.iter().copied().fold(0.0, f64::max).recip())
+            .filter(|parts| parts.is_finite());
         measured.cost_per_part = rates.map(|rates| rates.cost(minutes, total));
         measured.efficiency = economic_minutes.map(|economic| economic / minutes);
     }
@@ -197,8 +257,11 @@ impl FeedRule {
     /// Minutes to remove `volume` mm³ at the rate of least cost, in nominal cuts `depth` deep.
     pub(crate) fn economic_minutes(&self, volume: f64, depth: f64, rates: Rates) -> Option<f64> {
         let (edge, width) = (&self.edge, self.load / self.nominal * self.edge.radius);
-        let law = edge.taylor?.for_cut(2.0 * edge.radius, edge.spin?.0, depth, width);
-        let speed = law.economic_speed(edge.feed_per_tooth(self.nominal)?, rates.minutes_per_tool());
+        let law = edge
+            .taylor?
+            .for_cut(2.0 * edge.radius, edge.spin?.0, depth, width);
+        let speed =
+            law.economic_speed(edge.feed_per_tooth(self.nominal)?, rates.minutes_per_tool());
         Some(volume / (width * depth * self.nominal * speed / edge.surface_speed()?))
     }
 }

@@ -61,7 +61,11 @@ impl Bite {
     pub fn with(self, other: Self) -> Self {
         Self {
             depth: self.depth.max(other.depth),
-            rounded_chip: self.rounded_chip.into_iter().chain(other.rounded_chip).reduce(f32::max),
+            rounded_chip: self
+                .rounded_chip
+                .into_iter()
+                .chain(other.rounded_chip)
+                .reduce(f32::max),
             area: self.area + other.area,
             volume: self.volume + other.volume,
             swept: self.swept + other.swept,

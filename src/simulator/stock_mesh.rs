@@ -18,18 +18,27 @@ impl Relief {
         let vertex = |[column, row]: Corner, z: f32| {
             let at = self.origin + (column as f64 * self.pitch, row as f64 * self.pitch);
             // Points beyond the blank are drawn in, so that its sides stand upright where they were.
-            let at = Point::new(at.x.clamp(self.bounds.x0, self.bounds.x1), at.y.clamp(self.bounds.y0, self.bounds.y1));
+            let at = Point::new(
+                at.x.clamp(self.bounds.x0, self.bounds.x1),
+                at.y.clamp(self.bounds.y0, self.bounds.y1),
+            );
             let at = at - Vec2::new(shift[0], shift[1]);
             Vertex::new([at.x as f32, at.y as f32, (f64::from(z) - shift[2]) as f32])
         };
         let mut facets = Vec::new();
-        for [a, b, c] in
-            self.top().into_iter().filter(|corners| corners.iter().any(|&at| self.height(at) > self.bottom))
+        for [a, b, c] in self
+            .top()
+            .into_iter()
+            .filter(|corners| corners.iter().any(|&at| self.height(at) > self.bottom))
         {
-            facets.push(facet([a, b, c].map(|corner| vertex(corner, self.height(corner)))));
+            facets.push(facet(
+                [a, b, c].map(|corner| vertex(corner, self.height(corner))),
+            ));
             facets.push(facet([c, b, a].map(|corner| vertex(corner, self.bottom))));
         }
-        facets.retain(|facet| (0..3).all(|side| facet.vertices[side] != facet.vertices[(side + 1) % 3]));
+        facets.retain(|facet| {
+            (0..3).all(|side| facet.vertices[side] != facet.vertices[(side + 1) % 3])
+        });
         let mut bytes = Vec::new();
         // Writing to memory cannot fail.
         let _ = stl_io::write_stl(&mut bytes, facets.iter());
@@ -46,14 +55,17 @@ impl Relief {
     fn top(&self) -> Vec<[Corner; 3]> {
         let rows = self.heights.len() / self.columns;
         let bends = |column: usize, row: usize| {
-            let [before, here, after] = [column - 1, column, column + 1].map(|column| self.height([column, row]));
+            let [before, here, after] =
+                [column - 1, column, column + 1].map(|column| self.height([column, row]));
             (before + after - 2.0 * here).abs() > STRAIGHT
         };
         // A row keeps the bends of its neighbours too, so that no triangle spans one.
         let kept = |row: usize| -> Vec<usize> {
             let near = row.saturating_sub(1)..rows.min(row + 2);
             let is_kept = |&column: &usize| {
-                column == 0 || column == self.columns - 1 || near.clone().any(|row| bends(column, row))
+                column == 0
+                    || column == self.columns - 1
+                    || near.clone().any(|row| bends(column, row))
             };
             (0..self.columns).filter(is_kept).collect()
         };
@@ -64,7 +76,10 @@ impl Relief {
             let (mut below, mut above) = (0, 0);
             while below + 1 < lower.len() || above + 1 < upper.len() {
                 let [low, high] = [[lower[below], row - 1], [upper[above], row]];
-                if upper.get(above + 1).is_none_or(|next| lower.get(below + 1).is_some_and(|other| other <= next)) {
+                if upper
+                    .get(above + 1)
+                    .is_none_or(|next| lower.get(below + 1).is_some_and(|other| other <= next))
+                {
                     below += 1;
                     triangles.push([low, [lower[below], row - 1], high]);
                 } else {
@@ -79,7 +94,16 @@ impl Relief {
 }
 
 fn facet(vertices: [Vertex; 3]) -> Triangle {
-    let normal = crate::geometry::solid::Triangle(vertices.map(|vertex| vertex.0.map(f64::from))).normal();
-    let length = normal.iter().map(|part| part * part).sum::<f64>().sqrt().max(1e-30);
-    Triangle { normal: Normal::new(normal.map(|part| (part / length) as f32)), vertices }
+    let normal =
+        crate::geometry::solid::Triangle(vertices.map(|vertex| vertex.0.map(f64::from))).normal();
+    let length = normal
+        .iter()
+        .map(|part| part * part)
+        .sum::<f64>()
+        .sqrt()
+        .max(1e-30);
+    Triangle {
+        normal: Normal::new(normal.map(|part| (part / length) as f32)),
+        vertices,
+    }
 }

@@ -25,8 +25,15 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Surroundings, Er
         walk(task, progress, |place| {
             let below = fixture.ceiling() - place.position[2];
             let distance = -fixture.boundary.clearance(flat(place.position));
-            let berth = fixture.berth(task.tool, place.position[2] + task.unit).unwrap_or(f64::MIN);
-            faults.check(FaultKind::Fixture, (berth - distance).min(below), MOST_INTRUSION, place);
+            let berth = fixture
+                .berth(task.tool, place.position[2] + task.unit)
+                .unwrap_or(f64::MIN);
+            faults.check(
+                FaultKind::Fixture,
+                (berth - distance).min(below),
+                MOST_INTRUSION,
+                place,
+            );
             let beyond_holder = distance - holder - fixture.clearance;
             if beyond_holder < -MOST_INTRUSION {
                 stick_out = stick_out.max(below);
@@ -47,17 +54,28 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Surroundings, Er
             above.max(most - distance)
         })?;
     }
-    Ok(Surroundings { stick_out, faults: faults.finish().collect() })
+    Ok(Surroundings {
+        stick_out,
+        faults: faults.finish().collect(),
+    })
 }
 
 /// The blank that is within `reach` of where the tool may go; none if it is everywhere.
 fn blank_near(task: &Task, reach: f64) -> Option<MultiPolygon> {
-    let Some(pocket) = task.target.pocket else { return task.workpiece.extent.clone() };
-    task.workpiece.blank(&region::rectangle(region::bounds(pocket).inflate(reach, reach)))
+    let Some(pocket) = task.target.pocket else {
+        return task.workpiece.extent.clone();
+    };
+    task.workpiece.blank(&region::rectangle(
+        region::bounds(pocket).inflate(reach, reach),
+    ))
 }
 
 /// Shows places all along the path to `look`, which returns how far the tool can go before it need look again.
-pub(super) fn walk(task: &Task, progress: &Progress, mut look: impl FnMut(Place) -> f64) -> Result<(), Error> {
+pub(super) fn walk(
+    task: &Task,
+    progress: &Progress,
+    mut look: impl FnMut(Place) -> f64,
+) -> Result<(), Error> {
     let finest = super::gouge::finest_step(task.radius());
     let mut travelled = 0.0f64;
     let mut clear_until = 0.0;
@@ -70,8 +88,12 @@ pub(super) fn walk(task: &Task, progress: &Progress, mut look: impl FnMut(Place)
         let mut along = (clear_until - travelled).max(0.0);
         while along <= length {
             let position = block.at(along / length).0;
-            let margin =
-                look(Place { line: block.line, position, travelled: (travelled + along) / task.radius() }).max(0.0);
+            let margin = look(Place {
+                line: block.line,
+                position,
+                travelled: (travelled + along) / task.radius(),
+            })
+            .max(0.0);
             clear_until = travelled + along + margin;
             if along == length {
                 break;

@@ -91,12 +91,18 @@ pub(super) fn sweep(
     let bands = rayon::current_num_threads().min(MOST_BANDS);
     let batch = bands * BAND.max(stock.line_count());
     stock.load(task.blocks, task.tool.nose());
-    let mut gauge = Gauge { task, surround, progress, in_holder: 0.0 };
+    let mut gauge = Gauge {
+        task,
+        surround,
+        progress,
+        in_holder: 0.0,
+    };
     let mut since_look = 0.0;
     let is_grainy = stock.grain() > 0.0;
     let wanted = (0..task.blocks.len()).filter(|&block| task.attention(block) != Attention::Skip);
     let mut all = wanted.flat_map(|block| steps_of(block, task, &timing, longest, is_grainy));
-    let (mut steps, mut bites, mut ramp, mut last_length) = (Vec::new(), Vec::new(), Ramp::default(), 0.0);
+    let (mut steps, mut bites, mut ramp, mut last_length) =
+        (Vec::new(), Vec::new(), Ramp::default(), 0.0);
     loop {
         steps.clear();
         for mut step in all.by_ref().take(batch) {
@@ -115,15 +121,39 @@ pub(super) fn sweep(
         }
         bites.resize(steps.len(), Bite::default());
         measure(stock, &steps, &mut bites, bands, gauge)?;
-        for (step, bite) in steps.iter().zip(&bites).filter(|(step, _)| step.is_measured(task)) {
+        for (step, bite) in steps
+            .iter()
+            .zip(&bites)
+            .filter(|(step, _)| step.is_measured(task))
+        {
             gauge.in_holder = gauge.in_holder.max(bite.overhead.in_holder);
-            let (Step { to: at, length, seconds, speed, .. }, block) = (*step, step.middle.block);
+            let (
+                Step {
+                    to: at,
+                    length,
+                    seconds,
+                    speed,
+                    ..
+                },
+                block,
+            ) = (*step, step.middle.block);
             let descends = task.blocks[block].rise() < 0.0;
-            let in_stock = bite.contact.width() * radius > sliver || (descends && bite.area > 2.0 * sliver * radius);
+            let in_stock = bite.contact.width() * radius > sliver
+                || (descends && bite.area > 2.0 * sliver * radius);
             let entry = ramp.is_entry(step.from, at, in_stock, radius)
                 || (task.role(block) == Some(Role::Ramp) && bite.area > 0.0);
-            let (heading, Bite { contact, depth, mean_depth, rounded_chip, volume, overhead, .. }) =
-                (step.middle.pose.heading, *bite);
+            let (
+                heading,
+                Bite {
+                    contact,
+                    depth,
+                    mean_depth,
+                    rounded_chip,
+                    volume,
+                    overhead,
+                    ..
+                },
+            ) = (step.middle.pose.heading, *bite);
             record(&Reading {
                 block,
                 at,
@@ -149,7 +179,9 @@ pub(super) fn sweep(
 /// For a stock model that cannot tell a cut thinner than `grain` from none.
 pub(super) fn longest_step(radius: f64, fineness: f64, grain: f64) -> f64 {
     let for_contact = radius / if grain > 0.0 { 20.0 } else { 20.0 * fineness };
-    for_contact.min((8.0 * radius * SCALLOP).sqrt()).max(3.0 * grain)
+    for_contact
+        .min((8.0 * radius * SCALLOP).sqrt())
+        .max(3.0 * grain)
 }
 
 /// The steps of block number `index`, each with its own length for its travel.
@@ -168,28 +200,56 @@ fn steps_of<'a>(
         // On a tight bend the rim moves further than the centre.
         let turn = block.bend.map_or(0.0, |bend| bend.sweep.abs());
         // A rounded tool leaves its scallops along the slope.
-        let run = if task.tool.nose().is_flat() { flat_length } else { length.min(6.0 * flat_length) };
-        (run / longest).max(turn * 7.0 * task.fineness.max(1.0)).ceil().max(1.0)
+        let run = if task.tool.nose().is_flat() {
+            flat_length
+        } else {
+            length.min(6.0 * flat_length)
+        };
+        (run / longest)
+            .max(turn * 7.0 * task.fineness.max(1.0))
+            .ceil()
+            .max(1.0)
     };
     let numbers = move || (1..=count as usize).map(|step| step as f64);
     let speed_at = move |step: f64| timing.speed(index, (step - 0.5) / count);
     let pace = timing.seconds(index) / numbers().map(|step| speed_at(step).recip()).sum::<f64>();
-    let runs_on =
-        |next: &Block| next.at(0.0).1.dot(block.at(1.0).1) > 0.9999 && next.rise() == 0.0 && block.rise() == 0.0;
-    let is_faster = |next: &Block| block.feed.is_some_and(|feed| next.feed.is_none_or(|next| next > FASTER * feed));
+    let runs_on = |next: &Block| {
+        next.at(0.0).1.dot(block.at(1.0).1) > 0.9999 && next.rise() == 0.0 && block.rise() == 0.0
+    };
+    let is_faster = |next: &Block| {
+        block
+            .feed
+            .is_some_and(|feed| next.feed.is_none_or(|next| next > FASTER * feed))
+    };
     let next = task.blocks.get(index + 1);
     let speeds_up = is_grainy && next.is_some_and(is_faster);
     let ends_sharply = flat_length > 1e-9 && (speeds_up || !next.is_some_and(runs_on));
-    let is_gentle = block.rise() < 0.0 && -block.rise() / count < STAIR / 2.0 && task.roles.is_empty();
+    let is_gentle =
+        block.rise() < 0.0 && -block.rise() / count < STAIR / 2.0 && task.roles.is_empty();
     // Each stair is above the ramp, so that material is assumed.
     let height = move |z: f64| {
-        if is_gentle { (block.to[2] + ((z - block.to[2]) / STAIR).ceil() * STAIR).min(block.from[2]) } else { z }
+        if is_gentle {
+            (block.to[2] + ((z - block.to[2]) / STAIR).ceil() * STAIR).min(block.from[2])
+        } else {
+            z
+        }
     };
     let mut from = block.from;
     numbers().map(move |step| {
         // A plunge has done its worst only at its end.
-        let (middle, heading) = block.at(if flat_length > 1e-9 { (step - 0.5) / count } else { 1.0 });
-        let (to, speed) = (if step == count { block.to } else { block.at(step / count).0 }, speed_at(step));
+        let (middle, heading) = block.at(if flat_length > 1e-9 {
+            (step - 0.5) / count
+        } else {
+            1.0
+        });
+        let (to, speed) = (
+            if step == count {
+                block.to
+            } else {
+                block.at(step / count).0
+            },
+            speed_at(step),
+        );
         Step {
             middle: Tip {
                 block: index,
@@ -217,7 +277,12 @@ impl Step {
     fn tips(&self, top: f64) -> [Option<Tip>; 2] {
         let end = || {
             let pose = Pose::new(flat(self.to), self.middle.pose.heading);
-            Tip { pose, z: self.to[2], travel: pose.at.distance(self.middle.pose.at), ..self.middle }
+            Tip {
+                pose,
+                z: self.to[2],
+                travel: pose.at.distance(self.middle.pose.at),
+                ..self.middle
+            }
         };
         [Some(self.middle), self.ends_sharply.then(end)].map(|tip| tip.filter(|tip| tip.z < top))
     }
@@ -225,15 +290,34 @@ impl Step {
 
 /// Cuts `steps`, and fills in their `bites`. The first of the `bands` is measured on a copy of the stock, while
 /// the stock itself skims through it to reach the rest. The bites are the same however many bands there are.
-fn measure(stock: &mut dyn Stock, steps: &[Step], bites: &mut [Bite], bands: usize, gauge: Gauge) -> Result<(), Error> {
+fn measure(
+    stock: &mut dyn Stock,
+    steps: &[Step],
+    bites: &mut [Bite],
+    bands: usize,
+    gauge: Gauge,
+) -> Result<(), Error> {
     let top = gauge.task.top();
     if let Some([even, odd]) = stock.halves() {
         let mut other_bites = bites.to_vec();
-        let outcomes =
-            rayon::join(|| in_turn(even, steps, bites, gauge), || in_turn(odd, steps, &mut other_bites, gauge));
+        let outcomes = rayon::join(
+            || in_turn(even, steps, bites, gauge),
+            || in_turn(odd, steps, &mut other_bites, gauge),
+        );
         for ((step, bite), other) in steps.iter().zip(bites).zip(other_bites) {
-            let travel = step.tips(f64::MAX).iter().flatten().map(|tip| tip.travel).sum();
-            *bite = stock.join(Tip { travel, ..step.middle }, [*bite, other]);
+            let travel = step
+                .tips(f64::MAX)
+                .iter()
+                .flatten()
+                .map(|tip| tip.travel)
+                .sum();
+            *bite = stock.join(
+                Tip {
+                    travel,
+                    ..step.middle
+                },
+                [*bite, other],
+            );
         }
         return outcomes.0.and(outcomes.1);
     }
@@ -243,11 +327,16 @@ fn measure(stock: &mut dyn Stock, steps: &[Step], bites: &mut [Bite], bands: usi
     {
         // A skim takes about a quarter of the time.
         let count = steps.len() * 4 / (3 * bands + 1);
-        let ((first, rest), (first_bites, other_bites)) = (steps.split_at(count), bites.split_at_mut(count));
+        let ((first, rest), (first_bites, other_bites)) =
+            (steps.split_at(count), bites.split_at_mut(count));
         let (first, rest) = rayon::join(
             || measure(&mut *copy, first, first_bites, 1, gauge),
             || {
-                first.iter().flat_map(|step| step.tips(top)).flatten().for_each(|tip| stock.skim(tip));
+                first
+                    .iter()
+                    .flat_map(|step| step.tips(top))
+                    .flatten()
+                    .for_each(|tip| stock.skim(tip));
                 measure(stock, rest, other_bites, bands - 1, gauge)
             },
         );
@@ -256,7 +345,12 @@ fn measure(stock: &mut dyn Stock, steps: &[Step], bites: &mut [Bite], bands: usi
     in_turn(stock, steps, bites, gauge)
 }
 
-fn in_turn(stock: &mut dyn Cuttable, steps: &[Step], bites: &mut [Bite], gauge: Gauge) -> Result<(), Error> {
+fn in_turn(
+    stock: &mut dyn Cuttable,
+    steps: &[Step],
+    bites: &mut [Bite],
+    gauge: Gauge,
+) -> Result<(), Error> {
     let top = gauge.task.top();
     let mut in_holder = gauge.in_holder;
     for (step, bite) in steps.iter().zip(bites) {
@@ -266,10 +360,16 @@ fn in_turn(stock: &mut dyn Cuttable, steps: &[Step], bites: &mut [Bite], gauge: 
             continue;
         }
         let last = tips[1].or(tips[0]).filter(|_| step.looks_overhead);
-        let overhead = last.map(|tip| gauge.surround.overhead(stock, tip, gauge.task, in_holder)).unwrap_or_default();
+        let overhead = last
+            .map(|tip| gauge.surround.overhead(stock, tip, gauge.task, in_holder))
+            .unwrap_or_default();
         in_holder = in_holder.max(overhead.in_holder);
         let [middle, end] = tips.map(|tip| tip.map(|tip| stock.cut(tip)).unwrap_or_default());
-        *bite = Bite { depth: middle.depth, overhead, ..middle.with(end) };
+        *bite = Bite {
+            depth: middle.depth,
+            overhead,
+            ..middle.with(end)
+        };
         gauge.progress.advance(0.0)?;
     }
     Ok(())
@@ -289,18 +389,23 @@ impl Ramp {
     /// Whether a step descends into material, or levels the thin wedge that such a descent left under itself.
     fn is_entry(&mut self, from: Xyz, to: Xyz, in_stock: bool, radius: f64) -> bool {
         if to[2] < from[2] {
-            self.steps.extend((flat(from) != flat(to)).then(|| (Segment::line(flat(from), flat(to)), to[2])));
+            self.steps.extend(
+                (flat(from) != flat(to)).then(|| (Segment::line(flat(from), flat(to)), to[2])),
+            );
             self.in_stock |= in_stock;
             return in_stock;
         }
         let is_under = |step: &(Segment, f64)| {
-            step.1 - to[2] < radius / 2.0 && step.0.distance_squared(flat(to)) < (radius / 100.0).powi(2)
+            step.1 - to[2] < radius / 2.0
+                && step.0.distance_squared(flat(to)) < (radius / 100.0).powi(2)
         };
-        let thin = self.steps.partition_point(|step| step.1 - to[2] >= radius / 2.0);
+        let thin = self
+            .steps
+            .partition_point(|step| step.1 - to[2] >= radius / 2.0);
         let onward = self.retraced..self.steps.len().min(self.retraced + 4);
         let mut likeliest_first = onward.chain((thin..self.steps.len()).rev());
-        let found =
-            (self.in_stock && to[2] == from[2]).then(|| likeliest_first.find(|&index| is_under(&self.steps[index])));
+        let found = (self.in_stock && to[2] == from[2])
+            .then(|| likeliest_first.find(|&index| is_under(&self.steps[index])));
         self.retraced = found.flatten().unwrap_or(0);
         let retraces = found.flatten().is_some();
         if !retraces {

@@ -140,6 +140,9 @@ impl Task<'_> {
     }
 
     pub fn attention(&self, block: usize) -> Attention {
-        self.attention.get(block).copied().unwrap_or(Attention::Measure)
+        self.attention
+            .get(block)
+            .copied()
+            .unwrap_or(Attention::Measure)
     }
 }

@@ -40,8 +40,12 @@ pub(crate) struct Sample {
 
 /// The line of G-code that passes nearest to `place`.
 pub(super) fn line_nearest(trace: &[Sample], place: Xyz) -> usize {
-    let distance = |sample: &Sample| flat(sample.at).distance(flat(place)) + (sample.at[2] - place[2]).abs();
-    trace.iter().min_by(|a, b| distance(a).total_cmp(&distance(b))).map_or(0, |sample| sample.line as usize)
+    let distance =
+        |sample: &Sample| flat(sample.at).distance(flat(place)) + (sample.at[2] - place[2]).abs();
+    trace
+        .iter()
+        .min_by(|a, b| distance(a).total_cmp(&distance(b)))
+        .map_or(0, |sample| sample.line as usize)
 }
 
 /// One row for each sample. A figure that cannot be known is left empty.
@@ -59,10 +63,17 @@ pub(crate) fn csv(trace: &[Sample]) -> String {
             (.., true) => "climb",
             _ => "conventional",
         };
-        let _ = write!(text, "{},{x:.4},{y:.4},{z:.4},{:.3},{:.3},{cut}", sample.line, sample.distance, sample.time);
+        let _ = write!(
+            text,
+            "{},{x:.4},{y:.4},{z:.4},{:.3},{:.3},{cut}",
+            sample.line, sample.distance, sample.time
+        );
         let width = contact.width() as f32 * sample.radius;
         let thickest = sample.rounded_chip.unwrap_or(contact.chip() as f32);
-        let chips = [thickest, thickest.min((contact.width() / contact.angle().max(1e-9)) as f32)];
+        let chips = [
+            thickest,
+            thickest.min((contact.width() / contact.angle().max(1e-9)) as f32),
+        ];
         let figures = [
             (sample.engagement, 2),
             (width, 4),
@@ -72,7 +83,14 @@ pub(crate) fn csv(trace: &[Sample]) -> String {
             (chips[1], 4),
             (chips[0] * sample.feed_per_tooth, 5),
             (chips[1] * sample.feed_per_tooth, 5),
-            (if sample.feed > 0.0 { sample.feed } else { f32::NAN }, 1),
+            (
+                if sample.feed > 0.0 {
+                    sample.feed
+                } else {
+                    f32::NAN
+                },
+                1,
+            ),
             (sample.reached, 1),
             (sample.force, 1),
             (sample.torque, 4),
@@ -82,7 +100,11 @@ pub(crate) fn csv(trace: &[Sample]) -> String {
             (sample.deflection, 5),
         ];
         for (value, digits) in figures {
-            let _ = if value.is_nan() { write!(text, ",") } else { write!(text, ",{:.digits$}", value + 0.0) };
+            let _ = if value.is_nan() {
+                write!(text, ",")
+            } else {
+                write!(text, ",{:.digits$}", value + 0.0)
+            };
         }
         text.push('\n');
     }

@@ -49,7 +49,10 @@ pub enum Error {
 
 impl Error {
     pub(crate) fn parameter(name: &str, problem: impl Into<String>) -> Self {
-        Self::Parameter { name: name.to_owned(), problem: problem.into() }
+        Self::Parameter {
+            name: name.to_owned(),
+            problem: problem.into(),
+        }
     }
 
     /// For a `file` that names no unit, where `setting` must give one for this `reason`.
@@ -72,22 +75,28 @@ impl Error {
     /// The same error about a drawing, with `prefix` before each way of choosing that it names.
     #[cfg(feature = "files")]
     pub(crate) fn renamed(self, prefix: &str) -> Self {
-        const WAYS: [&str; 8] = ["layer", "colour", "id", "pick", "circles", "part", "merge", "painted"];
+        const WAYS: [&str; 8] = [
+            "layer", "colour", "id", "pick", "circles", "part", "merge", "painted",
+        ];
         match self {
-            Self::Parameter { name, problem } if WAYS.contains(&name.as_str()) => {
-                Self::Parameter { name: format!("{prefix}{name}"), problem }
-            }
-            Self::Drawing(message) => Self::Drawing(
-                WAYS.iter()
-                    .fold(message, |message, way| message.replace(&format!("--{way}"), &format!("--{prefix}{way}"))),
-            ),
+            Self::Parameter { name, problem } if WAYS.contains(&name.as_str()) => Self::Parameter {
+                name: format!("{prefix}{name}"),
+                problem,
+            },
+            Self::Drawing(message) => Self::Drawing(WAYS.iter().fold(message, |message, way| {
+                message.replace(&format!("--{way}"), &format!("--{prefix}{way}"))
+            })),
             other => other,
         }
     }
 
     /// The same error, with `hints` after its message if it may come of a wrong scale.
     pub(crate) fn explained(self, hints: &[String]) -> Self {
-        let with_hints = |message: String| hints.iter().fold(message, |message, hint| format!("{message}; {hint}"));
+        let with_hints = |message: String| {
+            hints
+                .iter()
+                .fold(message, |message, hint| format!("{message}; {hint}"))
+        };
         match self {
             Self::NothingToCut(message) => Self::NothingToCut(with_hints(message)),
             Self::Limit(message) => Self::Limit(with_hints(message)),
@@ -98,9 +107,10 @@ impl Error {
     /// The same error, with `place` in front of its message.
     pub(crate) fn prefixed(self, place: &str) -> Self {
         match self {
-            Self::Parameter { name, problem } if !place.is_empty() => {
-                Self::Parameter { name, problem: format!("{problem} ({})", place.trim_end_matches([':', ' '])) }
-            }
+            Self::Parameter { name, problem } if !place.is_empty() => Self::Parameter {
+                name,
+                problem: format!("{problem} ({})", place.trim_end_matches([':', ' '])),
+            },
             Self::Drawing(message) => Self::Drawing(format!("{place}{message}")),
             Self::File(message) => Self::File(format!("{place}{message}")),
             Self::Limit(message) => Self::Limit(format!("{place}{message}")),
@@ -112,7 +122,10 @@ impl Error {
 /// Runs `work`, turning a panic into [`Error::Internal`].
 pub(crate) fn contain<T>(work: impl FnOnce() -> Result<T, Error>) -> Result<T, Error> {
     std::panic::catch_unwind(std::panic::AssertUnwindSafe(work)).unwrap_or_else(|panic| {
-        let text = panic.downcast_ref::<&str>().copied().or(panic.downcast_ref::<String>().map(String::as_str));
+        let text = panic
+            .downcast_ref::<&str>()
+            .copied()
+            .or(panic.downcast_ref::<String>().map(String::as_str));
         Err(Error::Internal(text.unwrap_or("no message").to_owned()))
     })
 }

@@ -14,7 +14,10 @@ fn round(value: &mut Value) {
         Value::Array(items) => items.iter_mut().for_each(round),
         Value::Object(fields) => fields.values_mut().for_each(round),
         Value::Number(number) if number.is_f64() => {
-            *value = number.as_f64().map(|x| (x * 1e6).round() / 1e6 + 0.0).into()
+            *value = number
+                .as_f64()
+                .map(|x| (x * 1e6).round() / 1e6 + 0.0)
+                .into()
         }
         _ => {}
     }

@@ -34,28 +34,47 @@ pub const PIXELS: usize = 400_000_000;
 pub(crate) fn check_limit(what: &str, value: f64, limit: f64) -> Result<(), Error> {
     match value <= limit {
         true => Ok(()),
-        false => Err(Error::Limit(format!("{what} is {value:.0}, past the limit of {limit:.0}"))),
+        false => Err(Error::Limit(format!(
+            "{what} is {value:.0}, past the limit of {limit:.0}"
+        ))),
     }
 }
 
 /// Refuses a parameter outside `low..=high`, or NaN.
-pub(crate) fn check_range(name: &str, value: f64, low: f64, high: f64, unit: &str) -> Result<(), Error> {
+pub(crate) fn check_range(
+    name: &str,
+    value: f64,
+    low: f64,
+    high: f64,
+    unit: &str,
+) -> Result<(), Error> {
     if (low..=high).contains(&value) {
         return Ok(());
     }
-    let show = |value: f64| if value.abs() < 1e12 { (value * 1e6).round() / 1e6 } else { value };
+    let show = |value: f64| {
+        if value.abs() < 1e12 {
+            (value * 1e6).round() / 1e6
+        } else {
+            value
+        }
+    };
     let range = format!("{} to {} {unit}", show(low), show(high));
-    Err(Error::parameter(name, format!("must be from {}, not {value}", range.trim_end())))
+    Err(Error::parameter(
+        name,
+        format!("must be from {}, not {value}", range.trim_end()),
+    ))
 }
 
 pub(crate) fn check_point(x: f64, y: f64) -> Result<(), Error> {
     if x.is_nan() || y.is_nan() {
-        return Err(Error::Drawing(format!("the point ({x}, {y}) is not a number")));
+        return Err(Error::Drawing(format!(
+            "the point ({x}, {y}) is not a number"
+        )));
     }
     match x.abs().max(y.abs()) <= COORDINATE {
         true => Ok(()),
-        false => {
-            Err(Error::Limit(format!("the point ({x}, {y}) is past the limit of {COORDINATE} mm from the origin")))
-        }
+        false => Err(Error::Limit(format!(
+            "the point ({x}, {y}) is past the limit of {COORDINATE} mm from the origin"
+        ))),
     }
 }

@@ -46,7 +46,10 @@ impl Monitor {
     /// Calls `listener` with the share of each stage that is done, from 0 to 1, on any thread.
     #[must_use]
     pub fn on_progress(self, listener: impl Fn(Stage, f64) + Send + Sync + 'static) -> Self {
-        Self { listener: Some(Arc::new(listener)), ..self }
+        Self {
+            listener: Some(Arc::new(listener)),
+            ..self
+        }
     }
 
     /// Makes every call that holds this monitor return [`Error::Cancelled`].
@@ -80,17 +83,24 @@ impl Monitor {
         let listener = Arc::new(RwLock::new(self.listener.clone()));
         let heard = Arc::clone(&listener);
         let monitor = self.clone().on_progress(move |stage, share| {
-            heard.read().iter().flat_map(|held| held.iter()).for_each(|tell| tell(stage, share))
+            heard
+                .read()
+                .iter()
+                .flat_map(|held| held.iter())
+                .for_each(|tell| tell(stage, share))
         });
         let (subject, (sender, receiver)) = (detached(monitor), mpsc::channel());
-        let thread = std::thread::Builder::new().spawn(move || drop(sender.send(contain(|| work(&subject)))));
+        let thread = std::thread::Builder::new()
+            .spawn(move || drop(sender.send(contain(|| work(&subject)))));
         thread.map_err(|error| Error::Internal(format!("no thread to work on: {error}")))?;
         let outcome = loop {
             match (receiver.recv_timeout(POLL), self.check()) {
                 (Ok(outcome), _) => break outcome,
                 (Err(_), Err(cancelled)) => break Err(cancelled),
                 (Err(mpsc::RecvTimeoutError::Disconnected), _) => {
-                    break Err(Error::Internal("the work ended without a result".to_owned()));
+                    break Err(Error::Internal(
+                        "the work ended without a result".to_owned(),
+                    ));
                 }
                 (Err(mpsc::RecvTimeoutError::Timeout), Ok(())) => {}
             }
@@ -101,22 +111,38 @@ impl Monitor {
 
     /// A monitor that is cancelled with this one, but reports nothing.
     pub(crate) fn silent(&self) -> Self {
-        Self { listener: None, ..self.clone() }
+        Self {
+            listener: None,
+            ..self.clone()
+        }
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
-        if self.cancelled.load(Relaxed) { Err(Error::Cancelled) } else { Ok(()) }
+        if self.cancelled.load(Relaxed) {
+            Err(Error::Cancelled)
+        } else {
+            Ok(())
+        }
     }
 
     /// Starts a stage that has `total` work to do, in any unit.
     pub(crate) fn begin(&self, stage: Stage, total: f64) -> Progress<'_> {
-        Progress { monitor: self, stage, total, billionths: AtomicU64::new(0), percent: AtomicU32::new(0) }
+        Progress {
+            monitor: self,
+            stage,
+            total,
+            billionths: AtomicU64::new(0),
+            percent: AtomicU32::new(0),
+        }
     }
 }
 
 impl std::fmt::Debug for Monitor {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.debug_struct("Monitor").field("cancelled", &self.cancelled).finish_non_exhaustive()
+        formatter
+            .debug_struct("Monitor")
+            .field("cancelled", &self.cancelled)
+            .finish_non_exhaustive()
     }
 }
 
@@ -134,7 +160,8 @@ impl Progress<'_> {
     pub fn advance(&self, work: f64) -> Result<(), Error> {
         if let Some(listener) = &self.monitor.listener {
             let added = ((work / self.total).min(1.0) * 1e9) as u64;
-            let percent = ((self.billionths.fetch_add(added, Relaxed) + added) / 10_000_000).min(100) as u32;
+            let percent =
+                ((self.billionths.fetch_add(added, Relaxed) + added) / 10_000_000).min(100) as u32;
             if self.percent.fetch_max(percent, Relaxed) < percent {
                 listener(self.stage, f64::from(percent) / 100.0);
             }

@@ -273,7 +273,15 @@ impl FaultKind {
     }
 
     pub(crate) fn follows_the_feed(self) -> bool {
-        matches!(self, Self::Load | Self::Chip | Self::Force | Self::Power | Self::Deflection | Self::RemovalLimit)
+        matches!(
+            self,
+            Self::Load
+                | Self::Chip
+                | Self::Force
+                | Self::Power
+                | Self::Deflection
+                | Self::RemovalLimit
+        )
     }
 }
 
@@ -301,7 +309,9 @@ impl std::fmt::Display for Fault {
             FaultKind::TooDeep => format!("cut {value:.3} mm below the floor"),
             FaultKind::RapidInStock => "rapid through stock".to_owned(),
             FaultKind::Plunge => format!("plunge into stock at {value:.1}°, over {limit:.1}°"),
-            FaultKind::Engagement => format!("overload: engagement of {value:.1}°, over {limit:.1}°"),
+            FaultKind::Engagement => {
+                format!("overload: engagement of {value:.1}°, over {limit:.1}°")
+            }
             FaultKind::Load => format!("overload: {value:.2} times the nominal load"),
             FaultKind::Chip => format!("overload: {value:.2} times the thickest chip allowed"),
             FaultKind::Force => format!("overload: force of {value:.0} N, over {limit:.0} N"),
@@ -309,34 +319,63 @@ impl std::fmt::Display for Fault {
             FaultKind::Missed => format!("{value:.3} mm² of stock missed"),
             FaultKind::Fixture => format!("the tool comes {value:.3} mm too near a fixture"),
             FaultKind::Holder => {
-                format!("the holder hits the stock: it needs a stick-out of {value:.2} mm, not {limit}")
+                format!(
+                    "the holder hits the stock: it needs a stick-out of {value:.2} mm, not {limit}"
+                )
             }
             FaultKind::Shank => {
-                format!("the shank hits stock that stands {value:.2} mm high, over flutes of {limit} mm")
+                format!(
+                    "the shank hits stock that stands {value:.2} mm high, over flutes of {limit} mm"
+                )
             }
-            FaultKind::Deflection => format!("overload: the tool bends by {value:.4} mm, over {limit:.4} mm"),
-            FaultKind::RemovalLimit => format!("overload: removing {value:.2} cm³/min, over {limit:.2}"),
-            FaultKind::SlotDepth => format!("overload: a slot {value:.2} mm deep, over {limit:.2} mm"),
+            FaultKind::Deflection => {
+                format!("overload: the tool bends by {value:.4} mm, over {limit:.4} mm")
+            }
+            FaultKind::RemovalLimit => {
+                format!("overload: removing {value:.2} cm³/min, over {limit:.2}")
+            }
+            FaultKind::SlotDepth => {
+                format!("overload: a slot {value:.2} mm deep, over {limit:.2} mm")
+            }
             FaultKind::LoosePiece => {
-                "cut on a piece that has come loose; cut it first, or hold it by tabs or a skin".to_owned()
+                "cut on a piece that has come loose; cut it first, or hold it by tabs or a skin"
+                    .to_owned()
             }
             FaultKind::Removal => format!("overload: {value:.2} times the nominal removal rate"),
             FaultKind::Table => {
-                format!("cut into the table, {value:.3} mm below the stock; --below-stock allows {limit:.3} mm")
+                format!(
+                    "cut into the table, {value:.3} mm below the stock; --below-stock allows {limit:.3} mm"
+                )
             }
-            FaultKind::SetsFree => format!("a piece of {value:.0} mm² is left with nothing to hold it"),
+            FaultKind::SetsFree => {
+                format!("a piece of {value:.0} mm² is left with nothing to hold it")
+            }
             FaultKind::SpindleReversed => {
-                format!("the spindle turns backwards for this tool: M{value}, where it needs M{limit}")
+                format!(
+                    "the spindle turns backwards for this tool: M{value}, where it needs M{limit}"
+                )
             }
-            FaultKind::LengthOffset => format!("the length offset is H{value}, and the tool's is H{limit}"),
+            FaultKind::LengthOffset => {
+                format!("the length offset is H{value}, and the tool's is H{limit}")
+            }
             FaultKind::NoPoint => {
-                format!("the length {value} has no decimal point, so Fanuc may read it in thousandths or less")
+                format!(
+                    "the length {value} has no decimal point, so Fanuc may read it in thousandths or less"
+                )
             }
-            FaultKind::DogLeg => "a rapid that hits if each axis goes at its own full speed".to_owned(),
-            FaultKind::InsertedCode => "INSERT passes code to the controller, which cannot be checked".to_owned(),
+            FaultKind::DogLeg => {
+                "a rapid that hits if each axis goes at its own full speed".to_owned()
+            }
+            FaultKind::InsertedCode => {
+                "INSERT passes code to the controller, which cannot be checked".to_owned()
+            }
             FaultKind::SpindleStopped => "cut with the spindle stopped".to_owned(),
-            FaultKind::RampLoad => format!("overload: a ramp at {value:.2} times the nominal removal rate"),
-            FaultKind::OffStock => format!("the tool is down {value:.1} mm from the stock, over {limit:.1} mm"),
+            FaultKind::RampLoad => {
+                format!("overload: a ramp at {value:.2} times the nominal removal rate")
+            }
+            FaultKind::OffStock => {
+                format!("the tool is down {value:.1} mm from the stock, over {limit:.1} mm")
+            }
         };
         let [x, y, z] = self.position.map(|value| (value * 1e3).round() / 1e3 + 0.0);
         write!(formatter, "line {} at X{x} Y{y} Z{z}: {what}", self.line)
@@ -356,10 +395,15 @@ impl Report {
 
     /// The worst fault of each kind.
     pub fn worst_faults(&self) -> impl Iterator<Item = &Fault> {
-        self.faults.chunk_by(|a, b| a.kind == b.kind).map(|kind| &kind[0])
+        self.faults
+            .chunk_by(|a, b| a.kind == b.kind)
+            .map(|kind| &kind[0])
     }
 
     pub(crate) fn fault_summary(&self) -> String {
-        self.worst_faults().map(Fault::to_string).collect::<Vec<_>>().join("; ")
+        self.worst_faults()
+            .map(Fault::to_string)
+            .collect::<Vec<_>>()
+            .join("; ")
     }
 }

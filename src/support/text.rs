@@ -13,12 +13,20 @@ pub(crate) fn narrow(bytes: &[u8]) -> Cow<'_, [u8]> {
         _ => return bytes.into(),
     };
     let push = |unit: u32, byte: &u8| unit << 8 | u32::from(*byte);
-    let units = bytes
-        .chunks_exact(width)
-        .map(|unit| if big_endian { unit.iter().fold(0, push) } else { unit.iter().rev().fold(0, push) });
+    let units = bytes.chunks_exact(width).map(|unit| {
+        if big_endian {
+            unit.iter().fold(0, push)
+        } else {
+            unit.iter().rev().fold(0, push)
+        }
+    });
     let text: String = match width {
-        2 => char::decode_utf16(units.map(|unit| unit as u16)).map(|c| c.unwrap_or('\u{fffd}')).collect(),
-        _ => units.map(|unit| char::from_u32(unit).unwrap_or('\u{fffd}')).collect(),
+        2 => char::decode_utf16(units.map(|unit| unit as u16))
+            .map(|c| c.unwrap_or('\u{fffd}'))
+            .collect(),
+        _ => units
+            .map(|unit| char::from_u32(unit).unwrap_or('\u{fffd}'))
+            .collect(),
     };
     strip_marks(text.as_bytes()).to_vec().into()
 }
@@ -33,8 +41,12 @@ fn strip_marks(mut bytes: &[u8]) -> &[u8] {
 /// `bytes` as text, taking what is not Unicode for Windows-1252.
 #[cfg(feature = "drawing")]
 pub(crate) fn decode(bytes: &[u8]) -> String {
-    String::from_utf8(narrow(bytes).into_owned())
-        .unwrap_or_else(|error| encoding_rs::WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned())
+    String::from_utf8(narrow(bytes).into_owned()).unwrap_or_else(|error| {
+        encoding_rs::WINDOWS_1252
+            .decode_without_bom_handling(error.as_bytes())
+            .0
+            .into_owned()
+    })
 }
 
 /// The whole of a file that is within the size limit.
@@ -42,12 +54,22 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
 pub(crate) fn read_file(path: &std::path::Path) -> Result<Vec<u8>, crate::support::error::Error> {
     use crate::support::limits::{FILE_BYTES, check_limit};
     use std::io::Read;
-    let failed = |error: std::io::Error| crate::support::error::Error::File(format!("{}: {error}", path.display()));
-    let check = |size: f64| check_limit(&format!("{}: the size in bytes", path.display()), size, FILE_BYTES as f64);
+    let failed = |error: std::io::Error| {
+        crate::support::error::Error::File(format!("{}: {error}", path.display()))
+    };
+    let check = |size: f64| {
+        check_limit(
+            &format!("{}: the size in bytes", path.display()),
+            size,
+            FILE_BYTES as f64,
+        )
+    };
     let file = std::fs::File::open(path).map_err(failed)?;
     check(file.metadata().map_err(failed)?.len() as f64)?;
     let mut bytes = Vec::new();
-    file.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(failed)?;
+    file.take(FILE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(failed)?;
     check(bytes.len() as f64).map(|()| bytes)
 }
 
@@ -55,7 +77,9 @@ pub(crate) fn read_file(path: &std::path::Path) -> Result<Vec<u8>, crate::suppor
 pub(crate) fn lines(mut rest: &[u8]) -> impl Iterator<Item = &[u8]> {
     std::iter::from_fn(move || {
         let end = rest.iter().position(|&byte| byte == b'\n' || byte == b'\r');
-        let length = end.map_or(rest.len(), |end| end + 1 + usize::from(rest[end..].starts_with(b"\r\n")));
+        let length = end.map_or(rest.len(), |end| {
+            end + 1 + usize::from(rest[end..].starts_with(b"\r\n"))
+        });
         rest.split_off(..length).filter(|line| !line.is_empty())
     })
 }

@@ -20,7 +20,11 @@ impl Briefing<'_> {
     }
 
     fn figure(&self, length: f64) -> f64 {
-        let steps = if self.units == Units::Inches { 1e4 } else { 1e3 };
+        let steps = if self.units == Units::Inches {
+            1e4
+        } else {
+            1e3
+        };
         (length / self.units.millimetres() * steps).round() / steps + 0.0
     }
 
@@ -29,12 +33,21 @@ impl Briefing<'_> {
     }
 
     pub fn sides(&self, area: Rect) -> String {
-        format!("{}, {}", self.span('X', area.x0, area.x1), self.span('Y', area.y0, area.y1))
+        format!(
+            "{}, {}",
+            self.span('X', area.x0, area.x1),
+            self.span('Y', area.y0, area.y1)
+        )
     }
 
     /// The stock's sides, and its height.
     pub fn stock(&self) -> [String; 2] {
-        let Scene { extent, bottom, top, .. } = self.scene;
+        let Scene {
+            extent,
+            bottom,
+            top,
+            ..
+        } = self.scene;
         let sides = match extent {
             Some(extent) => self.sides(region::bounds(extent)),
             None => "beyond the cut on every side".to_owned(),
@@ -48,7 +61,10 @@ impl Briefing<'_> {
 
     /// Where X0 and Y0 are, and where Z0 is.
     pub fn zero(&self) -> [String; 2] {
-        [format!("X0 Y0 {}", self.zero_in_plan()), format!("Z0 {}", self.zero_in_height())]
+        [
+            format!("X0 Y0 {}", self.zero_in_plan()),
+            format!("Z0 {}", self.zero_in_height()),
+        ]
     }
 
     fn zero_in_plan(&self) -> String {
@@ -61,7 +77,11 @@ impl Briefing<'_> {
         } else if stock.center().to_vec2().length() < SAME_PLACE {
             "at the centre of the stock".to_owned()
         } else {
-            format!("at X {:+}, Y {:+} from lower left of the stock", self.figure(-stock.x0), self.figure(-stock.y0))
+            format!(
+                "at X {:+}, Y {:+} from lower left of the stock",
+                self.figure(-stock.x0),
+                self.figure(-stock.y0)
+            )
         }
     }
 
@@ -72,7 +92,11 @@ impl Briefing<'_> {
         } else if bottom.is_some_and(|bottom| bottom.abs() < SAME_PLACE) {
             "at the bottom of the stock".to_owned()
         } else {
-            format!("{} {} the top of the stock", self.length(top.abs()), if top > 0.0 { "below" } else { "above" })
+            format!(
+                "{} {} the top of the stock",
+                self.length(top.abs()),
+                if top > 0.0 { "below" } else { "above" }
+            )
         }
     }
 }

@@ -13,7 +13,8 @@ use crate::program::gcode;
 use crate::program::toolpath::Role;
 use crate::setup::{Tool, Workpiece};
 use crate::simulator::{
-    self, Attention, Limits, ModelTarget, Outcome, Roughing, Simulator, StockModel, Target, Task, Through,
+    self, Attention, Limits, ModelTarget, Outcome, Roughing, Simulator, StockModel, Target, Task,
+    Through,
 };
 use crate::support::error::Error;
 use crate::support::monitor::Stage;
@@ -34,12 +35,23 @@ struct Look {
     fineness: f64,
 }
 
-const QUICK: Look = Look { pitch: 1.0 / 12.0, fineness: 0.5 };
-const CLOSE: Look = Look { pitch: 1.0 / 60.0, fineness: 3.0 };
+const QUICK: Look = Look {
+    pitch: 1.0 / 12.0,
+    fineness: 0.5,
+};
+const CLOSE: Look = Look {
+    pitch: 1.0 / 60.0,
+    fineness: 3.0,
+};
 
 impl Job {
     /// Reads the program back and runs it. The verdict goes into the draft's report.
-    pub(super) fn check(&self, recipes: &[Recipe], workpiece: &Workpiece, draft: &mut Draft) -> Result<(), Error> {
+    pub(super) fn check(
+        &self,
+        recipes: &[Recipe],
+        workpiece: &Workpiece,
+        draft: &mut Draft,
+    ) -> Result<(), Error> {
         let check = Check::new(self, recipes, workpiece, draft)?;
         let (mut simulator, outcomes) = check.run(draft.report.path_mm)?;
         check.look_again(&mut simulator)?;
@@ -67,35 +79,54 @@ struct Check<'a> {
 }
 
 impl<'a> Check<'a> {
-    fn new(job: &'a Job, recipes: &'a [Recipe], workpiece: &'a Workpiece, draft: &Draft) -> Result<Self, Error> {
+    fn new(
+        job: &'a Job,
+        recipes: &'a [Recipe],
+        workpiece: &'a Workpiece,
+        draft: &Draft,
+    ) -> Result<Self, Error> {
         let blocks = gcode::read_files(draft.written.text.as_bytes(), workpiece.top)?.blocks;
         let position = |line: usize| blocks.partition_point(|block| block.line < line);
         let mut roles = vec![Role::Rapid; blocks.len()];
         let mut shares = vec![0..0; recipes.len()];
         let mut start = 0;
-        for ((section, lines), &operation) in
-            draft.toolpath.sections.iter().zip(&draft.written.lines).zip(&draft.cutting)
+        for ((section, lines), &operation) in draft
+            .toolpath
+            .sections
+            .iter()
+            .zip(&draft.written.lines)
+            .zip(&draft.cutting)
         {
             let mut next = position(lines[0]);
             for (step, &end) in section.moves.iter().zip(&lines[1..]) {
-                let count = blocks[next..].iter().take_while(|block| block.line < end).count();
+                let count = blocks[next..]
+                    .iter()
+                    .take_while(|block| block.line < end)
+                    .count();
                 roles[next..next + count].fill(step.role);
                 next += count;
             }
-            let end = if draft.cutting.last() == Some(&operation) { blocks.len() } else { next };
+            let end = if draft.cutting.last() == Some(&operation) {
+                blocks.len()
+            } else {
+                next
+            };
             shares[operation] = std::mem::replace(&mut start, end)..end;
         }
         let mut surfaces: Vec<Surface> = Vec::new();
-        for model in job.operations.iter().filter_map(|operation| operation.model.as_ref()) {
+        for model in job
+            .operations
+            .iter()
+            .filter_map(|operation| operation.model.as_ref())
+        {
             if surfaces.iter().all(|known| known.model != *model) {
                 surfaces.push(Surface::new(model));
             }
         }
         let holds = recipes.iter().map(Recipe::holds).collect();
-        let cuts = blocks
-            .iter()
-            .zip(&roles)
-            .filter(|(block, role)| workpiece.mesh.is_some() && block.rise() == 0.0 && **role != Role::Link);
+        let cuts = blocks.iter().zip(&roles).filter(|(block, role)| {
+            workpiece.mesh.is_some() && block.rise() == 0.0 && **role != Role::Link
+        });
         let mut levels: Vec<f64> = cuts.map(|(block, _)| block.to[2]).collect();
         levels.dedup();
         let lengths = job
@@ -103,9 +134,21 @@ impl<'a> Check<'a> {
             .iter()
             .flat_map(|operation| [operation.tool.stick_out, operation.tool.flute_length])
             .flatten();
-        let overhead: Vec<f64> = lengths.flat_map(|length| levels.iter().map(move |z| z + length)).collect();
+        let overhead: Vec<f64> = lengths
+            .flat_map(|length| levels.iter().map(move |z| z + length))
+            .collect();
         levels.extend(overhead);
-        Ok(Self { job, recipes, workpiece, blocks, roles, shares, surfaces, holds, levels })
+        Ok(Self {
+            job,
+            recipes,
+            workpiece,
+            blocks,
+            roles,
+            shares,
+            surfaces,
+            holds,
+            levels,
+        })
     }
 
     /// Runs the whole program, which is `length` mm long, on coarse dexels.
@@ -126,12 +169,16 @@ impl<'a> Check<'a> {
         if doubted.is_empty() {
             return Ok(());
         }
-        let attention: Vec<Attention> = simulator::focus(&self.blocks, &doubted, self.largest_radius());
+        let attention: Vec<Attention> =
+            simulator::focus(&self.blocks, &doubted, self.largest_radius());
         let mut closer = self.empty_stock(CLOSE)?;
         let silent = self.job.monitor.silent();
         for (index, recipe) in self.recipes.iter().enumerate() {
             closer.add_stock_in_levels(&recipe.pocket, self.workpiece, &self.levels);
-            let task = Task { attention: &attention[self.shares[index].clone()], ..self.task(index, CLOSE) };
+            let task = Task {
+                attention: &attention[self.shares[index].clone()],
+                ..self.task(index, CLOSE)
+            };
             closer.cut(&task, &silent.begin(Stage::Simulating, 1.0), |_| {})?;
         }
         quick.revise(closer);
@@ -139,61 +186,111 @@ impl<'a> Check<'a> {
     }
 
     /// Dexels take a bull nose for a cylinder. So a program that has one runs on pixels as well, for what its corner leaves.
-    fn look_in_the_round(&self, simulator: &mut Simulator, mut outcomes: Vec<Outcome>) -> Result<Vec<Outcome>, Error> {
+    fn look_in_the_round(
+        &self,
+        simulator: &mut Simulator,
+        mut outcomes: Vec<Outcome>,
+    ) -> Result<Vec<Outcome>, Error> {
         let is_rounded = |recipe: &Recipe| recipe.operation.tool.corner_radius > 0.0;
         if !self.recipes.iter().any(is_rounded) {
             return Ok(outcomes);
         }
-        let length = |share: &Range<usize>| self.blocks[share.clone()].iter().map(Block::length).sum();
-        let travels: Vec<(f64, f64)> =
-            self.recipes.iter().zip(&self.shares).map(|(recipe, share)| (recipe.radius, length(share))).collect();
+        let length =
+            |share: &Range<usize>| self.blocks[share.clone()].iter().map(Block::length).sum();
+        let travels: Vec<(f64, f64)> = self
+            .recipes
+            .iter()
+            .zip(&self.shares)
+            .map(|(recipe, share)| (recipe.radius, length(share)))
+            .collect();
         let pitch = Simulator::pixel_pitch(self.bounds(), &travels);
-        let mut pixels =
-            Simulator::new(StockModel::Pixel, self.bounds(), self.workpiece, self.smallest_radius(), Some(pitch))?;
+        let mut pixels = Simulator::new(
+            StockModel::Pixel,
+            self.bounds(),
+            self.workpiece,
+            self.smallest_radius(),
+            Some(pitch),
+        )?;
         let silent = self.job.monitor.silent();
         for (index, recipe) in self.recipes.iter().enumerate() {
             let task = self.task(index, QUICK);
-            let target = Target { reach: task.target.reach.filter(|_| is_rounded(recipe)), ..task.target };
-            let limits =
-                Limits { engagement: None, removal: task.limits.ramp_removal, ramp_removal: None, ..task.limits };
-            let by_volume = |rule| FeedRule { depth: Some(recipe.level_depth()), ..rule };
+            let target = Target {
+                reach: task.target.reach.filter(|_| is_rounded(recipe)),
+                ..task.target
+            };
+            let limits = Limits {
+                engagement: None,
+                removal: task.limits.ramp_removal,
+                ramp_removal: None,
+                ..task.limits
+            };
+            let by_volume = |rule| FeedRule {
+                depth: Some(recipe.level_depth()),
+                ..rule
+            };
             let rule = task.rule.filter(|_| is_rounded(recipe)).map(by_volume);
             // The forces on a cylinder have been judged already.
             let mut edge = task.edge;
             edge.material = None;
             pixels.add_stock(&recipe.pocket, self.workpiece);
-            let task = Task { target, limits, rule, edge, through: None, ..task };
-            outcomes[index].volume = pixels.run(&task, &silent.begin(Stage::Simulating, 1.0), |_| {})?.volume;
+            let task = Task {
+                target,
+                limits,
+                rule,
+                edge,
+                through: None,
+                ..task
+            };
+            outcomes[index].volume = pixels
+                .run(&task, &silent.begin(Stage::Simulating, 1.0), |_| {})?
+                .volume;
         }
         simulator.take_shape_from(pixels);
         Ok(outcomes)
     }
 
     fn smallest_radius(&self) -> f64 {
-        self.recipes.iter().map(|recipe| recipe.radius).fold(f64::MAX, f64::min)
+        self.recipes
+            .iter()
+            .map(|recipe| recipe.radius)
+            .fold(f64::MAX, f64::min)
     }
 
     fn bounds(&self) -> kurbo::Rect {
-        let bounds =
-            self.recipes.iter().map(|recipe| region::bounds(&recipe.drawn)).reduce(|all, more| all.union(more));
-        bounds.unwrap_or_default().inflate(self.largest_radius(), self.largest_radius())
+        let bounds = self
+            .recipes
+            .iter()
+            .map(|recipe| region::bounds(&recipe.drawn))
+            .reduce(|all, more| all.union(more));
+        bounds
+            .unwrap_or_default()
+            .inflate(self.largest_radius(), self.largest_radius())
     }
 
     fn largest_radius(&self) -> f64 {
-        self.recipes.iter().map(|recipe| recipe.radius).fold(0.0, f64::max)
+        self.recipes
+            .iter()
+            .map(|recipe| recipe.radius)
+            .fold(0.0, f64::max)
     }
 
     fn empty_stock(&self, look: Look) -> Result<Simulator, Error> {
         let smallest = self.smallest_radius();
-        Simulator::new(StockModel::Dexel, self.bounds(), self.workpiece, smallest, Some(look.pitch * smallest))
+        Simulator::new(
+            StockModel::Dexel,
+            self.bounds(),
+            self.workpiece,
+            smallest,
+            Some(look.pitch * smallest),
+        )
     }
 
     fn target(&self, index: usize) -> Target<'_> {
         let recipe = &self.recipes[index];
         let operation = recipe.operation;
         // The drilling of entries is the planner's choice, and must keep within the pocket that it serves.
-        let mut same_place =
-            (index..self.recipes.len()).take_while(|&later| self.recipes[later].operation.place == operation.place);
+        let mut same_place = (index..self.recipes.len())
+            .take_while(|&later| self.recipes[later].operation.place == operation.place);
         if let Some(served) = same_place
             .find(|&later| !matches!(self.recipes[later].goal, Goal::Drills(_)))
             .filter(|&later| later > index)
@@ -201,7 +298,10 @@ impl<'a> Check<'a> {
             let target = self.target(served);
             return Target {
                 reach: None,
-                model: target.model.map(|model| ModelTarget { roughing: None, ..model }),
+                model: target.model.map(|model| ModelTarget {
+                    roughing: None,
+                    ..model
+                }),
                 ..target
             };
         }
@@ -220,7 +320,10 @@ impl<'a> Check<'a> {
             holds: &self.holds[index],
             ..Target::ANYWHERE
         };
-        let own = self.surfaces.iter().find(|surface| Some(&surface.model) == operation.model.as_ref());
+        let own = self
+            .surfaces
+            .iter()
+            .find(|surface| Some(&surface.model) == operation.model.as_ref());
         match (&recipe.goal, own) {
             (Goal::Model(solid), Some(surface)) => {
                 let kept = |leave: f64| if operation.finishes() { 0.0 } else { leave };
@@ -235,12 +338,28 @@ impl<'a> Check<'a> {
                     leave_on_flats: kept(solid.leave_on_flats),
                     roughing,
                 };
-                let others = if self.surfaces.len() > 1 { target.others } else { &[] };
-                Target { model: Some(model), others, reach: None, ..target }
+                let others = if self.surfaces.len() > 1 {
+                    target.others
+                } else {
+                    &[]
+                };
+                Target {
+                    model: Some(model),
+                    others,
+                    reach: None,
+                    ..target
+                }
             }
             (Goal::Profile(profile), _) => match &profile.channel {
-                Some(channel) => Target { pocket: Some(channel), leave: 0.0, ..target },
-                None => Target { spared: Some(&profile.spared), ..target },
+                Some(channel) => Target {
+                    pocket: Some(channel),
+                    leave: 0.0,
+                    ..target
+                },
+                None => Target {
+                    spared: Some(&profile.spared),
+                    ..target
+                },
             },
             _ => target,
         }
@@ -268,14 +387,21 @@ impl<'a> Check<'a> {
                 may_cut_loose: false,
             }),
             limits: Limits {
-                engagement: recipe.holds_engagement().then(|| recipe.engagement.to_degrees() + ENGAGEMENT_SLACK),
-                steepest: if is_milled { operation.entry.ramp_angle } else { 90.0 } + 0.05,
+                engagement: recipe
+                    .holds_engagement()
+                    .then(|| recipe.engagement.to_degrees() + ENGAGEMENT_SLACK),
+                steepest: if is_milled {
+                    operation.entry.ramp_angle
+                } else {
+                    90.0
+                } + 0.05,
                 nominal_cut: true,
                 deep_slots: operation.path.allow_slotting,
                 ramp_removal: is_milled.then(|| recipe.removal_rate()),
                 removal: None,
                 // Slotting has its own rule: full depth, at a feed that keeps the load.
-                slot_depth: (recipe.is_slotted() || (recipe.has_shallow_slots() && !operation.path.allow_slotting))
+                slot_depth: (recipe.is_slotted()
+                    || (recipe.has_shallow_slots() && !operation.path.allow_slotting))
                     .then(|| recipe.slot_depth()),
                 off_stock: Some(NEAR_THE_STOCK * operation.tool.diameter),
             },
@@ -286,7 +412,12 @@ impl<'a> Check<'a> {
 
     /// Puts the findings in the draft's moves, scene and report.
     fn record(&self, mut simulator: Simulator, outcomes: &[Outcome], draft: &mut Draft) {
-        draft.overloads = simulator.peaks().iter().filter(|block| block.overloaded).copied().collect();
+        draft.overloads = simulator
+            .peaks()
+            .iter()
+            .filter(|block| block.overloaded)
+            .copied()
+            .collect();
         let mut peaks = simulator.peaks().iter().peekable();
         for (section, lines) in draft.toolpath.sections.iter_mut().zip(&draft.written.lines) {
             for (step, &end) in section.moves.iter_mut().zip(&lines[1..]) {
@@ -302,28 +433,52 @@ impl<'a> Check<'a> {
             .filter(|recipe| recipe.operation.model.is_none())
             .flat_map(|recipe| simulator.standing(&recipe.pocket, recipe.floor()))
             .collect();
-        self.surfaces.last().inspect(|surface| simulator.compare_with(surface, self.workpiece));
+        self.surfaces
+            .last()
+            .inspect(|surface| simulator.compare_with(surface, self.workpiece));
         draft.scene.strip_width = simulator.strip_width();
 
         let report = &mut draft.report;
         let (trace, remains) = simulator.finish(self.workpiece, report);
         draft.scene.trace = trace;
         draft.scene.remains = Some(remains);
-        report.count_wear(&self.wear_of_each_tool(outcomes), self.job.rates, self.economic_minutes(outcomes));
+        report.count_wear(
+            &self.wear_of_each_tool(outcomes),
+            self.job.rates,
+            self.economic_minutes(outcomes),
+        );
         for (index, outcome) in outcomes.iter().enumerate() {
-            report.note_rub(outcome, &self.job.operations[index].tool, &self.job.label(index));
-            report.note_bend(outcome, &self.job.operations[index].tool, &self.job.label(index));
+            report.note_rub(
+                outcome,
+                &self.job.operations[index].tool,
+                &self.job.label(index),
+            );
+            report.note_bend(
+                outcome,
+                &self.job.operations[index].tool,
+                &self.job.label(index),
+            );
             report.note_loose(outcome, self.workpiece, &self.job.label(index));
         }
         for (figures, &index) in report.operations.iter_mut().zip(&draft.cutting) {
             figures.least_stick_out_mm = Some(outcomes[index].stick_out);
-            figures.wear = self.job.operations[index].physics.taylor.map(|_| outcomes[index].wear);
+            figures.wear = self.job.operations[index]
+                .physics
+                .taylor
+                .map(|_| outcomes[index].wear);
         }
         // Only a pocket's volume is known exactly before it is cut.
         report.minimum_time_s = None;
         for ((recipe, outcome), &area) in self.recipes.iter().zip(outcomes).zip(&draft.areas) {
             let is_known = matches!(recipe.goal, Goal::Pocket);
-            report.count_minimum(if is_known { area } else { outcome.volume / recipe.level_depth() }, &recipe.feeds);
+            report.count_minimum(
+                if is_known {
+                    area
+                } else {
+                    outcome.volume / recipe.level_depth()
+                },
+                &recipe.feeds,
+            );
         }
     }
 
@@ -333,7 +488,12 @@ impl<'a> Check<'a> {
         for (operation, outcome) in self.job.operations.iter().zip(outcomes) {
             match wear.iter_mut().find(|(tool, _)| **tool == operation.tool) {
                 Some((_, sum)) => *sum += outcome.wear,
-                None => wear.extend(operation.physics.taylor.map(|_| (&operation.tool, outcome.wear))),
+                None => wear.extend(
+                    operation
+                        .physics
+                        .taylor
+                        .map(|_| (&operation.tool, outcome.wear)),
+                ),
             }
         }
         wear
@@ -342,7 +502,9 @@ impl<'a> Check<'a> {
     /// The time that the same work takes at the rate of least cost.
     fn economic_minutes(&self, outcomes: &[Outcome]) -> Option<f64> {
         let minutes = |(recipe, outcome): (&Recipe, &Outcome)| {
-            recipe.feeds.economic_minutes(outcome.volume, recipe.level_depth(), self.job.rates?)
+            recipe
+                .feeds
+                .economic_minutes(outcome.volume, recipe.level_depth(), self.job.rates?)
         };
         self.recipes.iter().zip(outcomes).map(minutes).sum()
     }

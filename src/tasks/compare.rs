@@ -47,27 +47,48 @@ impl Job {
     pub fn compare(&self) -> Result<Comparison, Error> {
         let by = |strategy: Strategy| {
             let mut job = self.clone().verify(true);
-            job.operations.iter_mut().for_each(|operation| operation.path.strategy = strategy);
+            job.operations
+                .iter_mut()
+                .for_each(|operation| operation.path.strategy = strategy);
             (strategy, strategy.name(), job)
         };
         let mut jobs: Vec<_> = Strategy::ALL.iter().copied().map(by).collect();
         let (.., adaptive) = by(Strategy::Adaptive);
-        jobs.extend(adaptive.variants().map(|(name, job)| (Strategy::Adaptive, name, job)));
-        let outcomes: Vec<_> = jobs.par_iter().map(|(strategy, name, job)| job.contender(*strategy, name)).collect();
+        jobs.extend(
+            adaptive
+                .variants()
+                .map(|(name, job)| (Strategy::Adaptive, name, job)),
+        );
+        let outcomes: Vec<_> = jobs
+            .par_iter()
+            .map(|(strategy, name, job)| job.contender(*strategy, name))
+            .collect();
         let mut contenders = outcomes.into_iter().collect::<Result<Vec<_>, _>>()?;
         let variants = contenders.split_off(Strategy::ALL.len());
-        Ok(Comparison { contenders, variants })
+        Ok(Comparison {
+            contenders,
+            variants,
+        })
     }
 
     /// This job with each setting that trades something for time, and that it lacks, by the setting's name.
     pub(super) fn variants(&self) -> impl Iterator<Item = (&'static str, Self)> {
         let lacks = |has: fn(&Operation) -> bool| !self.operations.iter().any(has);
         let with = |change: fn(Operation, bool) -> Operation| {
-            let operations = self.operations.iter().map(|operation| change(operation.clone(), true)).collect();
-            Self { operations, ..self.clone() }
+            let operations = self
+                .operations
+                .iter()
+                .map(|operation| change(operation.clone(), true))
+                .collect();
+            Self {
+                operations,
+                ..self.clone()
+            }
         };
-        let both_ways = lacks(|one| one.path.both_ways).then(|| ("both-ways", with(Operation::both_ways)));
-        let slots = lacks(|one| one.path.slot_clearing).then(|| ("slot-clearing", with(Operation::slot_clearing)));
+        let both_ways =
+            lacks(|one| one.path.both_ways).then(|| ("both-ways", with(Operation::both_ways)));
+        let slots = lacks(|one| one.path.slot_clearing)
+            .then(|| ("slot-clearing", with(Operation::slot_clearing)));
         both_ways.into_iter().chain(slots)
     }
 
@@ -78,16 +99,37 @@ impl Job {
             let feed = figures.feed;
             let block = |(from, step): (_, &crate::program::toolpath::Move)| {
                 let cuts = matches!(step.role, Role::Cut | Role::Return);
-                Block { feed: if cuts { Some(feed) } else { step.feed }, ..Block::of_move(from, step, 0) }
+                Block {
+                    feed: if cuts { Some(feed) } else { step.feed },
+                    ..Block::of_move(from, step, 0)
+                }
             };
-            time_s += Timing::new(&section.moves_from().map(block).collect::<Vec<_>>(), self.machine.motion(feed))
-                .total_seconds();
+            time_s += Timing::new(
+                &section.moves_from().map(block).collect::<Vec<_>>(),
+                self.machine.motion(feed),
+            )
+            .total_seconds();
         }
         let (report, scene) = (plan.report(), &plan.outcome.scene);
         // A shallow slot is wider than any other cut, but keeps the feed that holds its load.
-        let cuts = || plan.toolpath.moves().filter(|step| matches!(step.role, Role::Cut | Role::Return));
-        let widest = match plan.report().measured.as_ref().and_then(|measured| measured.slotted_pct) {
-            Some(_) => 1.0 - cuts().filter_map(|step| step.engagement).fold(0.0, f64::max).to_radians().cos(),
+        let cuts = || {
+            plan.toolpath
+                .moves()
+                .filter(|step| matches!(step.role, Role::Cut | Role::Return))
+        };
+        let widest = match plan
+            .report()
+            .measured
+            .as_ref()
+            .and_then(|measured| measured.slotted_pct)
+        {
+            Some(_) => {
+                1.0 - cuts()
+                    .filter_map(|step| step.engagement)
+                    .fold(0.0, f64::max)
+                    .to_radians()
+                    .cos()
+            }
             None => scene
                 .trace
                 .iter()
@@ -101,7 +143,10 @@ impl Job {
             time_s,
             peak_load: widest / (1.0 - scene.engagement.to_radians().cos()),
             equal_load_time_s: report.time_s,
-            peak_engagement_deg: report.measured.as_ref().map_or(0.0, |measured| measured.peak_engagement_deg),
+            peak_engagement_deg: report
+                .measured
+                .as_ref()
+                .map_or(0.0, |measured| measured.peak_engagement_deg),
             path_mm: report.path_mm,
             plan,
         })
@@ -111,8 +156,15 @@ impl Job {
 impl Comparison {
     /// The figures as rows of text, with a heading row.
     pub fn table(&self) -> Vec<[String; 6]> {
-        let heading =
-            ["strategy", "time", "peak load", "time at equal peak load", "peak engagement", "path"].map(str::to_owned);
+        let heading = [
+            "strategy",
+            "time",
+            "peak load",
+            "time at equal peak load",
+            "peak engagement",
+            "path",
+        ]
+        .map(str::to_owned);
         let row = |one: &Contender| {
             [
                 one.name.to_owned(),
@@ -123,6 +175,8 @@ impl Comparison {
                 format!("{:.0} mm", one.path_mm),
             ]
         };
-        std::iter::once(heading).chain(self.contenders.iter().chain(&self.variants).map(row)).collect()
+        std::iter::once(heading)
+            .chain(self.contenders.iter().chain(&self.variants).map(row))
+            .collect()
     }
 }

@@ -9,7 +9,10 @@ use crate::support::report::{Fault, FaultKind};
 pub(super) fn of_tool(program: &Program, index: usize, tool: &Tool, top: f64) -> Vec<Fault> {
     let share = program.share(index);
     let down = || {
-        program.blocks[share.clone()].iter().zip(&program.modes[share.clone()]).filter(|(block, _)| block.to[2] < top)
+        program.blocks[share.clone()]
+            .iter()
+            .zip(&program.modes[share.clone()])
+            .filter(|(block, _)| block.to[2] < top)
     };
     let fault = |kind, block: &Block, value: u32, limit: u32| Fault {
         kind,
@@ -20,13 +23,16 @@ pub(super) fn of_tool(program: &Program, index: usize, tool: &Tool, top: f64) ->
     };
     let mut faults = Vec::new();
     let is_left = tool.hand == Hand::Left;
-    if let Some((block, _)) = down().find(|(block, modes)| block.spinning && modes.reversed != is_left) {
+    if let Some((block, _)) =
+        down().find(|(block, modes)| block.spinning && modes.reversed != is_left)
+    {
         let [given, needed] = if is_left { [3, 4] } else { [4, 3] };
         faults.push(fault(FaultKind::SpindleReversed, block, given, needed));
     }
     if let Some(own) = tool.length_offset.or(program.tools[index].number)
-        && let Some((block, other)) =
-            down().find_map(|(block, modes)| Some((block, modes.length_offset.filter(|&given| given != own)?)))
+        && let Some((block, other)) = down().find_map(|(block, modes)| {
+            Some((block, modes.length_offset.filter(|&given| given != own)?))
+        })
     {
         faults.push(fault(FaultKind::LengthOffset, block, other, own));
     }
@@ -36,11 +42,23 @@ pub(super) fn of_tool(program: &Program, index: usize, tool: &Tool, top: f64) ->
 /// Code that cannot be read, and where the controller `needs_points`, a length without one.
 pub(super) fn of_text(program: &Program, needs_points: bool) -> Vec<Fault> {
     let fault = |kind, line: usize, value: f64| {
-        let next = program.blocks.partition_point(|block| block.line < line).min(program.blocks.len() - 1);
-        Fault { kind, line, position: program.blocks[next].to, value, limit: 0.0 }
+        let next = program
+            .blocks
+            .partition_point(|block| block.line < line)
+            .min(program.blocks.len() - 1);
+        Fault {
+            kind,
+            line,
+            position: program.blocks[next].to,
+            value,
+            limit: 0.0,
+        }
     };
-    let mut faults: Vec<Fault> =
-        program.inserted.iter().map(|&line| fault(FaultKind::InsertedCode, line, 1.0)).collect();
+    let mut faults: Vec<Fault> = program
+        .inserted
+        .iter()
+        .map(|&line| fault(FaultKind::InsertedCode, line, 1.0))
+        .collect();
     if needs_points && let Some((line, length)) = program.no_point {
         faults.push(fault(FaultKind::NoPoint, line, length));
     }
@@ -62,7 +80,11 @@ pub(super) fn dog_legs(block: &Block, motion: Motion) -> Vec<Block> {
             gone if gone < ways[axis].abs() - 1e-9 => block.from[axis] + gone.copysign(ways[axis]),
             _ => block.to[axis],
         });
-        let leg = Block { from: legs.last().map_or(block.from, |last| last.to), to, ..*block };
+        let leg = Block {
+            from: legs.last().map_or(block.from, |last| last.to),
+            to,
+            ..*block
+        };
         if leg.length() > 1e-9 {
             legs.push(leg);
         }

@@ -22,7 +22,11 @@ pub(super) fn split_off(operation: &mut Operation) -> Option<Operation> {
     }
     let stepdown = operation.levels.finish_stepdown.take()?;
     operation.path.finish = false;
-    let mut last = operation.clone().kind(OperationKind::Finish).stepdown(stepdown).stock_to_leave(0.0);
+    let mut last = operation
+        .clone()
+        .kind(OperationKind::Finish)
+        .stepdown(stepdown)
+        .stock_to_leave(0.0);
     last.levels.depth -= last.levels.floor_stock_to_leave.take().unwrap_or(0.0);
     last.drilling.predrill = None;
     last.entry.predrilled.clear();
@@ -44,14 +48,30 @@ pub(super) fn after(earlier: &[Operation], operation: Operation) -> Vec<Operatio
 
 /// The finishing of the pockets among the outlines of `operation`, and then a lap of each that a profile has cut.
 fn finish(earlier: &[Operation], mut operation: Operation) -> Vec<Operation> {
-    operation.levels.stepdown = operation.levels.finish_stepdown.or(operation.levels.stepdown);
-    let roughs = |other: &&Operation| matches!(other.kind, OperationKind::Pocket | OperationKind::Bore);
-    let is_as_deep = |other: &&Operation| floor(other) < floor(&operation) + operation.tool.diameter / 2.0;
-    let pocketed = Rings::of(earlier.iter().filter(roughs).filter(is_as_deep).map(|other| other.pocket.rings()));
-    let own = region::rings(operation.pocket.rings()).chain(operation.pocket.part.iter().flat_map(region::rings));
+    operation.levels.stepdown = operation
+        .levels
+        .finish_stepdown
+        .or(operation.levels.stepdown);
+    let roughs =
+        |other: &&Operation| matches!(other.kind, OperationKind::Pocket | OperationKind::Bore);
+    let is_as_deep =
+        |other: &&Operation| floor(other) < floor(&operation) + operation.tool.diameter / 2.0;
+    let pocketed = Rings::of(
+        earlier
+            .iter()
+            .filter(roughs)
+            .filter(is_as_deep)
+            .map(|other| other.pocket.rings()),
+    );
+    let own = region::rings(operation.pocket.rings())
+        .chain(operation.pocket.part.iter().flat_map(region::rings));
     let mut waiting: Vec<&LineString> = own.filter(|ring| !pocketed.has(ring)).collect();
     let mut laps = Vec::new();
-    for profile in earlier.iter().rev().filter(|other| other.kind == OperationKind::Profile) {
+    for profile in earlier
+        .iter()
+        .rev()
+        .filter(|other| other.kind == OperationKind::Profile)
+    {
         let (cut, shared) = (Rings::of([followed(profile)]), std::mem::take(&mut waiting));
         let (shared, rest): (Vec<_>, Vec<_>) = shared.into_iter().partition(|ring| cut.has(ring));
         waiting = rest;
@@ -63,14 +83,23 @@ fn finish(earlier: &[Operation], mut operation: Operation) -> Vec<Operation> {
         // The rest of a part's drawing is holes, and pockets of other depths.
         let uncut: MultiPolygon = waiting.into_iter().flat_map(region::filled).collect();
         let uncut = Rings::of(operation.pocket.part.is_none().then_some(&uncut));
-        let is_wanted = |pocket: &&Polygon| pocketed.has(pocket.exterior()) || uncut.has(pocket.exterior());
-        let pockets: MultiPolygon = operation.pocket.rings().iter().filter(is_wanted).cloned().collect();
+        let is_wanted =
+            |pocket: &&Polygon| pocketed.has(pocket.exterior()) || uncut.has(pocket.exterior());
+        let pockets: MultiPolygon = operation
+            .pocket
+            .rings()
+            .iter()
+            .filter(is_wanted)
+            .cloned()
+            .collect();
         if pockets.0.is_empty() || operation.blank.outside {
             return laps;
         }
         operation.pocket = Outlines::new(pockets);
     }
-    let roughing = earlier.iter().rfind(|other| left_by(other) > 0.0 && other.kind != OperationKind::Profile);
+    let roughing = earlier
+        .iter()
+        .rfind(|other| left_by(other) > 0.0 && other.kind != OperationKind::Profile);
     if let Some(roughing) = roughing
         && operation.path.stock_to_leave == 0.0
     {
@@ -88,10 +117,19 @@ fn lap(finish: &Operation, profile: &Operation, outlines: &[&LineString]) -> Ope
     lap.blank.outside = profile.blank.outside;
     lap.blank.previous_tool = None;
     lap.levels.floor_stock_to_leave = None;
-    lap.profiling.only = Some(outlines.iter().flat_map(|ring| region::filled(ring)).collect());
-    lap.profiling.channel_width =
-        profile.profiling.channel_width.filter(|&width| width >= NARROWEST_CHANNEL * lap.tool.diameter);
-    lap.path.stock_to_leave = left_by(profile).max(SPRING).min(MOST_ALLOWANCE * stepover(&lap));
+    lap.profiling.only = Some(
+        outlines
+            .iter()
+            .flat_map(|ring| region::filled(ring))
+            .collect(),
+    );
+    lap.profiling.channel_width = profile
+        .profiling
+        .channel_width
+        .filter(|&width| width >= NARROWEST_CHANNEL * lap.tool.diameter);
+    lap.path.stock_to_leave = left_by(profile)
+        .max(SPRING)
+        .min(MOST_ALLOWANCE * stepover(&lap));
     lap
 }
 
@@ -114,7 +152,11 @@ fn second_profile(earlier: &[Operation], mut operation: Operation) -> Operation 
 
 /// The outlines that a profile goes along.
 fn followed(profile: &Operation) -> &MultiPolygon {
-    profile.pocket.part.as_ref().unwrap_or(profile.pocket.rings())
+    profile
+        .pocket
+        .part
+        .as_ref()
+        .unwrap_or(profile.pocket.rings())
 }
 
 fn is_outside(profile: &Operation) -> bool {
@@ -127,17 +169,23 @@ struct Rings<'a>(RTree<GeomWithData<[f64; 4], &'a LineString>>);
 impl<'a> Rings<'a> {
     fn of(regions: impl IntoIterator<Item = &'a MultiPolygon>) -> Self {
         let rings = regions.into_iter().flat_map(region::rings);
-        Self(RTree::bulk_load(rings.map(|ring| GeomWithData::new(corners(ring), ring)).collect()))
+        Self(RTree::bulk_load(
+            rings
+                .map(|ring| GeomWithData::new(corners(ring), ring))
+                .collect(),
+        ))
     }
 
     fn has(&self, ring: &LineString) -> bool {
         let own = region::filled(ring);
-        self.0.locate_within_distance(corners(ring), SAME_OUTLINE * SAME_OUTLINE).any(|other| {
-            let other = region::filled(other.data);
-            let apart =
-                region::difference(&other, &own).unsigned_area() + region::difference(&own, &other).unsigned_area();
-            apart < SAME_OUTLINE * region::perimeter(&own)
-        })
+        self.0
+            .locate_within_distance(corners(ring), SAME_OUTLINE * SAME_OUTLINE)
+            .any(|other| {
+                let other = region::filled(other.data);
+                let apart = region::difference(&other, &own).unsigned_area()
+                    + region::difference(&own, &other).unsigned_area();
+                apart < SAME_OUTLINE * region::perimeter(&own)
+            })
     }
 }
 
@@ -148,7 +196,11 @@ fn corners(ring: &LineString) -> [f64; 4] {
 
 /// What `operation` leaves on its walls, mm.
 fn left_by(operation: &Operation) -> f64 {
-    if operation.finishes() { 0.0 } else { operation.path.stock_to_leave }
+    if operation.finishes() {
+        0.0
+    } else {
+        operation.path.stock_to_leave
+    }
 }
 
 fn floor(operation: &Operation) -> f64 {
@@ -158,5 +210,9 @@ fn floor(operation: &Operation) -> f64 {
 /// An engagement that is out of range is refused later.
 fn stepover(operation: &Operation) -> f64 {
     let radius = operation.tool.diameter / 2.0;
-    operation.cut.engagement.radians(2.0 * radius).map_or(radius, |angle| radius * (1.0 - angle.cos()))
+    operation
+        .cut
+        .engagement
+        .radians(2.0 * radius)
+        .map_or(radius, |angle| radius * (1.0 - angle.cos()))
 }

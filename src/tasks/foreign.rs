@@ -14,7 +14,8 @@ use crate::program::gcode::{self, Assumed, Controller, Doubt, Program};
 use crate::setup::{Hand, Motion, Tool, ToolType, Workpiece};
 use crate::simulator::simulation::{Scene, Simulation};
 use crate::simulator::{
-    self, Attention, Limits, ModelTarget, Outcome, Reading, Simulator, StockModel, Target, Task, Through,
+    self, Attention, Limits, ModelTarget, Outcome, Reading, Simulator, StockModel, Target, Task,
+    Through,
 };
 use crate::support::error::Error;
 use crate::support::limits::{self, check_range};
@@ -54,33 +55,72 @@ pub(super) struct Foreign<'a> {
 impl<'a> Foreign<'a> {
     pub fn new(verifier: &'a Verifier, text: &[u8]) -> Result<Self, Error> {
         verifier.check()?;
-        let Placed { workpiece, pocket, part, top } = verifier.placed()?;
-        let mut program = gcode::read(text, Assumed { top: workpiece.top, units: verifier.program_units })?;
+        let Placed {
+            workpiece,
+            pocket,
+            part,
+            top,
+        } = verifier.placed()?;
+        let mut program = gcode::read(
+            text,
+            Assumed {
+                top: workpiece.top,
+                units: verifier.program_units,
+            },
+        )?;
         if let Some((file, setting)) = &verifier.unitless
             && program.modes.iter().any(|modes| modes.inches)
         {
             return Err(Error::no_unit(file, setting, "the program is in inches"));
         }
         if program.blocks.is_empty() {
-            return Err(Error::Program { line: 1, problem: "the program has no moves".to_owned() });
+            return Err(Error::Program {
+                line: 1,
+                problem: "the program has no moves".to_owned(),
+            });
         }
         let mut warnings = verifier.notes.clone();
         warnings.extend(part.as_ref().and_then(|part| part.model.warning()));
         let tools = verifier.tools.resolve(&program, &mut warnings)?;
         let stint = |((tool, cut), used): (_, &gcode::ToolUse)| verifier.stint(tool, cut, used.rpm);
-        let stints: Vec<Stint> = tools.into_iter().zip(&program.tools).map(stint).collect::<Result<_, _>>()?;
-        program.compensate(&stints.iter().map(|stint| stint.edge.radius).collect::<Vec<_>>())?;
-        Ok(Self { verifier, program, stints, workpiece, pocket, part, top, warnings })
+        let stints: Vec<Stint> = tools
+            .into_iter()
+            .zip(&program.tools)
+            .map(stint)
+            .collect::<Result<_, _>>()?;
+        program.compensate(
+            &stints
+                .iter()
+                .map(|stint| stint.edge.radius)
+                .collect::<Vec<_>>(),
+        )?;
+        Ok(Self {
+            verifier,
+            program,
+            stints,
+            workpiece,
+            pocket,
+            part,
+            top,
+            warnings,
+        })
     }
 
     /// Those that a cut comes after.
     pub fn doubts(&self) -> impl Iterator<Item = &Doubt> {
         let last = self.program.last_line_below(self.workpiece.top);
-        self.program.doubts.iter().filter(move |doubt| doubt.line <= last)
+        self.program
+            .doubts
+            .iter()
+            .filter(move |doubt| doubt.line <= last)
     }
 
     pub fn motion(&self) -> Motion {
-        let feeds = self.stints.iter().filter_map(|stint| stint.rule).map(|rule| rule.nominal);
+        let feeds = self
+            .stints
+            .iter()
+            .filter_map(|stint| stint.rule)
+            .map(|rule| rule.nominal);
         self.verifier.machine.motion(feeds.fold(0.0, f64::max))
     }
 
@@ -96,17 +136,27 @@ impl<'a> Foreign<'a> {
         let stock = self.stock()?;
         let mut simulator = self.simulator(&stock, dexel_pitch)?;
         simulator.add_stock(&stock, &self.workpiece);
-        let progress = self.verifier.monitor.begin(Stage::Simulating, report.path_mm);
+        let progress = self
+            .verifier
+            .monitor
+            .begin(Stage::Simulating, report.path_mm);
         let mut tallies = Vec::new();
         for index in 0..self.stints.len() {
             let (first, before) = (self.program.share(index).start, simulator.removed_area());
-            let outcome =
-                simulator.run(&self.task(index), &progress, |reading| observe(first + reading.block, reading))?;
+            let outcome = simulator.run(&self.task(index), &progress, |reading| {
+                observe(first + reading.block, reading)
+            })?;
             tallies.push((outcome, simulator.removed_area() - before));
         }
-        self.part.iter().for_each(|part| simulator.compare_with(part, &self.workpiece));
+        self.part
+            .iter()
+            .for_each(|part| simulator.compare_with(part, &self.workpiece));
 
-        let left = self.pocket.as_ref().zip(self.floor()).map(|(pocket, floor)| simulator.standing(pocket, floor));
+        let left = self
+            .pocket
+            .as_ref()
+            .zip(self.floor())
+            .map(|(pocket, floor)| simulator.standing(pocket, floor));
         let strip_width = simulator.strip_width();
         let (trace, remains) = simulator.finish(&self.workpiece, &mut report);
         self.sum_up(&tallies, &mut report);
@@ -114,14 +164,26 @@ impl<'a> Foreign<'a> {
         faults.extend(self.controller_faults(&stock, &faults)?);
         report.faults = simulator::ranked(faults);
         let first_used = |(index, stint): (usize, &Stint)| {
-            Some((self.program.blocks[self.program.share(index)].first()?.line, stint.tool.clone()))
+            Some((
+                self.program.blocks[self.program.share(index)].first()?.line,
+                stint.tool.clone(),
+            ))
         };
-        let engagement = self.stints.iter().filter_map(|stint| stint.engagement).reduce(f64::max);
+        let engagement = self
+            .stints
+            .iter()
+            .filter_map(|stint| stint.engagement)
+            .reduce(f64::max);
         let scene = Scene {
             pockets: self.pocket.iter().cloned().collect(),
             floors: self.pocket.as_ref().and(self.floor()).into_iter().collect(),
             part: self.part.as_ref().map(|part| part.model.clone()),
-            tools: self.stints.iter().enumerate().filter_map(first_used).collect(),
+            tools: self
+                .stints
+                .iter()
+                .enumerate()
+                .filter_map(first_used)
+                .collect(),
             notes: self.verifier.notes.len(),
             stock: vec![stock],
             left: left.unwrap_or_default(),
@@ -136,15 +198,28 @@ impl<'a> Foreign<'a> {
             }),
             ..Scene::of(&self.workpiece)
         };
-        Ok(Simulation { report, gcode: String::new(), scene })
+        Ok(Simulation {
+            report,
+            gcode: String::new(),
+            scene,
+        })
     }
 
     /// Those that come of how the controller takes the program, beside the `known` ones of its path.
-    fn controller_faults(&self, stock: &MultiPolygon, known: &[Fault]) -> Result<Vec<Fault>, Error> {
+    fn controller_faults(
+        &self,
+        stock: &MultiPolygon,
+        known: &[Fault],
+    ) -> Result<Vec<Fault>, Error> {
         let is_fanuc = self.verifier.controller == Some(Controller::Fanuc);
         let mut faults = controller_faults::of_text(&self.program, is_fanuc);
         for (index, stint) in self.stints.iter().enumerate() {
-            faults.extend(controller_faults::of_tool(&self.program, index, &stint.tool, self.workpiece.top));
+            faults.extend(controller_faults::of_tool(
+                &self.program,
+                index,
+                &stint.tool,
+                self.workpiece.top,
+            ));
         }
         if is_fanuc {
             let is_new = |fault: &Fault| known.iter().all(|other| other.line != fault.line);
@@ -155,11 +230,26 @@ impl<'a> Foreign<'a> {
 
     /// Runs the program again if any of its rapids could hit by going crooked.
     fn dog_leg_faults(&self, stock: &MultiPolygon) -> Result<Vec<Fault>, Error> {
-        let ceiling =
-            self.workpiece.fixtures.iter().map(|fixture| fixture.ceiling()).fold(self.workpiece.top, f64::max);
-        let legs = |block: &Block| if block.lowest() < ceiling { dog_legs(block, self.motion()) } else { vec![*block] };
-        let crooked: BTreeSet<usize> =
-            self.program.blocks.iter().filter(|block| legs(block).len() > 1).map(|block| block.line).collect();
+        let ceiling = self
+            .workpiece
+            .fixtures
+            .iter()
+            .map(|fixture| fixture.ceiling())
+            .fold(self.workpiece.top, f64::max);
+        let legs = |block: &Block| {
+            if block.lowest() < ceiling {
+                dog_legs(block, self.motion())
+            } else {
+                vec![*block]
+            }
+        };
+        let crooked: BTreeSet<usize> = self
+            .program
+            .blocks
+            .iter()
+            .filter(|block| legs(block).len() > 1)
+            .map(|block| block.line)
+            .collect();
         if crooked.is_empty() {
             return Ok(Vec::new());
         }
@@ -169,41 +259,90 @@ impl<'a> Foreign<'a> {
         for index in 0..self.stints.len() {
             let task = self.task(index);
             let blocks: Vec<Block> = task.blocks.iter().flat_map(legs).collect();
-            let attend =
-                |block: &Block| if crooked.contains(&block.line) { Attention::Measure } else { Attention::Skim };
+            let attend = |block: &Block| {
+                if crooked.contains(&block.line) {
+                    Attention::Measure
+                } else {
+                    Attention::Skim
+                }
+            };
             let attention: Vec<Attention> = blocks.iter().map(attend).collect();
-            let target = Target { reach: None, ..task.target };
-            let task = Task { blocks: &blocks, attention: &attention, target, through: None, ..task };
+            let target = Target {
+                reach: None,
+                ..task.target
+            };
+            let task = Task {
+                blocks: &blocks,
+                attention: &attention,
+                target,
+                through: None,
+                ..task
+            };
             simulator.run(&task, &silent.begin(Stage::Simulating, 1.0), |_| {})?;
         }
         let hits = |fault: &&Fault| {
-            crooked.contains(&fault.line) && (fault.kind.is_a_crash() || fault.kind == FaultKind::Gouge)
+            crooked.contains(&fault.line)
+                && (fault.kind.is_a_crash() || fault.kind == FaultKind::Gouge)
         };
         Ok(simulator
             .faults()
             .iter()
             .filter(hits)
-            .map(|fault| Fault { kind: FaultKind::DogLeg, ..fault.clone() })
+            .map(|fault| Fault {
+                kind: FaultKind::DogLeg,
+                ..fault.clone()
+            })
             .collect())
     }
 
     /// The report with the figures that need no stock.
     fn count(&self) -> Result<Report, Error> {
-        let mut report = Report { warnings: self.warnings.clone(), ..Report::default() };
-        let passed_over = |doubt: &Doubt| format!("line {}: {} is taken to change nothing", doubt.line, doubt.what);
+        let mut report = Report {
+            warnings: self.warnings.clone(),
+            ..Report::default()
+        };
+        let passed_over = |doubt: &Doubt| {
+            format!(
+                "line {}: {} is taken to change nothing",
+                doubt.line, doubt.what
+            )
+        };
         report.warnings.extend(self.doubts().map(passed_over));
         report.count_blocks(&self.program.blocks, self.motion(), self.workpiece.top);
-        report.extents.map_or(Ok(()), |extents| self.verifier.machine.check_travel(extents))?;
-        report.blocks = self.program.blocks.chunk_by(|a, b| a.line == b.line).count();
-        let diameters = self.travels().iter().map(|(radius, length)| length / radius / 2.0).sum();
-        limits::check_limit("the path's length over the tool's diameter", diameters, limits::PATH_OVER_TOOL)?;
+        report.extents.map_or(Ok(()), |extents| {
+            self.verifier.machine.check_travel(extents)
+        })?;
+        report.blocks = self
+            .program
+            .blocks
+            .chunk_by(|a, b| a.line == b.line)
+            .count();
+        let diameters = self
+            .travels()
+            .iter()
+            .map(|(radius, length)| length / radius / 2.0)
+            .sum();
+        limits::check_limit(
+            "the path's length over the tool's diameter",
+            diameters,
+            limits::PATH_OVER_TOOL,
+        )?;
         Ok(report)
     }
 
     /// The radius and the length of path of each stint.
     fn travels(&self) -> Vec<(f64, f64)> {
-        let length = |index: usize| self.program.blocks[self.program.share(index)].iter().map(Block::length).sum();
-        self.stints.iter().enumerate().map(|(index, stint)| (stint.edge.radius, length(index))).collect()
+        let length = |index: usize| {
+            self.program.blocks[self.program.share(index)]
+                .iter()
+                .map(Block::length)
+                .sum()
+        };
+        self.stints
+            .iter()
+            .enumerate()
+            .map(|(index, stint)| (stint.edge.radius, length(index)))
+            .collect()
     }
 
     /// The ground to be simulated.
@@ -211,32 +350,58 @@ impl<'a> Foreign<'a> {
         let extent = self.workpiece.extent.as_ref();
         let Some(pocket) = &self.pocket else {
             let problem = "must be given, or else a stock, a pocket or a part-model";
-            return extent.cloned().ok_or_else(|| Error::parameter("stock-box", problem));
+            return extent
+                .cloned()
+                .ok_or_else(|| Error::parameter("stock-box", problem));
         };
         let outline = extent.filter(|_| self.verifier.stock.is_some() && !self.verifier.outside);
-        Ok(outline.cloned().or_else(|| self.workpiece.blank(pocket)).unwrap_or_else(|| pocket.clone()))
+        Ok(outline
+            .cloned()
+            .or_else(|| self.workpiece.blank(pocket))
+            .unwrap_or_else(|| pocket.clone()))
     }
 
-    fn simulator(&self, stock: &MultiPolygon, dexel_pitch: Option<f64>) -> Result<Simulator, Error> {
-        let suits_dexels = self.workpiece.mesh.is_none() && self.stints.iter().all(|stint| stint.edge.nose.is_flat());
+    fn simulator(
+        &self,
+        stock: &MultiPolygon,
+        dexel_pitch: Option<f64>,
+    ) -> Result<Simulator, Error> {
+        let suits_dexels = self.workpiece.mesh.is_none()
+            && self.stints.iter().all(|stint| stint.edge.nose.is_flat());
         let model = match self.verifier.model {
             Some(StockModel::Dexel) if !suits_dexels => {
-                return Err(Error::parameter("model", "dexels serve only flat end mills, on a stock with a flat top"));
+                return Err(Error::parameter(
+                    "model",
+                    "dexels serve only flat end mills, on a stock with a flat top",
+                ));
             }
             Some(model) => model,
             None if suits_dexels && self.pocket.is_some() => StockModel::Dexel,
             None => StockModel::Pixel,
         };
         let (bounds, travels) = (region::bounds(stock), self.travels());
-        let smallest = travels.iter().map(|&(radius, _)| radius).fold(f64::MAX, f64::min);
-        let largest = travels.iter().map(|&(radius, _)| radius).fold(0.0, f64::max);
+        let smallest = travels
+            .iter()
+            .map(|&(radius, _)| radius)
+            .fold(f64::MAX, f64::min);
+        let largest = travels
+            .iter()
+            .map(|&(radius, _)| radius)
+            .fold(0.0, f64::max);
         let (bounds, pitch) = match model {
-            StockModel::Dexel => {
-                (bounds.inflate(largest - smallest, largest - smallest), dexel_pitch.map(|pitch| pitch * smallest))
-            }
+            StockModel::Dexel => (
+                bounds.inflate(largest - smallest, largest - smallest),
+                dexel_pitch.map(|pitch| pitch * smallest),
+            ),
             StockModel::Pixel => (bounds, Some(Simulator::pixel_pitch(bounds, &travels))),
         };
-        Simulator::new(model, bounds, &self.workpiece, smallest, self.verifier.resolution.or(pitch))
+        Simulator::new(
+            model,
+            bounds,
+            &self.workpiece,
+            smallest,
+            self.verifier.resolution.or(pitch),
+        )
     }
 
     fn floor(&self) -> Option<f64> {
@@ -245,14 +410,22 @@ impl<'a> Foreign<'a> {
 
     fn task(&self, index: usize) -> Task<'_> {
         let (verifier, stint) = (self.verifier, &self.stints[index]);
-        let mills = self.stints.iter().filter(|stint| stint.tool.tool_type == ToolType::EndMill);
+        let mills = self
+            .stints
+            .iter()
+            .filter(|stint| stint.tool.tool_type == ToolType::EndMill);
         let finest = mills.map(|stint| stint.edge.radius).reduce(f64::min);
         let leave = verifier.stock_to_leave;
         let is_last = index + 1 == self.stints.len();
         let blocks = &self.program.blocks[self.program.share(index)];
-        let goes_through =
-            |&bottom: &f64| !self.workpiece.held_below && blocks.iter().any(|block| block.to[2] <= bottom + 1e-3);
-        let through = |bottom| Through { bottom, may_set_free: true, may_cut_loose: true };
+        let goes_through = |&bottom: &f64| {
+            !self.workpiece.held_below && blocks.iter().any(|block| block.to[2] <= bottom + 1e-3)
+        };
+        let through = |bottom| Through {
+            bottom,
+            may_set_free: true,
+            may_cut_loose: true,
+        };
         Task {
             blocks,
             roles: &[],
@@ -274,22 +447,32 @@ impl<'a> Foreign<'a> {
                 }),
                 leave,
                 floor: self.floor().unwrap_or(f64::NEG_INFINITY),
-                reach: finest.filter(|_| is_last && verifier.depth.is_some()).map(|radius| EASY_REACH * radius),
+                reach: finest
+                    .filter(|_| is_last && verifier.depth.is_some())
+                    .map(|radius| EASY_REACH * radius),
                 ..Target::ANYWHERE
             },
             through: self.workpiece.bottom.filter(goes_through).map(through),
             limits: Limits {
                 nominal_cut: stint.is_limited,
                 deep_slots: false,
-                engagement: stint.engagement.map(|engagement| engagement + ENGAGEMENT_SLACK),
-                steepest: verifier.ramp_angle.filter(|_| stint.tool.tool_type != ToolType::Drill).unwrap_or(90.0)
+                engagement: stint
+                    .engagement
+                    .map(|engagement| engagement + ENGAGEMENT_SLACK),
+                steepest: verifier
+                    .ramp_angle
+                    .filter(|_| stint.tool.tool_type != ToolType::Drill)
+                    .unwrap_or(90.0)
                     + 0.05,
                 ramp_removal: None,
                 removal: None,
                 slot_depth: None,
                 off_stock: None,
             },
-            unit: if self.program.modes[self.program.share(index)].iter().any(|modes| modes.inches) {
+            unit: if self.program.modes[self.program.share(index)]
+                .iter()
+                .any(|modes| modes.inches)
+            {
                 0.00254
             } else {
                 0.001
@@ -301,13 +484,21 @@ impl<'a> Foreign<'a> {
 
     /// Adds what follows from each stint's outcome and the area that it cleared.
     fn sum_up(&self, tallies: &[(Outcome, f64)], report: &mut Report) {
-        let Verifier { depth, rates, taylor, .. } = *self.verifier;
+        let Verifier {
+            depth,
+            rates,
+            taylor,
+            ..
+        } = *self.verifier;
         let mut economic = Some(0.0);
         let mut wear: Vec<(&Tool, f64)> = Vec::new();
         for (stint, (outcome, area)) in self.stints.iter().zip(tallies) {
             let by_width = depth.map_or(*area, |depth| area.max(outcome.volume / depth));
             stint.rule.inspect(|rule| {
-                report.count_minimum(rule.depth.map_or(by_width, |depth| outcome.volume / depth), rule)
+                report.count_minimum(
+                    rule.depth.map_or(by_width, |depth| outcome.volume / depth),
+                    rule,
+                )
             });
             let mean_depth = depth.unwrap_or(f64::MAX).min(outcome.volume / area);
             let own = stint
@@ -322,17 +513,28 @@ impl<'a> Foreign<'a> {
             report.note_rub(outcome, &stint.tool, "");
             report.note_bend(outcome, &stint.tool, "");
             report.note_loose(outcome, &self.workpiece, "");
-            let nominal = stint.rule.and_then(|rule| Some((rule, rule.depth.or(depth)?)));
-            report.warnings.extend(nominal.and_then(|(rule, depth)| rule.warning_of_straight_flutes(depth)));
+            let nominal = stint
+                .rule
+                .and_then(|rule| Some((rule, rule.depth.or(depth)?)));
+            report
+                .warnings
+                .extend(nominal.and_then(|(rule, depth)| rule.warning_of_straight_flutes(depth)));
         }
         report.count_wear(&wear, rates, economic);
 
-        let goes_by_width =
-            |stint: &Stint| stint.edge.nose.is_rounded() && stint.rule.is_some_and(|rule| rule.depth.is_none());
-        if self.stints.iter().any(goes_by_width) && report.faults.iter().any(|fault| fault.kind == FaultKind::Load) {
-            report
-                .warnings
-                .push("by width alone, a rounded end's low ridges count as whole cuts; give a stepdown".into());
+        let goes_by_width = |stint: &Stint| {
+            stint.edge.nose.is_rounded() && stint.rule.is_some_and(|rule| rule.depth.is_none())
+        };
+        if self.stints.iter().any(goes_by_width)
+            && report
+                .faults
+                .iter()
+                .any(|fault| fault.kind == FaultKind::Load)
+        {
+            report.warnings.push(
+                "by width alone, a rounded end's low ridges count as whole cuts; give a stepdown"
+                    .into(),
+            );
         }
     }
 }
@@ -349,20 +551,37 @@ impl Verifier {
     fn check(&self) -> Result<(), Error> {
         self.tools.main.as_ref().map_or(Ok(()), Tool::check)?;
         self.machine.check()?;
-        self.depth.map_or(Ok(()), |depth| check_range("depth", depth, 0.005, 2000.0, "mm"))?;
+        self.depth.map_or(Ok(()), |depth| {
+            check_range("depth", depth, 0.005, 2000.0, "mm")
+        })?;
         check_range("top", self.top.unwrap_or(0.0), -1e4, 1e4, "mm")?;
         check_range("stock-to-leave", self.stock_to_leave, 0.0, 100.0, "mm")?;
-        check_range("ramp-angle", self.ramp_angle.unwrap_or(90.0), 0.1, 90.0, "degrees")?;
-        if self.material.is_none() { self.machine.check_needs_no_material() } else { Ok(()) }
+        check_range(
+            "ramp-angle",
+            self.ramp_angle.unwrap_or(90.0),
+            0.1,
+            90.0,
+            "degrees",
+        )?;
+        if self.material.is_none() {
+            self.machine.check_needs_no_material()
+        } else {
+            Ok(())
+        }
     }
 
     fn stint(&self, tool: Tool, cut: NominalCut, rpm: Option<f64>) -> Result<Stint, Error> {
-        cut.feed.map_or(Ok(()), |feed| check_range("feed", feed, 1.0, 1e6, "mm/min"))?;
-        cut.depth.map_or(Ok(()), |depth| check_range("stepdown", depth, 0.005, 2000.0, "mm"))?;
+        cut.feed
+            .map_or(Ok(()), |feed| check_range("feed", feed, 1.0, 1e6, "mm/min"))?;
+        cut.depth.map_or(Ok(()), |depth| {
+            check_range("stepdown", depth, 0.005, 2000.0, "mm")
+        })?;
         let engagement = cut.engagement.unwrap_or_default().radians(tool.diameter)?;
         let edge = Edge::new(
             &tool,
-            cut.rpm.or(rpm).filter(|&rpm| rpm != 0.0 || cut.rpm.is_some()),
+            cut.rpm
+                .or(rpm)
+                .filter(|&rpm| rpm != 0.0 || cut.rpm.is_some()),
             self.material,
             self.taylor,
         )?;
@@ -370,9 +589,14 @@ impl Verifier {
         if is_mill {
             edge.check_limits_of(&self.machine)?;
         }
-        let rule =
-            cut.feed.filter(|_| is_mill).map(|feed| FeedRule::new(edge, &self.machine, feed, engagement, cut.max_chip));
-        let rule = rule.transpose()?.map(|rule| FeedRule { depth: cut.depth, ..rule });
+        let rule = cut
+            .feed
+            .filter(|_| is_mill)
+            .map(|feed| FeedRule::new(edge, &self.machine, feed, engagement, cut.max_chip));
+        let rule = rule.transpose()?.map(|rule| FeedRule {
+            depth: cut.depth,
+            ..rule
+        });
         let is_judged = is_mill && cut.engagement.is_some();
         Ok(Stint {
             tool,
@@ -384,14 +608,22 @@ impl Verifier {
     }
 
     fn placed(&self) -> Result<Placed, Error> {
-        let (mut setup, mut pocket, mut stock) = (self.setup.clone(), self.pocket.clone(), self.stock.clone());
+        let (mut setup, mut pocket, mut stock) =
+            (self.setup.clone(), self.pocket.clone(), self.stock.clone());
         let (mut part, mut top) = (self.part_model.clone(), self.top);
         if pocket.is_none() || setup.stock.is_some() {
             setup.stock_models(&Vec::from_iter(&part), stock.as_ref(), top)?;
         }
-        let footprint = part.as_ref().map(|model| Outlines::new(region::rectangle(model.footprint())));
-        if let Some(shift) = setup.move_to_origin(self.stock.iter(), self.pocket.iter().chain(&footprint))? {
-            stock.iter_mut().chain(&mut pocket).for_each(|outlines| outlines.shift((shift[0], shift[1]).into()));
+        let footprint = part
+            .as_ref()
+            .map(|model| Outlines::new(region::rectangle(model.footprint())));
+        if let Some(shift) =
+            setup.move_to_origin(self.stock.iter(), self.pocket.iter().chain(&footprint))?
+        {
+            stock
+                .iter_mut()
+                .chain(&mut pocket)
+                .for_each(|outlines| outlines.shift((shift[0], shift[1]).into()));
             top = setup.moved_top(top);
             part = part.map(|model| model.moved(shift));
         }
@@ -404,6 +636,11 @@ impl Verifier {
             let largest = self.tools.main.as_ref().map_or(20.0, Tool::diameter);
             *boss = round_boss(boss, workpiece.extent.as_ref(), ROOM_OUTSIDE * largest)?;
         }
-        Ok(Placed { top: top.unwrap_or(workpiece.top), workpiece, pocket, part: part.as_ref().map(Surface::new) })
+        Ok(Placed {
+            top: top.unwrap_or(workpiece.top),
+            workpiece,
+            pocket,
+            part: part.as_ref().map(Surface::new),
+        })
     }
 }

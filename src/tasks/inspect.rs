@@ -69,21 +69,35 @@ impl Model {
             let flats: Vec<FlatFigures> = flats
                 .iter()
                 .rev()
-                .map(|flat| FlatFigures { z: flat.z, area_mm2: flat.region.unsigned_area() })
+                .map(|flat| FlatFigures {
+                    z: flat.z,
+                    area_mm2: flat.region.unsigned_area(),
+                })
                 .collect();
-            let evenly = (0..HEIGHTS)
-                .map(|level| self.bottom() + (self.top() - self.bottom()) * (level as f64 + 0.5) / HEIGHTS as f64);
-            let heights: Vec<f64> = flats.iter().take(HEIGHTS).map(|flat| flat.z + FLATNESS).chain(evenly).collect();
+            let evenly = (0..HEIGHTS).map(|level| {
+                self.bottom() + (self.top() - self.bottom()) * (level as f64 + 0.5) / HEIGHTS as f64
+            });
+            let heights: Vec<f64> = flats
+                .iter()
+                .take(HEIGHTS)
+                .map(|flat| flat.z + FLATNESS)
+                .chain(evenly)
+                .collect();
             let most = self.footprint().size().max_side() / 2.0;
-            let radii: Vec<_> = heights.par_iter().map(|&z| inside_radius(&shadows.above(z), most)).collect();
-            let hidden_mm3 = simulator::hidden(self, self.bottom()).map_or(0.0, |hidden| hidden.volume);
+            let radii: Vec<_> = heights
+                .par_iter()
+                .map(|&z| inside_radius(&shadows.above(z), most))
+                .collect();
+            let hidden_mm3 =
+                simulator::hidden(self, self.bottom()).map_or(0.0, |hidden| hidden.volume);
             Ok(ModelInspection {
                 triangles: self.triangles().len(),
                 bounds: self.bounds(),
                 flats,
                 least_inside_radius_mm: radii.into_iter().flatten().reduce(f64::min),
                 hidden_mm3,
-                unreachable_mm3: tool.map(|tool| hidden_mm3 + simulator::out_of_reach(self, tool.diameter / 2.0)),
+                unreachable_mm3: tool
+                    .map(|tool| hidden_mm3 + simulator::out_of_reach(self, tool.diameter / 2.0)),
                 warnings: self.warning().into_iter().collect(),
             })
         })
@@ -94,15 +108,25 @@ impl Model {
 fn inside_radius(shadow: &MultiPolygon, most: f64) -> Option<f64> {
     let fits = |radius: f64| {
         let closed = region::open(shadow, -radius, FACETS / 8.0);
-        grow(&difference(&closed, shadow), -FACETS, FACETS / 4.0).0.is_empty()
+        grow(&difference(&closed, shadow), -FACETS, FACETS / 4.0)
+            .0
+            .is_empty()
     };
     let mut too_large = std::iter::successors(Some(0.5), |radius| Some(2.0 * radius))
         .take_while(|&radius| radius < 2.0 * most)
         .find(|&radius| !fits(radius))?;
-    let mut fitting = if too_large > 0.5 { too_large / 2.0 } else { 0.0 };
+    let mut fitting = if too_large > 0.5 {
+        too_large / 2.0
+    } else {
+        0.0
+    };
     while too_large - fitting > 0.02 {
         let radius = (fitting + too_large) / 2.0;
-        *if fits(radius) { &mut fitting } else { &mut too_large } = radius;
+        *if fits(radius) {
+            &mut fitting
+        } else {
+            &mut too_large
+        } = radius;
     }
     Some(((fitting - OVERSHOOT) * 10.0).round().max(0.0) / 10.0)
 }

@@ -73,7 +73,13 @@ struct Choice {
 impl JobTuner {
     /// `limits` are those of each operation of `job`, in order.
     pub fn new(job: Job, limits: Vec<FeedLimits>) -> Self {
-        Self { job, limits, goal: Goal::default(), time_budget: None, max_wear: None }
+        Self {
+            job,
+            limits,
+            goal: Goal::default(),
+            time_budget: None,
+            max_wear: None,
+        }
     }
 
     setters! {
@@ -88,7 +94,10 @@ impl JobTuner {
     /// Reports progress, and stops the work on request.
     #[must_use]
     pub fn monitor(self, monitor: Monitor) -> Self {
-        Self { job: self.job.monitor(monitor), ..self }
+        Self {
+            job: self.job.monitor(monitor),
+            ..self
+        }
     }
 
     /// Finds the feeds and speeds, and checks the job with them.
@@ -96,23 +105,36 @@ impl JobTuner {
     /// # Errors
     /// If the limits cannot be met together, or the job cannot be planned.
     pub fn run(&self) -> Result<TunedJob, Error> {
-        self.time_budget.map_or(Ok(()), |minutes| check_range("time-budget", minutes, 1e-6, 1e9, "minutes"))?;
-        self.max_wear.map_or(Ok(()), |share| check_range("max-wear", share, 1e-9, 1e6, "of a life"))?;
+        self.time_budget.map_or(Ok(()), |minutes| {
+            check_range("time-budget", minutes, 1e-6, 1e9, "minutes")
+        })?;
+        self.max_wear.map_or(Ok(()), |share| {
+            check_range("max-wear", share, 1e-9, 1e6, "of a life")
+        })?;
         let mut choices = self.choices()?;
         for round in 1..=ROUNDS {
             let plan = self.planned(&choices)?;
-            choices.retain(|choice| plan.report().operations.iter().any(|one| one.number == choice.place + 1));
+            choices.retain(|choice| {
+                plan.report()
+                    .operations
+                    .iter()
+                    .any(|one| one.number == choice.place + 1)
+            });
             let (fixed_minutes, tuned) = self.measure(&plan, &mut choices);
             let limits = SharedLimits {
                 minutes: self.time_budget.map(|most| AIM * most),
                 fixed_minutes,
                 wear: self.max_wear.map(|most| AIM * most),
             };
-            let (stints, before): (Vec<Stint>, Vec<_>) =
-                choices.into_iter().map(|choice| (choice.stint, (choice.place, choice.best))).unzip();
+            let (stints, before): (Vec<Stint>, Vec<_>) = choices
+                .into_iter()
+                .map(|choice| (choice.stint, (choice.place, choice.best)))
+                .unzip();
             let bests = limits.solve(&stints)?;
-            let is_settled =
-                bests.iter().zip(&before).all(|(best, (_, last))| (best.feed / last.feed - 1.0).abs() < 0.005);
+            let is_settled = bests
+                .iter()
+                .zip(&before)
+                .all(|(best, (_, last))| (best.feed / last.feed - 1.0).abs() < 0.005);
             if (is_settled || round == ROUNDS) && self.is_within_limits(&tuned, &stints) {
                 return Ok(tuned);
             }
@@ -120,40 +142,79 @@ impl JobTuner {
                 .map(|((stint, best), (place, _))| Choice { place, stint, best })
                 .collect();
         }
-        let name = if self.time_budget.is_some() { "time-budget" } else { "max-wear" };
-        Err(Error::parameter(name, "is too near to what the limits allow to be met in the simulator"))
+        let name = if self.time_budget.is_some() {
+            "time-budget"
+        } else {
+            "max-wear"
+        };
+        Err(Error::parameter(
+            name,
+            "is too near to what the limits allow to be met in the simulator",
+        ))
     }
 
     /// Each operation that mills, at its own optimum.
     fn choices(&self) -> Result<Vec<Choice>, Error> {
         let operations = &self.job.operations;
         if self.limits.len() != operations.len() {
-            return Err(Error::parameter("limits", "must be given for each operation"));
+            return Err(Error::parameter(
+                "limits",
+                "must be given for each operation",
+            ));
         }
         let mut plain = self.job.clone();
-        plain.operations.iter_mut().for_each(|operation| operation.drilling.predrill = None);
+        plain
+            .operations
+            .iter_mut()
+            .for_each(|operation| operation.drilling.predrill = None);
         let plain = plain.prepared()?;
         let recipes = plain.recipes(&plain.workpiece()?, 0)?;
         let mut choices: Vec<Choice> = Vec::new();
-        for (place, operation) in
-            operations.iter().enumerate().filter(|(_, operation)| operation.kind != OperationKind::Drill)
+        for (place, operation) in operations
+            .iter()
+            .enumerate()
+            .filter(|(_, operation)| operation.kind != OperationKind::Drill)
         {
-            let Some((index, recipe)) = recipes.iter().enumerate().find(|(_, recipe)| recipe.operation.place == place)
+            let Some((index, recipe)) = recipes
+                .iter()
+                .enumerate()
+                .find(|(_, recipe)| recipe.operation.place == place)
             else {
                 continue;
             };
             if self.max_wear.is_some() && operation.physics.taylor.is_none() {
-                return Err(Error::parameter("max-wear", "needs taylor or trials").prefixed(&plain.label(index)));
+                return Err(Error::parameter("max-wear", "needs taylor or trials")
+                    .prefixed(&plain.label(index)));
             }
-            let problem = FeedProblem::new(operation.tool.clone(), recipe.level_depth(), self.limits[place]);
-            let mut problem =
-                problem.engagement(recipe.engagement.to_degrees()).machine(self.job.machine.clone()).goal(self.goal);
+            let problem = FeedProblem::new(
+                operation.tool.clone(),
+                recipe.level_depth(),
+                self.limits[place],
+            );
+            let mut problem = problem
+                .engagement(recipe.engagement.to_degrees())
+                .machine(self.job.machine.clone())
+                .goal(self.goal);
             problem.material = operation.physics.material;
             problem.taylor = operation.physics.taylor;
             problem.rates = self.job.rates;
-            let best = problem.solve().map_err(|error| error.prefixed(&plain.label(index)))?;
-            let tool = operations.iter().position(|other| other.tool == operation.tool).unwrap_or(place);
-            choices.push(Choice { place, stint: Stint { problem, tool, length: 1.0, wearing_length: 1.0 }, best });
+            let best = problem
+                .solve()
+                .map_err(|error| error.prefixed(&plain.label(index)))?;
+            let tool = operations
+                .iter()
+                .position(|other| other.tool == operation.tool)
+                .unwrap_or(place);
+            choices.push(Choice {
+                place,
+                stint: Stint {
+                    problem,
+                    tool,
+                    length: 1.0,
+                    wearing_length: 1.0,
+                },
+                best,
+            });
         }
         Ok(choices)
     }
@@ -175,15 +236,26 @@ impl JobTuner {
         let mut operations = Vec::new();
         for Choice { place, stint, best } in choices {
             let all = report.operations.iter().zip(&plan.toolpath.sections);
-            let own: Vec<_> =
-                all.filter(|(one, _)| one.number == *place + 1 && one.kind != OperationKind::Drill.name()).collect();
-            let steps = own.iter().flat_map(|(_, section)| section.moves.iter().zip(section.blocks()));
+            let own: Vec<_> = all
+                .filter(|(one, _)| {
+                    one.number == *place + 1 && one.kind != OperationKind::Drill.name()
+                })
+                .collect();
+            let steps = own
+                .iter()
+                .flat_map(|(_, section)| section.moves.iter().zip(section.blocks()));
             let cuts = steps.filter(|(step, _)| step.role != Role::Link);
-            let minutes: f64 = cuts.filter_map(|(step, block)| Some(block.length() / step.feed?)).sum();
+            let minutes: f64 = cuts
+                .filter_map(|(step, block)| Some(block.length() / step.feed?))
+                .sum();
             let wear: Option<f64> = own.iter().map(|(one, _)| one.wear).sum();
-            let Some((first, _)) = own.first() else { continue };
+            let Some((first, _)) = own.first() else {
+                continue;
+            };
             stint.length = minutes * best.feed;
-            stint.wearing_length = wear.zip(best.life_min).map_or(stint.length, |(wear, life)| wear * life * best.feed);
+            stint.wearing_length = wear
+                .zip(best.life_min)
+                .map_or(stint.length, |(wear, life)| wear * life * best.feed);
             fixed -= minutes;
             let time_s = own.iter().map(|(one, _)| one.time_s).sum();
             operations.push(TunedOperation {
@@ -195,8 +267,19 @@ impl JobTuner {
                 binding: best.binding.clone(),
             });
         }
-        let cost = report.measured.as_ref().and_then(|measured| measured.cost_per_part);
-        (fixed, TunedJob { operations, time_s: report.time_s, cost, warnings: report.warnings.clone() })
+        let cost = report
+            .measured
+            .as_ref()
+            .and_then(|measured| measured.cost_per_part);
+        (
+            fixed,
+            TunedJob {
+                operations,
+                time_s: report.time_s,
+                cost,
+                warnings: report.warnings.clone(),
+            },
+        )
     }
 
     fn is_within_limits(&self, tuned: &TunedJob, stints: &[Stint]) -> bool {
@@ -209,8 +292,13 @@ impl JobTuner {
                 .filter_map(|(one, _)| one.wear)
                 .sum::<f64>()
         };
-        let minutes = tuned.time_s / 60.0 + wear(&|_| true) * self.job.rates.map_or(0.0, |rates| rates.change);
+        let minutes = tuned.time_s / 60.0
+            + wear(&|_| true) * self.job.rates.map_or(0.0, |rates| rates.change);
         self.time_budget.is_none_or(|most| minutes <= most)
-            && self.max_wear.is_none_or(|most| stints.iter().all(|one| wear(&|other| other.tool == one.tool) <= most))
+            && self.max_wear.is_none_or(|most| {
+                stints
+                    .iter()
+                    .all(|one| wear(&|other| other.tool == one.tool) <= most)
+            })
     }
 }

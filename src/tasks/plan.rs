@@ -80,7 +80,9 @@ impl Plan {
 
     /// Each program to run, in order, with the number of its first tool. There is one unless each tool has its own.
     pub fn files(&self) -> impl Iterator<Item = (u32, &str)> {
-        self.files.iter().map(|file| (file.tool, &self.gcode()[file.bytes.clone()]))
+        self.files
+            .iter()
+            .map(|file| (file.tool, &self.gcode()[file.bytes.clone()]))
     }
 
     /// The moves, before rounding.
@@ -146,9 +148,17 @@ impl Job {
     /// # Errors
     /// If a setting or an outline is bad, there is nothing to cut, the check fails, or the monitor is cancelled.
     pub fn plan(&self) -> Result<Plan, Error> {
-        let plan = self.monitor.run(self, |monitor| self.clone().monitor(monitor), Self::plan_from_the_origin);
+        let plan = self.monitor.run(
+            self,
+            |monitor| self.clone().monitor(monitor),
+            Self::plan_from_the_origin,
+        );
         let plan = plan.map_err(|error| error.explained(&self.hints))?;
-        if plan.report().is_clean() { Ok(plan) } else { Err(Error::CheckFailed(Box::new(plan.outcome.report))) }
+        if plan.report().is_clean() {
+            Ok(plan)
+        } else {
+            Err(Error::CheckFailed(Box::new(plan.outcome.report)))
+        }
     }
 
     fn plan_from_the_origin(&self) -> Result<Plan, Error> {
@@ -163,35 +173,76 @@ impl Job {
         if self.verify {
             let unchecked = draft.report.clone();
             self.check(&recipes, &workpiece, &mut draft)?;
-            if !draft.report.is_clean() && draft.report.faults.iter().all(|fault| fault.kind.follows_the_feed()) {
+            if !draft.report.is_clean()
+                && draft
+                    .report
+                    .faults
+                    .iter()
+                    .all(|fault| fault.kind.follows_the_feed())
+            {
                 draft = self.slowed(draft, &recipes, unchecked);
                 self.check(&recipes, &workpiece, &mut draft)?;
             }
         }
-        let Draft { toolpath, written, report, mut scene, .. } = draft;
+        let Draft {
+            toolpath,
+            written,
+            report,
+            mut scene,
+            ..
+        } = draft;
         // A tool is in the spindle from where the last one stopped cutting.
-        let ends = std::iter::once(0).chain(written.lines.iter().map(|lines| lines[lines.len() - 1]));
-        scene.tools = ends.zip(&toolpath.sections).map(|(line, section)| (line, section.tool.clone())).collect();
+        let ends =
+            std::iter::once(0).chain(written.lines.iter().map(|lines| lines[lines.len() - 1]));
+        scene.tools = ends
+            .zip(&toolpath.sections)
+            .map(|(line, section)| (line, section.tool.clone()))
+            .collect();
         scene.notes = self.notes.len();
         Ok(Plan {
             toolpath,
             files: written.files,
-            outcome: Simulation { report, gcode: written.text, scene },
+            outcome: Simulation {
+                report,
+                gcode: written.text,
+                scene,
+            },
             #[cfg(feature = "preview")]
             post: self.post.clone(),
             #[cfg(feature = "preview")]
-            materials: self.operations.iter().filter_map(|operation| operation.physics.material).collect(),
+            materials: self
+                .operations
+                .iter()
+                .filter_map(|operation| operation.physics.material)
+                .collect(),
         })
     }
 
     /// `draft` written again with its overloads slowed. `report` is what it had before its check.
     fn slowed(&self, mut draft: Draft, recipes: &[Recipe], mut report: Report) -> Draft {
         let faults = draft.report.fault_summary();
-        report.warnings.push(format!("the first plan failed its check ({faults}), so those moves are slowed"));
+        report.warnings.push(format!(
+            "the first plan failed its check ({faults}), so those moves are slowed"
+        ));
         let cutting = draft.cutting.iter().map(|&index| &recipes[index]);
-        mend::slow_down(&mut draft.toolpath, &draft.written.lines, cutting, &draft.overloads);
-        let written = self.write(&draft.toolpath, &draft.cutting, recipes, &draft.scene, &mut report);
-        Draft { written, report, ..draft }
+        mend::slow_down(
+            &mut draft.toolpath,
+            &draft.written.lines,
+            cutting,
+            &draft.overloads,
+        );
+        let written = self.write(
+            &draft.toolpath,
+            &draft.cutting,
+            recipes,
+            &draft.scene,
+            &mut report,
+        );
+        Draft {
+            written,
+            report,
+            ..draft
+        }
     }
 
     /// The setup, once it and the machine are checked.
@@ -199,16 +250,29 @@ impl Job {
         self.post.check()?;
         self.machine.check()?;
         self.monitor.check()?;
-        Workpiece::new(&self.setup, self.operations.iter().map(|operation| operation.levels.top))
+        Workpiece::new(
+            &self.setup,
+            self.operations.iter().map(|operation| operation.levels.top),
+        )
     }
 
     /// Checks every operation, and works out its defaults.
-    pub(super) fn recipes(&self, workpiece: &Workpiece, caution: u8) -> Result<Vec<Recipe<'_>>, Error> {
+    pub(super) fn recipes(
+        &self,
+        workpiece: &Workpiece,
+        caution: u8,
+    ) -> Result<Vec<Recipe<'_>>, Error> {
         let mut recipes = Vec::new();
         for (index, operation) in self.operations.iter().enumerate() {
             let unit = self.post.precision(operation.tool.diameter / 2.0).unit;
-            let shop = Shop { machine: &self.machine, setup: &self.setup, workpiece, earlier: &recipes };
-            let recipe = Recipe::new(operation, shop, unit, caution).map_err(|error| self.locate(index, error))?;
+            let shop = Shop {
+                machine: &self.machine,
+                setup: &self.setup,
+                workpiece,
+                earlier: &recipes,
+            };
+            let recipe = Recipe::new(operation, shop, unit, caution)
+                .map_err(|error| self.locate(index, error))?;
             recipes.push(recipe);
         }
         self.check_tool_numbers()?;
@@ -217,30 +281,55 @@ impl Job {
 
     pub(super) fn draft(&self, recipes: &[Recipe], workpiece: &Workpiece) -> Result<Draft, Error> {
         let layouts = self.lay_out(recipes, workpiece)?;
-        let (cuts, survey) = rayon::join(|| self.cut(&layouts), || self.survey(&layouts, workpiece));
+        let (cuts, survey) =
+            rayon::join(|| self.cut(&layouts), || self.survey(&layouts, workpiece));
         let Survey { mut report, areas } = survey;
         let cuts = cuts?;
         self.remark_on(&layouts, &cuts, &mut report)?;
         for (recipe, &area) in recipes.iter().zip(&areas) {
             report.count_minimum(area, &recipe.feeds);
         }
-        let cutting: Vec<usize> = (0..cuts.len()).filter(|&index| cuts[index].is_some()).collect();
+        let cutting: Vec<usize> = (0..cuts.len())
+            .filter(|&index| cuts[index].is_some())
+            .collect();
         let toolpath = Toolpath::new(cuts.into_iter().flatten().map(|cut| cut.section).collect());
         let scene = scene(recipes, workpiece);
         let written = self.write(&toolpath, &cutting, recipes, &scene, &mut report);
-        report.extents.map_or(Ok(()), |extents| self.machine.check_travel(extents))?;
-        let uses_mist = toolpath.sections.iter().any(|section| section.coolant == Coolant::Mist);
-        report.warnings.extend(self.post.warnings(written.changes_tools, uses_mist));
-        Ok(Draft { toolpath, cutting, areas, written, report, scene, overloads: Vec::new() })
+        report
+            .extents
+            .map_or(Ok(()), |extents| self.machine.check_travel(extents))?;
+        let uses_mist = toolpath
+            .sections
+            .iter()
+            .any(|section| section.coolant == Coolant::Mist);
+        report
+            .warnings
+            .extend(self.post.warnings(written.changes_tools, uses_mist));
+        Ok(Draft {
+            toolpath,
+            cutting,
+            areas,
+            written,
+            report,
+            scene,
+            overloads: Vec::new(),
+        })
     }
 
     /// Gives each operation the material that the earlier ones leave it.
-    fn lay_out<'a>(&self, recipes: &'a [Recipe], workpiece: &'a Workpiece) -> Result<Vec<Box<dyn Work + 'a>>, Error> {
+    fn lay_out<'a>(
+        &self,
+        recipes: &'a [Recipe],
+        workpiece: &'a Workpiece,
+    ) -> Result<Vec<Box<dyn Work + 'a>>, Error> {
         let mut layouts: Vec<Box<dyn Work>> = Vec::new();
         let mut cleared = Vec::new();
         for (index, recipe) in recipes.iter().enumerate() {
             cleared.extend(layouts.last().into_iter().flat_map(|last| last.cleared()));
-            layouts.push(planner::lay_out(recipe, workpiece, &cleared).map_err(|error| self.locate(index, error))?);
+            layouts.push(
+                planner::lay_out(recipe, workpiece, &cleared)
+                    .map_err(|error| self.locate(index, error))?,
+            );
             self.monitor.check()?;
         }
         Ok(layouts)
@@ -248,8 +337,14 @@ impl Job {
 
     /// The moves of each operation; none for one that has nothing to cut.
     fn cut(&self, layouts: &[Box<dyn Work + '_>]) -> Result<Vec<Option<Cutting>>, Error> {
-        let progress = self.monitor.begin(Stage::Planning, layouts.iter().map(|layout| layout.effort()).sum());
-        layouts.par_iter().map(|layout| layout.cut(self.post.precision(layout.recipe().radius), &progress)).collect()
+        let progress = self.monitor.begin(
+            Stage::Planning,
+            layouts.iter().map(|layout| layout.effort()).sum(),
+        );
+        layouts
+            .par_iter()
+            .map(|layout| layout.cut(self.post.precision(layout.recipe().radius), &progress))
+            .collect()
     }
 
     /// Warns of operations that cut nothing, or more than was asked. It is an error if none cuts.
@@ -262,17 +357,27 @@ impl Job {
         for (index, (layout, cut)) in layouts.iter().zip(cuts).enumerate() {
             let top = layout.recipe().top;
             let remark = match cut {
-                None if layout.warnings().is_empty() => "there is no stock that the tool can reach".to_owned(),
+                None if layout.warnings().is_empty() => {
+                    "there is no stock that the tool can reach".to_owned()
+                }
                 Some(cut) if cut.highest > top + 1e-3 => {
-                    format!("stock still stands above its top of Z{top}, up to Z{}, so that is cut too", cut.highest)
+                    format!(
+                        "stock still stands above its top of Z{top}, up to Z{}, so that is cut too",
+                        cut.highest
+                    )
                 }
                 _ => continue,
             };
             report.warnings.push(self.label(index) + &remark);
         }
         if cuts.iter().all(Option::is_none) {
-            let reasons: Vec<&str> =
-                report.warnings.iter().skip(self.notes.len()).take(3).map(String::as_str).collect();
+            let reasons: Vec<&str> = report
+                .warnings
+                .iter()
+                .skip(self.notes.len())
+                .take(3)
+                .map(String::as_str)
+                .collect();
             return Err(Error::NothingToCut(reasons.join("; ")));
         }
         self.monitor.check()
@@ -290,10 +395,21 @@ impl Job {
         let top = scene.top;
         report.forget_the_path();
         let blocks: Vec<_> = toolpath.sections.iter().map(Section::blocks).collect();
-        let clearance = top + self.machine.clearance_height.unwrap_or(self.machine.safe_height);
-        let briefing = Briefing { scene, units: self.post.units };
+        let clearance = top
+            + self
+                .machine
+                .clearance_height
+                .unwrap_or(self.machine.safe_height);
+        let briefing = Briefing {
+            scene,
+            units: self.post.units,
+        };
         let stock = briefing.stock().map(|stock| format!("stock {stock}"));
-        let preamble = Preamble { clearance, home: self.machine.z_home, notes: [briefing.zero(), stock].concat() };
+        let preamble = Preamble {
+            clearance,
+            home: self.machine.z_home,
+            notes: [briefing.zero(), stock].concat(),
+        };
         let written = gcode::write(toolpath, &blocks, &self.post, &preamble);
 
         for ((section, blocks), &index) in toolpath.sections.iter().zip(&blocks).zip(cutting) {
@@ -301,23 +417,38 @@ impl Job {
             let time_s = report.count_section(section, blocks, recipe.timing, top);
             report.operations.push(OperationFigures {
                 number: recipe.operation.place + 1,
-                kind: if recipe.operation.model.is_some() { "model" } else { recipe.operation.kind.name() }.to_owned(),
+                kind: if recipe.operation.model.is_some() {
+                    "model"
+                } else {
+                    recipe.operation.kind.name()
+                }
+                .to_owned(),
                 name: section.name.clone(),
                 tool_mm: section.tool.diameter,
                 rpm: section.rpm,
                 feed: recipe.feeds.nominal,
                 depth_mm: recipe.top - recipe.floor(),
                 pockets: recipe.drawn.0.len(),
-                islands: recipe.drawn.iter().map(|pocket| pocket.interiors().len()).sum(),
+                islands: recipe
+                    .drawn
+                    .iter()
+                    .map(|pocket| pocket.interiors().len())
+                    .sum(),
                 size_mm: <(f64, f64)>::from(region::bounds(&recipe.drawn).size()).into(),
                 time_s,
                 least_stick_out_mm: None,
                 wear: None,
             });
         }
-        report.blocks = written.lines.iter().map(|lines| lines[lines.len() - 1] - lines[0]).sum();
-        if let Some([.., highest]) =
-            report.extents.as_mut().filter(|_| self.post.way_to_retract() == Retract::Clearance)
+        report.blocks = written
+            .lines
+            .iter()
+            .map(|lines| lines[lines.len() - 1] - lines[0])
+            .sum();
+        if let Some([.., highest]) = report
+            .extents
+            .as_mut()
+            .filter(|_| self.post.way_to_retract() == Retract::Clearance)
         {
             *highest = highest.max(clearance);
         }
@@ -329,7 +460,8 @@ impl Job {
         let tools = || self.operations.iter().map(|operation| &operation.tool);
         let clash = |tool: &&Tool| {
             tools().any(|other| {
-                other.number == tool.number && (other.diameter != tool.diameter || other.nose() != tool.nose())
+                other.number == tool.number
+                    && (other.diameter != tool.diameter || other.nose() != tool.nose())
             })
         };
         match tools().filter(clash).find_map(|tool| tool.number) {
@@ -358,7 +490,15 @@ impl Job {
 
 fn scene(recipes: &[Recipe], workpiece: &Workpiece) -> Scene {
     let mut scene = Scene::of(workpiece);
-    for recipe @ Recipe { goal, drawn, pocket, engagement, top, .. } in recipes {
+    for recipe @ Recipe {
+        goal,
+        drawn,
+        pocket,
+        engagement,
+        top,
+        ..
+    } in recipes
+    {
         scene.part = recipe.operation.model.clone().or(scene.part);
         scene.floors.push(recipe.lowest());
         let spared = match goal {
@@ -366,10 +506,18 @@ fn scene(recipes: &[Recipe], workpiece: &Workpiece) -> Scene {
             Goal::Drills(_) => drawn.clone(),
             _ => region::empty(),
         };
-        scene.spared.push(recipe.holds().iter().fold(spared, |spared, hold| region::union(&spared, &hold.shaded())));
+        scene
+            .spared
+            .push(recipe.holds().iter().fold(spared, |spared, hold| {
+                region::union(&spared, &hold.shaded())
+            }));
         scene.is_solid |= matches!(goal, Goal::Model(_));
         scene.pockets.push(drawn.clone());
-        scene.stock.push(workpiece.material(pocket, top - 2e-3).unwrap_or_else(|| pocket.clone()));
+        scene.stock.push(
+            workpiece
+                .material(pocket, top - 2e-3)
+                .unwrap_or_else(|| pocket.clone()),
+        );
         scene.engagement = scene.engagement.max(engagement.to_degrees());
     }
     scene

@@ -19,22 +19,44 @@ impl Job {
 
     fn best_of(&self, attempt: Attempt) -> Result<Plan, Error> {
         let first = attempt(self, 0)?;
-        if first.report().is_clean() || !first.report().faults.iter().all(|fault| self.is_the_paths(fault.kind)) {
+        if first.report().is_clean()
+            || !first
+                .report()
+                .faults
+                .iter()
+                .all(|fault| self.is_the_paths(fault.kind))
+        {
             return Ok(first);
         }
         // A lighter cut may lose more than an option gains.
-        let plain = self.without_search().map(|job| job.first_to_pass(0, attempt)).transpose()?.flatten();
-        let lighter = self.first_to_pass(1, attempt)?.map(|(plan, _)| (plan, "takes a lighter cut"));
+        let plain = self
+            .without_search()
+            .map(|job| job.first_to_pass(0, attempt))
+            .transpose()?
+            .flatten();
+        let lighter = self
+            .first_to_pass(1, attempt)?
+            .map(|(plan, _)| (plan, "takes a lighter cut"));
         let plain = plain.map(|(plan, caution)| {
-            (plan, if caution == 0 { "is cut the plain way" } else { "is cut the plain way, with a lighter cut" })
+            (
+                plan,
+                if caution == 0 {
+                    "is cut the plain way"
+                } else {
+                    "is cut the plain way, with a lighter cut"
+                },
+            )
         });
         let passed = lighter.into_iter().chain(plain);
-        let Some((mut plan, change)) = passed.min_by(|(a, _), (b, _)| a.report().time_s.total_cmp(&b.report().time_s))
+        let Some((mut plan, change)) =
+            passed.min_by(|(a, _), (b, _)| a.report().time_s.total_cmp(&b.report().time_s))
         else {
             return Ok(first);
         };
         let faults = first.report().fault_summary();
-        plan.outcome.report.warnings.push(format!("the first plan failed its check ({faults}), so this one {change}"));
+        plan.outcome.report.warnings.push(format!(
+            "the first plan failed its check ({faults}), so this one {change}"
+        ));
         Ok(plan)
     }
 
@@ -43,7 +65,10 @@ impl Job {
         match kind {
             FaultKind::Missed | FaultKind::Plunge | FaultKind::SlotDepth => true,
             // A model's levels keep these clear, so they have met a needle of stock that a pass only just missed.
-            FaultKind::Holder | FaultKind::Shank => self.operations.iter().any(|operation| operation.model.is_some()),
+            FaultKind::Holder | FaultKind::Shank => self
+                .operations
+                .iter()
+                .any(|operation| operation.model.is_some()),
             _ => kind.is_overload(),
         }
     }
@@ -64,10 +89,18 @@ impl Job {
         let searches = |Operation { path, .. }: &Operation| {
             path.both_ways || path.slot_clearing || path.effort == Effort::Thorough
         };
-        let plain =
-            |operation: &Operation| operation.clone().both_ways(false).slot_clearing(false).effort(Effort::Normal);
+        let plain = |operation: &Operation| {
+            operation
+                .clone()
+                .both_ways(false)
+                .slot_clearing(false)
+                .effort(Effort::Normal)
+        };
         let operations = self.operations.iter().map(plain).collect();
-        self.operations.iter().any(searches).then(|| Self { operations, ..self.clone() })
+        self.operations.iter().any(searches).then(|| Self {
+            operations,
+            ..self.clone()
+        })
     }
 }
 
@@ -82,11 +115,18 @@ mod tests {
     /// The plan for a slot cut both ways, if each attempt that `fails` has a fault of this `kind`.
     fn planned(kind: FaultKind, fails: impl Fn(bool, u8) -> bool) -> Plan {
         let slot = region::rectangle(Rect::new(0.0, 0.0, 40.0, 12.0));
-        let job = Job::new(Operation::new(slot, Tool::new(6.0), 3.0, 1200.0, 12000.0).both_ways(true));
+        let job =
+            Job::new(Operation::new(slot, Tool::new(6.0), 3.0, 1200.0, 12000.0).both_ways(true));
         let attempt = |job: &Job, caution: u8| {
             let mut plan = job.plan_with_caution(caution)?;
             if fails(job.operations[0].path.both_ways, caution) {
-                plan.outcome.report.faults.push(Fault { kind, line: 9, position: [0.0; 3], value: 70.0, limit: 62.0 });
+                plan.outcome.report.faults.push(Fault {
+                    kind,
+                    line: 9,
+                    position: [0.0; 3],
+                    value: 70.0,
+                    limit: 62.0,
+                });
             }
             Ok(plan)
         };
@@ -96,14 +136,23 @@ mod tests {
     #[track_caller]
     fn assert_passes_and_says(plan: &Plan, change: &str) {
         let warnings = &plan.report().warnings;
-        assert!(plan.report().is_clean() && warnings.iter().any(|warning| warning.ends_with(change)), "{warnings:?}");
+        assert!(
+            plan.report().is_clean() && warnings.iter().any(|warning| warning.ends_with(change)),
+            "{warnings:?}"
+        );
     }
 
     #[test]
     fn the_quickest_plan_that_passes_is_taken_and_says_how_it_differs() {
         let overloaded = |fails: fn(bool, u8) -> bool| planned(FaultKind::Engagement, fails);
-        assert_passes_and_says(&overloaded(|both_ways, caution| both_ways && caution == 0), "takes a lighter cut");
-        assert_passes_and_says(&overloaded(|both_ways, _| both_ways), "is cut the plain way");
+        assert_passes_and_says(
+            &overloaded(|both_ways, caution| both_ways && caution == 0),
+            "takes a lighter cut",
+        );
+        assert_passes_and_says(
+            &overloaded(|both_ways, _| both_ways),
+            "is cut the plain way",
+        );
         assert_passes_and_says(
             &overloaded(|both_ways, caution| both_ways || caution < MOST_CAUTION),
             "the plain way, with a lighter cut",
@@ -112,7 +161,16 @@ mod tests {
 
     #[test]
     fn the_first_plan_stands_with_its_faults_if_none_passes_or_it_gouges() {
-        assert!(!planned(FaultKind::Engagement, |_, _| true).report().is_clean());
-        assert!(!planned(FaultKind::Gouge, |both_ways, caution| both_ways && caution == 0).report().is_clean());
+        assert!(
+            !planned(FaultKind::Engagement, |_, _| true)
+                .report()
+                .is_clean()
+        );
+        assert!(
+            !planned(FaultKind::Gouge, |both_ways, caution| both_ways
+                && caution == 0)
+            .report()
+            .is_clean()
+        );
     }
 }

@@ -50,15 +50,31 @@ pub(crate) struct ToolTable {
 
 impl ToolTable {
     /// The tool and the cut of each of the program's tools.
-    pub fn resolve(&self, program: &Program, warnings: &mut Vec<String>) -> Result<Vec<(Tool, NominalCut)>, Error> {
-        let is_same = |a: &ToolUse, b: &ToolUse| std::ptr::eq(a, b) || (a.number.is_some() && a.number == b.number);
-        let is_alone = program.tools.iter().all(|used| is_same(used, &program.tools[0]));
-        let is_wanting = |used: &&ToolUse| self.listed(used).is_none() && (is_alone || used.described.is_none());
+    pub fn resolve(
+        &self,
+        program: &Program,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<(Tool, NominalCut)>, Error> {
+        let is_same = |a: &ToolUse, b: &ToolUse| {
+            std::ptr::eq(a, b) || (a.number.is_some() && a.number == b.number)
+        };
+        let is_alone = program
+            .tools
+            .iter()
+            .all(|used| is_same(used, &program.tools[0]));
+        let is_wanting =
+            |used: &&ToolUse| self.listed(used).is_none() && (is_alone || used.described.is_none());
         let stood_for = program.tools.iter().find(is_wanting);
         let resolve = |used: &ToolUse| {
             // A machine's table cannot give a bull nose's corner, but the program's comments may.
-            let has_a_corner = used.described.as_ref().is_some_and(|said| said.corner_radius > 0.0);
-            if let Some((number, reason)) = self.refused.iter().find(|(number, _)| Some(*number) == used.number)
+            let has_a_corner = used
+                .described
+                .as_ref()
+                .is_some_and(|said| said.corner_radius > 0.0);
+            if let Some((number, reason)) = self
+                .refused
+                .iter()
+                .find(|(number, _)| Some(*number) == used.number)
                 && !has_a_corner
             {
                 return Err(Error::Program {
@@ -66,14 +82,24 @@ impl ToolTable {
                     problem: format!("T{number} cannot be simulated: {reason}"),
                 });
             }
-            let main = self.main.as_ref().filter(|_| stood_for.is_some_and(|first| is_same(first, used)));
+            let main = self
+                .main
+                .as_ref()
+                .filter(|_| stood_for.is_some_and(|first| is_same(first, used)));
             let (tool, own_cut) = match (self.listed(used), main, &used.described) {
                 (Some((tool, cut)), ..) => (shaped_as(tool, used), cut.feed.map(|_| *cut)),
                 (None, Some(tool), _) => (tool.clone(), Some(self.cut)),
-                (None, None, Some(tool)) => {
-                    (self.main.as_ref().filter(|main| is_like(main, tool)).unwrap_or(tool).clone(), None)
+                (None, None, Some(tool)) => (
+                    self.main
+                        .as_ref()
+                        .filter(|main| is_like(main, tool))
+                        .unwrap_or(tool)
+                        .clone(),
+                    None,
+                ),
+                (None, None, None) => {
+                    return Err(unknown(used, stood_for.is_some() && self.main.is_some()));
                 }
-                (None, None, None) => return Err(unknown(used, stood_for.is_some() && self.main.is_some())),
             };
             if let Some(said) = used.described.as_ref().filter(|said| !is_like(said, &tool)) {
                 let [said, taken] = [said, &tool].map(|tool| tool.description(1.0, "mm"));
@@ -84,9 +110,17 @@ impl ToolTable {
             }
             // A feed that suits one tool may break another.
             let is_meant = is_alone || self.main.as_ref().is_some_and(|main| is_like(main, &tool));
-            let shared =
-                if is_meant { self.cut } else { NominalCut { engagement: self.cut.engagement, ..NominalCut::new() } };
-            let cut = own_cut.filter(|_| !is_meant || self.cut.feed.is_none()).unwrap_or(shared);
+            let shared = if is_meant {
+                self.cut
+            } else {
+                NominalCut {
+                    engagement: self.cut.engagement,
+                    ..NominalCut::new()
+                }
+            };
+            let cut = own_cut
+                .filter(|_| !is_meant || self.cut.feed.is_none())
+                .unwrap_or(shared);
             tool.check()
                 .map(|()| (tool, cut))
                 .map_err(|error| error.prefixed(&format!("the tool of line {}", used.line)))
@@ -95,28 +129,44 @@ impl ToolTable {
     }
 
     fn listed(&self, used: &ToolUse) -> Option<&(Tool, NominalCut)> {
-        self.numbered.iter().rfind(|(tool, _)| tool.number.is_some() && tool.number == used.number)
+        self.numbered
+            .iter()
+            .rfind(|(tool, _)| tool.number.is_some() && tool.number == used.number)
     }
 }
 
 fn is_like(a: &Tool, b: &Tool) -> bool {
     let [a, b] = [a, b].map(Tool::nose);
-    (a.radius - b.radius).abs().max((a.flat - b.flat).abs()) < 0.01 && a.slope.is_some() == b.slope.is_some()
+    (a.radius - b.radius).abs().max((a.flat - b.flat).abs()) < 0.01
+        && a.slope.is_some() == b.slope.is_some()
 }
 
 /// A machine's table has diameters alone, so a shape that the program gives for a tool of that size is believed.
 fn shaped_as(listed: &Tool, used: &ToolUse) -> Tool {
-    let is_fuller = |said: &&Tool| listed.nose().is_flat() && (said.diameter - listed.diameter).abs() < 0.01;
-    let Some(said) = used.described.as_ref().filter(is_fuller) else { return listed.clone() };
-    let tool = listed.clone().tool_type(said.tool_type).corner_radius(said.corner_radius.min(listed.diameter / 2.0));
+    let is_fuller =
+        |said: &&Tool| listed.nose().is_flat() && (said.diameter - listed.diameter).abs() < 0.01;
+    let Some(said) = used.described.as_ref().filter(is_fuller) else {
+        return listed.clone();
+    };
+    let tool = listed
+        .clone()
+        .tool_type(said.tool_type)
+        .corner_radius(said.corner_radius.min(listed.diameter / 2.0));
     said.point().into_iter().fold(tool, Tool::point_angle)
 }
 
 fn unknown(used: &ToolUse, is_second: bool) -> Error {
-    let name = used.number.map_or(String::new(), |number| format!(", T{number},"));
+    let name = used
+        .number
+        .map_or(String::new(), |number| format!(", T{number},"));
     let problem = match is_second {
-        true => format!("a second tool{name} is not known; give its number and size with --tool-table"),
+        true => {
+            format!("a second tool{name} is not known; give its number and size with --tool-table")
+        }
         false => format!("the tool{name} is not known; give --tool or --tool-table"),
     };
-    Error::Program { line: used.line, problem }
+    Error::Program {
+        line: used.line,
+        problem,
+    }
 }

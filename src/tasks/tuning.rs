@@ -106,7 +106,10 @@ impl Tuner {
     /// Reports progress, and stops the work on request.
     #[must_use]
     pub fn monitor(self, monitor: Monitor) -> Self {
-        Self { job: self.job.monitor(monitor), ..self }
+        Self {
+            job: self.job.monitor(monitor),
+            ..self
+        }
     }
 
     /// Plans every combination, in parallel.
@@ -117,90 +120,150 @@ impl Tuner {
         let [operation] = &self.job.operations[..] else {
             return Err(Error::parameter("operations", "tuning takes one at a time"));
         };
-        let of_model = operation.model.as_ref().map_or(f64::INFINITY, |model| model.top() - model.bottom());
-        let height = operation.levels.depth.min(of_model) - operation.levels.floor_stock_to_leave.unwrap_or(0.0);
-        self.stepdowns
+        let of_model = operation
+            .model
+            .as_ref()
+            .map_or(f64::INFINITY, |model| model.top() - model.bottom());
+        let height = operation.levels.depth.min(of_model)
+            - operation.levels.floor_stock_to_leave.unwrap_or(0.0);
+        self.stepdowns.iter().try_for_each(|&stepdown| {
+            limits::check_range("stepdowns", stepdown, 0.005, 2000.0, "mm")
+        })?;
+        let mut levels: Vec<f64> = self
+            .stepdowns
             .iter()
-            .try_for_each(|&stepdown| limits::check_range("stepdowns", stepdown, 0.005, 2000.0, "mm"))?;
-        let mut levels: Vec<f64> =
-            self.stepdowns.iter().map(|stepdown| (height / stepdown - 1e-9).ceil().max(1.0)).collect();
+            .map(|stepdown| (height / stepdown - 1e-9).ceil().max(1.0))
+            .collect();
         levels.extend(LEVELS.iter().filter(|_| self.stepdowns.is_empty()));
         levels.sort_by(f64::total_cmp);
         levels.dedup();
-        let tools = if self.tools.is_empty() { std::slice::from_ref(&operation.tool) } else { &self.tools };
+        let tools = if self.tools.is_empty() {
+            std::slice::from_ref(&operation.tool)
+        } else {
+            &self.tools
+        };
         limits::check_limit(
             "the number of candidates",
             (tools.len() * self.engagements.len() * levels.len()) as f64,
             MOST_CANDIDATES,
         )?;
         let mut ways = Vec::new();
-        for (tool, &engagement) in tools.iter().flat_map(|tool| self.engagements.iter().map(move |angle| (tool, angle)))
+        for (tool, &engagement) in tools
+            .iter()
+            .flat_map(|tool| self.engagements.iter().map(move |angle| (tool, angle)))
         {
             let deepest = usual_stepdown(tool);
-            let fewest = if self.stepdowns.is_empty() { (height / deepest - 1e-9).ceil().max(1.0) } else { 1.0 };
-            ways.extend(levels.iter().map(|count| (tool, engagement, height / (fewest * count))));
-            let steady = steady_depths(tool).take_while(|&depth| depth < height.min(deepest) - 0.01);
-            ways.extend(steady.filter(|_| self.stepdowns.is_empty()).map(|depth| (tool, engagement, depth)));
+            let fewest = if self.stepdowns.is_empty() {
+                (height / deepest - 1e-9).ceil().max(1.0)
+            } else {
+                1.0
+            };
+            ways.extend(
+                levels
+                    .iter()
+                    .map(|count| (tool, engagement, height / (fewest * count))),
+            );
+            let steady =
+                steady_depths(tool).take_while(|&depth| depth < height.min(deepest) - 0.01);
+            ways.extend(
+                steady
+                    .filter(|_| self.stepdowns.is_empty())
+                    .map(|depth| (tool, engagement, depth)),
+            );
         }
         let progress = self.job.monitor.begin(Stage::Planning, ways.len() as f64);
         let plan = |&(tool, engagement, stepdown): &_| {
-            self.candidate(tool, engagement, stepdown).and_then(|found| progress.advance(1.0).map(|()| found))
+            self.candidate(tool, engagement, stepdown)
+                .and_then(|found| progress.advance(1.0).map(|()| found))
         };
         let outcomes: Vec<Result<Candidate, Error>> = ways.par_iter().map(plan).collect();
         self.job.monitor.check()?;
 
         let (mut ranking, mut first_error) = (
-            Ranking { candidates: Vec::new(), variants: Vec::new(), rejected: Vec::new(), warnings: Vec::new() },
+            Ranking {
+                candidates: Vec::new(),
+                variants: Vec::new(),
+                rejected: Vec::new(),
+                warnings: Vec::new(),
+            },
             None,
         );
         for ((tool, engagement, stepdown), outcome) in ways.into_iter().zip(outcomes) {
             match outcome {
                 Ok(candidate) => ranking.candidates.push(candidate),
                 Err(error) => {
-                    ranking
-                        .rejected
-                        .push(format!("{} mm at {engagement}°, {stepdown:.3} mm deep: {error}", tool.diameter));
+                    ranking.rejected.push(format!(
+                        "{} mm at {engagement}°, {stepdown:.3} mm deep: {error}",
+                        tool.diameter
+                    ));
                     first_error.get_or_insert(error);
                 }
             }
         }
-        ranking.candidates.sort_by_cached_key(|candidate| OrderedFloat(self.score(candidate)));
+        ranking
+            .candidates
+            .sort_by_cached_key(|candidate| OrderedFloat(self.score(candidate)));
         if ranking.candidates.is_empty() {
-            return Err(first_error.unwrap_or_else(|| Error::parameter("engagements", "none is given")));
+            return Err(
+                first_error.unwrap_or_else(|| Error::parameter("engagements", "none is given"))
+            );
         }
         ranking.warnings = ranking.candidates[0].warnings.clone();
-        let varied = |(name, job)| Self { job, ..self.clone() }.best_of(&ranking.candidates, tools, name);
+        let varied = |(name, job)| {
+            Self {
+                job,
+                ..self.clone()
+            }
+            .best_of(&ranking.candidates, tools, name)
+        };
         ranking.variants = self.job.variants().filter_map(varied).collect();
         self.job.monitor.check().map(|()| ranking)
     }
 
     fn score(&self, candidate: &Candidate) -> f64 {
-        candidate.cost.filter(|_| self.goal == Goal::Cost).unwrap_or(candidate.time_s)
+        candidate
+            .cost
+            .filter(|_| self.goal == Goal::Cost)
+            .unwrap_or(candidate.time_s)
     }
 
     /// The best that the first of `ranked` do in this tuner's job, which differs by `setting`, if that is better.
     fn best_of(&self, ranked: &[Candidate], tools: &[Tool], setting: &str) -> Option<Candidate> {
         let again = |one: &Candidate| {
             let tool = tools.iter().find(|tool| tool.diameter == one.tool_mm)?;
-            self.candidate(tool, one.engagement_deg, one.stepdown_mm).ok()
+            self.candidate(tool, one.engagement_deg, one.stepdown_mm)
+                .ok()
         };
         let found: Vec<Candidate> = ranked.par_iter().take(VARIED).filter_map(again).collect();
-        let best = found.into_iter().min_by(|a, b| self.score(a).total_cmp(&self.score(b)))?;
-        (self.score(&best) < self.score(&ranked[0])).then(|| Candidate { with: Some(setting.to_owned()), ..best })
+        let best = found
+            .into_iter()
+            .min_by(|a, b| self.score(a).total_cmp(&self.score(b)))?;
+        (self.score(&best) < self.score(&ranked[0])).then(|| Candidate {
+            with: Some(setting.to_owned()),
+            ..best
+        })
     }
 
     fn candidate(&self, tool: &Tool, engagement: f64, stepdown: f64) -> Result<Candidate, Error> {
-        let mut job = self.job.clone().verify(true).monitor(self.job.monitor.silent());
+        let mut job = self
+            .job
+            .clone()
+            .verify(true)
+            .monitor(self.job.monitor.silent());
         let operation = &mut job.operations[0];
         let mut problem = FeedProblem::new(tool.clone(), stepdown, self.limits)
             .engagement(engagement)
             .machine(self.job.machine.clone())
             .goal(self.goal);
-        (problem.material, problem.taylor, problem.rates) =
-            (operation.physics.material, operation.physics.taylor, self.job.rates);
+        (problem.material, problem.taylor, problem.rates) = (
+            operation.physics.material,
+            operation.physics.taylor,
+            self.job.rates,
+        );
         let best = problem.solve()?;
         *operation = operation.clone().engagement(engagement).stepdown(stepdown);
-        (operation.tool, operation.cut.feed, operation.cut.rpm) = (tool.clone(), best.feed, best.rpm);
+        (operation.tool, operation.cut.feed, operation.cut.rpm) =
+            (tool.clone(), best.feed, best.rpm);
         operation.cut.max_chip = self.limits.max_chip;
         job.operations = in_levels_of(job.operations.remove(0), stepdown, job.setup.top());
         let plan = job.plan()?;
@@ -212,8 +275,16 @@ impl Tuner {
             rpm: best.rpm,
             binding: best.binding,
             time_s: plan.report().time_s,
-            cost: plan.report().measured.as_ref().and_then(|measured| measured.cost_per_part),
-            uncut_mm2: plan.report().uncut.iter().fold(0.0, |sum, patch| sum + patch.area_mm2),
+            cost: plan
+                .report()
+                .measured
+                .as_ref()
+                .and_then(|measured| measured.cost_per_part),
+            uncut_mm2: plan
+                .report()
+                .uncut
+                .iter()
+                .fold(0.0, |sum, patch| sum + patch.area_mm2),
             with: None,
             warnings: plan.report().warnings.clone(),
         })
@@ -222,20 +293,30 @@ impl Tuner {
 
 /// The first few depths over which each flute winds round to where another starts.
 fn steady_depths(tool: &Tool) -> impl Iterator<Item = f64> {
-    let helix = tool.helix_angle.filter(|&angle| angle > 0.0).zip(tool.flutes);
-    let pitch = helix
-        .map(|(angle, flutes)| std::f64::consts::PI * tool.diameter / f64::from(flutes) / angle.to_radians().tan());
-    pitch.into_iter().flat_map(|pitch| [1.0, 2.0, 3.0].map(|count| count * pitch))
+    let helix = tool
+        .helix_angle
+        .filter(|&angle| angle > 0.0)
+        .zip(tool.flutes);
+    let pitch = helix.map(|(angle, flutes)| {
+        std::f64::consts::PI * tool.diameter / f64::from(flutes) / angle.to_radians().tan()
+    });
+    pitch
+        .into_iter()
+        .flat_map(|pitch| [1.0, 2.0, 3.0].map(|count| count * pitch))
 }
 
 /// `operation` in levels of just `stepdown`, and then whatever is left. A pocket's own levels are all equal.
 fn in_levels_of(operation: Operation, stepdown: f64, stock_top: Option<f64>) -> Vec<Operation> {
     let height = operation.levels.depth - operation.levels.floor_stock_to_leave.unwrap_or(0.0);
     let whole = (height / stepdown + 1e-6).floor() * stepdown;
-    if operation.model.is_some() || operation.kind != OperationKind::Pocket || height - whole < 0.01 {
+    if operation.model.is_some() || operation.kind != OperationKind::Pocket || height - whole < 0.01
+    {
         return vec![operation];
     }
     let top = operation.levels.top.or(stock_top).unwrap_or(0.0);
-    let rest = operation.clone().top(top - whole).depth(operation.levels.depth - whole);
+    let rest = operation
+        .clone()
+        .top(top - whole)
+        .depth(operation.levels.depth - whole);
     vec![operation.depth(whole).floor_stock_to_leave(0.0), rest]
 }

@@ -55,7 +55,10 @@ pub struct Verifier {
 impl Verifier {
     /// `pocket` is where the tool may go, and `depth` is that of its floor below the stock's top.
     pub fn new(pocket: impl Into<MultiPolygon>, tool: Tool, depth: f64) -> Self {
-        Self { pocket: Some(Outlines::new(pocket)), ..Self::on(Setup::new()).tool(tool).depth(depth) }
+        Self {
+            pocket: Some(Outlines::new(pocket)),
+            ..Self::on(Setup::new()).tool(tool).depth(depth)
+        }
     }
 
     /// For a program that may cut anywhere in the stock of `setup`, with the tools that its comments describe.
@@ -198,12 +201,19 @@ impl Verifier {
         work: fn(&Self, &[u8]) -> Result<T, Error>,
     ) -> Result<T, Error> {
         let program = program.to_vec();
-        self.monitor.run(self, |monitor| self.clone().monitor(monitor), move |verifier| work(verifier, &program))
+        self.monitor.run(
+            self,
+            |monitor| self.clone().monitor(monitor),
+            move |verifier| work(verifier, &program),
+        )
     }
 
     pub(crate) fn judge(&self, program: &[u8]) -> Result<Simulation, Error> {
         let text = text::narrow(program);
         let simulation = Foreign::new(self, &text)?.simulate(None, |_, _| {})?;
-        Ok(Simulation { gcode: String::from_utf8_lossy(&text).into_owned(), ..simulation })
+        Ok(Simulation {
+            gcode: String::from_utf8_lossy(&text).into_owned(),
+            ..simulation
+        })
     }
 }

@@ -37,23 +37,50 @@ impl Mixed {
     pub fn new(seed: u64) -> Self {
         // Outlines of many thousand vertices, and the lightest cuts, are slow; the plain soak has them.
         let cases = (0..).map(|attempt| Case::new(seed + (attempt << 32)));
-        let case = cases.into_iter().find(|case| case.pocket.coords_count() < 3000 && case.engagement >= 25.0).unwrap();
-        let Case { family, pocket, tool, engagement, origin, dice } = case;
+        let case = cases
+            .into_iter()
+            .find(|case| case.pocket.coords_count() < 3000 && case.engagement >= 25.0)
+            .unwrap();
+        let Case {
+            family,
+            pocket,
+            tool,
+            engagement,
+            origin,
+            dice,
+        } = case;
         let spare_dice = Dice(!seed);
-        let mut draw =
-            Draw { dice, spare_dice, options: BTreeSet::new(), pocket: pocket.clone(), origin, tool, engagement };
+        let mut draw = Draw {
+            dice,
+            spare_dice,
+            options: BTreeSet::new(),
+            pocket: pocket.clone(),
+            origin,
+            tool,
+            engagement,
+        };
         let job = draw.job();
         let options = draw.options;
         let label = format!("{seed} {family} tool {tool} engagement {engagement} {options:?}");
-        Self { job, options, label, pocket }
+        Self {
+            job,
+            options,
+            label,
+            pocket,
+        }
     }
 }
 
 impl Draw {
     /// Whether the job has `option`, which it does by `chance`.
     fn has(&mut self, option: &'static str, chance: f64) -> bool {
-        let rivals = RIVALS.iter().filter(|rivals| rivals.contains(&option)).flat_map(|rivals| rivals.iter());
-        let is_free = rivals.into_iter().all(|rival| *rival == option || !self.options.contains(rival));
+        let rivals = RIVALS
+            .iter()
+            .filter(|rivals| rivals.contains(&option))
+            .flat_map(|rivals| rivals.iter());
+        let is_free = rivals
+            .into_iter()
+            .all(|rival| *rival == option || !self.options.contains(rival));
         let has = self.dice.chance(chance) && is_free;
         self.options.extend(has.then_some(option));
         has
@@ -73,37 +100,66 @@ impl Draw {
     }
 
     fn job(&mut self) -> Job {
-        let top = if self.has("top", 0.3) { self.dice.between(-5.0, 5.0) } else { 0.0 };
+        let top = if self.has("top", 0.3) {
+            self.dice.between(-5.0, 5.0)
+        } else {
+            0.0
+        };
         let blank = self.blank();
         let mut plans = vec![(self.pocket.clone(), self.tool, top, DEPTH)];
         if self.has("smaller tool", 0.2) {
-            plans.push((self.pocket.clone(), self.tool * self.dice.between(0.55, 0.9), top, DEPTH));
+            plans.push((
+                self.pocket.clone(),
+                self.tool * self.dice.between(0.55, 0.9),
+                top,
+                DEPTH,
+            ));
         }
         if self.has("deeper pocket", 0.3) {
             // It may lie on the first floor, straddle a wall, or stand in uncut stock.
             let (x, size) = (self.dice.between(-3.0, 2.0), self.dice.between(1.5, 3.5));
             let pocket = self.placed(rectangle(x, -1.0, size, 2.0));
-            plans.push((pocket, self.tool, top - self.dice.pick(&[DEPTH, 2.0]), self.dice.between(1.5, 3.0)));
+            plans.push((
+                pocket,
+                self.tool,
+                top - self.dice.pick(&[DEPTH, 2.0]),
+                self.dice.between(1.5, 3.0),
+            ));
         }
-        let stepover = plans.iter().map(|plan| self.stepover(plan.1)).fold(f64::MAX, f64::min);
+        let stepover = plans
+            .iter()
+            .map(|plan| self.stepover(plan.1))
+            .fold(f64::MAX, f64::min);
         let mut operations = Vec::new();
         for (index, (pocket, tool, top, depth)) in plans.into_iter().enumerate() {
             let is_whole = pocket == self.pocket;
             let tool = self.assembly(tool);
-            let operation =
-                Operation::new(pocket, tool.clone(), depth, 1200.0, 12000.0).top(top).engagement(self.engagement);
+            let operation = Operation::new(pocket, tool.clone(), depth, 1200.0, 12000.0)
+                .top(top)
+                .engagement(self.engagement);
             let operation = self.path(operation, tool.diameter());
-            let operation = if index == 0 { self.start(operation) } else { operation };
+            let operation = if index == 0 {
+                self.start(operation)
+            } else {
+                operation
+            };
             operations.push(match &blank {
-                Some(blank) => operation.stock(blank.clone()).outside(is_whole && self.options.contains("boss")),
+                Some(blank) => operation
+                    .stock(blank.clone())
+                    .outside(is_whole && self.options.contains("boss")),
                 None => operation,
             });
         }
         let machine = self.machine();
-        let mut operations =
-            operations.into_iter().map(|operation| operation.material(Material::named("aluminium").unwrap()));
+        let mut operations = operations
+            .into_iter()
+            .map(|operation| operation.material(Material::named("aluminium").unwrap()));
         let job = Job::new(operations.next().unwrap());
-        operations.fold(job, Job::then).machine(machine).post(self.post(stepover)).setup(self.setup(top))
+        operations
+            .fold(job, Job::then)
+            .machine(machine)
+            .post(self.post(stepover))
+            .setup(self.setup(top))
     }
 
     fn stepover(&self, tool: f64) -> f64 {
@@ -117,7 +173,12 @@ impl Draw {
         } else if self.has("lump", 0.1) {
             Some(self.placed(disc(0.0, 0.0, 0.5 + 2.5 * size)))
         } else if self.has("boss", 0.1) {
-            offset(&self.pocket.convex_hull().into(), (0.1 + size) * self.tool, 0.01 * self.tool).ok()
+            offset(
+                &self.pocket.convex_hull().into(),
+                (0.1 + size) * self.tool,
+                0.01 * self.tool,
+            )
+            .ok()
         } else {
             None
         }
@@ -126,9 +187,16 @@ impl Draw {
     /// A tool that is long enough for the deepest pocket.
     fn assembly(&mut self, diameter: f64) -> Tool {
         let tool = Tool::new(diameter).flutes(2);
-        let tool = if self.also_has("helix", 0.15) { tool.helix_angle(35.0) } else { tool };
+        let tool = if self.also_has("helix", 0.15) {
+            tool.helix_angle(35.0)
+        } else {
+            tool
+        };
         match self.has("holder", 0.2) {
-            true => tool.flute_length(self.dice.pick(&[DEPTH, 6.0])).stick_out(6.5).holder_diameter(2.0 * diameter),
+            true => tool
+                .flute_length(self.dice.pick(&[DEPTH, 6.0]))
+                .stick_out(6.5)
+                .holder_diameter(2.0 * diameter),
             false => tool,
         }
     }
@@ -141,16 +209,32 @@ impl Draw {
         let options: [Option; 12] = [
             ("levels", 0.15, &|operation| operation.stepdown(1.6)),
             ("lift", 0.2, &|operation| operation.lift(0.2)),
-            ("floor stock", 0.2, &|operation| operation.floor_stock_to_leave(0.1)),
-            ("wall stock", 0.3, &|operation| operation.stock_to_leave(leave)),
-            ("conventional", 0.25, &|operation| operation.direction(Direction::Conventional)),
+            ("floor stock", 0.2, &|operation| {
+                operation.floor_stock_to_leave(0.1)
+            }),
+            ("wall stock", 0.3, &|operation| {
+                operation.stock_to_leave(leave)
+            }),
+            ("conventional", 0.25, &|operation| {
+                operation.direction(Direction::Conventional)
+            }),
             ("finish", 0.3, &|operation| operation.finish(true)),
-            ("slotting", 0.25, &|operation| operation.allow_slotting(true)),
+            ("slotting", 0.25, &|operation| {
+                operation.allow_slotting(true)
+            }),
             ("both ways", 0.2, &|operation| operation.both_ways(true)),
-            ("contour", 0.08, &|operation| operation.strategy(Strategy::Contour)),
-            ("zigzag", 0.08, &|operation| operation.strategy(Strategy::Zigzag)),
-            ("integrator", 0.1, &|operation| operation.integrator(integrator)),
-            ("min radius", 0.15, &|operation| operation.min_radius(min_radius)),
+            ("contour", 0.08, &|operation| {
+                operation.strategy(Strategy::Contour)
+            }),
+            ("zigzag", 0.08, &|operation| {
+                operation.strategy(Strategy::Zigzag)
+            }),
+            ("integrator", 0.1, &|operation| {
+                operation.integrator(integrator)
+            }),
+            ("min radius", 0.15, &|operation| {
+                operation.min_radius(min_radius)
+            }),
         ];
         for (name, chance, apply) in options {
             if self.has(name, chance) {
@@ -164,7 +248,11 @@ impl Draw {
             }
         }
         if self.also_has("effort", 0.15) {
-            operation = operation.effort(if self.spare_dice.chance(0.1) { Effort::Thorough } else { Effort::Quick });
+            operation = operation.effort(if self.spare_dice.chance(0.1) {
+                Effort::Thorough
+            } else {
+                Effort::Quick
+            });
         }
         if self.options.contains("both ways") && self.spare_dice.chance(0.4) {
             operation = operation.turn_radius(self.spare_dice.between(0.005, 0.05) * tool);
@@ -179,7 +267,9 @@ impl Draw {
         }
         if self.has("predrilled", 0.15) {
             let axis = MedialAxis::new(&self.pocket, 0.2 * self.tool).unwrap();
-            let [x, y] = axis.largest_circle().map_or([0.0; 2], |circle| circle.centre);
+            let [x, y] = axis
+                .largest_circle()
+                .map_or([0.0; 2], |circle| circle.centre);
             let diameter = self.tool * self.dice.between(0.5, 1.8);
             operation = operation.predrilled_to(x, y, diameter, self.dice.pick(&[1.0, DEPTH, 8.0]));
         }
@@ -189,16 +279,28 @@ impl Draw {
     fn machine(&mut self) -> Machine {
         let mut machine = Machine::new();
         if self.has("spindle range", 0.15) {
-            machine = if self.dice.chance(0.5) { machine.max_rpm(8000.0) } else { machine.min_rpm(18000.0) };
+            machine = if self.dice.chance(0.5) {
+                machine.max_rpm(8000.0)
+            } else {
+                machine.min_rpm(18000.0)
+            };
         }
         if self.has("router", 0.2) {
-            machine = machine.acceleration(300.0).link_feed(4000.0).feed_height(0.5).clearance_height(15.0);
+            machine = machine
+                .acceleration(300.0)
+                .link_feed(4000.0)
+                .feed_height(0.5)
+                .clearance_height(15.0);
         }
         if self.has("force limit", 0.1) {
             machine = machine.max_force(self.dice.between(100.0, 200.0));
         }
         if self.also_has("slow z", 0.15) {
-            machine = machine.z_feed(500.0).z_acceleration(50.0).junction_deviation(0.03).jerk(5000.0);
+            machine = machine
+                .z_feed(500.0)
+                .z_acceleration(50.0)
+                .junction_deviation(0.03)
+                .jerk(5000.0);
         }
         if self.also_has("removal limit", 0.1) {
             machine = machine.max_removal(0.7 * self.stepover(self.tool) * DEPTH * 1.2);
@@ -212,9 +314,16 @@ impl Draw {
             return Post::default();
         }
         // Fanuc's last digit is too coarse for the very smallest stepovers.
-        let controller = if stepover > 0.05 { self.dice.pick(&Controller::ALL[..3]) } else { Controller::LinuxCnc };
-        let post = Post::new(controller).units(self.dice.pick(Units::ALL)).arcs(self.dice.chance(0.7));
-        post.retract(self.dice.pick(Retract::ALL)).tool_change(self.dice.pick(ToolChange::ALL))
+        let controller = if stepover > 0.05 {
+            self.dice.pick(&Controller::ALL[..3])
+        } else {
+            Controller::LinuxCnc
+        };
+        let post = Post::new(controller)
+            .units(self.dice.pick(Units::ALL))
+            .arcs(self.dice.chance(0.7));
+        post.retract(self.dice.pick(Retract::ALL))
+            .tool_change(self.dice.pick(ToolChange::ALL))
     }
 
     fn setup(&mut self, top: f64) -> Setup {
@@ -239,7 +348,9 @@ impl Draw {
                 let (x, width) = (self.dice.between(1.5, 5.0), self.dice.between(0.3, 2.0));
                 let clamp = self.placed(rectangle(x, -width / 2.0, 3.0, width));
                 let height = top + self.dice.pick(&[-4.0, -1.0, 2.0, 20.0]);
-                setup = setup.fixture(Fixture::new(clamp, height).clearance(self.dice.between(0.0, 0.3) * self.tool));
+                setup = setup.fixture(
+                    Fixture::new(clamp, height).clearance(self.dice.between(0.0, 0.3) * self.tool),
+                );
             }
         }
         setup
@@ -248,5 +359,8 @@ impl Draw {
 
 /// Whether `error` is a fair answer to a mixed job: the dice may leave no stock, or put the hole under a clamp.
 pub fn is_fair_refusal(error: &Error) -> bool {
-    matches!(error, Error::NothingToCut(_)) || error.to_string().starts_with("predrilled: the tool has no room")
+    matches!(error, Error::NothingToCut(_))
+        || error
+            .to_string()
+            .starts_with("predrilled: the tool has no room")
 }

@@ -30,9 +30,16 @@ impl Part {
 
     fn drawn(seed: u64, job: fn(&mut Draw) -> Job) -> Self {
         let mut dice = Dice(seed);
-        let mut draw = Draw { tool: dice.pick(&[2.0, 3.175, 6.0, 6.0, 10.0, 16.0]), dice, options: Vec::new() };
+        let mut draw = Draw {
+            tool: dice.pick(&[2.0, 3.175, 6.0, 6.0, 10.0, 16.0]),
+            dice,
+            options: Vec::new(),
+        };
         let job = job(&mut draw);
-        Self { job, label: format!("{seed} tool {} {:?}", draw.tool, draw.options) }
+        Self {
+            job,
+            label: format!("{seed} tool {} {:?}", draw.tool, draw.options),
+        }
     }
 }
 
@@ -50,8 +57,11 @@ impl Draw {
     /// A convex outline about a point of the rectangle of `size`.
     fn outline(&mut self, size: [f64; 2], radius: f64) -> Vec<[f64; 2]> {
         let [x, y] = size.map(|side| side * self.dice.between(0.1, 0.9));
-        let (corners, turn, squash) =
-            (self.dice.pick(&[3, 4, 4, 6, 40]), self.dice.between(0.0, TAU), self.dice.between(0.3, 1.0));
+        let (corners, turn, squash) = (
+            self.dice.pick(&[3, 4, 4, 6, 40]),
+            self.dice.between(0.0, TAU),
+            self.dice.between(0.3, 1.0),
+        );
         let corner = |index: u32| {
             let (along, across) = (TAU * f64::from(index) / f64::from(corners)).sin_cos();
             [
@@ -67,21 +77,28 @@ impl Draw {
         let mut facets = block([0.0, 0.0, -depth], [size[0], size[1], -0.9 * depth]);
         if self.has("hills", 0.35) {
             let (wave, phase) = (self.length(0.6, 2.0), self.dice.between(0.0, TAU));
-            facets.extend(terrain(size, 24, |x, y| depth * (0.35 * (x / wave + phase).sin() * (y / wave).cos() - 0.5)));
+            facets.extend(terrain(size, 24, |x, y| {
+                depth * (0.35 * (x / wave + phase).sin() * (y / wave).cos() - 0.5)
+            }));
         }
         if self.has("walls", 0.4) {
             let wall = self.length(0.1, 0.5);
             let [x, y] = size;
-            for [x0, y0, x1, y1] in
-                [[0.0, 0.0, x, wall], [0.0, y - wall, x, y], [0.0, 0.0, wall, y], [x - wall, 0.0, x, y]]
-            {
+            for [x0, y0, x1, y1] in [
+                [0.0, 0.0, x, wall],
+                [0.0, y - wall, x, y],
+                [0.0, 0.0, wall, y],
+                [x - wall, 0.0, x, y],
+            ] {
                 facets.extend(block([x0, y0, -depth], [x1, y1, 0.0]));
             }
         }
         for _ in 0..self.dice.pick(&[1, 2, 3]) {
             let radius = self.length(0.3, 1.8);
-            let (top, taper) =
-                (-depth * self.dice.between(-0.2, 0.7).max(0.0), self.dice.pick(&[1.0, 1.0, 0.97, 0.6, 0.05, 1.4]));
+            let (top, taper) = (
+                -depth * self.dice.between(-0.2, 0.7).max(0.0),
+                self.dice.pick(&[1.0, 1.0, 0.97, 0.6, 0.05, 1.4]),
+            );
             facets.extend(frustum(&self.outline(size, radius), -depth, top, taper));
         }
         facets
@@ -89,18 +106,27 @@ impl Draw {
 
     fn mill(&mut self, diameter: f64) -> Tool {
         let tool = Tool::new(diameter).flutes(2);
-        if self.has("bull nose", 0.15) { tool.corner_radius(self.dice.between(0.05, 0.25) * diameter) } else { tool }
+        if self.has("bull nose", 0.15) {
+            tool.corner_radius(self.dice.between(0.05, 0.25) * diameter)
+        } else {
+            tool
+        }
     }
 
     fn solid(&mut self) -> Job {
         let size = [self.length(4.0, 8.0), self.length(3.0, 6.0)];
         let depth = self.length(0.6, 2.4);
         let solid = model(&self.shape(size, depth));
-        let leave = if self.has("stock to leave", 0.6) { self.length(0.01, 0.08) } else { 0.0 };
+        let leave = if self.has("stock to leave", 0.6) {
+            self.length(0.01, 0.08)
+        } else {
+            0.0
+        };
         let roughing = |draw: &mut Self, diameter: f64| {
             let tool = draw.mill(diameter);
             let tool = if draw.has("holder", 0.15) {
-                tool.stick_out(1.3 * diameter).holder_diameter(2.0 * diameter)
+                tool.stick_out(1.3 * diameter)
+                    .holder_diameter(2.0 * diameter)
             } else {
                 tool
             };
@@ -137,7 +163,12 @@ impl Draw {
             // Its top just covers the model.
             let [[x0, y0, bottom], [x1, y1, top]] = solid.bounds();
             let [dx, dy] = [x1 - x0, y1 - y0].map(|side| side / 8.0);
-            let outline = [[x0 - dx, y0 - dy], [x1 + dx, y0 - dy], [x1 + dx, y1 + dy], [x0 - dx, y1 + dy]];
+            let outline = [
+                [x0 - dx, y0 - dy],
+                [x1 + dx, y0 - dy],
+                [x1 + dx, y1 + dy],
+                [x0 - dx, y1 + dy],
+            ];
             setup = setup.stock(Stock::model(model(&frustum(&outline, bottom, top, 0.8))));
         }
         if self.has("fixture", 0.15) {
@@ -154,11 +185,14 @@ impl Draw {
 
     /// Options that any milling may have.
     fn cut(&mut self, operation: Operation, is_cleared: bool) -> Operation {
-        let mut operation =
-            operation.engagement(self.dice.between(40.0, 100.0)).material(Material::named("aluminium").unwrap());
+        let mut operation = operation
+            .engagement(self.dice.between(40.0, 100.0))
+            .material(Material::named("aluminium").unwrap());
         type Option = (&'static str, f64, fn(Operation) -> Operation);
         let options: [Option; 6] = [
-            ("conventional", 0.2, |operation| operation.direction(Direction::Conventional)),
+            ("conventional", 0.2, |operation| {
+                operation.direction(Direction::Conventional)
+            }),
             ("finish", 0.25, |operation| operation.finish(true)),
             ("spring pass", 0.15, |operation| operation.spring_passes(1)),
             ("both ways", 0.15, |operation| operation.both_ways(true)),
@@ -179,18 +213,26 @@ impl Draw {
     }
 
     fn finish(&mut self, job: Job) -> Job {
-        let machine =
-            if self.has("force limit", 0.1) { Machine::new().max_force(self.tool * 30.0) } else { Machine::new() };
+        let machine = if self.has("force limit", 0.1) {
+            Machine::new().max_force(self.tool * 30.0)
+        } else {
+            Machine::new()
+        };
         if !self.has("post", 0.4) {
             return job.machine(machine);
         }
-        let post =
-            Post::new(self.dice.pick(Controller::ALL)).units(self.dice.pick(Units::ALL)).arcs(self.dice.chance(0.8));
-        job.machine(machine).post(post.cycles(self.dice.chance(0.7)))
+        let post = Post::new(self.dice.pick(Controller::ALL))
+            .units(self.dice.pick(Units::ALL))
+            .arcs(self.dice.chance(0.8));
+        job.machine(machine)
+            .post(post.cycles(self.dice.chance(0.7)))
     }
 
     fn polygon(&mut self, [x, y]: [f64; 2], radius: f64) -> MultiPolygon {
-        let corners = self.outline([0.0; 2], radius).into_iter().map(|[a, b]| (x + a, y + b));
+        let corners = self
+            .outline([0.0; 2], radius)
+            .into_iter()
+            .map(|[a, b]| (x + a, y + b));
         geometry::Polygon::new(corners.collect(), Vec::new()).into()
     }
 
@@ -199,10 +241,14 @@ impl Draw {
         let d = self.tool;
         let thickness = self.length(0.4, 1.2);
         let mill = self.mill(d);
-        let drill = Tool::new(self.length(0.4, 1.6)).tool_type(ToolType::Drill).flutes(2);
+        let drill = Tool::new(self.length(0.4, 1.6))
+            .tool_type(ToolType::Drill)
+            .flutes(2);
         let aluminium = Material::named("aluminium").unwrap();
         let on = |outlines: MultiPolygon, kind, depth| {
-            Operation::new(outlines, mill.clone(), depth, 1200.0, 12000.0).kind(kind).material(aluminium)
+            Operation::new(outlines, mill.clone(), depth, 1200.0, 12000.0)
+                .kind(kind)
+                .material(aluminium)
         };
         let edge = if self.has("round plate", 0.3) {
             disc(6.0 * d, 3.5 * d, 6.5 * d)
@@ -217,23 +263,53 @@ impl Draw {
             );
         }
         if self.has("drill", 0.5) {
-            let holes =
-                Operation::new(disc(1.5 * d, 1.5 * d, drill.diameter() / 2.0), drill.clone(), thickness, 200.0, 4000.0)
-                    .kind(OperationKind::Drill);
-            let holes = holes.material(aluminium).at(1.5 * d, 5.5 * d).at(4.0 * d, 3.5 * d);
-            operations.push(if self.has("peck", 0.5) { holes.peck(self.length(0.1, 0.5)) } else { holes });
+            let holes = Operation::new(
+                disc(1.5 * d, 1.5 * d, drill.diameter() / 2.0),
+                drill.clone(),
+                thickness,
+                200.0,
+                4000.0,
+            )
+            .kind(OperationKind::Drill);
+            let holes = holes
+                .material(aluminium)
+                .at(1.5 * d, 5.5 * d)
+                .at(4.0 * d, 3.5 * d);
+            operations.push(if self.has("peck", 0.5) {
+                holes.peck(self.length(0.1, 0.5))
+            } else {
+                holes
+            });
         }
         if self.has("bore", 0.5) {
-            let bore = on(disc(10.0 * d, 2.0 * d, self.length(0.55, 1.6)), OperationKind::Bore, thickness);
+            let bore = on(
+                disc(10.0 * d, 2.0 * d, self.length(0.55, 1.6)),
+                OperationKind::Bore,
+                thickness,
+            );
             operations.push(self.cut(bore, false));
         }
         if self.has("pocket", 0.6) {
             let outline = self.polygon([5.0 * d, 3.5 * d], 2.8 * d);
-            let pocket = on(outline.clone(), OperationKind::Pocket, 0.7 * thickness).dogbone(self.has("dogbone", 0.3));
-            let pocket = if self.has("oversize", 0.3) { pocket.oversize(self.length(-0.02, 0.02)) } else { pocket };
-            let pocket = if self.has("predrill", 0.3) { pocket.predrill(drill, 200.0, 4000.0) } else { pocket };
+            let pocket = on(outline.clone(), OperationKind::Pocket, 0.7 * thickness)
+                .dogbone(self.has("dogbone", 0.3));
+            let pocket = if self.has("oversize", 0.3) {
+                pocket.oversize(self.length(-0.02, 0.02))
+            } else {
+                pocket
+            };
+            let pocket = if self.has("predrill", 0.3) {
+                pocket.predrill(drill, 200.0, 4000.0)
+            } else {
+                pocket
+            };
             if self.has("finishing apart", 0.25) {
-                operations.push(pocket.clone().stock_to_leave(0.02 * d).floor_stock_to_leave(0.02 * d));
+                operations.push(
+                    pocket
+                        .clone()
+                        .stock_to_leave(0.02 * d)
+                        .floor_stock_to_leave(0.02 * d),
+                );
                 operations.push(pocket.kind(OperationKind::Finish));
             } else {
                 let pocket = if self.has("finish stepdown", 0.25) {
@@ -245,7 +321,11 @@ impl Draw {
             }
         }
         if self.has("window", 0.3) {
-            let window = on(self.polygon([10.0 * d, 5.3 * d], 1.5 * d), OperationKind::Profile, thickness);
+            let window = on(
+                self.polygon([10.0 * d, 5.3 * d], 1.5 * d),
+                OperationKind::Profile,
+                thickness,
+            );
             operations.push(self.cut(window, false));
         }
         let mut profile = on(edge, OperationKind::Profile, thickness).outside(true);
@@ -257,7 +337,11 @@ impl Draw {
                 .tab_width(self.length(0.3, 1.5))
                 .tab_height(self.length(0.05, 0.2));
         }
-        let profile = if self.has("channel", 0.15) { profile.channel_width(self.length(1.4, 2.0)) } else { profile };
+        let profile = if self.has("channel", 0.15) {
+            profile.channel_width(self.length(1.4, 2.0))
+        } else {
+            profile
+        };
         operations.push(self.cut(profile, false));
 
         let mut operations = operations.into_iter();

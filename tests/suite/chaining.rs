@@ -25,23 +25,47 @@ fn overlaps_duplicates_and_strays_leave_the_outline_whole() {
 
 #[test]
 fn an_island_that_might_be_lost_is_an_error_with_its_place() {
-    assert_says(&fault(&framed("(10 10, 30 10, 30 30, 10 30, 10 11)")), "gap of 1.000 mm");
-    assert_says(&fault(&framed("(10 10, 30 10, 30 29), (30 30, 10 30, 10 11)")), "not closed");
-    assert_says(&fault(&framed("(9 10, 31 10), (30 9, 30 31), (31 30, 9 30), (10 31, 10 9)")), "not closed");
-    assert_says(&fault(&framed("(20 0, 40 15, 60 0)")), "may bound an island");
-    assert_says(&fault(&framed("(90 10, 110 10, 110 20, 90 20, 90 10)")), "cross at (100.000, ");
     assert_says(
-        &fault(&framed("(10 10, 30 10, 30 30), (30 30, 10 30, 10 10), (10 10, 30 30)")),
+        &fault(&framed("(10 10, 30 10, 30 30, 10 30, 10 11)")),
+        "gap of 1.000 mm",
+    );
+    assert_says(
+        &fault(&framed("(10 10, 30 10, 30 29), (30 30, 10 30, 10 11)")),
+        "not closed",
+    );
+    assert_says(
+        &fault(&framed(
+            "(9 10, 31 10), (30 9, 30 31), (31 30, 9 30), (10 31, 10 9)",
+        )),
+        "not closed",
+    );
+    assert_says(
+        &fault(&framed("(20 0, 40 15, 60 0)")),
+        "may bound an island",
+    );
+    assert_says(
+        &fault(&framed("(90 10, 110 10, 110 20, 90 20, 90 10)")),
+        "cross at (100.000, ",
+    );
+    assert_says(
+        &fault(&framed(
+            "(10 10, 30 10, 30 30), (30 30, 10 30, 10 10), (10 10, 30 30)",
+        )),
         "three or more lines meet",
     );
-    let wide = Reader::new().join_tolerance(1.5).read(&framed("(10 10, 30 10, 30 30, 10 30, 10 11)")).unwrap();
+    let wide = Reader::new()
+        .join_tolerance(1.5)
+        .read(&framed("(10 10, 30 10, 30 30, 10 30, 10 11)"))
+        .unwrap();
     assert_eq!(wide.region().unwrap().0[0].interiors().len(), 1);
 }
 
 #[test]
 fn outlines_may_touch() {
     assert_near(
-        area(&framed("(50 0, 60 10, 40 10, 50 0), (0 40, 10 40, 10 50, 0 50, 0 40), (10 50, 20 50, 20 60, 10 50)")),
+        area(&framed(
+            "(50 0, 60 10, 40 10, 50 0), (0 40, 10 40, 10 50, 0 50, 0 40), (10 50, 20 50, 20 60, 10 50)",
+        )),
         9750.0,
         1e-9,
     );
@@ -52,9 +76,14 @@ fn loose_sides(outline: &MultiPolygon, overshoot: f64, dice: &mut Dice) -> Vec<S
     let mut lines = Vec::new();
     for side in outline.0[0].exterior().lines() {
         let along = side.delta() / side.dx().hypot(side.dy());
-        let [from, to] =
-            [side.start - along * dice.between(-0.01, overshoot), side.end + along * dice.between(-0.01, overshoot)];
-        lines.insert(dice.below(lines.len() + 1), format!("({} {}, {} {})", from.x, from.y, to.x, to.y));
+        let [from, to] = [
+            side.start - along * dice.between(-0.01, overshoot),
+            side.end + along * dice.between(-0.01, overshoot),
+        ];
+        lines.insert(
+            dice.below(lines.len() + 1),
+            format!("({} {}, {} {})", from.x, from.y, to.x, to.y),
+        );
     }
     lines
 }

@@ -45,7 +45,8 @@ impl Shop {
     /// All that the command says, once it has ended with `code`.
     #[track_caller]
     pub fn exits(&self, code: i32, line: &str) -> String {
-        let (ended, out, errors) = run(&self.0, &line.replace("MILL", MILL).replace("BLOCK", BLOCK));
+        let (ended, out, errors) =
+            run(&self.0, &line.replace("MILL", MILL).replace("BLOCK", BLOCK));
         assert_eq!(ended, code, "{line}: {out}{errors}");
         out + &errors
     }
@@ -85,71 +86,152 @@ impl Shop {
 #[test]
 fn nothing_is_taken_to_be_cut_that_is_not() {
     let shop = Shop::new();
-    shop.withholds(2, "plan rect.wkt --kind finish MILL --depth 3", "previous-tool: must be given");
+    shop.withholds(
+        2,
+        "plan rect.wkt --kind finish MILL --depth 3",
+        "previous-tool: must be given",
+    );
     // The pocket before it has roughed only a part of its outline.
     shop.exits(0, "plan finish-unroughed.toml -o out.nc");
-    shop.exits(0, "verify out.nc --stock-box -12,-12,-10,72,52,0 --engagement 90");
+    shop.exits(
+        0,
+        "verify out.nc --stock-box -12,-12,-10,72,52,0 --engagement 90",
+    );
     shop.withholds(1, "plan model-then-pocket.toml", "gouge of 3.000 mm");
 }
 
 #[test]
 fn the_table_is_not_cut_and_no_level_outruns_the_flutes() {
     let shop = Shop::new();
-    let deep = "plan small.wkt --tool 4 --feed 1200 --rpm 12000 --stock-box -10,-10,-6,20,20,0 --depth";
+    let deep =
+        "plan small.wkt --tool 4 --feed 1200 --rpm 12000 --stock-box -10,-10,-6,20,20,0 --depth";
     shop.withholds(2, &format!("{deep} 7.1"), "--below-stock");
     assert!(!shop.exits(0, &format!("{deep} 7")).contains("warning"));
     shop.exits(0, &format!("{deep} 9 --below-stock 3 -o deep.nc"));
-    assert_says(&shop.exits(1, "verify deep.nc --stock-box -10,-10,-6,20,20,0"), "FAILED: cut into the table");
-    let drill =
-        "plan rect.wkt --kind drill --at 9,9 --tool 10 --tool-type drill --feed 99 --rpm 900 BLOCK --depth 10.5";
+    assert_says(
+        &shop.exits(1, "verify deep.nc --stock-box -10,-10,-6,20,20,0"),
+        "FAILED: cut into the table",
+    );
+    let drill = "plan rect.wkt --kind drill --at 9,9 --tool 10 --tool-type drill --feed 99 --rpm 900 BLOCK --depth 10.5";
     assert_eq!(shop.extents(drill)[2], -13.5);
 
     let levels = shop.program("plan small.wkt --tool 4 --feed 1200 --rpm 12000 --depth 40");
-    assert!([8, 16, 24, 32, 40].iter().all(|depth| levels.contains(&format!(" Z-{depth} "))));
+    assert!(
+        [8, 16, 24, 32, 40]
+            .iter()
+            .all(|depth| levels.contains(&format!(" Z-{depth} ")))
+    );
     let slot = "plan rect.wkt --kind profile --outside MILL --depth 20 --flute-length 12";
     shop.withholds(2, slot, "flute-length: the slot");
     shop.exits(0, &format!("{slot} --shank-diameter 5.5"));
     shop.write("keyway.wkt", "POLYGON ((0 0, 40 0, 40 6.2, 0 6.2, 0 0))");
-    shop.withholds(2, "plan keyway.wkt MILL --depth 9 --flute-length 5 --allow-slotting", "flute-length: the slot");
+    shop.withholds(
+        2,
+        "plan keyway.wkt MILL --depth 9 --flute-length 5 --allow-slotting",
+        "flute-length: the slot",
+    );
 }
 
 #[test]
 fn what_the_tool_cannot_reach_is_said() {
     let shop = Shop::new();
-    assert_says(&shop.exits(0, "plan notch.dxf --kind profile --part MILL --depth 6"), "too narrow for the 6 mm tool");
-    shop.write("pair.wkt", "MULTIPOLYGON (((0 0, 30 0, 30 30, 0 30, 0 0)), ((34 0, 64 0, 64 30, 34 30, 34 0)))");
-    assert_says(&shop.exits(0, "plan pair.wkt --kind profile --outside MILL --depth 3"), "the gap at (32.000, 15.000)");
+    assert_says(
+        &shop.exits(0, "plan notch.dxf --kind profile --part MILL --depth 6"),
+        "too narrow for the 6 mm tool",
+    );
+    shop.write(
+        "pair.wkt",
+        "MULTIPOLYGON (((0 0, 30 0, 30 30, 0 30, 0 0)), ((34 0, 64 0, 64 30, 34 30, 34 0)))",
+    );
+    assert_says(
+        &shop.exits(0, "plan pair.wkt --kind profile --outside MILL --depth 3"),
+        "the gap at (32.000, 15.000)",
+    );
     let vice = "--fixture jaws.wkt --fixture-height -6 --fixture-clearance 0.5";
-    assert_says(&shop.exits(0, &format!("plan boss.stl MILL {vice}")), "beside a fixture");
-    assert_eq!(shop.report("plan lid.stl MILL")["uncut"].as_array().unwrap().len(), 4);
+    assert_says(
+        &shop.exits(0, &format!("plan boss.stl MILL {vice}")),
+        "beside a fixture",
+    );
+    assert_eq!(
+        shop.report("plan lid.stl MILL")["uncut"]
+            .as_array()
+            .unwrap()
+            .len(),
+        4
+    );
 
     let clean = shop.report("plan boss.stl MILL --finish");
-    assert_eq!((clean["stock_left"]["volume_mm3"].as_f64(), clean["uncut"].as_array().unwrap().len()), (Some(0.0), 0));
-    assert!(!shop.exits(0, "plan dodec.wkt --dogbone MILL --depth 3").contains("Stock stays"));
+    assert_eq!(
+        (
+            clean["stock_left"]["volume_mm3"].as_f64(),
+            clean["uncut"].as_array().unwrap().len()
+        ),
+        (Some(0.0), 0)
+    );
+    assert!(
+        !shop
+            .exits(0, "plan dodec.wkt --dogbone MILL --depth 3")
+            .contains("Stock stays")
+    );
 }
 
 #[test]
 fn each_file_keeps_its_unit_and_a_doubt_is_refused() {
     let shop = Shop::new();
     let clamped = "plan inches.dxf --units inch MILL --depth 3 --fixture-height 10 --fixture";
-    assert_says(&shop.exits(0, &format!("{clamped} clamp.dxf")), "beside a fixture");
+    assert_says(
+        &shop.exits(0, &format!("{clamped} clamp.dxf")),
+        "beside a fixture",
+    );
     shop.withholds(2, &format!("{clamped} jaws.wkt"), "--fixture-units");
     let vice = "plan rect.wkt MILL --depth 3 --scale 0.5 --fixture jaws.wkt --fixture-height 10";
     shop.withholds(2, vice, "fixture-scale: must be given");
     assert_eq!(shop.extents(&format!("{vice} --fixture-scale 1"))[1], 5.0);
 
     shop.withholds(2, "plan inches.dxf MILL --depth 3", "--units inch");
-    shop.withholds(2, "plan tall-inches.stl MILL", "--units inch would make that 50.0 mm");
-    shop.withholds(2, "plan box.stl MILL --output-units inch", "the program is in inches");
+    shop.withholds(
+        2,
+        "plan tall-inches.stl MILL",
+        "--units inch would make that 50.0 mm",
+    );
+    shop.withholds(
+        2,
+        "plan box.stl MILL --output-units inch",
+        "the program is in inches",
+    );
     shop.write("inch.nc", format!("G20\n{}", shop.read("inch-no-g20.nc")));
-    assert_says(&shop.exits(2, "verify inch.nc --tool 1/4in --part-model box.stl"), "the program is in inches");
-    assert_eq!(shop.extents("plan tall-inches.stl --units inch --stock casting-inches.stl MILL --no-verify")[5], 27.0);
-    shop.withholds(2, "plan tall-inches.stl --units inch --stock box.stl MILL", "--stock-units");
-    shop.withholds(2, "plan lid.stl --stock-box 0,0,0,50,30,10 MILL", "the model is not inside the stock");
-    shop.withholds(2, "plan lid.stl --stock-box 1,0,-10,50,30,0 MILL", "the model is not inside the stock");
+    assert_says(
+        &shop.exits(2, "verify inch.nc --tool 1/4in --part-model box.stl"),
+        "the program is in inches",
+    );
+    assert_eq!(
+        shop.extents(
+            "plan tall-inches.stl --units inch --stock casting-inches.stl MILL --no-verify"
+        )[5],
+        27.0
+    );
+    shop.withholds(
+        2,
+        "plan tall-inches.stl --units inch --stock box.stl MILL",
+        "--stock-units",
+    );
+    shop.withholds(
+        2,
+        "plan lid.stl --stock-box 0,0,0,50,30,10 MILL",
+        "the model is not inside the stock",
+    );
+    shop.withholds(
+        2,
+        "plan lid.stl --stock-box 1,0,-10,50,30,0 MILL",
+        "the model is not inside the stock",
+    );
 
-    let operations = "[[operations]]\ndrawing = 'inches.dxf'\n[[operations]]\ndrawing = 'circle.dxf'\n";
-    shop.write("two.toml", format!("version = 1\nunits = 'inch'\ndepth = 1\n{operations}"));
+    let operations =
+        "[[operations]]\ndrawing = 'inches.dxf'\n[[operations]]\ndrawing = 'circle.dxf'\n";
+    shop.write(
+        "two.toml",
+        format!("version = 1\nunits = 'inch'\ndepth = 1\n{operations}"),
+    );
     let sizes = shop.report("plan two.toml MILL --no-verify");
     assert!(
         sizes["operations"]
@@ -167,22 +249,32 @@ fn each_file_keeps_its_unit_and_a_doubt_is_refused() {
 fn z0_is_on_top_of_a_model_and_saved_stock_keeps_its_faces() {
     let shop = Shop::new();
     let heights = |flags: &str| {
-        let [x, _, floor, .., safe] = shop.extents(&format!("plan low.stl MILL --no-verify{flags}"));
+        let [x, _, floor, .., safe] =
+            shop.extents(&format!("plan low.stl MILL --no-verify{flags}"));
         [x, floor, safe]
     };
     assert_eq!(heights(""), [28.0, -8.0, 5.0]);
     assert_eq!(heights(" --origin centre"), [-17.0, -8.0, 5.0]);
     assert_eq!(heights(" --origin model"), [28.0, -38.0, -25.0]);
     assert_eq!(heights(" --origin 8,0,-50"), [20.0, 12.0, 25.0]);
-    assert_eq!(heights(" --stock-box 0,0,-50,90,60,-30"), [28.0, -38.0, -25.0]);
+    assert_eq!(
+        heights(" --stock-box 0,0,-50,90,60,-30"),
+        [28.0, -38.0, -25.0]
+    );
 
-    shop.exits(0, "plan low.stl MILL --origin centre -o first.nc --stock-out left.stl");
+    shop.exits(
+        0,
+        "plan low.stl MILL --origin centre -o first.nc --stock-out left.stl",
+    );
     shop.exits(0, "verify first.nc --part-model low.stl --origin centre");
     let left = Reader::new().open_model(shop.path("left.stl")).unwrap();
     assert_eq!(left.bounds(), [[0.0, 0.0, -50.0], [90.0, 60.0, -30.0]]);
     let second_side = "plan low.stl MILL --origin lower-left --up -z --no-verify";
     for stock in ["--stock left.stl", "--stock left.stl --stock-up -z"] {
-        assert_eq!(shop.extents(&format!("{second_side} {stock}")), shop.extents(second_side));
+        assert_eq!(
+            shop.extents(&format!("{second_side} {stock}")),
+            shop.extents(second_side)
+        );
     }
 }
 
@@ -200,7 +292,14 @@ fn the_header_and_the_sheet_say_how_to_set_up() {
     ] {
         assert_says(&program, line);
     }
-    for cell in ["out.nc", "grbl, in mm, with work offset G55", "brass", "<td>flood", "<td>25 mm", "Z0 on top"] {
+    for cell in [
+        "out.nc",
+        "grbl, in mm, with work offset G55",
+        "brass",
+        "<td>flood",
+        "<td>25 mm",
+        "Z0 on top",
+    ] {
         assert_says(&shop.read("out.html"), cell);
     }
 }
@@ -208,22 +307,49 @@ fn the_header_and_the_sheet_say_how_to_set_up() {
 #[test]
 fn machine_files_are_read_as_their_controllers_read_them() {
     let shop = Shop::new();
-    let on = |machine: &str| shop.program(&format!("plan small.wkt MILL --depth 3 --machine {machine}"));
+    let on = |machine: &str| {
+        shop.program(&format!(
+            "plan small.wkt MILL --depth 3 --machine {machine}"
+        ))
+    };
     assert_says(&on("grbl.txt --rpm 30000"), "S24000");
     assert_says(&on("grbl.txt --rpm 5000"), "S10000");
     assert_says(&on("grbl.txt --retract g53"), "G53 G0 Z-1\n");
     assert_says(&on("z-up.ini"), "G53 G0 Z120\n");
     assert_says(&on("z-up.ini --output-units inch"), "G53 G0 Z4.7244\n");
     assert_says(&on("include.ini"), "S3000");
-    shop.write("fresh.txt", shop.read("grbl.txt").replace("$30=24000", "$30=1000").replace("$22=1", "$22=0"));
+    shop.write(
+        "fresh.txt",
+        shop.read("grbl.txt")
+            .replace("$30=24000", "$30=1000")
+            .replace("$22=1", "$22=0"),
+    );
     assert_says(&on("fresh.txt"), "S12000");
-    shop.withholds(2, "plan small.wkt MILL --depth 3 --machine fresh.txt --retract g53", "$22=0");
-    shop.withholds(2, "plan small.wkt MILL --depth 3 --machine laser.txt", "laser");
-    shop.withholds(2, "plan small.wkt MILL --depth 90 --machine grbl.txt", "z-travel: the program needs 95.000 mm");
+    shop.withholds(
+        2,
+        "plan small.wkt MILL --depth 3 --machine fresh.txt --retract g53",
+        "$22=0",
+    );
+    shop.withholds(
+        2,
+        "plan small.wkt MILL --depth 3 --machine laser.txt",
+        "laser",
+    );
+    shop.withholds(
+        2,
+        "plan small.wkt MILL --depth 90 --machine grbl.txt",
+        "z-travel: the program needs 95.000 mm",
+    );
 
     let seconds = |keys: &str| {
-        shop.write("jerk.ini", shop.read("z-up.ini").replace("[TRAJ]", &format!("[TRAJ]\n{keys}")));
-        shop.report("verify base.nc BLOCK --machine jerk.ini")["time_s"].as_f64().unwrap()
+        shop.write(
+            "jerk.ini",
+            shop.read("z-up.ini")
+                .replace("[TRAJ]", &format!("[TRAJ]\n{keys}")),
+        );
+        shop.report("verify base.nc BLOCK --machine jerk.ini")["time_s"]
+            .as_f64()
+            .unwrap()
     };
     assert_eq!(seconds("MAX_LINEAR_JERK = 50"), seconds(""));
     assert!(seconds("MAX_LINEAR_JERK = 50\nPLANNER_TYPE = 1") > 1.05 * seconds(""));
@@ -232,38 +358,75 @@ fn machine_files_are_read_as_their_controllers_read_them() {
 #[test]
 fn feeds_suit_the_drill_the_material_and_the_tool() {
     let shop = Shop::new();
-    let drill = "--kind drill --at 20,20 --tool 5 --tool-type drill --flutes 2 --rpm 1500 --chip-load 0.05";
-    assert_says(&shop.program(&format!("plan rect.wkt {drill} --engagement 20 --depth 10")), "F150\n");
+    let drill =
+        "--kind drill --at 20,20 --tool 5 --tool-type drill --flutes 2 --rpm 1500 --chip-load 0.05";
+    assert_says(
+        &shop.program(&format!("plan rect.wkt {drill} --engagement 20 --depth 10")),
+        "F150\n",
+    );
     let feeds = "feeds --tool 1/2in --flutes 4 --material stainless --depth 0.5in --max-rpm 8100 --max-chip 0.08";
-    assert_says(&shop.exits(0, &format!("{feeds} --tool-material hss")), " 18.0 m/min");
+    assert_says(
+        &shop.exits(0, &format!("{feeds} --tool-material hss")),
+        " 18.0 m/min",
+    );
     assert_says(&shop.exits(0, feeds), " 110.0 m/min");
-    assert_says(&shop.exits(0, &format!("{feeds} --max-surface-speed 150")), " 150.0 m/min");
-    assert_says(&shop.exits(0, &format!("{feeds} --max-rpm 900")), "under the 60 to 110");
-    assert_says(&shop.exits(0, &format!("{feeds} --stick-out 90")), "over a hundredth of its diameter");
+    assert_says(
+        &shop.exits(0, &format!("{feeds} --max-surface-speed 150")),
+        " 150.0 m/min",
+    );
+    assert_says(
+        &shop.exits(0, &format!("{feeds} --max-rpm 900")),
+        "under the 60 to 110",
+    );
+    assert_says(
+        &shop.exits(0, &format!("{feeds} --stick-out 90")),
+        "over a hundredth of its diameter",
+    );
     let slender = "plan small.wkt MILL --depth 6 --flutes 2 --material tool-steel --stick-out";
-    assert_says(&shop.exits(0, &format!("{slender} 50")), "over a hundredth of its diameter");
-    assert!(!shop.exits(0, &format!("{slender} 12")).contains("hundredth"));
+    assert_says(
+        &shop.exits(0, &format!("{slender} 50")),
+        "over a hundredth of its diameter",
+    );
+    assert!(
+        !shop
+            .exits(0, &format!("{slender} 12"))
+            .contains("hundredth")
+    );
 }
 
 #[test]
 fn the_verdict_of_verify_is_about_the_program() {
     let shop = Shop::new();
-    let fails = |line: &str, verdict: &str| assert_says(&shop.exits(1, line), &format!("FAILED: {verdict}\n"));
+    let fails = |line: &str, verdict: &str| {
+        assert_says(&shop.exits(1, line), &format!("FAILED: {verdict}\n"))
+    };
     shop.exits(0, "verify base.nc BLOCK --post fanuc");
     fails("verify backwards.nc BLOCK", "spindle reversed");
     shop.exits(0, "verify backwards.nc BLOCK --tool 6 --hand left");
     fails("verify wrong-h.nc BLOCK", "length offset");
     shop.exits(0, "verify wrong-h.nc BLOCK --tool 6 --length-offset 2");
     for (program, verdict) in [
-        ("no-point.nc --tool 6 --stock-box 0,0,0,30,20,12", "length with no point"),
-        ("pointed.nc --tool 4 --stock-box 0,0,-20,40,40,0", "dog-leg rapid"),
+        (
+            "no-point.nc --tool 6 --stock-box 0,0,0,30,20,12",
+            "length with no point",
+        ),
+        (
+            "pointed.nc --tool 4 --stock-box 0,0,-20,40,40,0",
+            "dog-leg rapid",
+        ),
     ] {
         let moves = "G0 X-10. Y30. Z5.\nZ-5.\nX10. Y70.\nZ5.";
         shop.write("pointed.nc", format!("G21 S5000 M3\n{moves}\n"));
         shop.exits(0, &format!("verify {program}"));
         fails(&format!("verify {program} --post fanuc"), verdict);
     }
-    assert_says(&shop.exits(1, "verify dogleg.nc --stock-box 0,0,-20,40,40,0 --tool 4 --post fanuc"), "line 10");
+    assert_says(
+        &shop.exits(
+            1,
+            "verify dogleg.nc --stock-box 0,0,-20,40,40,0 --tool 4 --post fanuc",
+        ),
+        "line 10",
+    );
     let apt = "UNITS/MM\nCUTTER/6,0\nSPINDL/RPM,9000\nRAPID\nGOTO/5,-9,-1\nINSERT/(a note)\nFEDRAT/300\nGOTO/5,30,-1\n";
     shop.write("plain.cl", apt);
     shop.exits(0, "verify plain.cl BLOCK");
@@ -272,7 +435,11 @@ fn the_verdict_of_verify_is_about_the_program() {
 
     let inches = "verify inch-no-g20.nc --stock-box 0,0,-10,50,25,0 --tool 1/4in";
     assert_says(&shop.exits(2, inches), "--program-units");
-    assert_near(shop.removed(&format!("{inches} --program-units inch")), 50.0 * 6.35 * 2.54, 8.0);
+    assert_near(
+        shop.removed(&format!("{inches} --program-units inch")),
+        50.0 * 6.35 * 2.54,
+        8.0,
+    );
     let zigzag = "verify zigzag.nc --pocket zigzag.wkt --tool 6 --depth 2";
     assert_says(&shop.exits(0, zigzag), "Peak engagement 180.0°");
     fails(&format!("{zigzag} --engagement 60"), "engagement");
@@ -282,11 +449,28 @@ fn the_verdict_of_verify_is_about_the_program() {
 #[test]
 fn refeed_writes_no_crash_and_keeps_the_programs_digits() {
     let shop = Shop::new();
-    shop.withholds(2, "refeed slot.nc --stock-box 0,0,-0.5,6,4,0 --feed 1200", "cuts none of it");
-    shop.withholds(1, "refeed rapid-in-stock.nc BLOCK --tool 6 --feed 600", "rapid through stock");
+    shop.withholds(
+        2,
+        "refeed slot.nc --stock-box 0,0,-0.5,6,4,0 --feed 1200",
+        "cuts none of it",
+    );
+    shop.withholds(
+        1,
+        "refeed rapid-in-stock.nc BLOCK --tool 6 --feed 600",
+        "rapid through stock",
+    );
     let refed = shop.program("refeed slot.nc --stock-box 0,0,-10,77.77777,40,0 --feed 1200");
     assert!(refed.lines().count() > shop.read("slot.nc").lines().count());
-    for word in refed.lines().skip(1).flat_map(|line| line.split(' ')).filter(|word| word.starts_with(['X', 'F'])) {
-        assert!(word.split_once('.').is_some_and(|(_, decimals)| decimals.len() <= 3), "{word}");
+    for word in refed
+        .lines()
+        .skip(1)
+        .flat_map(|line| line.split(' '))
+        .filter(|word| word.starts_with(['X', 'F']))
+    {
+        assert!(
+            word.split_once('.')
+                .is_some_and(|(_, decimals)| decimals.len() <= 3),
+            "{word}"
+        );
     }
 }

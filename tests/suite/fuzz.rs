@@ -7,16 +7,25 @@ use pocketmill::settings::{Purpose, Settings, Source};
 use pocketmill::{Error, Tool, Verifier};
 use proptest::prelude::*;
 
-const TOKENS: [&str; 16] =
-    ["", "0", "-1", "1e308", "nan", "1e-300", "99999", "\n", "(", ")", "INSERT", "SPLINE", "70", "G2", "R", "\u{fffd}"];
+const TOKENS: [&str; 16] = [
+    "", "0", "-1", "1e308", "nan", "1e-300", "99999", "\n", "(", ")", "INSERT", "SPLINE", "70",
+    "G2", "R", "\u{fffd}",
+];
 
 /// The file with some of its words or bytes replaced, dropped or repeated.
 fn damaged(path: &str, seed: u64) -> Vec<u8> {
     let (mut bytes, mut dice) = (std::fs::read(file(path)).unwrap(), Dice(seed));
-    let entities = bytes.windows(8).position(|word| word == b"ENTITIES").unwrap_or(0);
+    let entities = bytes
+        .windows(8)
+        .position(|word| word == b"ENTITIES")
+        .unwrap_or(0);
     for _ in 0..=dice.below(4) {
-        let start = (entities + dice.below((bytes.len() - entities.min(bytes.len())).min(1500))).min(bytes.len());
-        let word = bytes[start..].iter().position(u8::is_ascii_whitespace).unwrap_or(0);
+        let start = (entities + dice.below((bytes.len() - entities.min(bytes.len())).min(1500)))
+            .min(bytes.len());
+        let word = bytes[start..]
+            .iter()
+            .position(u8::is_ascii_whitespace)
+            .unwrap_or(0);
         let new = match dice.below(4) {
             0 => vec![dice.below(256) as u8],
             1 => bytes[start..(start + 60).min(bytes.len())].to_vec(),

@@ -11,7 +11,12 @@ pub fn file(path: &str) -> PathBuf {
 }
 
 pub fn sample(name: &str) -> MultiPolygon {
-    Reader::new().open(file(&format!("pockets/{name}"))).unwrap().region().unwrap().clone()
+    Reader::new()
+        .open(file(&format!("pockets/{name}")))
+        .unwrap()
+        .region()
+        .unwrap()
+        .clone()
 }
 
 /// The reference job: a 6 mm tool, 3 mm deep.
@@ -51,15 +56,27 @@ pub fn heading(from: [f64; 3], step: &Move, at: [f64; 3]) -> [f64; 2] {
 }
 
 pub fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Config::default() }
+    Config {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Config::default()
+    }
 }
 
 #[track_caller]
 pub fn assert_near(value: f64, expected: f64, within: f64) {
-    assert!((value - expected).abs() <= within, "{value} is not within {within} of {expected}");
+    assert!(
+        (value - expected).abs() <= within,
+        "{value} is not within {within} of {expected}"
+    );
 }
 
 #[track_caller]
 pub fn assert_says(message: &str, expected: &str) {
-    assert!(message.contains(expected), "`{message}` does not say `{expected}`");
+    assert!(
+        message.contains(expected),
+        "`{message}` does not say `{expected}`"
+    );
 }

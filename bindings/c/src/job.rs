@@ -27,7 +27,13 @@ pub type PmProgress = Option<unsafe extern "C" fn(stage: c_int, share: f64, user
 #[unsafe(no_mangle)]
 pub extern "C" fn pm_job_new() -> *mut PmJob {
     let (rings, stock_rings, source, monitor) = Default::default();
-    Box::into_raw(Box::new(PmJob { settings: Settings::new(Purpose::Plan), rings, stock_rings, source, monitor }))
+    Box::into_raw(Box::new(PmJob {
+        settings: Settings::new(Purpose::Plan),
+        rings,
+        stock_rings,
+        source,
+        monitor,
+    }))
 }
 
 /// Frees a job. Its plans stay valid.
@@ -38,41 +44,80 @@ pub unsafe extern "C" fn pm_job_free(job: *mut PmJob) {
 
 /// Sets one of the flags of `pocketmill plan`, named without its dashes. A switch takes "true".
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pm_job_set(job: *mut PmJob, name: *const c_char, value: *const c_char) -> PmStatus {
-    guard(|| unsafe { Ok(present(job.as_mut())?.settings.set(text(name)?, text(value)?)?) })
+pub unsafe extern "C" fn pm_job_set(
+    job: *mut PmJob,
+    name: *const c_char,
+    value: *const c_char,
+) -> PmStatus {
+    guard(|| unsafe {
+        Ok(present(job.as_mut())?
+            .settings
+            .set(text(name)?, text(value)?)?)
+    })
 }
 
 /// The same with a number, whatever the locale.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pm_job_set_number(job: *mut PmJob, name: *const c_char, value: f64) -> PmStatus {
-    guard(|| unsafe { Ok(present(job.as_mut())?.settings.set(text(name)?, &value.to_string())?) })
+pub unsafe extern "C" fn pm_job_set_number(
+    job: *mut PmJob,
+    name: *const c_char,
+    value: f64,
+) -> PmStatus {
+    guard(|| unsafe {
+        Ok(present(job.as_mut())?
+            .settings
+            .set(text(name)?, &value.to_string())?)
+    })
 }
 
 unsafe fn ring(xy: *const f64, count: usize) -> Result<Polygon, Failure> {
     if !(3..=pocketmill::limits::VERTICES).contains(&count) {
-        return Err(Failure::bad_input("a ring needs at least 3 points, and no more than the limit on vertices"));
+        return Err(Failure::bad_input(
+            "a ring needs at least 3 points, and no more than the limit on vertices",
+        ));
     }
-    let values = present((!xy.is_null()).then(|| unsafe { std::slice::from_raw_parts(xy, 2 * count) }))?;
-    Ok(Polygon::new(values.chunks_exact(2).map(|point| (point[0], point[1])).collect(), Vec::new()))
+    let values =
+        present((!xy.is_null()).then(|| unsafe { std::slice::from_raw_parts(xy, 2 * count) }))?;
+    Ok(Polygon::new(
+        values
+            .chunks_exact(2)
+            .map(|point| (point[0], point[1]))
+            .collect(),
+        Vec::new(),
+    ))
 }
 
 /// Adds a closed outline of `count` points, as X, Y, X, Y in mm. Nested outlines alternate between pocket and island.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pm_job_add_ring(job: *mut PmJob, xy: *const f64, count: usize) -> PmStatus {
-    guard(|| unsafe { ring(xy, count).and_then(|ring| present(job.as_mut()).map(|job| job.rings.push(ring))) })
+pub unsafe extern "C" fn pm_job_add_ring(
+    job: *mut PmJob,
+    xy: *const f64,
+    count: usize,
+) -> PmStatus {
+    guard(|| unsafe {
+        ring(xy, count).and_then(|ring| present(job.as_mut()).map(|job| job.rings.push(ring)))
+    })
 }
 
 /// Adds an outline of the stock, where that is not the whole pocket.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pm_job_add_stock_ring(job: *mut PmJob, xy: *const f64, count: usize) -> PmStatus {
-    guard(|| unsafe { ring(xy, count).and_then(|ring| present(job.as_mut()).map(|job| job.stock_rings.push(ring))) })
+pub unsafe extern "C" fn pm_job_add_stock_ring(
+    job: *mut PmJob,
+    xy: *const f64,
+    count: usize,
+) -> PmStatus {
+    guard(|| unsafe {
+        ring(xy, count).and_then(|ring| present(job.as_mut()).map(|job| job.stock_rings.push(ring)))
+    })
 }
 
 /// Takes the pocket from a drawing, a model's file or a job file, in place of rings. It is read when the job is planned.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pm_job_use_file(job: *mut PmJob, path: *const c_char) -> PmStatus {
     guard(|| unsafe {
-        text(path).and_then(|path| present(job.as_mut()).map(|job| job.source = Some(Source::File(path.into()))))
+        text(path).and_then(|path| {
+            present(job.as_mut()).map(|job| job.source = Some(Source::File(path.into())))
+        })
     })
 }
 
@@ -88,25 +133,43 @@ pub unsafe extern "C" fn pm_job_use_mesh(
 ) -> PmStatus {
     guard(|| {
         if (vertex_count / 3).max(triangle_count) > pocketmill::limits::TRIANGLES {
-            return Err(Failure::bad_input("the mesh is past the limit on triangles"));
+            return Err(Failure::bad_input(
+                "the mesh is past the limit on triangles",
+            ));
         }
-        let vertices =
-            present((!xyz.is_null()).then(|| unsafe { std::slice::from_raw_parts(xyz.cast(), vertex_count) }))?;
-        let triangles = present(
-            (!corners.is_null()).then(|| unsafe { std::slice::from_raw_parts(corners.cast(), triangle_count) }),
+        let vertices = present(
+            (!xyz.is_null())
+                .then(|| unsafe { std::slice::from_raw_parts(xyz.cast(), vertex_count) }),
         )?;
-        present(unsafe { job.as_mut() })?.source = Some(Source::Model(Model::new(vertices, triangles)?));
+        let triangles = present(
+            (!corners.is_null())
+                .then(|| unsafe { std::slice::from_raw_parts(corners.cast(), triangle_count) }),
+        )?;
+        present(unsafe { job.as_mut() })?.source =
+            Some(Source::Model(Model::new(vertices, triangles)?));
         Ok(())
     })
 }
 
 /// Has `progress` called with `user` while the job is planned, and never after `pm_job_plan` returns.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pm_job_on_progress(job: *mut PmJob, progress: PmProgress, user: *mut c_void) -> PmStatus {
+pub unsafe extern "C" fn pm_job_on_progress(
+    job: *mut PmJob,
+    progress: PmProgress,
+    user: *mut c_void,
+) -> PmStatus {
     guard(|| {
-        let (job, progress, user) = (present(unsafe { job.as_mut() })?, present(progress)?, user.expose_provenance());
+        let (job, progress, user) = (
+            present(unsafe { job.as_mut() })?,
+            present(progress)?,
+            user.expose_provenance(),
+        );
         let tell = move |stage, share| unsafe {
-            progress(c_int::from(stage != Stage::Planning), share, std::ptr::with_exposed_provenance_mut(user));
+            progress(
+                c_int::from(stage != Stage::Planning),
+                share,
+                std::ptr::with_exposed_provenance_mut(user),
+            );
         };
         job.monitor = job.monitor.clone().on_progress(tell);
         Ok(())
@@ -125,8 +188,10 @@ pub unsafe extern "C" fn pm_job_plan(job: *const PmJob, plan: *mut *mut PmPlan) 
     guard(|| {
         present((!plan.is_null()).then(|| unsafe { plan.write(std::ptr::null_mut()) }))?;
         let job = present(unsafe { job.as_ref() })?;
-        let (region, mut settings) =
-            (|rings: &[Polygon]| Source::Region(MultiPolygon(rings.to_vec())), job.settings.clone());
+        let (region, mut settings) = (
+            |rings: &[Polygon]| Source::Region(MultiPolygon(rings.to_vec())),
+            job.settings.clone(),
+        );
         if !job.stock_rings.is_empty() {
             settings.set_stock(region(&job.stock_rings));
         }

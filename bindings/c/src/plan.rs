@@ -95,7 +95,10 @@ impl PmPlan {
                     Role::Drill => PmRole::Drill,
                     _ => PmRole::Cut,
                 };
-                let (feed, engagement) = (step.feed.unwrap_or(0.0), step.engagement.unwrap_or(f64::NAN));
+                let (feed, engagement) = (
+                    step.feed.unwrap_or(0.0),
+                    step.engagement.unwrap_or(f64::NAN),
+                );
                 PmMove {
                     shape,
                     role,
@@ -109,7 +112,12 @@ impl PmPlan {
                 }
             }));
         }
-        Self { plan, moves, texts: Default::default(), files: OnceLock::new() }
+        Self {
+            plan,
+            moves,
+            texts: Default::default(),
+            files: OnceLock::new(),
+        }
     }
 }
 
@@ -117,8 +125,11 @@ impl PmPlan {
 unsafe fn text(plan: *const PmPlan, slot: usize, make: fn(&Plan) -> String) -> *const c_char {
     let mut text = std::ptr::null();
     guard(|| {
-        present(unsafe { plan.as_ref() })
-            .map(|plan| text = plan.texts[slot].get_or_init(|| c_string(&make(&plan.plan))).as_ptr())
+        present(unsafe { plan.as_ref() }).map(|plan| {
+            text = plan.texts[slot]
+                .get_or_init(|| c_string(&make(&plan.plan)))
+                .as_ptr()
+        })
     });
     text
 }
@@ -138,9 +149,18 @@ pub unsafe extern "C" fn pm_plan_gcode(plan: *const PmPlan) -> *const c_char {
 /// Program number `index`, from 0; null past the last. There is one, unless "tool-change" is "files".
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn pm_plan_file(plan: *const PmPlan, index: usize) -> *const c_char {
-    let Some(plan) = (unsafe { plan.as_ref() }) else { return std::ptr::null() };
-    let files = plan.files.get_or_init(|| plan.plan.files().map(|(_, program)| c_string(program)).collect());
-    files.get(index).map_or(std::ptr::null(), |program| program.as_ptr())
+    let Some(plan) = (unsafe { plan.as_ref() }) else {
+        return std::ptr::null();
+    };
+    let files = plan.files.get_or_init(|| {
+        plan.plan
+            .files()
+            .map(|(_, program)| c_string(program))
+            .collect()
+    });
+    files
+        .get(index)
+        .map_or(std::ptr::null(), |program| program.as_ptr())
 }
 
 /// The figures, as JSON; null on failure.
@@ -163,7 +183,11 @@ pub unsafe extern "C" fn pm_plan_move_count(plan: *const PmPlan) -> usize {
 
 /// Copies move number `index`, from 0, to `*out`.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn pm_plan_move(plan: *const PmPlan, index: usize, out: *mut PmMove) -> PmStatus {
+pub unsafe extern "C" fn pm_plan_move(
+    plan: *const PmPlan,
+    index: usize,
+    out: *mut PmMove,
+) -> PmStatus {
     guard(|| {
         let found = present(unsafe { plan.as_ref() })?
             .moves

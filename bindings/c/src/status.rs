@@ -48,7 +48,9 @@ thread_local! {
 /// Why the last call on this thread failed, in UTF-8. It is valid until the next call that fails.
 #[unsafe(no_mangle)]
 pub extern "C" fn pm_last_error() -> *const c_char {
-    LAST_ERROR.try_with(|error| error.borrow().as_ptr()).unwrap_or(c"".as_ptr())
+    LAST_ERROR
+        .try_with(|error| error.borrow().as_ptr())
+        .unwrap_or(c"".as_ptr())
 }
 
 pub fn c_string(text: &str) -> CString {
@@ -58,7 +60,9 @@ pub fn c_string(text: &str) -> CString {
 /// Runs `work`, keeping its error or its panic for `pm_last_error`.
 pub fn guard(work: impl FnOnce() -> Result<(), Failure>) -> PmStatus {
     let panicked = |_| Err(Failure(PmStatus::Internal, "internal fault".to_owned()));
-    let Err(Failure(status, message)) = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(panicked) else {
+    let Err(Failure(status, message)) =
+        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(panicked)
+    else {
         return PmStatus::Ok;
     };
     let _ = LAST_ERROR.try_with(|error| error.replace(c_string(&message)));
@@ -71,5 +75,6 @@ pub fn present<T>(value: Option<T>) -> Result<T, Failure> {
 
 pub unsafe fn text<'a>(pointer: *const c_char) -> Result<&'a str, Failure> {
     let text = present((!pointer.is_null()).then(|| unsafe { CStr::from_ptr(pointer) }))?;
-    text.to_str().map_err(|_| Failure::bad_input("a string is not UTF-8"))
+    text.to_str()
+        .map_err(|_| Failure::bad_input("a string is not UTF-8"))
 }

@@ -14,5 +14,10 @@ fn the_header_is_current() {
     if std::env::var_os("UPDATE_HEADER").is_some() {
         std::fs::write(&header, &generated).unwrap();
     }
-    assert_eq!(std::fs::read_to_string(header).unwrap().replace("\r\n", "\n"), String::from_utf8(generated).unwrap());
+    assert_eq!(
+        std::fs::read_to_string(header)
+            .unwrap()
+            .replace("\r\n", "\n"),
+        String::from_utf8(generated).unwrap()
+    );
 }

@@ -12,8 +12,18 @@ use std::time::Duration;
 /// How often a waiting call lets Python handle Ctrl-C.
 const POLL: Duration = Duration::from_millis(10);
 
-pyo3::create_exception!(pocketmill, Error, PyValueError, "A setting, a drawing or a program is bad.");
-pyo3::create_exception!(pocketmill, CheckFailed, Error, "The planned program failed its check.");
+pyo3::create_exception!(
+    pocketmill,
+    Error,
+    PyValueError,
+    "A setting, a drawing or a program is bad."
+);
+pyo3::create_exception!(
+    pocketmill,
+    CheckFailed,
+    Error,
+    "The planned program failed its check."
+);
 
 fn raise(error: pocketmill::Error) -> PyErr {
     match error {
@@ -30,7 +40,9 @@ struct Mesh(Model);
 impl Mesh {
     #[new]
     fn new(py: Python, vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]>) -> PyResult<Self> {
-        py.detach(|| Model::new(&vertices, &triangles)).map(Self).map_err(raise)
+        py.detach(|| Model::new(&vertices, &triangles))
+            .map(Self)
+            .map_err(raise)
     }
 }
 
@@ -43,14 +55,29 @@ fn source(shape: &Bound<PyAny>) -> PyResult<Source> {
     }
     shape.extract::<PathBuf>().map(Source::File).or_else(|_| {
         let rings = shape.extract::<Vec<Vec<(f64, f64)>>>()?.into_iter();
-        Ok(Source::Region(MultiPolygon(rings.map(|ring| Polygon::new(ring.into(), Vec::new())).collect())))
+        Ok(Source::Region(MultiPolygon(
+            rings
+                .map(|ring| Polygon::new(ring.into(), Vec::new()))
+                .collect(),
+        )))
     })
 }
 
-fn settings(purpose: Purpose, values: &[(String, String)], stock: Option<&Bound<PyAny>>) -> PyResult<Settings> {
+fn settings(
+    purpose: Purpose,
+    values: &[(String, String)],
+    stock: Option<&Bound<PyAny>>,
+) -> PyResult<Settings> {
     let mut settings = Settings::new(purpose);
-    values.iter().try_for_each(|(name, value)| settings.set(name, value)).map_err(raise)?;
-    stock.map(source).transpose()?.into_iter().for_each(|stock| settings.set_stock(stock));
+    values
+        .iter()
+        .try_for_each(|(name, value)| settings.set(name, value))
+        .map_err(raise)?;
+    stock
+        .map(source)
+        .transpose()?
+        .into_iter()
+        .for_each(|stock| settings.set_stock(stock));
     Ok(settings)
 }
 
@@ -125,10 +152,19 @@ impl Outcome {
 
 #[pyfunction]
 #[pyo3(signature = (pocket, stock, values))]
-fn plan(pocket: &Bound<PyAny>, stock: Option<&Bound<PyAny>>, values: Vec<(String, String)>) -> PyResult<Outcome> {
+fn plan(
+    pocket: &Bound<PyAny>,
+    stock: Option<&Bound<PyAny>>,
+    values: Vec<(String, String)>,
+) -> PyResult<Outcome> {
     let (source, settings) = (source(pocket)?, settings(Purpose::Plan, &values, stock)?);
     interruptible(pocket.py(), move |monitor| {
-        settings.job(&source)?.monitor(monitor).plan().map(Kind::Planned).map(Outcome)
+        settings
+            .job(&source)?
+            .monitor(monitor)
+            .plan()
+            .map(Kind::Planned)
+            .map(Outcome)
     })
 }
 
@@ -144,8 +180,15 @@ fn verify(
     let source = pocket.map(source).transpose()?;
     let settings = settings(Purpose::Verify, &values, stock)?;
     interruptible(py, move |monitor| {
-        let verifier = source.map_or_else(|| settings.stock_verifier(), |source| settings.verifier(&source))?;
-        verifier.monitor(monitor).verify(program).map(Kind::Verified).map(Outcome)
+        let verifier = source.map_or_else(
+            || settings.stock_verifier(),
+            |source| settings.verifier(&source),
+        )?;
+        verifier
+            .monitor(monitor)
+            .verify(program)
+            .map(Kind::Verified)
+            .map(Outcome)
     })
 }
 
@@ -154,7 +197,9 @@ fn verify(
 fn lists_values(name: &str) -> bool {
     let mut keys = Key::all(Purpose::Plan).chain(Key::all(Purpose::Verify));
     keys.any(|key| {
-        key.name == name.replace('_', "-") && key.repeats && key.value.is_some_and(|value| !value.contains(','))
+        key.name == name.replace('_', "-")
+            && key.repeats
+            && key.value.is_some_and(|value| !value.contains(','))
     })
 }
 

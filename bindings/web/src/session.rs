@@ -49,7 +49,10 @@ enum Shape {
     File(String),
     Parcel(usize),
     Rings(Vec<Vec<(f64, f64)>>),
-    Mesh { vertices: Vec<[f64; 3]>, triangles: Vec<[u32; 3]> },
+    Mesh {
+        vertices: Vec<[f64; 3]>,
+        triangles: Vec<[u32; 3]>,
+    },
 }
 
 pub enum Failure {
@@ -90,7 +93,10 @@ struct Parcels(Vec<Vec<u8>>);
 
 impl Parcels {
     fn take(&mut self, index: usize) -> Vec<u8> {
-        self.0.get_mut(index).map(std::mem::take).unwrap_or_default()
+        self.0
+            .get_mut(index)
+            .map(std::mem::take)
+            .unwrap_or_default()
     }
 
     fn source(&mut self, shape: Shape) -> Result<Source, Error> {
@@ -98,33 +104,57 @@ impl Parcels {
             Shape::File(name) => Source::File(name.into()),
             Shape::Parcel(index) => Source::Bytes(self.take(index)),
             Shape::Rings(rings) => Source::Region(MultiPolygon(
-                rings.into_iter().map(|ring| Polygon::new(ring.into(), Vec::new())).collect(),
+                rings
+                    .into_iter()
+                    .map(|ring| Polygon::new(ring.into(), Vec::new()))
+                    .collect(),
             )),
-            Shape::Mesh { vertices, triangles } => Source::Model(Model::new(&vertices, &triangles)?),
+            Shape::Mesh {
+                vertices,
+                triangles,
+            } => Source::Model(Model::new(&vertices, &triangles)?),
         })
     }
 
     fn open(&mut self, call: Call, purpose: Purpose) -> Result<(Settings, Option<Source>), Error> {
         let mut settings = Settings::new(purpose);
-        call.settings.iter().try_for_each(|(name, value)| settings.set(name, value))?;
-        call.files.into_iter().for_each(|(name, index)| settings.add_file(name, self.take(index)));
+        call.settings
+            .iter()
+            .try_for_each(|(name, value)| settings.set(name, value))?;
+        call.files
+            .into_iter()
+            .for_each(|(name, index)| settings.add_file(name, self.take(index)));
         if let Some(stock) = call.stock {
             settings.set_stock(self.source(stock)?);
         }
-        Ok((settings, call.source.map(|shape| self.source(shape)).transpose()?))
+        Ok((
+            settings,
+            call.source.map(|shape| self.source(shape)).transpose()?,
+        ))
     }
 
-    fn open_with_source(&mut self, call: Call, purpose: Purpose) -> Result<(Settings, Source), Failure> {
+    fn open_with_source(
+        &mut self,
+        call: Call,
+        purpose: Purpose,
+    ) -> Result<(Settings, Source), Failure> {
         let (settings, source) = self.open(call, purpose)?;
-        Ok((settings, source.ok_or(Failure::Request("there is no drawing, model or job".to_owned()))?))
+        Ok((
+            settings,
+            source.ok_or(Failure::Request(
+                "there is no drawing, model or job".to_owned(),
+            ))?,
+        ))
     }
 }
 
 impl Session {
     /// The last of `parcels` is the request as JSON, which names the others by their indices.
     pub fn serve(&mut self, mut parcels: Vec<Vec<u8>>) -> Result<Vec<u8>, Failure> {
-        let request = serde_json::from_slice(&parcels.pop().unwrap_or_default())
-            .map_err(|error| Failure::Request(format!("the rings or the mesh cannot be read: {error}")))?;
+        let request =
+            serde_json::from_slice(&parcels.pop().unwrap_or_default()).map_err(|error| {
+                Failure::Request(format!("the rings or the mesh cannot be read: {error}"))
+            })?;
         let mut parcels = Parcels(parcels);
         let text = match request {
             Request::Plan(call) => {
@@ -168,12 +198,18 @@ Request::Output { name, title, programs } => {
     }
 
     fn output(&self, name: &str, preview: &Preview) -> Option<Vec<u8>> {
-        let simulation = self.plan.as_ref().and_then(Plan::simulation).or(self.verified.as_ref());
+        let simulation = self
+            .plan
+            .as_ref()
+            .and_then(Plan::simulation)
+            .or(self.verified.as_ref());
         let text = match (name, &self.plan) {
             ("gcode", Some(plan)) => plan.gcode().to_owned(),
-            ("files", Some(plan)) => {
-                plan.files().map(|(tool, gcode)| json!({ "tool": tool, "gcode": gcode })).collect::<Value>().to_string()
-            }
+            ("files", Some(plan)) => plan
+                .files()
+                .map(|(tool, gcode)| json!({ "tool": tool, "gcode": gcode }))
+                .collect::<Value>()
+                .to_string(),
             ("moves", Some(plan)) => plan.toolpath().to_json(),
             ("sheet", Some(plan)) => plan.sheet(preview),
             ("svg", Some(plan)) => plan.svg(preview),
@@ -192,7 +228,14 @@ Request::Output { name, title, programs } => {
 
 fn declared(purpose: Purpose) -> Value {
     let fields = |key: Key| {
-        let Key { name, value, help, group, repeats, .. } = key;
+        let Key {
+            name,
+            value,
+            help,
+            group,
+            repeats,
+            ..
+        } = key;
         json!({ "name": name, "value": value, "help": help, "group": group, "repeats": repeats, "wholeJob": key.is_for_whole_job() })
     };
     Key::all(purpose).map(fields).collect()

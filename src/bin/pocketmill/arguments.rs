@@ -6,32 +6,45 @@ use pocketmill::settings::{Key, Purpose, Settings};
 use std::path::PathBuf;
 
 const CUT: &str = "--tool 6 --depth 3 --feed 1200 --rpm 12000";
-const UNITS: &str =
-    "Lengths are in mm unless they say otherwise, as 0.25in and 1/4in do. An output named - is standard output.";
+const UNITS: &str = "Lengths are in mm unless they say otherwise, as 0.25in and 1/4in do. An output named - is standard output.";
 
 fn file(name: &'static str, help: &'static str) -> Arg {
-    Arg::new(name).help(help).value_parser(value_parser!(PathBuf)).value_hint(ValueHint::FilePath)
+    Arg::new(name)
+        .help(help)
+        .value_parser(value_parser!(PathBuf))
+        .value_hint(ValueHint::FilePath)
 }
 
 fn output(name: &'static str, help: &'static str) -> Arg {
-    file(name, help).long(name).value_name("FILE").help_heading("Output")
+    file(name, help)
+        .long(name)
+        .value_name("FILE")
+        .help_heading("Output")
 }
 
 fn switch(name: &'static str, help: &'static str) -> Arg {
-    Arg::new(name).long(name).help(help).action(ArgAction::SetTrue).help_heading("Output")
+    Arg::new(name)
+        .long(name)
+        .help(help)
+        .action(ArgAction::SetTrue)
+        .help_heading("Output")
 }
 
 fn setting(key: Key) -> Arg {
     let american = ["color", "stock-color", "fixture-color"]
         .into_iter()
         .filter(|name| name.replace("color", "colour") == key.name);
-    let flag = switch(key.name, key.help).help_heading(key.group).aliases(american);
+    let flag = switch(key.name, key.help)
+        .help_heading(key.group)
+        .aliases(american);
     let Some(value) = key.value else { return flag };
-    flag.value_name(value).allow_hyphen_values(true).action(if key.repeats {
-        ArgAction::Append
-    } else {
-        ArgAction::Set
-    })
+    flag.value_name(value)
+        .allow_hyphen_values(true)
+        .action(if key.repeats {
+            ArgAction::Append
+        } else {
+            ArgAction::Set
+        })
 }
 
 fn flags(purpose: Purpose) -> impl Iterator<Item = Arg> {
@@ -39,9 +52,12 @@ fn flags(purpose: Purpose) -> impl Iterator<Item = Arg> {
 }
 
 fn drawing() -> Arg {
-    file("input", "A DXF, SVG or WKT drawing, an STL or 3MF model, or a .toml job file")
-        .value_name("DRAWING")
-        .required(true)
+    file(
+        "input",
+        "A DXF, SVG or WKT drawing, an STL or 3MF model, or a .toml job file",
+    )
+    .value_name("DRAWING")
+    .required(true)
 }
 
 fn program() -> Arg {
@@ -71,18 +87,37 @@ fn report() -> Arg {
 fn simulated() -> [Arg; 6] {
     let stock = output("stock-out", "Write the stock that is left, as STL");
     let html = output("html", "Write a page that plays the program");
-    [svg(), axis(), html, report(), stock, output("csv", "Write the figures along the path")]
+    [
+        svg(),
+        axis(),
+        html,
+        report(),
+        stock,
+        output("csv", "Write the figures along the path"),
+    ]
 }
 
 fn checked() -> [Arg; 2] {
-    let pocket = file("pocket", "The drawing of the pocket that it should cut").long("pocket").value_name("DRAWING");
-    let program = file("input", "A G-code program or an APT file, or - for standard input").value_name("PROGRAM");
+    let pocket = file("pocket", "The drawing of the pocket that it should cut")
+        .long("pocket")
+        .value_name("DRAWING");
+    let program = file(
+        "input",
+        "A G-code program or an APT file, or - for standard input",
+    )
+    .value_name("PROGRAM");
     [program.required(true), pocket]
 }
 
 fn subcommand(name: &'static str, about: &'static str, examples: &[&str]) -> Command {
-    let examples: String = examples.iter().map(|example| format!("  pocketmill {name} {example}\n")).collect();
-    Command::new(name).about(about).after_help(format!("Examples:\n{examples}\n{UNITS}")).args_override_self(true)
+    let examples: String = examples
+        .iter()
+        .map(|example| format!("  pocketmill {name} {example}\n"))
+        .collect();
+    Command::new(name)
+        .about(about)
+        .after_help(format!("Examples:\n{examples}\n{UNITS}"))
+        .args_override_self(true)
 }
 
 pub fn command() -> Command {
@@ -92,7 +127,8 @@ pub fn command() -> Command {
         "part.stl --tool 6 --stepdown 6 --step-up 1 --stock-to-leave 0.3 --feed 1200 --rpm 12000 -o out.nc",
         "job.toml --post linuxcnc -o out.ngc --sheet out.html",
     ];
-    let search = "--flutes 3 --depth 6 --material aluminium --max-rpm 18000 --max-chip 0.05 --max-power 400";
+    let search =
+        "--flutes 3 --depth 6 --material aluminium --max-rpm 18000 --max-chip 0.05 --max-power 400";
     // Only the command that is called needs its flags built.
     let commands = [
         subcommand("new", "Write a job file for the part in a drawing, to fill in", &["plate.dxf -o job.toml"]).defer(
@@ -177,7 +213,11 @@ pub fn command() -> Command {
             "Example:\n  pocketmill plan {}\n\nExit status: 0 done, 1 faults found, 2 bad input.",
             plan[0]
         ))
-        .arg(switch("quiet", "Print only warnings and errors").short('q').global(true))
+        .arg(
+            switch("quiet", "Print only warnings and errors")
+                .short('q')
+                .global(true),
+        )
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands(commands)

@@ -21,16 +21,26 @@ struct Call<'a> {
 }
 
 pub fn run(matches: &ArgMatches) -> Result<(), Failure> {
-    let Some((name, matches)) = matches.subcommand() else { return Ok(()) };
-    let input = arguments::path(matches, "input").cloned().unwrap_or_default();
+    let Some((name, matches)) = matches.subcommand() else {
+        return Ok(());
+    };
+    let input = arguments::path(matches, "input")
+        .cloned()
+        .unwrap_or_default();
     let call = |purpose| {
-        arguments::settings(matches, purpose).map(|settings| Call { matches, settings, input: input.clone() })
+        arguments::settings(matches, purpose).map(|settings| Call {
+            matches,
+            settings,
+            input: input.clone(),
+        })
     };
     match name {
-        "plan" => {
-            call(Purpose::Plan).map_err(Failure::from).and_then(|call| call.plan(call.settings.job(&call.source())?))
-        }
-        "slot" => call(Purpose::Slot).map_err(Failure::from).and_then(|call| call.plan(call.settings.slot_job()?)),
+        "plan" => call(Purpose::Plan)
+            .map_err(Failure::from)
+            .and_then(|call| call.plan(call.settings.job(&call.source())?)),
+        "slot" => call(Purpose::Slot)
+            .map_err(Failure::from)
+            .and_then(|call| call.plan(call.settings.slot_job()?)),
         "new" => call(Purpose::Inspect)?.new_job(),
         "inspect" => call(Purpose::Inspect)?.inspect(),
         "verify" => call(Purpose::Verify)?.verify(),
@@ -39,7 +49,8 @@ pub fn run(matches: &ArgMatches) -> Result<(), Failure> {
         "feeds" => call(Purpose::Feeds)?.feeds(),
         "tune" => call(Purpose::Tune)?.tune(),
         "fit" => {
-            let fit = pocketmill::cutting::fit_trials(&read(&input)?).map_err(|error| about(&input, error))?;
+            let fit = pocketmill::cutting::fit_trials(&read(&input)?)
+                .map_err(|error| about(&input, error))?;
             tell(&summary::fit(&fit), false);
             Ok(())
         }
@@ -59,7 +70,10 @@ pub fn run(matches: &ArgMatches) -> Result<(), Failure> {
 fn withhold<T>(report: &Report, mut outputs: Outputs, verdict: &str) -> Result<T, Failure> {
     outputs.add("report", || report.to_json());
     outputs.finish("", &report.warnings)?;
-    Err(Failure::Faults(format!("{verdict}, and is not written\n{}", summary::faults(report).trim_end())))
+    Err(Failure::Faults(format!(
+        "{verdict}, and is not written\n{}",
+        summary::faults(report).trim_end()
+    )))
 }
 
 fn about(path: &Path, problem: impl std::fmt::Display) -> Failure {
@@ -68,10 +82,22 @@ fn about(path: &Path, problem: impl std::fmt::Display) -> Failure {
 
 /// The way to `target` from the folder of `file`.
 fn seen_from(file: &Path, target: &Path) -> PathBuf {
-    let folder = file.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let (Ok(folder), Ok(whole)) = (folder.canonicalize(), target.canonicalize()) else { return target.to_owned() };
-    let shared = folder.ancestors().enumerate().find_map(|(ups, shared)| Some((ups, whole.strip_prefix(shared).ok()?)));
-    shared.map_or(whole.clone(), |(ups, rest)| std::iter::repeat_n("..", ups).collect::<PathBuf>().join(rest))
+    let folder = file
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty())
+        .unwrap_or(Path::new("."));
+    let (Ok(folder), Ok(whole)) = (folder.canonicalize(), target.canonicalize()) else {
+        return target.to_owned();
+    };
+    let shared = folder
+        .ancestors()
+        .enumerate()
+        .find_map(|(ups, shared)| Some((ups, whole.strip_prefix(shared).ok()?)));
+    shared.map_or(whole.clone(), |(ups, rest)| {
+        std::iter::repeat_n("..", ups)
+            .collect::<PathBuf>()
+            .join(rest)
+    })
 }
 
 /// A file or standard input, as far as just past the size limit.
@@ -81,7 +107,10 @@ fn read(path: &Path) -> Result<Vec<u8>, Failure> {
         false => Box::new(std::fs::File::open(path).map_err(|error| about(path, error))?),
     };
     let mut bytes = Vec::new();
-    source.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(|error| about(path, error))?;
+    source
+        .take(limits::FILE_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| about(path, error))?;
     Ok(bytes)
 }
 
@@ -91,22 +120,43 @@ impl Call<'_> {
     }
 
     fn outputs(&self) -> Result<Outputs, Failure> {
-        Outputs::new(self.matches, &[self.settings.files_read(), vec![self.input.clone()]].concat())
+        Outputs::new(
+            self.matches,
+            &[self.settings.files_read(), vec![self.input.clone()]].concat(),
+        )
     }
 
     fn preview(&self) -> Preview {
-        let preview = Preview::new().medial_axis(matches!(self.matches.try_get_one("medial-axis"), Ok(Some(&true))));
-        self.input.file_name().into_iter().fold(preview, |preview, name| preview.title(name.to_string_lossy()))
+        let preview = Preview::new().medial_axis(matches!(
+            self.matches.try_get_one("medial-axis"),
+            Ok(Some(&true))
+        ));
+        self.input
+            .file_name()
+            .into_iter()
+            .fold(preview, |preview, name| {
+                preview.title(name.to_string_lossy())
+            })
     }
 
     /// Runs `work`, with a progress bar if it takes long and a terminal is watching.
     fn watched<T>(&self, work: impl FnOnce(Monitor) -> T) -> T {
-        let bar = if self.matches.get_flag("quiet") { ProgressBar::hidden() } else { ProgressBar::new(100) };
-        ProgressStyle::with_template("{msg:11}{bar:40} {pos:>3} %").into_iter().for_each(|style| bar.set_style(style));
+        let bar = if self.matches.get_flag("quiet") {
+            ProgressBar::hidden()
+        } else {
+            ProgressBar::new(100)
+        };
+        ProgressStyle::with_template("{msg:11}{bar:40} {pos:>3} %")
+            .into_iter()
+            .for_each(|style| bar.set_style(style));
         let (shown, started) = (bar.clone(), Instant::now());
         let outcome = work(Monitor::new().on_progress(move |stage, share| {
             if started.elapsed() > PATIENCE {
-                shown.set_message(if stage == Stage::Planning { "Planning" } else { "Simulating" });
+                shown.set_message(if stage == Stage::Planning {
+                    "Planning"
+                } else {
+                    "Simulating"
+                });
                 shown.set_position((100.0 * share) as u64);
             }
         }));
@@ -117,24 +167,37 @@ impl Call<'_> {
     fn plan(&self, job: Job) -> Result<(), Failure> {
         let mut outputs = self.outputs()?;
         let plan = match self.watched(|monitor| job.monitor(monitor).plan()) {
-            Err(Error::CheckFailed(report)) => return withhold(&report, outputs, "the program failed its check"),
+            Err(Error::CheckFailed(report)) => {
+                return withhold(&report, outputs, "the program failed its check");
+            }
             other => other?,
         };
         if let Some(simulation) = plan.simulation() {
             outputs.add("csv", || simulation.csv());
             outputs.add("stock-out", || simulation.stock_stl());
-        } else if let Some(flag) = ["csv", "stock-out"].into_iter().find(|flag| outputs.wants(flag)) {
-            return Err(Failure::BadInput(format!("{flag}: needs the simulator, so not with no-verify")));
+        } else if let Some(flag) = ["csv", "stock-out"]
+            .into_iter()
+            .find(|flag| outputs.wants(flag))
+        {
+            return Err(Failure::BadInput(format!(
+                "{flag}: needs the simulator, so not with no-verify"
+            )));
         }
         let (mut saved, mut names) = (String::new(), Vec::new());
         if plan.files().count() == 1 {
             outputs.add("output", || plan.gcode());
-            let file = arguments::path(self.matches, "output").filter(|path| path.as_os_str() != "-");
-            names.extend(file.and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned())));
+            let file =
+                arguments::path(self.matches, "output").filter(|path| path.as_os_str() != "-");
+            names.extend(
+                file.and_then(|path| Some(path.file_name()?.to_string_lossy().into_owned())),
+            );
         } else {
             for (number, (tool, program)) in (1..).zip(plan.files()) {
                 let name = outputs.add_beside("output", &format!("-{number}-T{tool}"), program)?;
-                saved.extend(name.iter().map(|name| format!("{:16}{name}\n", format!("Program {number}"))));
+                saved.extend(
+                    name.iter()
+                        .map(|name| format!("{:16}{name}\n", format!("Program {number}"))),
+                );
                 names.extend(name);
             }
         }
@@ -143,17 +206,31 @@ impl Call<'_> {
         outputs.add("report", || plan.report().to_json());
         outputs.add("sheet", || plan.sheet(&self.preview().programs(names)));
         outputs.add("moves", || plan.toolpath().to_json());
-        let unsaved = if outputs.wants("output") { "" } else { "Program         not saved: give -o FILE\n" };
-        outputs.finish(&(summary::report(plan.report()) + &saved + unsaved), &plan.report().warnings)
+        let unsaved = if outputs.wants("output") {
+            ""
+        } else {
+            "Program         not saved: give -o FILE\n"
+        };
+        outputs.finish(
+            &(summary::report(plan.report()) + &saved + unsaved),
+            &plan.report().warnings,
+        )
     }
 
     fn new_job(&self) -> Result<(), Failure> {
-        let output = arguments::path(self.matches, "output").cloned().unwrap_or_default();
-        let job = self.settings.job_template(&self.source(), &seen_from(&output, &self.input).to_string_lossy())?;
+        let output = arguments::path(self.matches, "output")
+            .cloned()
+            .unwrap_or_default();
+        let job = self.settings.job_template(
+            &self.source(),
+            &seen_from(&output, &self.input).to_string_lossy(),
+        )?;
         let mut outputs = self.outputs()?;
         outputs.keeps_old_files = true;
-        let summary =
-            format!("{} operations; fill in the depths, feeds and speeds\n", job.matches("\n[[operations]]").count());
+        let summary = format!(
+            "{} operations; fill in the depths, feeds and speeds\n",
+            job.matches("\n[[operations]]").count()
+        );
         outputs.add("output", || job);
         outputs.finish(&summary, &[])
     }
@@ -162,7 +239,9 @@ impl Call<'_> {
         let inspection = self.settings.inspect_model(&self.source())?;
         let mut outputs = self.outputs()?;
         if outputs.wants("svg") {
-            return Err(Failure::BadInput("svg: is for a drawing; plan draws a model's heights".to_owned()));
+            return Err(Failure::BadInput(
+                "svg: is for a drawing; plan draws a model's heights".to_owned(),
+            ));
         }
         outputs.add("report", || inspection.to_json());
         outputs.finish(&summary::model(&inspection), &inspection.warnings)
@@ -177,11 +256,16 @@ impl Call<'_> {
         outputs.add("svg", || drawing.svg(&self.preview()));
         outputs.add("report", || inspection.to_json());
         outputs.finish(&summary::inspection(&inspection), &[])?;
-        drawing.check().map_err(|error| Failure::Faults(error.to_string()))
+        drawing
+            .check()
+            .map_err(|error| Failure::Faults(error.to_string()))
     }
 
     /// Gives the verifier and the program to `work`.
-    fn simulate<T>(&self, work: impl FnOnce(Verifier, &[u8]) -> Result<T, Error>) -> Result<(T, Outputs), Failure> {
+    fn simulate<T>(
+        &self,
+        work: impl FnOnce(Verifier, &[u8]) -> Result<T, Error>,
+    ) -> Result<(T, Outputs), Failure> {
         let verifier = match arguments::path(self.matches, "pocket") {
             Some(pocket) => self.settings.verifier(&Source::File(pocket.clone()))?,
             None => self.settings.stock_verifier()?,
@@ -189,7 +273,9 @@ impl Call<'_> {
         let (outputs, program) = (self.outputs()?, read(&self.input)?);
         match self.watched(|monitor| work(verifier.monitor(monitor), &program)) {
             Err(error @ Error::Program { .. }) => Err(about(&self.input, error)),
-            Err(Error::CheckFailed(report)) => withhold(&report, outputs, "the program crashes at any feed"),
+            Err(Error::CheckFailed(report)) => {
+                withhold(&report, outputs, "the program crashes at any feed")
+            }
             outcome => Ok((outcome?, outputs)),
         }
     }
@@ -203,14 +289,18 @@ impl Call<'_> {
     }
 
     fn verify(&self) -> Result<(), Failure> {
-        let (simulation, mut outputs) = self.simulate(|verifier, program| verifier.verify(program))?;
+        let (simulation, mut outputs) =
+            self.simulate(|verifier, program| verifier.verify(program))?;
         let report = simulation.report();
         self.add_simulation(&mut outputs, &simulation);
         outputs.finish(&summary::report(report), &report.warnings)?;
         if report.is_clean() {
             Ok(())
         } else {
-            Err(Failure::Faults(format!("the program has faults\n{}", summary::faults(report).trim_end())))
+            Err(Failure::Faults(format!(
+                "the program has faults\n{}",
+                summary::faults(report).trim_end()
+            )))
         }
     }
 
@@ -219,16 +309,24 @@ impl Call<'_> {
         let report = refed.after.report();
         self.add_simulation(&mut outputs, &refed.after);
         outputs.add("output", || refed.program.clone());
-        let unmended = report.worst_faults().map(|fault| format!("new feeds do not mend this: {fault}"));
+        let unmended = report
+            .worst_faults()
+            .map(|fault| format!("new feeds do not mend this: {fault}"));
         let warnings: Vec<String> = report.warnings.iter().cloned().chain(unmended).collect();
-        outputs.finish(&(summary::before(&refed.before) + &summary::report(report)), &warnings)
+        outputs.finish(
+            &(summary::before(&refed.before) + &summary::report(report)),
+            &warnings,
+        )
     }
 
     fn compare(&self) -> Result<(), Failure> {
         let (job, mut outputs) = (self.settings.job(&self.source())?, self.outputs()?);
         let comparison = self.watched(|monitor| job.monitor(monitor).compare())?;
         outputs.add("svg", || comparison.svg(&self.preview()));
-        outputs.finish(&summary::table(&comparison.table()), &comparison.contenders[0].plan.report().warnings)
+        outputs.finish(
+            &summary::table(&comparison.table()),
+            &comparison.contenders[0].plan.report().warnings,
+        )
     }
 
     fn feeds(&self) -> Result<(), Failure> {
@@ -251,12 +349,17 @@ impl Call<'_> {
     }
 
     fn tune(&self) -> Result<(), Failure> {
-        if arguments::path(self.matches, "output").is_some() || self.settings.tunes_whole_job(&self.source())? {
+        if arguments::path(self.matches, "output").is_some()
+            || self.settings.tunes_whole_job(&self.source())?
+        {
             return self.tune_whole_job();
         }
         let (tuner, mut outputs) = (self.settings.tuner(&self.source())?, self.outputs()?);
         let ranking = self.watched(|monitor| tuner.monitor(monitor).run())?;
         outputs.add("report", || ranking.to_json());
-        outputs.finish(&summary::ranking(&ranking), &[ranking.warnings.clone(), ranking.rejected.clone()].concat())
+        outputs.finish(
+            &summary::ranking(&ranking),
+            &[ranking.warnings.clone(), ranking.rejected.clone()].concat(),
+        )
     }
 }

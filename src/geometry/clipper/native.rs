@@ -20,5 +20,10 @@ pub fn offset(region: &Region, distance: f64, corner: Corner) -> Region {
 }
 
 pub fn along(lines: &geo::MultiLineString<i64>, distance: f64, stray: f64) -> Region {
-    geo_clipper::ClipperOpenInt::offset(lines, distance, JoinType::Round(stray), EndType::OpenRound(stray))
+    geo_clipper::ClipperOpenInt::offset(
+        lines,
+        distance,
+        JoinType::Round(stray),
+        EndType::OpenRound(stray),
+    )
 }

@@ -2,7 +2,9 @@
 
 use super::{Boolean, Corner, Region};
 use clipper2_rust::geo::{multi_polygon_from_poly_tree64, path_from_ring};
-use clipper2_rust::{ClipType, Clipper64, ClipperOffset, EndType, FillRule, JoinType, Paths64, PolyTree64};
+use clipper2_rust::{
+    ClipType, Clipper64, ClipperOffset, EndType, FillRule, JoinType, Paths64, PolyTree64,
+};
 
 /// Each ring the way that it runs.
 fn paths(region: &Region) -> Paths64 {
@@ -32,7 +34,10 @@ pub fn offset(region: &Region, distance: f64, corner: Corner) -> Region {
 }
 
 pub fn along(lines: &geo::MultiLineString<i64>, distance: f64, stray: f64) -> Region {
-    let paths = lines.iter().map(clipper2_rust::geo::path_from_line_string).collect();
+    let paths = lines
+        .iter()
+        .map(clipper2_rust::geo::path_from_line_string)
+        .collect();
     offset_paths(&paths, distance, Corner::Round(stray), EndType::Round)
 }
 

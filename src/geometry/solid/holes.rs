@@ -14,7 +14,9 @@ const FLAT: f64 = 1e-3;
 /// Adds the triangles that close each hole, and returns how many holes there were.
 pub(super) fn close(vertices: &[[f64; 3]], triangles: &mut Vec<[u32; 3]>) -> usize {
     let whole = bounds_of(vertices);
-    let caps = rims(triangles).into_iter().map(|rim| cap(&rim, vertices, whole));
+    let caps = rims(triangles)
+        .into_iter()
+        .map(|rim| cap(&rim, vertices, whole));
     let caps: Vec<Vec<[u32; 3]>> = caps.filter(|cap| !cap.is_empty()).collect();
     triangles.extend(caps.iter().flatten());
     caps.len()
@@ -22,10 +24,17 @@ pub(super) fn close(vertices: &[[f64; 3]], triangles: &mut Vec<[u32; 3]>) -> usi
 
 /// The loops of edges that have only one triangle. Each triangle's corners are in rising order.
 fn rims(triangles: &[[u32; 3]]) -> Vec<Vec<u32>> {
-    let mut edges: Vec<[u32; 2]> = triangles.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [a, c]]).collect();
+    let mut edges: Vec<[u32; 2]> = triangles
+        .iter()
+        .flat_map(|&[a, b, c]| [[a, b], [b, c], [a, c]])
+        .collect();
     edges.par_sort_unstable();
     let mut neighbours: BTreeMap<u32, Vec<u32>> = BTreeMap::new();
-    for &[a, b] in edges.chunk_by(|a, b| a == b).filter(|same| same.len() == 1).flatten() {
+    for &[a, b] in edges
+        .chunk_by(|a, b| a == b)
+        .filter(|same| same.len() == 1)
+        .flatten()
+    {
         neighbours.entry(a).or_default().push(b);
         neighbours.entry(b).or_default().push(a);
     }
@@ -33,11 +42,15 @@ fn rims(triangles: &[[u32; 3]]) -> Vec<Vec<u32>> {
     while let Some((&first, _)) = neighbours.first_key_value() {
         let mut path = vec![first];
         let mut places = BTreeMap::from([(first, 0)]);
-        while let Some(next) = path.last().and_then(|&here| take_edge(&mut neighbours, here)) {
+        while let Some(next) = path
+            .last()
+            .and_then(|&here| take_edge(&mut neighbours, here))
+        {
             match places.get(&next) {
                 Some(&place) => {
                     rims.push(path[place..].to_vec());
-                    path.drain(place + 1..).for_each(|left| _ = places.remove(&left));
+                    path.drain(place + 1..)
+                        .for_each(|left| _ = places.remove(&left));
                 }
                 None => {
                     places.insert(next, path.len());
@@ -64,21 +77,36 @@ fn take_edge(neighbours: &mut BTreeMap<u32, Vec<u32>>, here: u32) -> Option<u32>
 
 /// None for a rim with no area, such as a crack along an edge, or for the edge of a sheet.
 fn cap(rim: &[u32], vertices: &[[f64; 3]], whole: [[f64; 3]; 2]) -> Vec<[u32; 3]> {
-    let corners: Vec<[f64; 3]> =
-        rim.iter().map(|&at| minus(vertices[at as usize], vertices[rim[0] as usize])).collect();
+    let corners: Vec<[f64; 3]> = rim
+        .iter()
+        .map(|&at| minus(vertices[at as usize], vertices[rim[0] as usize]))
+        .collect();
     let parts = corners.windows(2).map(|pair| cross(pair[0], pair[1]));
-    let normal = parts.fold([0.0; 3], |sum, part| [0, 1, 2].map(|axis| sum[axis] + part[axis]));
+    let normal = parts.fold([0.0; 3], |sum, part| {
+        [0, 1, 2].map(|axis| sum[axis] + part[axis])
+    });
     let twice_area = dot(normal, normal).sqrt();
     let [low, high] = bounds_of(&corners);
     let span = minus(high, low);
     let size = dot(span, span).sqrt();
-    let is_flat = corners.iter().all(|&corner| dot(corner, normal).abs() <= FLAT * size * twice_area);
+    let is_flat = corners
+        .iter()
+        .all(|&corner| dot(corner, normal).abs() <= FLAT * size * twice_area);
     let is_whole = (0..2).all(|axis| span[axis] >= SHEET * (whole[1][axis] - whole[0][axis]));
     if twice_area < 1e-5 * size * size || (is_whole && !is_flat && rim.len() > 4) {
         return Vec::new();
     }
-    let along = (0..3).max_by(|&a, &b| normal[a].abs().total_cmp(&normal[b].abs())).unwrap_or(2);
-    let outline = corners.iter().map(|at| (at[(along + 1) % 3], at[(along + 2) % 3]));
-    let indices = Polygon::new(outline.collect(), Vec::new()).earcut_triangulation().triangle_indices;
-    indices.chunks_exact(3).map(|corners| [0, 1, 2].map(|corner| rim[corners[corner] % rim.len()])).collect()
+    let along = (0..3)
+        .max_by(|&a, &b| normal[a].abs().total_cmp(&normal[b].abs()))
+        .unwrap_or(2);
+    let outline = corners
+        .iter()
+        .map(|at| (at[(along + 1) % 3], at[(along + 2) % 3]));
+    let indices = Polygon::new(outline.collect(), Vec::new())
+        .earcut_triangulation()
+        .triangle_indices;
+    indices
+        .chunks_exact(3)
+        .map(|corners| [0, 1, 2].map(|corner| rim[corners[corner] % rim.len()]))
+        .collect()
 }

@@ -76,17 +76,32 @@ impl Model {
     /// # Errors
     /// If a coordinate is not a finite number, a triangle names no vertex, there is no triangle, or it is past a limit.
     pub fn new(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> Result<Self, Error> {
-        check_limit("the number of triangles", triangles.len() as f64, limits::TRIANGLES as f64)?;
-        check_limit("the number of vertices", vertices.len() as f64, 3.0 * limits::TRIANGLES as f64)?;
+        check_limit(
+            "the number of triangles",
+            triangles.len() as f64,
+            limits::TRIANGLES as f64,
+        )?;
+        check_limit(
+            "the number of vertices",
+            vertices.len() as f64,
+            3.0 * limits::TRIANGLES as f64,
+        )?;
         for (number, corners) in (1..).zip(triangles) {
-            corners.iter().try_for_each(|&corner| check_corner(vertices.get(corner as usize), number))?;
+            corners
+                .iter()
+                .try_for_each(|&corner| check_corner(vertices.get(corner as usize), number))?;
         }
         let (vertices, mut triangles) = welded(vertices, triangles);
         if triangles.is_empty() {
             return Err(Error::Drawing("the model has no triangles".to_owned()));
         }
         let closed_holes = holes::close(&vertices, &mut triangles);
-        Ok(Self { bounds: bounds_of(&vertices), vertices: vertices.into(), triangles: triangles.into(), closed_holes })
+        Ok(Self {
+            bounds: bounds_of(&vertices),
+            vertices: vertices.into(),
+            triangles: triangles.into(),
+            closed_holes,
+        })
     }
 
     /// The least X, Y and Z, and the most.
@@ -112,8 +127,16 @@ impl Model {
     }
 
     pub(crate) fn mapped(&self, change: impl Fn([f64; 3]) -> [f64; 3]) -> Self {
-        let vertices: Arc<[[f64; 3]]> = self.vertices.iter().map(|&at| change(at).map(|value| value + 0.0)).collect();
-        Self { bounds: bounds_of(&vertices), vertices, ..self.clone() }
+        let vertices: Arc<[[f64; 3]]> = self
+            .vertices
+            .iter()
+            .map(|&at| change(at).map(|value| value + 0.0))
+            .collect();
+        Self {
+            bounds: bounds_of(&vertices),
+            vertices,
+            ..self.clone()
+        }
     }
 
     /// A box round it, seen from above.
@@ -141,13 +164,20 @@ impl Model {
     /// What the user should know of the mesh.
     pub(crate) fn warning(&self) -> Option<String> {
         let count = self.closed_holes;
-        (count > 0).then(|| format!("the model's surface is open in {count} places, which are taken to be closed"))
+        (count > 0).then(|| {
+            format!("the model's surface is open in {count} places, which are taken to be closed")
+        })
     }
 }
 
 impl std::fmt::Debug for Model {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(formatter, "Model of {} triangles in {:?}", self.triangles.len(), self.bounds)
+        write!(
+            formatter,
+            "Model of {} triangles in {:?}",
+            self.triangles.len(),
+            self.bounds
+        )
     }
 }
 
@@ -155,14 +185,22 @@ fn check_corner(vertex: Option<&[f64; 3]>, triangle: usize) -> Result<(), Error>
     let fault = |problem: &str| Err(Error::Drawing(format!("triangle {triangle} {problem}")));
     match vertex {
         None => fault("names a vertex that is not there"),
-        Some(at) if !at.iter().all(|value| value.is_finite()) => fault("has a coordinate that is not a finite number"),
+        Some(at) if !at.iter().all(|value| value.is_finite()) => {
+            fault("has a coordinate that is not a finite number")
+        }
         Some(&[x, y, z]) => limits::check_point(x, y).and(limits::check_point(x, z)),
     }
 }
 
 fn bounds_of(vertices: &[[f64; 3]]) -> [[f64; 3]; 2] {
     let extreme = |pick: fn(f64, f64) -> f64| {
-        [0, 1, 2].map(|axis| vertices.iter().map(|at| at[axis]).reduce(pick).unwrap_or_default())
+        [0, 1, 2].map(|axis| {
+            vertices
+                .iter()
+                .map(|at| at[axis])
+                .reduce(pick)
+                .unwrap_or_default()
+        })
     };
     [extreme(f64::min), extreme(f64::max)]
 }
@@ -170,15 +208,23 @@ fn bounds_of(vertices: &[[f64; 3]]) -> [[f64; 3]; 2] {
 /// The mesh with one vertex at each place, and each triangle once.
 fn welded(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
     let mut is_used = vec![false; vertices.len()];
-    triangles.iter().flatten().for_each(|&corner| is_used[corner as usize] = true);
-    let used = (0u32..).zip(vertices).filter(|(index, _)| is_used[*index as usize]);
-    let mut places: Vec<_> = used.map(|(index, at)| (at.map(|value| (value + 0.0).to_bits()), index)).collect();
+    triangles
+        .iter()
+        .flatten()
+        .for_each(|&corner| is_used[corner as usize] = true);
+    let used = (0u32..)
+        .zip(vertices)
+        .filter(|(index, _)| is_used[*index as usize]);
+    let mut places: Vec<_> = used
+        .map(|(index, at)| (at.map(|value| (value + 0.0).to_bits()), index))
+        .collect();
     places.par_sort_unstable();
 
     let mut distinct = Vec::new();
     let mut renamed = vec![0; vertices.len()];
     for same in places.chunk_by(|a, b| a.0 == b.0) {
-        same.iter().for_each(|&(_, index)| renamed[index as usize] = distinct.len() as u32);
+        same.iter()
+            .for_each(|&(_, index)| renamed[index as usize] = distinct.len() as u32);
         distinct.push(same[0].0.map(f64::from_bits));
     }
     let in_order = |corners: &[u32; 3]| {
@@ -186,7 +232,11 @@ fn welded(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> (Vec<[f64; 3]>, Vec<
         corners.sort_unstable();
         corners
     };
-    let mut triangles: Vec<[u32; 3]> = triangles.iter().map(in_order).filter(|[a, b, c]| a != b && b != c).collect();
+    let mut triangles: Vec<[u32; 3]> = triangles
+        .iter()
+        .map(in_order)
+        .filter(|[a, b, c]| a != b && b != c)
+        .collect();
     triangles.par_sort_unstable();
     triangles.dedup();
     (distinct, triangles)

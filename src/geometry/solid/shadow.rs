@@ -40,20 +40,35 @@ impl Shadows {
             area if area == 0.0 || !is_wanted(&triangle) => None,
             area => Some(if area > 0.0 { [a, b, c] } else { [a, c, b] }),
         };
-        let faces: Vec<[u32; 3]> = model.triangles.iter().zip(model.triangles()).filter_map(turned).collect();
+        let faces: Vec<[u32; 3]> = model
+            .triangles
+            .iter()
+            .zip(model.triangles())
+            .filter_map(turned)
+            .collect();
 
         let edges = faces.iter().flat_map(|&[a, b, c]| [[a, b], [b, c], [c, a]]);
-        let mut edges: Vec<_> = edges.map(|[from, to]| ([from.min(to), from.max(to)], from < to)).collect();
+        let mut edges: Vec<_> = edges
+            .map(|[from, to]| ([from.min(to), from.max(to)], from < to))
+            .collect();
         edges.par_sort_unstable();
         let mut silhouette = Vec::new();
         for same in edges.chunk_by(|a, b| a.0 == b.0) {
             let [low, high] = same[0].0;
             let rising = same.iter().filter(|edge| edge.1).count();
             let falling = same.len() - rising;
-            let edge = if rising > falling { [low, high] } else { [high, low] };
+            let edge = if rising > falling {
+                [low, high]
+            } else {
+                [high, low]
+            };
             silhouette.extend(std::iter::repeat_n(edge, rising.abs_diff(falling)));
         }
-        Self { model: model.clone(), faces, silhouette }
+        Self {
+            model: model.clone(),
+            faces,
+            silhouette,
+        }
     }
 
     /// The flats that face up and are open from above, of `least` mm² or more, from the lowest up.
@@ -64,14 +79,23 @@ impl Shadows {
         };
         let mut faces: Vec<(f64, f64)> = self.model.triangles().filter_map(level).collect();
         faces.sort_by(|a, b| a.0.total_cmp(&b.0));
-        let sum = |same: &[(f64, f64)]| (same[same.len() - 1].0, same.iter().map(|(_, area)| area).sum::<f64>());
-        let mut heights: Vec<(f64, f64)> =
-            faces.chunk_by(|a, b| b.0 - a.0 < FLATNESS).map(sum).filter(|&(_, area)| area >= least).collect();
+        let sum = |same: &[(f64, f64)]| {
+            (
+                same[same.len() - 1].0,
+                same.iter().map(|(_, area)| area).sum::<f64>(),
+            )
+        };
+        let mut heights: Vec<(f64, f64)> = faces
+            .chunk_by(|a, b| b.0 - a.0 < FLATNESS)
+            .map(sum)
+            .filter(|&(_, area)| area >= least)
+            .collect();
         heights.sort_by_cached_key(|height| OrderedFloat(-height.1));
         heights.truncate(MOST_FLATS);
         heights.sort_by(|a, b| a.0.total_cmp(&b.0));
         let flat = |&(z, _): &(f64, f64)| {
-            let seen = region::difference(&self.above(z - 2.0 * FLATNESS), &self.above(z + FLATNESS));
+            let seen =
+                region::difference(&self.above(z - 2.0 * FLATNESS), &self.above(z + FLATNESS));
             // Slopes that pass this height show as hairlines.
             let region = region::open(&seen, 0.01, 0.002);
             (geo::Area::unsigned_area(&region) >= least).then_some(Flat { z, region })
@@ -89,20 +113,39 @@ impl Shadows {
         };
         let section = |&[a, b, c]: &[u32; 3]| {
             let sides = [[a, b], [b, c], [c, a]];
-            let [high, low] = sides.into_iter().find(|&[from, to]| is_above(from) && !is_above(to))?;
-            let rising = sides.into_iter().find(|&[from, to]| !is_above(from) && is_above(to))?;
+            let [high, low] = sides
+                .into_iter()
+                .find(|&[from, to]| is_above(from) && !is_above(to))?;
+            let rising = sides
+                .into_iter()
+                .find(|&[from, to]| !is_above(from) && is_above(to))?;
             Some([[low, high], rising])
         };
-        let edges = self.silhouette.iter().filter_map(clipped).chain(self.faces.iter().filter_map(section));
-        let ring =
-            |corners: Vec<Corner>| corners.into_iter().map(|corner| self.place(corner, z)).collect::<LineString>();
+        let edges = self
+            .silhouette
+            .iter()
+            .filter_map(clipped)
+            .chain(self.faces.iter().filter_map(section));
+        let ring = |corners: Vec<Corner>| {
+            corners
+                .into_iter()
+                .map(|corner| self.place(corner, z))
+                .collect::<LineString>()
+        };
         region::enclosed(loops(edges.collect()).into_iter().map(ring))
     }
 
     fn place(&self, corner: Corner, z: f64) -> (f64, f64) {
         let [low, high] = corner.map(|vertex| self.model.vertices[vertex as usize]);
-        let share = if corner[0] == corner[1] { 0.0 } else { (z - low[2]) / (high[2] - low[2]) };
-        (low[0] + (high[0] - low[0]) * share, low[1] + (high[1] - low[1]) * share)
+        let share = if corner[0] == corner[1] {
+            0.0
+        } else {
+            (z - low[2]) / (high[2] - low[2])
+        };
+        (
+            low[0] + (high[0] - low[0]) * share,
+            low[1] + (high[1] - low[1]) * share,
+        )
     }
 }
 
@@ -118,9 +161,12 @@ fn loops(mut edges: Vec<[Corner; 2]>) -> Vec<Vec<Corner>> {
             let [from, to] = edges[index];
             is_used[index] = true;
             corners.push(from);
-            let leaving =
-                (edges.partition_point(|edge| edge[0] < to)..edges.len()).take_while(|&at| edges[at][0] == to);
-            next = leaving.into_iter().find(|&at| !is_used[at]).filter(|_| to != corners[0]);
+            let leaving = (edges.partition_point(|edge| edge[0] < to)..edges.len())
+                .take_while(|&at| edges[at][0] == to);
+            next = leaving
+                .into_iter()
+                .find(|&at| !is_used[at])
+                .filter(|_| to != corners[0]);
         }
         loops.extend((corners.len() > 2).then_some(corners));
     }

@@ -20,7 +20,11 @@ pub(super) fn dot(a: Xyz, b: Xyz) -> f64 {
 }
 
 pub(super) fn cross(a: Xyz, b: Xyz) -> Xyz {
-    [a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]]
+    [
+        a[1] * b[2] - a[2] * b[1],
+        a[2] * b[0] - a[0] * b[2],
+        a[0] * b[1] - a[1] * b[0],
+    ]
 }
 
 fn between(from: Xyz, to: Xyz, share: f64) -> Xyz {
@@ -51,23 +55,38 @@ impl Triangle {
 
     fn distance(&self, point: Xyz) -> f64 {
         let normal = self.normal();
-        let is_inside = |[from, to]: &[Xyz; 2]| dot(cross(minus(*to, *from), minus(point, *from)), normal) > 0.0;
+        let is_inside = |[from, to]: &[Xyz; 2]| {
+            dot(cross(minus(*to, *from), minus(point, *from)), normal) > 0.0
+        };
         if self.sides().iter().all(is_inside) {
             return dot(minus(point, self.0[0]), normal).abs() / dot(normal, normal).sqrt();
         }
         let to_side = |[from, to]: [Xyz; 2]| {
             let side = minus(to, from);
-            let gap =
-                minus(point, between(from, to, (dot(minus(point, from), side) / dot(side, side)).clamp(0.0, 1.0)));
+            let gap = minus(
+                point,
+                between(
+                    from,
+                    to,
+                    (dot(minus(point, from), side) / dot(side, side)).clamp(0.0, 1.0),
+                ),
+            );
             dot(gap, gap).sqrt()
         };
-        self.sides().map(to_side).into_iter().fold(f64::MAX, f64::min)
+        self.sides()
+            .map(to_side)
+            .into_iter()
+            .fold(f64::MAX, f64::min)
     }
 
     /// Where the upright plane through `axis` that holds its steepest line cuts it.
     fn steepest_line(&self, axis: Point) -> Option<[Xyz; 2]> {
         let [x, y, _] = self.normal();
-        let along = if x == 0.0 && y == 0.0 { Vec2::new(1.0, 0.0) } else { Vec2::new(x, y) };
+        let along = if x == 0.0 && y == 0.0 {
+            Vec2::new(1.0, 0.0)
+        } else {
+            Vec2::new(x, y)
+        };
         let mut crossings = self.sides().into_iter().filter_map(|[from, to]| {
             let [start, end] = [from, to].map(|at| along.cross(flat(at) - axis));
             ((start > 0.0) != (end > 0.0)).then(|| between(from, to, start / (start - end)))
@@ -88,16 +107,25 @@ impl Surface {
             let [low, high] = triangle.bounds();
             Leaf::new(Rectangle::from_corners(low, high), index)
         };
-        Self { model: model.clone(), tree: RTree::bulk_load((0..).zip(model.triangles()).map(leaf).collect()) }
+        Self {
+            model: model.clone(),
+            tree: RTree::bulk_load((0..).zip(model.triangles()).map(leaf).collect()),
+        }
     }
 
     /// The distance from `point`, or `most` if that is less.
     pub fn distance(&self, point: Xyz, most: f64) -> f64 {
         let to_box = |[low, high]: [Xyz; 2]| {
-            let gap = [0, 1, 2].map(|axis| (low[axis] - point[axis]).max(point[axis] - high[axis]).max(0.0));
+            let gap = [0, 1, 2].map(|axis| {
+                (low[axis] - point[axis])
+                    .max(point[axis] - high[axis])
+                    .max(0.0)
+            });
             dot(gap, gap).sqrt()
         };
-        self.least(self.tree.root(), most, &to_box, &|triangle, _| triangle.distance(point))
+        self.least(self.tree.root(), most, &to_box, &|triangle, _| {
+            triangle.distance(point)
+        })
     }
 
     /// The least of `distance` over the surface, or `most` if that is less.
@@ -117,7 +145,11 @@ impl Surface {
                 return least;
             }
             // Further from the axis and lower down, nothing can be nearer.
-            let highest = if from[2] == to[2] { nearest } else { f64::from(to[2] > from[2]) };
+            let highest = if from[2] == to[2] {
+                nearest
+            } else {
+                f64::from(to[2] > from[2])
+            };
             let at = |share: f64| distance(off_axis(share), from[2] + (to[2] - from[2]) * share);
             least_between(nearest, highest, at).min(least)
         };
@@ -139,14 +171,20 @@ impl Surface {
         to_box: &impl Fn([Xyz; 2]) -> f64,
         to_triangle: &impl Fn(Triangle, f64) -> f64,
     ) -> f64 {
-        let bound = |child: &RTreeNode<Leaf>| to_box([child.envelope().lower(), child.envelope().upper()]);
-        let mut children: smallvec::SmallVec<[_; 8]> =
-            node.children().iter().map(|child| (bound(child), child)).collect();
+        let bound =
+            |child: &RTreeNode<Leaf>| to_box([child.envelope().lower(), child.envelope().upper()]);
+        let mut children: smallvec::SmallVec<[_; 8]> = node
+            .children()
+            .iter()
+            .map(|child| (bound(child), child))
+            .collect();
         children.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (bound, child) in children {
             least = match child {
                 _ if bound >= least => break,
-                RTreeNode::Leaf(leaf) => least.min(to_triangle(self.model.triangle(leaf.data as usize), least)),
+                RTreeNode::Leaf(leaf) => {
+                    least.min(to_triangle(self.model.triangle(leaf.data as usize), least))
+                }
                 RTreeNode::Parent(parent) => self.least(parent, least, to_box, to_triangle),
             };
         }

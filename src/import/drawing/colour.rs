@@ -41,7 +41,9 @@ impl Colour {
                 let saturation = if index % 2 == 0 { 1.0 } else { 0.5 };
                 [5.0, 3.0, 1.0].map(|phase: f64| {
                     let round = (phase + sixths) % 6.0;
-                    (SHADES[index % 10 / 2] * (1.0 - saturation * round.min(4.0 - round).clamp(0.0, 1.0))) as u8
+                    (SHADES[index % 10 / 2]
+                        * (1.0 - saturation * round.min(4.0 - round).clamp(0.0, 1.0)))
+                        as u8
                 })
             }
         }
@@ -64,10 +66,15 @@ impl Colour {
                 format!("`{text}` is not a colour's name, #rrggbb, or a DXF index from 1 to 255"),
             )
         };
-        let svgtypes::Color { red, green, blue, .. } = svgtypes::Color::from_str(&name).map_err(unknown)?;
+        let svgtypes::Color {
+            red, green, blue, ..
+        } = svgtypes::Color::from_str(&name).map_err(unknown)?;
         // AutoCAD's green is the web's lime.
         let in_cad = (name == "green").then_some(Self::Index(3));
-        Ok([Self::Rgb([red, green, blue])].into_iter().chain(in_cad).collect())
+        Ok([Self::Rgb([red, green, blue])]
+            .into_iter()
+            .chain(in_cad)
+            .collect())
     }
 
     /// Whether a shape of this colour is one of the `wanted` colour.
@@ -82,7 +89,9 @@ impl std::fmt::Display for Colour {
         match (NAMED.iter().find(|&&(_, rgb)| rgb == self.rgb()), self) {
             (Some((name, _)), _) => formatter.write_str(name),
             (None, Self::Index(index)) => write!(formatter, "{index}"),
-            (None, Self::Rgb([red, green, blue])) => write!(formatter, "#{red:02x}{green:02x}{blue:02x}"),
+            (None, Self::Rgb([red, green, blue])) => {
+                write!(formatter, "#{red:02x}{green:02x}{blue:02x}")
+            }
         }
     }
 }

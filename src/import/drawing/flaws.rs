@@ -34,13 +34,21 @@ impl Flaws {
     pub fn add_crossings(&mut self, rings: &[LineString]) {
         for at in crossings(&rings.iter().collect::<Vec<_>>(), TOUCHING) {
             let mend = "--merge joins them, and --pick takes one face";
-            self.flaws.push(Flaw { what: format!("outlines cross at {}", place(at)), mend, at, line: vec![at] });
+            self.flaws.push(Flaw {
+                what: format!("outlines cross at {}", place(at)),
+                mend,
+                at,
+                line: vec![at],
+            });
         }
     }
 
     pub fn add_junctions(&mut self, ambiguous: &[Stroke]) {
         for line in ambiguous {
-            let what = format!("three or more lines meet at {}, so the outline is ambiguous", place(line[0]));
+            let what = format!(
+                "three or more lines meet at {}, so the outline is ambiguous",
+                place(line[0])
+            );
             self.flaws.push(Flaw {
                 what,
                 mend: "--merge joins the faces, and --pick takes one",
@@ -67,18 +75,30 @@ impl Flaws {
     /// Adds a flaw for each of the `open` lines that may be a broken outline. The rest are strays.
     pub fn add_open(&mut self, open: &[Stroke], rings: &[LineString], tolerance: f64) {
         let outlines = std::cell::LazyCell::new(|| {
-            let rings: Vec<Stroke> =
-                rings.iter().map(|ring| ring.coords().map(|&at| region::point(at)).collect()).collect();
+            let rings: Vec<Stroke> = rings
+                .iter()
+                .map(|ring| ring.coords().map(|&at| region::point(at)).collect())
+                .collect();
             Edges::new(rings.iter())
         });
         let lengths: Vec<f64> = open.iter().map(|stroke| length(stroke)).collect();
-        for Chain { points, closed, widest_gap } in chain::join(open, |stroke| BROKEN_GAP * lengths[stroke], false) {
+        for Chain {
+            points,
+            closed,
+            widest_gap,
+        } in chain::join(open, |stroke| BROKEN_GAP * lengths[stroke], false)
+        {
             let (start, end) = (points[0], points[points.len() - 1]);
             let share = start.distance(end) / length(&points);
             let span = format!("from {} to {}", place(start), place(end));
             if closed || share < NEARLY_CLOSED {
                 let (from, to) = widest_gap.filter(|_| closed).unwrap_or((end, start));
-                let gap = format!("a gap of {:.3} mm from {} to {}", from.distance(to), place(from), place(to));
+                let gap = format!(
+                    "a gap of {:.3} mm from {} to {}",
+                    from.distance(to),
+                    place(from),
+                    place(to)
+                );
                 let mend = "close it, raise --join-tolerance, or --pick a face whose lines cross";
                 self.flaws.push(Flaw {
                     what: format!("an outline is not closed: it has {gap}"),
@@ -86,7 +106,11 @@ impl Flaws {
                     at: from,
                     line: points,
                 });
-            } else if share < 0.95 && [start, end].iter().all(|&at| outlines.near(at, tolerance).next().is_some()) {
+            } else if share < 0.95
+                && [start, end]
+                    .iter()
+                    .all(|&at| outlines.near(at, tolerance).next().is_some())
+            {
                 let mend = "--pick takes one face, and --merge both";
                 self.flaws.push(Flaw {
                     what: format!("an open line {span} may bound an island"),
@@ -95,7 +119,8 @@ impl Flaws {
                     line: points,
                 });
             } else {
-                self.strays.push(Remark::at(start, format!("skipped a stray line {span}")));
+                self.strays
+                    .push(Remark::at(start, format!("skipped a stray line {span}")));
             }
         }
     }
@@ -115,13 +140,27 @@ impl Flaws {
     ) -> Vec<Remark> {
         let boundary = std::cell::LazyCell::new(|| Boundary::new(cut));
         let bears = |flaw: &Flaw| {
-            let least = if by_nesting || flaw.line.len() == 1 { -tolerance } else { tolerance };
-            let hull = || flaw.line.iter().map(|&at| region::coord(at)).collect::<LineString>().convex_hull();
+            let least = if by_nesting || flaw.line.len() == 1 {
+                -tolerance
+            } else {
+                tolerance
+            };
+            let hull = || {
+                flaw.line
+                    .iter()
+                    .map(|&at| region::coord(at))
+                    .collect::<LineString>()
+                    .convex_hull()
+            };
             let encloses = |hull: geo::Polygon| {
                 let bounds = region::bounds(&hull);
-                let mut near = cut.iter().filter(|pocket| region::bounds(*pocket).overlaps(bounds));
+                let mut near = cut
+                    .iter()
+                    .filter(|pocket| region::bounds(*pocket).overlaps(bounds));
                 near.any(|pocket| {
-                    region::polygon_rings(pocket).flat_map(LineString::coords).any(|corner| hull.contains(corner))
+                    region::polygon_rings(pocket)
+                        .flat_map(LineString::coords)
+                        .any(|corner| hull.contains(corner))
                 })
             };
             cut.0.is_empty()
@@ -129,15 +168,32 @@ impl Flaws {
                 || (by_nesting && flaw.line.len() > 2 && encloses(hull()))
         };
         let (faults, elsewhere): (Vec<Flaw>, Vec<Flaw>) = self.flaws.into_iter().partition(bears);
-        let passed_over =
-            |flaw: Flaw| Remark::at(flaw.at, format!("passed over a flaw outside what is cut: {}", flaw.what));
-        add_some(warnings, elsewhere.into_iter().map(passed_over), "flaws outside what is cut");
+        let passed_over = |flaw: Flaw| {
+            Remark::at(
+                flaw.at,
+                format!("passed over a flaw outside what is cut: {}", flaw.what),
+            )
+        };
+        add_some(
+            warnings,
+            elsewhere.into_iter().map(passed_over),
+            "flaws outside what is cut",
+        );
         add_some(warnings, self.strays.into_iter(), "stray lines");
-        faults.into_iter().map(|flaw| Remark::at(flaw.at, format!("{} ({})", flaw.what, flaw.mend))).collect()
+        faults
+            .into_iter()
+            .map(|flaw| Remark::at(flaw.at, format!("{} ({})", flaw.what, flaw.mend)))
+            .collect()
     }
 }
 
-fn add_some(warnings: &mut Vec<Remark>, mut all: impl ExactSizeIterator<Item = Remark>, what: &str) {
+fn add_some(
+    warnings: &mut Vec<Remark>,
+    mut all: impl ExactSizeIterator<Item = Remark>,
+    what: &str,
+) {
     warnings.extend(all.by_ref().take(MOST_WARNINGS));
-    warnings.extend((all.len() > 0).then(|| Remark::new(format!("skipped {} more {what}", all.len()), None)));
+    warnings.extend(
+        (all.len() > 0).then(|| Remark::new(format!("skipped {} more {what}", all.len()), None)),
+    );
 }

@@ -83,7 +83,9 @@ impl Inspection {
 
 impl Drawing {
     pub(crate) fn bounds(&self) -> kurbo::Rect {
-        let outlines = self.rings().flat_map(|ring| ring.coords().map(|&at| region::point(at)));
+        let outlines = self
+            .rings()
+            .flat_map(|ring| ring.coords().map(|&at| region::point(at)));
         let points = outlines.chain(self.loose().flatten().copied());
         points
             .map(|point| kurbo::Rect::from_points(point, point))
@@ -120,12 +122,21 @@ impl Drawing {
     pub(crate) fn faces(&self) -> Vec<(Face, Polygon)> {
         let lines = faces::lines_of(&self.chosen.work.lines(), self.loose());
         let mut faces = faces::faces(&lines, &faces::clusters(&lines, self.tolerance));
-        faces.sort_by_cached_key(|face| OrderedFloat(-region::filled(face.exterior()).unsigned_area()));
+        faces.sort_by_cached_key(|face| {
+            OrderedFloat(-region::filled(face.exterior()).unsigned_area())
+        });
         let drawn = Edges::new(self.lines.strokes.iter());
         let face = |face: &Polygon| {
-            let edges = face.exterior().lines().map(|edge| [edge.start, edge.end].map(region::point));
+            let edges = face
+                .exterior()
+                .lines()
+                .map(|edge| [edge.start, edge.end].map(region::point));
             let longest = edges.max_by_key(|[from, to]| OrderedFloat(from.distance(*to)));
-            let stroke = longest.and_then(|[from, to]| drawn.near(from.midpoint(to), self.tolerance.max(0.01)).min());
+            let stroke = longest.and_then(|[from, to]| {
+                drawn
+                    .near(from.midpoint(to), self.tolerance.max(0.01))
+                    .min()
+            });
             let tag = stroke.and_then(|stroke| self.lines.tag(stroke));
             Face {
                 pick: point_to_pick(face),
@@ -133,7 +144,9 @@ impl Drawing {
                 area_mm2: face.unsigned_area(),
                 islands: face.interiors().len(),
                 diameter_mm: as_circle(face.exterior()).map(|circle| 2.0 * circle.radius),
-                colour: tag.and_then(|tag| tag.colours.first()).map(ToString::to_string),
+                colour: tag
+                    .and_then(|tag| tag.colours.first())
+                    .map(ToString::to_string),
                 layer: tag.and_then(|tag| tag.layers.first()).cloned(),
                 id: tag.and_then(|tag| tag.ids.last()).cloned(),
             }
@@ -156,10 +169,18 @@ fn point_to_pick(face: &Polygon) -> [f64; 2] {
         Some(circle) => circle,
         None => MedialAxis::largest_circle_in(face),
     };
-    let rounded =
-        |decimals: i32| circle.centre.map(|at| (at * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0);
-    let is_well_inside = |&[x, y]: &[f64; 2]| Point::new(x, y).distance(circle.point()) < circle.radius / 3.0;
-    let anywhere = || face.interior_point().filter(|inside| face.contains(inside)).map(Into::into);
+    let rounded = |decimals: i32| {
+        circle
+            .centre
+            .map(|at| (at * 10f64.powi(decimals)).round() / 10f64.powi(decimals) + 0.0)
+    };
+    let is_well_inside =
+        |&[x, y]: &[f64; 2]| Point::new(x, y).distance(circle.point()) < circle.radius / 3.0;
+    let anywhere = || {
+        face.interior_point()
+            .filter(|inside| face.contains(inside))
+            .map(Into::into)
+    };
     (0..5)
         .map(rounded)
         .filter(|&at| face.contains(&geo::Point::from(at)))
@@ -174,13 +195,28 @@ impl std::fmt::Display for Face {
         let ([x, y], [x0, y0, x1, y1]) = (self.pick, self.bounds);
         let short = |length: f64| (length * 100.0).round() / 100.0;
         match self.diameter_mm {
-            Some(diameter) => write!(formatter, "--pick {x},{y}  circle of {} mm", short(diameter))?,
-            None => write!(formatter, "--pick {x},{y}  {} × {} mm", short(x1 - x0), short(y1 - y0))?,
+            Some(diameter) => write!(
+                formatter,
+                "--pick {x},{y}  circle of {} mm",
+                short(diameter)
+            )?,
+            None => write!(
+                formatter,
+                "--pick {x},{y}  {} × {} mm",
+                short(x1 - x0),
+                short(y1 - y0)
+            )?,
         }
         let islands = (self.islands > 0).then(|| self.islands.to_string());
-        let facts = [("islands", &islands), ("colour", &self.colour), ("layer", &self.layer), ("id", &self.id)];
-        facts
-            .into_iter()
-            .try_for_each(|(name, fact)| fact.iter().try_for_each(|fact| write!(formatter, ", {name} {fact}")))
+        let facts = [
+            ("islands", &islands),
+            ("colour", &self.colour),
+            ("layer", &self.layer),
+            ("id", &self.id),
+        ];
+        facts.into_iter().try_for_each(|(name, fact)| {
+            fact.iter()
+                .try_for_each(|fact| write!(formatter, ", {name} {fact}"))
+        })
     }
 }

@@ -111,7 +111,10 @@ pub struct Remark {
 
 impl Remark {
     fn new(message: String, at: Option<Point>) -> Self {
-        Self { message, at: at.map(|at| [at.x, at.y]) }
+        Self {
+            message,
+            at: at.map(|at| [at.x, at.y]),
+        }
     }
 
     fn at(point: Point, message: String) -> Self {
@@ -137,28 +140,42 @@ impl Drawing {
     pub fn check(&self) -> Result<(), Error> {
         self.check_flaws()?;
         if self.chosen.region.0.is_empty() {
-            let problem = "no outline lies inside the part's edge; without --part the outline itself is cut";
+            let problem =
+                "no outline lies inside the part's edge; without --part the outline itself is cut";
             return Err(Error::Drawing(format!("{}{problem}", self.place)));
         }
         Ok(())
     }
 
     fn check_is_no_part(&self) -> Result<(), Error> {
-        self.part_or_pocket.as_ref().map_or(Ok(()), |doubt| Err(Error::Drawing(format!("{}{doubt}", self.place))))
+        self.part_or_pocket.as_ref().map_or(Ok(()), |doubt| {
+            Err(Error::Drawing(format!("{}{doubt}", self.place)))
+        })
     }
 
     fn check_flaws(&self) -> Result<(), Error> {
         let faults = &self.chosen.faults;
-        let mut told: Vec<String> = faults.iter().take(3).map(|fault| fault.message.clone()).collect();
+        let mut told: Vec<String> = faults
+            .iter()
+            .take(3)
+            .map(|fault| fault.message.clone())
+            .collect();
         told.extend((faults.len() > 3).then(|| format!("and {} more", faults.len() - 3)));
-        if faults.is_empty() { Ok(()) } else { Err(Error::Drawing(format!("{}{}", self.place, told.join("; ")))) }
+        if faults.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::Drawing(format!("{}{}", self.place, told.join("; "))))
+        }
     }
 
     /// The pockets, which may be none if the part's edge is known, and that edge.
     #[cfg(feature = "files")]
     pub(crate) fn outlines(&self) -> Result<crate::geometry::Outlines, Error> {
         self.check_flaws().and_then(|()| self.check_is_no_part())?;
-        Ok(crate::geometry::Outlines::uncrossed(self.chosen.region.clone(), self.chosen.part.clone()))
+        Ok(crate::geometry::Outlines::uncrossed(
+            self.chosen.region.clone(),
+            self.chosen.part.clone(),
+        ))
     }
 
     /// The size of the unit that the file or the user has named, mm.
@@ -180,7 +197,9 @@ impl Drawing {
 
     #[cfg(feature = "files")]
     pub(crate) fn scale_hint(&self) -> Option<String> {
-        self.scale_hint.as_ref().map(|hint| format!("{}{hint}", self.place))
+        self.scale_hint
+            .as_ref()
+            .map(|hint| format!("{}{hint}", self.place))
     }
 
     /// Its unit, and how that is known.
@@ -213,6 +232,8 @@ impl Drawing {
 
     /// What was assumed or skipped, each starting with the file's name if there is one.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.warnings.iter().map(|warning| format!("{}{}", self.place, warning.message))
+        self.warnings
+            .iter()
+            .map(|warning| format!("{}{}", self.place, warning.message))
     }
 }

@@ -23,10 +23,11 @@ pub(super) struct Paint {
 
 /// What `rings` enclose by the even-odd rule, or else by the non-zero one.
 pub(super) fn area_of(rings: &[Stroke], even_odd: bool) -> MultiPolygon {
-    let rings = rings
-        .iter()
-        .filter(|ring| ring.len() > 2)
-        .map(|ring| ring.iter().map(|&at| region::coord(at)).collect::<LineString>());
+    let rings = rings.iter().filter(|ring| ring.len() > 2).map(|ring| {
+        ring.iter()
+            .map(|&at| region::coord(at))
+            .collect::<LineString>()
+    });
     if !even_odd {
         return region::enclosed(rings);
     }
@@ -36,7 +37,11 @@ pub(super) fn area_of(rings: &[Stroke], even_odd: bool) -> MultiPolygon {
 
 impl Paint {
     pub fn add(&mut self, area: MultiPolygon, bare: bool, is_stroke: bool) {
-        self.coats.push(Coat { area, bare, is_stroke });
+        self.coats.push(Coat {
+            area,
+            bare,
+            is_stroke,
+        });
     }
 
     /// Whether every closed shape is filled, so that the picture may be what was meant.
@@ -46,7 +51,11 @@ impl Paint {
 
     /// Where the page is not bare.
     pub fn area(&self, with_strokes: bool) -> MultiPolygon {
-        let coats: Vec<&Coat> = self.coats.iter().filter(|coat| with_strokes || !coat.is_stroke).collect();
+        let coats: Vec<&Coat> = self
+            .coats
+            .iter()
+            .filter(|coat| with_strokes || !coat.is_stroke)
+            .collect();
         let runs = coats.chunk_by(|a, b| a.bare == b.bare);
         let layers: Vec<Layer> = runs.map(Layer::of).collect();
         stacked(&layers).painted
@@ -65,20 +74,33 @@ impl Layer {
     /// Of coats that are all bare or all not.
     fn of(coats: &[&Coat]) -> Self {
         let covered = region::union_of(coats.iter().flat_map(|coat| coat.area.iter().cloned()));
-        Self { painted: if coats[0].bare { region::empty() } else { covered.clone() }, covered }
+        Self {
+            painted: if coats[0].bare {
+                region::empty()
+            } else {
+                covered.clone()
+            },
+            covered,
+        }
     }
 }
 
 /// By halves, so that each coat takes part in only a few polygon operations.
 fn stacked(layers: &[Layer]) -> Layer {
     match layers {
-        [] => Layer { painted: region::empty(), covered: region::empty() },
+        [] => Layer {
+            painted: region::empty(),
+            covered: region::empty(),
+        },
         [only] => only.clone(),
         _ => {
             let (under, over) = layers.split_at(layers.len() / 2);
             let (under, over) = (stacked(under), stacked(over));
             Layer {
-                painted: region::union(&region::difference(&under.painted, &over.covered), &over.painted),
+                painted: region::union(
+                    &region::difference(&under.painted, &over.covered),
+                    &over.painted,
+                ),
                 covered: region::union(&under.covered, &over.covered),
             }
         }

@@ -125,17 +125,27 @@ impl Reader {
     /// # Errors
     /// If the bytes are no drawing, a layer, a colour or an id is not in it, or it is past a limit.
     pub fn read(&self, bytes: &[u8]) -> Result<Drawing, Error> {
-        limits::check_limit("the size in bytes", bytes.len() as f64, limits::FILE_BYTES as f64)?;
+        limits::check_limit(
+            "the size in bytes",
+            bytes.len() as f64,
+            limits::FILE_BYTES as f64,
+        )?;
         if crate::import::model::is_model(bytes) {
-            return Err(Error::Drawing("this is a solid model, and a drawing is wanted here".to_owned()));
+            return Err(Error::Drawing(
+                "this is a solid model, and a drawing is wanted here".to_owned(),
+            ));
         }
         let bytes = text::narrow(bytes);
         self.sketch(|sketch| match bytes.trim_ascii_start() {
             [] => Err(Error::Drawing("the file is empty".to_owned())),
             [b'0'..=b'9', ..] => dxf::read(&bytes, self, sketch).map(|()| "DXF"),
-            start if start.starts_with(b"AutoCAD Binary DXF") => dxf::read(&bytes, self, sketch).map(|()| "DXF"),
+            start if start.starts_with(b"AutoCAD Binary DXF") => {
+                dxf::read(&bytes, self, sketch).map(|()| "DXF")
+            }
             [b'<', ..] => svg::read(&text::decode(&bytes), self, sketch).map(|()| "SVG"),
-            [b'A', b'C', b'1', ..] => Err(Error::Drawing("this is a DWG file; save it as DXF".to_owned())),
+            [b'A', b'C', b'1', ..] => Err(Error::Drawing(
+                "this is a DWG file; save it as DXF".to_owned(),
+            )),
             _ => wkt::read(&text::decode(&bytes), self, sketch).map(|()| "WKT"),
         })
     }
@@ -149,14 +159,18 @@ impl Reader {
             sketch.transform = Affine::scale(sketch.settle_unit(self, None));
             for ring in region::rings(outlines) {
                 sketch.strokes.push(Vec::new());
-                ring.coords().try_for_each(|&at| sketch.line_to(region::point(at)))?;
+                ring.coords()
+                    .try_for_each(|&at| sketch.line_to(region::point(at)))?;
             }
             Ok("a list of rings")
         })
     }
 
     /// The drawing of what `draw` sketches, which returns the name of its format.
-    fn sketch(&self, draw: impl FnOnce(&mut Sketch) -> Result<&'static str, Error>) -> Result<Drawing, Error> {
+    fn sketch(
+        &self,
+        draw: impl FnOnce(&mut Sketch) -> Result<&'static str, Error>,
+    ) -> Result<Drawing, Error> {
         limits::check_range("dpi", self.dpi, 0.01, 1e5, "")?;
         limits::check_range("scale", self.scale, 1e-6, 1e6, "")?;
         limits::check_range("join-tolerance", self.join_tolerance, 0.0, 100.0, "mm")?;
@@ -176,12 +190,18 @@ impl Reader {
 impl Reader {
     /// Whether it takes anything but all the outlines as they are.
     pub(crate) fn chooses(&self) -> bool {
-        !self.wanted.is_empty() || !self.choice.takes_all() || self.choice.merge || self.choice.painted
+        !self.wanted.is_empty()
+            || !self.choice.takes_all()
+            || self.choice.merge
+            || self.choice.painted
     }
 
     /// Whether it would make anything else of bare rings than they are.
     pub(crate) fn chooses_by_shape(&self) -> bool {
-        self.scale != 1.0 || !self.choice.takes_all() || self.choice.merge || !self.choice.others.is_empty()
+        self.scale != 1.0
+            || !self.choice.takes_all()
+            || self.choice.merge
+            || !self.choice.others.is_empty()
     }
 
     /// For stock or a fixture: a part, or a picked face, is solid within its edge.
@@ -193,7 +213,8 @@ impl Reader {
     /// Leaves out what `other` has chosen from the same drawing, which is `outlines`, unless it is asked for by name.
     pub(crate) fn without(mut self, other: &Self, outlines: &MultiPolygon) -> Self {
         if other.choice.takes_all() {
-            self.unwanted.extend(Some(other.wanted.clone()).filter(|names| !names.is_empty()));
+            self.unwanted
+                .extend(Some(other.wanted.clone()).filter(|names| !names.is_empty()));
         } else if self.wanted.is_empty() && !(self.choice.part && other.choice.part) {
             self.choice.others.extend(region::rings(outlines).cloned());
         }

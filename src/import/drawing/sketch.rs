@@ -24,14 +24,18 @@ pub(super) struct Lines {
 impl Lines {
     /// None in a file that has no tags.
     pub fn tag(&self, stroke: usize) -> Option<&Tag> {
-        let (_, tag) = self.tags[..self.tags.partition_point(|&(first, _)| first <= stroke)].last()?;
+        let (_, tag) =
+            self.tags[..self.tags.partition_point(|&(first, _)| first <= stroke)].last()?;
         Some(tag)
     }
 
     /// Copies of the strokes that are drawn in `style`.
     pub fn in_style(&self, style: Style) -> impl Iterator<Item = Stroke> {
-        let has_style = move |index: &usize| self.tag(*index).map_or(Style::Solid, |tag| tag.style) == style;
-        (0..self.strokes.len()).filter(has_style).map(|index| self.strokes[index].clone())
+        let has_style =
+            move |index: &usize| self.tag(*index).map_or(Style::Solid, |tag| tag.style) == style;
+        (0..self.strokes.len())
+            .filter(has_style)
+            .map(|index| self.strokes[index].clone())
     }
 }
 
@@ -72,7 +76,11 @@ impl<'a> Sketch<'a> {
             warnings: Vec::new(),
             transform: Affine::IDENTITY,
             wanted: Filter::new(&reader.wanted)?,
-            unwanted: reader.unwanted.iter().map(Filter::new).collect::<Result<_, _>>()?,
+            unwanted: reader
+                .unwanted
+                .iter()
+                .map(Filter::new)
+                .collect::<Result<_, _>>()?,
             vertices: 0,
             vertices_aside: 0,
             skipped: BTreeMap::new(),
@@ -106,8 +114,11 @@ impl<'a> Sketch<'a> {
             _ => {}
         }
         if let Some(name) = tag.layers.first() {
-            let layer =
-                self.layers.entry(name.clone()).or_insert_with(|| Layer { name: name.clone(), shapes: 0, read });
+            let layer = self.layers.entry(name.clone()).or_insert_with(|| Layer {
+                name: name.clone(),
+                shapes: 0,
+                read,
+            });
             layer.shapes += 1;
             layer.read |= read;
         }
@@ -117,11 +128,17 @@ impl<'a> Sketch<'a> {
 
     /// The strokes, each with its tag.
     pub fn take_lines(&mut self) -> Lines {
-        Lines { strokes: std::mem::take(&mut self.strokes), tags: std::mem::take(&mut self.tags) }
+        Lines {
+            strokes: std::mem::take(&mut self.strokes),
+            tags: std::mem::take(&mut self.tags),
+        }
     }
 
     /// The strokes that `draw` adds, which are then no part of the sketch.
-    pub fn aside(&mut self, draw: impl FnOnce(&mut Self) -> Result<(), Error>) -> Result<Vec<Stroke>, Error> {
+    pub fn aside(
+        &mut self,
+        draw: impl FnOnce(&mut Self) -> Result<(), Error>,
+    ) -> Result<Vec<Stroke>, Error> {
         let (first, vertices) = (self.strokes.len(), self.vertices);
         draw(self)?;
         self.vertices_aside += std::mem::replace(&mut self.vertices, vertices) - vertices;
@@ -139,7 +156,10 @@ impl<'a> Sketch<'a> {
 
     /// Counts something that might be geometry but is not read.
     pub fn skip(&mut self, what: &str, place: impl FnOnce() -> String) {
-        self.skipped.entry(what.to_owned()).or_insert_with(|| (place(), 0)).1 += 1;
+        self.skipped
+            .entry(what.to_owned())
+            .or_insert_with(|| (place(), 0))
+            .1 += 1;
     }
 
     pub fn skip_warnings(&self) -> impl Iterator<Item = Remark> {
@@ -147,7 +167,9 @@ impl<'a> Sketch<'a> {
             1 => format!("skipped {what} at {place}"),
             _ => format!("skipped {what} {count} times, first at {place}"),
         };
-        self.skipped.iter().map(move |skipped| Remark::new(message(skipped), None))
+        self.skipped
+            .iter()
+            .map(move |skipped| Remark::new(message(skipped), None))
     }
 
     pub fn move_to(&mut self, point: Point) -> Result<(), Error> {
@@ -161,16 +183,27 @@ impl<'a> Sketch<'a> {
 
     fn push(&mut self, point: Point) -> Result<(), Error> {
         self.vertices += 1;
-        limits::check_limit("the number of vertices", self.vertices as f64, limits::VERTICES as f64)?;
+        limits::check_limit(
+            "the number of vertices",
+            self.vertices as f64,
+            limits::VERTICES as f64,
+        )?;
         limits::check_point(point.x, point.y)?;
-        if let Some(stroke) = self.strokes.last_mut().filter(|stroke| stroke.last() != Some(&point)) {
+        if let Some(stroke) = self
+            .strokes
+            .last_mut()
+            .filter(|stroke| stroke.last() != Some(&point))
+        {
             stroke.push(point);
         }
         Ok(())
     }
 
     pub fn close(&mut self) -> Result<(), Error> {
-        self.strokes.last().and_then(|stroke| stroke.first().copied()).map_or(Ok(()), |first| self.push(first))
+        self.strokes
+            .last()
+            .and_then(|stroke| stroke.first().copied())
+            .map_or(Ok(()), |first| self.push(first))
     }
 
     /// Adds `curve` from 0, where the stroke must be, to 1. It may bend only one way in each of `pieces` equal parts.
@@ -178,13 +211,19 @@ impl<'a> Sketch<'a> {
         let transform = self.transform;
         let place = |t: f64| (t, transform * curve(t));
         let mut from = place(0.0);
-        let mut waiting: Vec<_> = (1..=pieces).rev().map(|piece| (place(piece as f64 / pieces as f64), 0)).collect();
+        let mut waiting: Vec<_> = (1..=pieces)
+            .rev()
+            .map(|piece| (place(piece as f64 / pieces as f64), 0))
+            .collect();
         while let Some((to, depth)) = waiting.pop() {
             let middle = place((from.0 + to.0) / 2.0);
             let (chord, offset) = (to.1 - from.1, middle.1 - from.1);
             limits::check_point(middle.1.x, middle.1.y)?;
-            let stray =
-                if chord.length() > FLATNESS { chord.cross(offset).abs() / chord.length() } else { offset.length() };
+            let stray = if chord.length() > FLATNESS {
+                chord.cross(offset).abs() / chord.length()
+            } else {
+                offset.length()
+            };
             if stray > FLATNESS && depth < DEEPEST_SPLIT {
                 waiting.extend([(to, depth + 1), (middle, depth + 1)]);
             } else {

@@ -18,14 +18,21 @@ struct Soup {
 
 /// Whether `bytes` are meant as a solid model, and not as a drawing.
 pub(crate) fn is_model(bytes: &[u8]) -> bool {
-    is_zip(bytes) || is_cad(bytes) || stl::is_whole_binary(bytes) || stl::starts_as_text(&text::narrow(bytes))
+    is_zip(bytes)
+        || is_cad(bytes)
+        || stl::is_whole_binary(bytes)
+        || stl::starts_as_text(&text::narrow(bytes))
 }
 
 /// Whether the file at `path` is named as a solid model is.
 #[cfg(feature = "files")]
 pub(crate) fn is_named_as_model(path: &Path) -> bool {
     let endings = ["stl", "3mf", "step", "stp", "iges", "igs"];
-    path.extension().is_some_and(|ending| endings.iter().any(|known| ending.eq_ignore_ascii_case(known)))
+    path.extension().is_some_and(|ending| {
+        endings
+            .iter()
+            .any(|known| ending.eq_ignore_ascii_case(known))
+    })
 }
 
 /// Whether the model in `bytes` is of a format that says what its unit is, as STL does not.
@@ -38,7 +45,10 @@ pub(crate) fn declares_unit(bytes: &[u8]) -> bool {
 #[cfg(feature = "files")]
 pub(crate) fn saved_stock(bytes: &[u8]) -> Option<crate::geometry::solid::Up> {
     use crate::geometry::solid::{Up, saved_stock_header};
-    Up::ALL.iter().copied().find(|&up| bytes.starts_with(saved_stock_header(up).as_bytes()))
+    Up::ALL
+        .iter()
+        .copied()
+        .find(|&up| bytes.starts_with(saved_stock_header(up).as_bytes()))
 }
 
 fn is_zip(bytes: &[u8]) -> bool {
@@ -47,7 +57,8 @@ fn is_zip(bytes: &[u8]) -> bool {
 
 /// STEP, or IGES with the mark of its first card.
 fn is_cad(bytes: &[u8]) -> bool {
-    bytes.trim_ascii_start().starts_with(b"ISO-10303") || matches!(bytes.get(72..80), Some(b"S      1" | b"S0000001"))
+    bytes.trim_ascii_start().starts_with(b"ISO-10303")
+        || matches!(bytes.get(72..80), Some(b"S      1" | b"S0000001"))
 }
 
 impl Reader {
@@ -60,7 +71,8 @@ impl Reader {
     }
 
     pub(crate) fn read_named_model(&self, path: &Path, bytes: &[u8]) -> Result<Model, Error> {
-        self.read_model(bytes).map_err(|error| error.prefixed(&format!("{}: ", path.display())))
+        self.read_model(bytes)
+            .map_err(|error| error.prefixed(&format!("{}: ", path.display())))
     }
 
     /// Reads an STL or 3MF model. Of the reader's settings, only its units and its scale apply.
@@ -68,15 +80,28 @@ impl Reader {
     /// # Errors
     /// If the bytes are no model, are cut short, hold a coordinate that is not a number, or are past a limit.
     pub fn read_model(&self, bytes: &[u8]) -> Result<Model, Error> {
-        limits::check_limit("the size in bytes", bytes.len() as f64, limits::FILE_BYTES as f64)?;
+        limits::check_limit(
+            "the size in bytes",
+            bytes.len() as f64,
+            limits::FILE_BYTES as f64,
+        )?;
         limits::check_range("scale", self.scale, 1e-6, 1e6, "")?;
         if is_cad(bytes) {
-            return Err(Error::Drawing("STEP and IGES files are not read; export the part as STL or 3MF".to_owned()));
+            return Err(Error::Drawing(
+                "STEP and IGES files are not read; export the part as STL or 3MF".to_owned(),
+            ));
         }
         error::contain(|| {
-            let (mut soup, own_unit) = if is_zip(bytes) { three_mf::read(bytes)? } else { (stl::read(bytes)?, 1.0) };
+            let (mut soup, own_unit) = if is_zip(bytes) {
+                three_mf::read(bytes)?
+            } else {
+                (stl::read(bytes)?, 1.0)
+            };
             let scale = self.scale * self.units.map_or(own_unit, |unit| unit.millimetres());
-            soup.vertices.iter_mut().flatten().for_each(|value| *value *= scale);
+            soup.vertices
+                .iter_mut()
+                .flatten()
+                .for_each(|value| *value *= scale);
             Model::new(&soup.vertices, &soup.triangles)
         })
     }
@@ -87,7 +112,10 @@ impl Reader {
         limits::check_range("scale", self.scale, 1e-6, 1e6, "")?;
         let scale = self.scale * self.units.map_or(1.0, |unit| unit.millimetres());
         let model = model.mapped(|at| at.map(|value| value * scale));
-        model.bounds().iter().try_for_each(|&[x, y, z]| limits::check_point(x, y).and(limits::check_point(x, z)))?;
+        model
+            .bounds()
+            .iter()
+            .try_for_each(|&[x, y, z]| limits::check_point(x, y).and(limits::check_point(x, z)))?;
         Ok(model)
     }
 }

@@ -21,7 +21,10 @@ pub(crate) struct Stretch {
 
 impl Stretch {
     pub fn end(&self) -> WallPoint {
-        WallPoint { along: self.start.along + self.length, ..self.start }
+        WallPoint {
+            along: self.start.along + self.length,
+            ..self.start
+        }
     }
 }
 
@@ -47,29 +50,48 @@ impl Fronts {
     pub fn untouched(walls: &Walls, radius: f64) -> Self {
         let lengths = (0..walls.count()).map(|wall| walls.length(wall)).collect();
         let states = vec![State::Untouched; walls.count()];
-        Self { states, lengths, active: BTreeSet::new(), passed_over: Vec::new(), negligible: NEGLIGIBLE * radius }
+        Self {
+            states,
+            lengths,
+            active: BTreeSet::new(),
+            passed_over: Vec::new(),
+            negligible: NEGLIGIBLE * radius,
+        }
     }
 
     /// The wall where the tool would be in `stock` by more than `depth`.
     pub fn in_stock(walls: &Walls, stock: &Stock, depth: f64) -> Self {
         let mut fronts = Self::untouched(walls, stock.radius());
         for wall in 0..walls.count() {
-            let count = (walls.length(wall) / (SEARCH_STEP * stock.radius())).ceil().max(8.0) as usize;
+            let count = (walls.length(wall) / (SEARCH_STEP * stock.radius()))
+                .ceil()
+                .max(8.0) as usize;
             let step = walls.length(wall) / count as f64;
-            let point = |index: usize| WallPoint { wall, along: index as f64 * step };
+            let point = |index: usize| WallPoint {
+                wall,
+                along: index as f64 * step,
+            };
             let is_clear = |index: usize| {
                 // The tip of a corner may reach stock that the places on either side do not.
-                let tips = walls.stretch(point(index).advanced(-step), step).filter(|piece| piece.turn() > CORNER_TURN);
+                let tips = walls
+                    .stretch(point(index).advanced(-step), step)
+                    .filter(|piece| piece.turn() > CORNER_TURN);
                 tips.map(|piece| piece.middle())
                     .chain([walls.pose(point(index))])
                     .all(|pose| stock.is_clear(pose.at, depth))
             };
             let clear: Vec<bool> = (0..count).map(is_clear).collect();
             if clear.contains(&true) {
-                let starts = (0..count).filter(|&index| clear[index] && !clear[(index + 1) % count]);
+                let starts =
+                    (0..count).filter(|&index| clear[index] && !clear[(index + 1) % count]);
                 let stretches = starts.map(|index| {
-                    let blocked = (1..count).take_while(|ahead| !clear[(index + ahead) % count]).count();
-                    Stretch { start: point(index), length: (blocked + 1) as f64 * step }
+                    let blocked = (1..count)
+                        .take_while(|ahead| !clear[(index + ahead) % count])
+                        .count();
+                    Stretch {
+                        start: point(index),
+                        length: (blocked + 1) as f64 * step,
+                    }
                 });
                 fronts.set(wall, stretches.collect());
             }
@@ -123,12 +145,15 @@ impl Fronts {
     }
 
     pub fn holds(&self, stretch: &Stretch, point: WallPoint) -> bool {
-        point.wall == stretch.start.wall && self.gap(stretch.start, point) <= stretch.length + self.negligible
+        point.wall == stretch.start.wall
+            && self.gap(stretch.start, point) <= stretch.length + self.negligible
     }
 
     /// Whether `stretch` is what is left of one of the `earlier` ones, or a part of that.
     pub fn is_within(&self, stretch: &Stretch, earlier: &[Stretch]) -> bool {
-        earlier.iter().any(|earlier| self.holds(earlier, stretch.start.advanced(stretch.length / 2.0)))
+        earlier
+            .iter()
+            .any(|earlier| self.holds(earlier, stretch.start.advanced(stretch.length / 2.0)))
     }
 
     /// Takes over from a copy what it has made of the stretches that were `its_own`, and of walls untouched here.
@@ -136,8 +161,13 @@ impl Fronts {
         for (wall, state) in copy.states.iter().enumerate() {
             let State::Open(theirs) = state else { continue };
             let untouched = self.is_untouched(wall);
-            let mine = self.of(wall).iter().filter(|stretch| !self.is_within(stretch, its_own));
-            let theirs = theirs.iter().filter(|stretch| untouched || self.is_within(stretch, its_own));
+            let mine = self
+                .of(wall)
+                .iter()
+                .filter(|stretch| !self.is_within(stretch, its_own));
+            let theirs = theirs
+                .iter()
+                .filter(|stretch| untouched || self.is_within(stretch, its_own));
             self.set(wall, mine.chain(theirs).copied().collect());
         }
         self.passed_over.extend(&copy.passed_over);
@@ -146,7 +176,9 @@ impl Fronts {
     /// Makes what was passed over wall to do again, in stretches that run on over gaps of up to `most`.
     pub fn reopen(&mut self, most: f64) {
         let mut scallops = std::mem::take(&mut self.passed_over);
-        scallops.iter_mut().for_each(|one| one.start.along = one.start.along.rem_euclid(self.lengths[one.start.wall]));
+        scallops.iter_mut().for_each(|one| {
+            one.start.along = one.start.along.rem_euclid(self.lengths[one.start.wall])
+        });
         scallops.sort_by_key(|one| (one.start.wall, OrderedFloat(one.start.along)));
         for on_wall in scallops.chunk_by(|a, b| a.start.wall == b.start.wall) {
             let wall = on_wall[0].start.wall;
@@ -154,7 +186,11 @@ impl Fronts {
             for next in on_wall {
                 let runs_on = |last: &&mut Stretch| {
                     let gap = next.start.along - last.end().along;
-                    gap < most && self.of(wall).iter().all(|open| self.gap(last.end(), open.start) > gap)
+                    gap < most
+                        && self
+                            .of(wall)
+                            .iter()
+                            .all(|open| self.gap(last.end(), open.start) > gap)
                 };
                 match joined.last_mut().filter(runs_on) {
                     Some(last) => last.length = next.end().along - last.start.along,
@@ -179,14 +215,26 @@ impl Fronts {
 
     /// Marks `length` of wall from `from` as done. It must lie within one stretch.
     pub fn mark_done(&mut self, from: WallPoint, length: f64) {
-        let after = WallPoint { along: from.along + length, ..from };
+        let after = WallPoint {
+            along: from.along + length,
+            ..from
+        };
         let mut stretches = match &self.states[from.wall] {
-            State::Untouched => vec![Stretch { start: from, length: self.lengths[from.wall] }],
+            State::Untouched => vec![Stretch {
+                start: from,
+                length: self.lengths[from.wall],
+            }],
             State::Open(stretches) => stretches.clone(),
         };
-        if let Some(index) = stretches.iter().position(|stretch| self.gap(stretch.start, from) < stretch.length) {
+        if let Some(index) = stretches
+            .iter()
+            .position(|stretch| self.gap(stretch.start, from) < stretch.length)
+        {
             let before = self.gap(stretches[index].start, from);
-            stretches.push(Stretch { start: after, length: stretches[index].length - before - length });
+            stretches.push(Stretch {
+                start: after,
+                length: stretches[index].length - before - length,
+            });
             stretches[index].length = before;
         }
         self.set(from.wall, stretches);

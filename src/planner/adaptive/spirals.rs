@@ -27,21 +27,33 @@ struct Candidate {
 
 /// The centres of the spirals after the one about `first`, in the order to cut them. Each must save `price` seconds.
 pub(crate) fn after(first: Point, axis: &MedialAxis, style: &Style, price: f64) -> Vec<Point> {
-    let Some(&first) = axis.nodes().iter().find(|node| node.point() == first) else { return Vec::new() };
+    let Some(&first) = axis.nodes().iter().find(|node| node.point() == first) else {
+        return Vec::new();
+    };
     if saving(&first, style) <= price {
         return Vec::new();
     }
-    let pays = |(circle, slope): &(&Circle, f64)| *slope < STEEPEST && saving(circle, style) > price;
+    let pays =
+        |(circle, slope): &(&Circle, f64)| *slope < STEEPEST && saving(circle, style) > price;
     let candidates = axis.nodes().iter().zip(slopes(axis)).filter(pays);
-    let mut free: Vec<Candidate> = candidates.map(|(&circle, _)| Candidate { circle, gap: f64::MAX }).collect();
+    let mut free: Vec<Candidate> = candidates
+        .map(|(&circle, _)| Candidate {
+            circle,
+            gap: f64::MAX,
+        })
+        .collect();
     let next = |last: &Circle| {
         free.retain_mut(|Candidate { circle, gap }| {
             *gap = gap.min(circle.point().distance(last.point()) - circle.radius - last.radius);
             *gap > APART * style.radius
         });
-        free.iter().max_by_key(|one| OrderedFloat(one.circle.radius - PACKING * one.gap)).map(|one| one.circle)
+        free.iter()
+            .max_by_key(|one| OrderedFloat(one.circle.radius - PACKING * one.gap))
+            .map(|one| one.circle)
     };
-    let chosen = std::iter::successors(Some(first), next).skip(1).map(|circle| circle.point());
+    let chosen = std::iter::successors(Some(first), next)
+        .skip(1)
+        .map(|circle| circle.point());
     nearest_first(first.point(), chosen.collect())
 }
 
@@ -58,10 +70,16 @@ fn slopes(axis: &MedialAxis) -> Vec<f64> {
     let mut uphill: Vec<Option<usize>> = vec![None; nodes.len()];
     for (node, next) in axis.edges().iter().flat_map(|&[a, b]| [(a, b), (b, a)]) {
         let best = uphill[node].unwrap_or(node);
-        uphill[node] = Some(if nodes[next].radius > nodes[best].radius { next } else { best });
+        uphill[node] = Some(if nodes[next].radius > nodes[best].radius {
+            next
+        } else {
+            best
+        });
     }
     let slope = |(node, circle): (usize, &Circle)| {
-        let way = std::iter::successors(uphill[node], |&last| uphill[last].filter(|&next| next != last));
+        let way = std::iter::successors(uphill[node], |&last| {
+            uphill[last].filter(|&next| next != last)
+        });
         // One edge can be too short to tell by.
         let span = circle.radius / 2.0;
         let mut slope = f64::INFINITY;
@@ -79,7 +97,8 @@ fn slopes(axis: &MedialAxis) -> Vec<f64> {
 
 fn nearest_first(mut here: Point, mut places: Vec<Point>) -> Vec<Point> {
     let next = || {
-        let nearest = (0..places.len()).min_by_key(|&index| OrderedFloat(places[index].distance_squared(here)))?;
+        let nearest = (0..places.len())
+            .min_by_key(|&index| OrderedFloat(places[index].distance_squared(here)))?;
         here = places.swap_remove(nearest);
         Some(here)
     };

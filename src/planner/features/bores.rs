@@ -30,32 +30,64 @@ pub(crate) struct Bores<'a> {
 impl Bores<'_> {
     /// Part of the circle of `radius` about `centre`, from its rightmost point, the way that the tool goes.
     fn arc(&self, centre: Point, radius: f64, turn: f64) -> Vec<Segment> {
-        let hand = if self.recipe.operation.path.direction == Direction::Climb { 1.0 } else { -1.0 };
-        Segment::arcs(Pose::new(centre + (radius, 0.0), Vec2::new(0.0, hand)), hand / radius, turn * radius).collect()
+        let hand = if self.recipe.operation.path.direction == Direction::Climb {
+            1.0
+        } else {
+            -1.0
+        };
+        Segment::arcs(
+            Pose::new(centre + (radius, 0.0), Vec2::new(0.0, hand)),
+            hand / radius,
+            turn * radius,
+        )
+        .collect()
     }
 
     fn bore(&self, writer: &mut Writer, bore: Circle) {
         let recipe = self.recipe;
         let finished = bore.radius - recipe.radius - recipe.leave;
-        let rough = (finished - recipe.allowance).max(TIGHTEST * recipe.radius).min(finished);
+        let rough = (finished - recipe.allowance)
+            .max(TIGHTEST * recipe.radius)
+            .min(finished);
         let first = (OVERLAP * recipe.operation.tool.nose().flat).min(rough);
         let more = ((rough - first) / (2.0 * first) - 1e-9).ceil().max(0.0);
-        let mut radii: Vec<f64> =
-            (0..=more as usize).map(|ring| first + (rough - first) * ring as f64 / more.max(1.0)).collect();
+        let mut radii: Vec<f64> = (0..=more as usize)
+            .map(|ring| first + (rough - first) * ring as f64 / more.max(1.0))
+            .collect();
         radii.extend((finished > rough).then_some(finished));
         for (ring, &radius) in radii.iter().enumerate() {
             let track = self.arc(bore.point(), radius, TAU);
-            let again = if ring + 1 == radii.len() { recipe.operation.path.spring_passes as usize } else { 0 };
+            let again = if ring + 1 == radii.len() {
+                recipe.operation.path.spring_passes as usize
+            } else {
+                0
+            };
             let lead = (radius / 2.0).min(recipe.radius / 2.0);
             let lead_out = self.arc(bore.point() + (radius - lead, 0.0), lead, PI);
             let feed = recipe.finish_feed.min(recipe.feeds.chip);
-            let laps = std::iter::repeat_n(&track, again).flatten().chain(&lead_out);
+            let laps = std::iter::repeat_n(&track, again)
+                .flatten()
+                .chain(&lead_out);
             let mut route = vec![Timed::Ramp(&track)];
-            route.extend(laps.map(|&path| Timed::Level { path, role: Role::Finish, feed }));
+            route.extend(laps.map(|&path| Timed::Level {
+                path,
+                role: Role::Finish,
+                feed,
+            }));
             let end = lead_out[lead_out.len() - 1].end.at;
-            route.push(Timed::Retract(if 2.0 * lead > 1.5 * MARGIN { Way::Rapid(end) } else { Way::Fed }));
+            route.push(Timed::Retract(if 2.0 * lead > 1.5 * MARGIN {
+                Way::Rapid(end)
+            } else {
+                Way::Fed
+            }));
             let (top, floor) = (self.workpiece.top, recipe.floor_at(bore.point()));
-            writer.level(&Level { group: 0, centres: &region::empty(), route: &route, top, floor });
+            writer.level(&Level {
+                group: 0,
+                centres: &region::empty(),
+                route: &route,
+                top,
+                floor,
+            });
         }
     }
 }
@@ -66,21 +98,36 @@ impl Work for Bores<'_> {
     }
 
     fn cleared(&self) -> Vec<Cleared> {
-        let Recipe { drawn, leave, radius, tolerance, skin, .. } = self.recipe;
+        let Recipe {
+            drawn,
+            leave,
+            radius,
+            tolerance,
+            skin,
+            ..
+        } = self.recipe;
         let to = |holes: &MultiPolygon, floor: f64| {
             let shrunk = |by: f64| region::grow(holes, -by, tolerance / 2.0);
             Cleared::by(self.recipe, &shrunk(leave + radius), shrunk(*leave), floor)
         };
         match skin {
             None => to(drawn, self.recipe.floor()),
-            Some(skin) => {
-                [to(drawn, skin.top), to(&region::difference(drawn, &skin.region), self.recipe.floor())].concat()
-            }
+            Some(skin) => [
+                to(drawn, skin.top),
+                to(
+                    &region::difference(drawn, &skin.region),
+                    self.recipe.floor(),
+                ),
+            ]
+            .concat(),
         }
     }
 
     fn tally(&self) -> Tally {
-        Tally::of_volume(self.recipe.drawn.unsigned_area() * (self.recipe.top - self.recipe.floor()), self.recipe)
+        Tally::of_volume(
+            self.recipe.drawn.unsigned_area() * (self.recipe.top - self.recipe.floor()),
+            self.recipe,
+        )
     }
 
     fn cut(&self, precision: Precision, progress: &Progress) -> Result<Option<Cutting>, Error> {
@@ -89,6 +136,9 @@ impl Work for Bores<'_> {
             self.bore(&mut writer, self.bores[index]);
             progress.advance(0.0)?;
         }
-        Ok(writer.finish().map(|section| Cutting { section, highest: self.recipe.top }))
+        Ok(writer.finish().map(|section| Cutting {
+            section,
+            highest: self.recipe.top,
+        }))
     }
 }

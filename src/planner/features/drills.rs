@@ -26,8 +26,17 @@ pub(crate) struct Drills<'a> {
 impl Drills<'_> {
     fn drill(&self, writer: &mut Writer, point: Point) {
         let (recipe, top) = (self.recipe, self.workpiece.top);
-        let ground = writer.ground_under(&[Segment::new(Pose::new(point, Vec2::new(1.0, 0.0)), 0.0, 0.0)], top);
-        let material = ground.filter(|&(_, is_roomy)| is_roomy).map_or(top, |(z, _)| z);
+        let ground = writer.ground_under(
+            &[Segment::new(
+                Pose::new(point, Vec2::new(1.0, 0.0)),
+                0.0,
+                0.0,
+            )],
+            top,
+        );
+        let material = ground
+            .filter(|&(_, is_roomy)| is_roomy)
+            .map_or(top, |(z, _)| z);
         if material <= recipe.lowest() {
             return;
         }
@@ -51,8 +60,15 @@ impl Work for Drills<'_> {
     }
 
     fn cleared(&self) -> Vec<Cleared> {
-        let Recipe { drawn, tolerance, .. } = self.recipe;
-        vec![Cleared { region: drawn.clone(), floor: self.recipe.floor(), tolerance: *tolerance, is_narrow: true }]
+        let Recipe {
+            drawn, tolerance, ..
+        } = self.recipe;
+        vec![Cleared {
+            region: drawn.clone(),
+            floor: self.recipe.floor(),
+            tolerance: *tolerance,
+            is_narrow: true,
+        }]
     }
 
     fn tally(&self) -> Tally {
@@ -66,6 +82,9 @@ impl Work for Drills<'_> {
             self.drill(&mut writer, self.points[index]);
             progress.advance(0.0)?;
         }
-        Ok(writer.finish().map(|section| Cutting { section, highest: self.recipe.top }))
+        Ok(writer.finish().map(|section| Cutting {
+            section,
+            highest: self.recipe.top,
+        }))
     }
 }

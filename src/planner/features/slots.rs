@@ -53,8 +53,14 @@ struct Stretch {
 }
 
 fn toured(laps: Vec<Lap>) -> Vec<Lap> {
-    let starts: Vec<_> = laps.iter().map(|lap| lap.stretches[0].gap[0].start.at).collect();
-    tour(&starts).into_iter().map(|index| laps[index].clone()).collect()
+    let starts: Vec<_> = laps
+        .iter()
+        .map(|lap| lap.stretches[0].gap[0].start.at)
+        .collect();
+    tour(&starts)
+        .into_iter()
+        .map(|index| laps[index].clone())
+        .collect()
 }
 
 impl<'a> Slots<'a> {
@@ -64,35 +70,58 @@ impl<'a> Slots<'a> {
         workpiece: &'a Workpiece,
         earlier: Vec<Cleared>,
     ) -> Result<Self, Error> {
-        let (tabs, no_tabs) = (Boundary::new(&profile.tabs), Boundary::new(&region::empty()));
+        let (tabs, no_tabs) = (
+            Boundary::new(&profile.tabs),
+            Boundary::new(&region::empty()),
+        );
         let ground = Ground {
             top: workpiece.top,
             all: Floors::new(recipe, &earlier),
             wide: Floors::new(recipe, earlier.iter().filter(|cleared| !cleared.is_narrow)),
         };
         let mut laps: BTreeMap<_, Vec<Lap>> = BTreeMap::new();
-        let passes = [Some((recipe.allowance, false)), (recipe.allowance > 0.0).then_some((0.0, true))];
+        let passes = [
+            Some((recipe.allowance, false)),
+            (recipe.allowance > 0.0).then_some((0.0, true)),
+        ];
         for (allowance, is_finishing) in passes.into_iter().flatten() {
             let distance = recipe.radius + recipe.leave + allowance + recipe.tolerance / 3.0;
             for track in profile.tracks(distance, recipe.tolerance / 3.0) {
                 let ring = Polygon::new(track.ring, Vec::new());
                 let floor = recipe.floor_at(region::point(ring.exterior()[0]));
                 // Where the tool cannot get down between the tabs, it stays above them.
-                let between_tabs = stretches(&ring, &tabs, recipe).map(|stretches| (stretches, floor));
-                let over_tabs = || Some((stretches(&ring, &no_tabs, recipe)?, profile.tab_top.max(floor)));
-                let Some((stretches, floor)) = between_tabs.or_else(over_tabs) else { continue };
+                let between_tabs =
+                    stretches(&ring, &tabs, recipe).map(|stretches| (stretches, floor));
+                let over_tabs = || {
+                    Some((
+                        stretches(&ring, &no_tabs, recipe)?,
+                        profile.tab_top.max(floor),
+                    ))
+                };
+                let Some((stretches, floor)) = between_tabs.or_else(over_tabs) else {
+                    continue;
+                };
                 let lap = Lap::new(stretches, floor, is_finishing, profile, recipe, &ground)?;
-                let goes_through = recipe.through.is_some_and(|bottom| lap.floor <= bottom + 1e-3);
+                let goes_through = recipe
+                    .through
+                    .is_some_and(|bottom| lap.floor <= bottom + 1e-3);
                 if is_finishing && track.is_round_a_part && goes_through && recipe.may_set_free() {
-                    return Err(Error::parameter("finish", "needs tabs or a skin, or the part is loose by then"));
+                    return Err(Error::parameter(
+                        "finish",
+                        "needs tabs or a skin, or the part is loose by then",
+                    ));
                 }
-                laps.entry((Reverse(track.nesting), is_finishing)).or_default().push(lap);
+                laps.entry((Reverse(track.nesting), is_finishing))
+                    .or_default()
+                    .push(lap);
             }
         }
         // Only what a lap goes round can come loose by it, so that is roughed and finished first.
         let laps: Vec<Lap> = laps.into_values().flat_map(toured).collect();
         let is_cut = |band: &&Polygon| {
-            laps.iter().any(|lap| geo::Contains::contains(*band, &region::coord(lap.stretches[0].gap[0].start.at)))
+            laps.iter().any(|lap| {
+                geo::Contains::contains(*band, &region::coord(lap.stretches[0].gap[0].start.at))
+            })
         };
         let too_small = |band: &Polygon| {
             format!(
@@ -101,32 +130,61 @@ impl<'a> Slots<'a> {
                 2.0 * recipe.radius
             )
         };
-        let warnings = profile.band.iter().filter(|band| !is_cut(band)).map(too_small).collect();
-        Ok(Self { profile, recipe, workpiece, earlier, laps, warnings })
+        let warnings = profile
+            .band
+            .iter()
+            .filter(|band| !is_cut(band))
+            .map(too_small)
+            .collect();
+        Ok(Self {
+            profile,
+            recipe,
+            workpiece,
+            earlier,
+            laps,
+            warnings,
+        })
     }
 
     fn cut_lap(&self, writer: &mut Writer, lap: &Lap) {
         let recipe = self.recipe;
-        let Lap { top, gap_top, tab_top, floor, .. } = *lap;
+        let Lap {
+            top,
+            gap_top,
+            tab_top,
+            floor,
+            ..
+        } = *lap;
         if top.min(gap_top) < floor + 1e-3 && top < tab_top + 1e-3 {
             return;
         }
         let whole = whole(&lap.stretches);
         let lead = RAMP_LEAD.min(recipe.feed_height);
         writer.descend(whole[0].start.at, Way::Fed, top, top + lead);
-        let mut cutter = Cutter { writer, recipe, is_finishing: lap.is_finishing };
+        let mut cutter = Cutter {
+            writer,
+            recipe,
+            is_finishing: lap.is_finishing,
+        };
         for [above, floor] in self.passes(top, tab_top, lap) {
             cutter.pass(&whole, above, floor);
         }
         for [above, floor] in self.passes(gap_top, floor, lap) {
             for stretch in &lap.stretches {
                 let writer = &mut *cutter.writer;
-                writer.feed(flat(writer.position()), writer.position()[2].min(above + lead), Role::Plunge);
+                writer.feed(
+                    flat(writer.position()),
+                    writer.position()[2].min(above + lead),
+                    Role::Plunge,
+                );
                 cutter.pass(&stretch.gap, above, floor);
                 let writer = &mut *cutter.writer;
                 let over = self.profile.tab_top + lead;
                 writer.feed(flat(writer.position()), over, Role::Link);
-                stretch.tab.iter().for_each(|piece| writer.follow(piece, over, Role::Link, recipe.feeds.nominal));
+                stretch
+                    .tab
+                    .iter()
+                    .for_each(|piece| writer.follow(piece, over, Role::Link, recipe.feeds.nominal));
             }
         }
         writer.leave(Way::Fed);
@@ -134,10 +192,21 @@ impl<'a> Slots<'a> {
 
     /// The top and the floor of each pass from `top` down to `floor`.
     fn passes(&self, top: f64, floor: f64, lap: &Lap) -> impl Iterator<Item = [f64; 2]> {
-        let finishing = self.recipe.operation.levels.finish_stepdown.unwrap_or(f64::MAX).min(self.recipe.level_depth());
-        let deepest = if lap.is_finishing { finishing } else { self.recipe.slot_depth() };
+        let finishing = self
+            .recipe
+            .operation
+            .levels
+            .finish_stepdown
+            .unwrap_or(f64::MAX)
+            .min(self.recipe.level_depth());
+        let deepest = if lap.is_finishing {
+            finishing
+        } else {
+            self.recipe.slot_depth()
+        };
         let count = ((top - floor) / deepest - 1e-6).ceil().max(0.0);
-        (0..count as usize).map(move |pass| [pass, pass + 1].map(|done| top + (floor - top) * done as f64 / count))
+        (0..count as usize)
+            .map(move |pass| [pass, pass + 1].map(|done| top + (floor - top) * done as f64 / count))
     }
 }
 
@@ -159,21 +228,49 @@ impl Lap {
         ground: &Ground,
     ) -> Result<Self, Error> {
         let (whole, start) = (whole(&stretches), stretches[0].gap[0].start.at);
-        let height =
-            |floors: &Floors, path: &[Segment]| floors.under(path).map_or(ground.top, |(z, _)| z.min(ground.top));
+        let height = |floors: &Floors, path: &[Segment]| {
+            floors
+                .under(path)
+                .map_or(ground.top, |(z, _)| z.min(ground.top))
+        };
         let wall = height(&ground.wide, &whole);
         recipe.check_slot(wall - floor, start)?;
         // A finishing lap takes all of the wall, however little stands on it.
-        let top = if is_finishing { wall } else { height(&ground.all, &whole) };
-        let tab_top = if stretches[0].tab.is_empty() { floor } else { profile.tab_top.min(top).max(floor) };
-        let in_gaps = stretches.iter().map(|stretch| height(&ground.all, &stretch.gap));
-        let gap_top = if is_finishing { tab_top } else { in_gaps.fold(floor, f64::max).min(tab_top) };
-        Ok(Self { stretches, is_finishing, top, gap_top, tab_top, floor })
+        let top = if is_finishing {
+            wall
+        } else {
+            height(&ground.all, &whole)
+        };
+        let tab_top = if stretches[0].tab.is_empty() {
+            floor
+        } else {
+            profile.tab_top.min(top).max(floor)
+        };
+        let in_gaps = stretches
+            .iter()
+            .map(|stretch| height(&ground.all, &stretch.gap));
+        let gap_top = if is_finishing {
+            tab_top
+        } else {
+            in_gaps.fold(floor, f64::max).min(tab_top)
+        };
+        Ok(Self {
+            stretches,
+            is_finishing,
+            top,
+            gap_top,
+            tab_top,
+            floor,
+        })
     }
 }
 
 fn whole(stretches: &[Stretch]) -> Vec<Segment> {
-    stretches.iter().flat_map(|stretch| stretch.gap.iter().chain(&stretch.tab)).copied().collect()
+    stretches
+        .iter()
+        .flat_map(|stretch| stretch.gap.iter().chain(&stretch.tab))
+        .copied()
+        .collect()
 }
 
 /// `ring` from tab to tab, in the direction of cutting; none if there is no room to ramp.
@@ -187,8 +284,10 @@ fn stretches(ring: &Polygon, tabs: &Boundary, recipe: &Recipe) -> Option<Vec<Str
     gaps.retain(|[from, to]| to - from > SHORTEST * recipe.radius);
     let first = gaps.first()?[0];
     let next_start = |index: usize| gaps.get(index + 1).map_or(first + length, |gap| gap[0]);
-    let stretch =
-        |(index, &[from, to]): (usize, &[f64; 2])| Stretch { gap: path(from, to), tab: path(to, next_start(index)) };
+    let stretch = |(index, &[from, to]): (usize, &[f64; 2])| Stretch {
+        gap: path(from, to),
+        tab: path(to, next_start(index)),
+    };
     let stretches: Vec<Stretch> = gaps.iter().enumerate().map(stretch).collect();
     if recipe.operation.path.direction == Direction::Climb {
         return Some(stretches);
@@ -221,16 +320,27 @@ fn free_stretches(length: f64, tolerance: f64, room: impl Fn(f64) -> f64) -> Vec
         && end == length
     {
         stretches.remove(0);
-        stretches.last_mut().into_iter().for_each(|last| last[1] += to);
+        stretches
+            .last_mut()
+            .into_iter()
+            .for_each(|last| last[1] += to);
     }
     stretches
 }
 
 /// `path` as lines that stray from it by `tolerance` at most.
 fn flattened(path: &[Segment], tolerance: f64) -> LineString {
-    let chords =
-        path.iter().flat_map(|piece| piece.chunks((8.0 * tolerance / piece.curvature.abs()).sqrt().min(piece.length)));
-    std::iter::once(path[0].start.at).chain(chords.map(|chord| chord.end.at)).map(region::coord).collect()
+    let chords = path.iter().flat_map(|piece| {
+        piece.chunks(
+            (8.0 * tolerance / piece.curvature.abs())
+                .sqrt()
+                .min(piece.length),
+        )
+    });
+    std::iter::once(path[0].start.at)
+        .chain(chords.map(|chord| chord.end.at))
+        .map(region::coord)
+        .collect()
 }
 
 struct Cutter<'a, 'w> {
@@ -246,24 +356,41 @@ impl Cutter<'_, '_> {
         self.writer.ramp_out_and_back(path, floor, depth);
         if !self.is_finishing {
             let feed = self.writer.slot_feed(depth, 0.0);
-            return path.iter().for_each(|piece| self.writer.follow(piece, floor, Role::Slot, feed));
+            return path
+                .iter()
+                .for_each(|piece| self.writer.follow(piece, floor, Role::Slot, feed));
         }
         self.finish(path, floor, depth);
-        let is_closed = path[0].start.at.distance(path[path.len() - 1].end.at) < self.recipe.tolerance;
+        let is_closed =
+            path[0].start.at.distance(path[path.len() - 1].end.at) < self.recipe.tolerance;
         for _ in 0..self.recipe.operation.path.spring_passes {
-            let back = if is_closed { Vec::new() } else { reversed(path) };
-            back.iter()
-                .chain(path)
-                .for_each(|piece| self.writer.follow(piece, floor, Role::Finish, self.recipe.finish_feed));
+            let back = if is_closed {
+                Vec::new()
+            } else {
+                reversed(path)
+            };
+            back.iter().chain(path).for_each(|piece| {
+                self.writer
+                    .follow(piece, floor, Role::Finish, self.recipe.finish_feed)
+            });
         }
     }
 
     fn finish(&mut self, path: &[Segment], floor: f64, depth: f64) {
         let recipe = self.recipe;
         let contact = Contact::from_side((2.0 * recipe.allowance / recipe.radius - 1.0).min(1.0));
-        let feed = recipe.feeds.allowed(&contact, depth).0.min(recipe.finish_feed).min(recipe.feeds.chip);
+        let feed = recipe
+            .feeds
+            .allowed(&contact, depth)
+            .0
+            .min(recipe.finish_feed)
+            .min(recipe.feeds.chip);
         let in_corners = self.writer.slot_feed(depth, 0.0).min(feed);
-        let hand = if recipe.operation.path.direction == Direction::Climb { 1.0 } else { -1.0 };
+        let hand = if recipe.operation.path.direction == Direction::Climb {
+            1.0
+        } else {
+            -1.0
+        };
         let reach = BEFORE_A_CORNER * recipe.radius;
         // Backwards, so that the way to the next corner is known. A tab's face is one too.
         let mut to_corner = 0.0;
@@ -273,10 +400,16 @@ impl Cutter<'_, '_> {
                 to_corner = -piece.length;
             }
             let fast = (to_corner + piece.length - reach).clamp(0.0, piece.length);
-            feeds.extend([(piece.part(fast, piece.length), in_corners), (piece.part(0.0, fast), feed)]);
+            feeds.extend([
+                (piece.part(fast, piece.length), in_corners),
+                (piece.part(0.0, fast), feed),
+            ]);
             to_corner += piece.length;
         }
-        feeds.iter().rev().for_each(|(piece, feed)| self.writer.follow(piece, floor, Role::Finish, *feed));
+        feeds
+            .iter()
+            .rev()
+            .for_each(|(piece, feed)| self.writer.follow(piece, floor, Role::Finish, *feed));
     }
 }
 
@@ -286,7 +419,12 @@ impl Work for Slots<'_> {
     }
 
     fn cleared(&self) -> Vec<Cleared> {
-        let Recipe { radius, tolerance, operation, .. } = self.recipe;
+        let Recipe {
+            radius,
+            tolerance,
+            operation,
+            ..
+        } = self.recipe;
         let mut paths: BTreeMap<_, Vec<LineString>> = BTreeMap::new();
         for lap in &self.laps {
             paths
@@ -294,13 +432,23 @@ impl Work for Slots<'_> {
                 .or_default()
                 .push(flattened(&whole(&lap.stretches), tolerance / 4.0));
             if lap.floor < lap.tab_top {
-                let gaps = lap.stretches.iter().map(|stretch| flattened(&stretch.gap, tolerance / 4.0));
-                paths.entry(OrderedFloat(lap.floor)).or_default().extend(gaps);
+                let gaps = lap
+                    .stretches
+                    .iter()
+                    .map(|stretch| flattened(&stretch.gap, tolerance / 4.0));
+                paths
+                    .entry(OrderedFloat(lap.floor))
+                    .or_default()
+                    .extend(gaps);
             }
         }
         let slot = |(floor, paths): (OrderedFloat<f64>, Vec<LineString>)| Cleared {
             // A hair wider, so that the same tool on the same track is known to fit.
-            region: region::along(geo::MultiLineString(paths), radius + tolerance / 2.0, tolerance / 4.0),
+            region: region::along(
+                geo::MultiLineString(paths),
+                radius + tolerance / 2.0,
+                tolerance / 4.0,
+            ),
             floor: floor.0 + operation.tool.nose().height(),
             tolerance: *tolerance,
             is_narrow: true,
@@ -309,12 +457,21 @@ impl Work for Slots<'_> {
     }
 
     fn tally(&self) -> Tally {
-        let Recipe { radius, leave, tolerance, .. } = *self.recipe;
+        let Recipe {
+            radius,
+            leave,
+            tolerance,
+            ..
+        } = *self.recipe;
         let mut side = 0.0;
         for lap in self.laps.iter().filter(|lap| !lap.is_finishing) {
-            let gaps: f64 = lap.stretches.iter().map(|stretch| length_of(&stretch.gap)).sum();
-            side +=
-                length_of(&whole(&lap.stretches)) * (lap.top - lap.tab_top).max(0.0) + gaps * (lap.gap_top - lap.floor);
+            let gaps: f64 = lap
+                .stretches
+                .iter()
+                .map(|stretch| length_of(&stretch.gap))
+                .sum();
+            side += length_of(&whole(&lap.stretches)) * (lap.top - lap.tab_top).max(0.0)
+                + gaps * (lap.gap_top - lap.floor);
         }
         let unreached = self.profile.out_of_reach(radius, leave, tolerance);
         Tally {
@@ -333,6 +490,9 @@ impl Work for Slots<'_> {
             self.cut_lap(&mut writer, lap);
             progress.advance(0.0)?;
         }
-        Ok(writer.finish().map(|section| Cutting { section, highest: self.recipe.top }))
+        Ok(writer.finish().map(|section| Cutting {
+            section,
+            highest: self.recipe.top,
+        }))
     }
 }

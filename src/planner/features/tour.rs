@@ -10,7 +10,10 @@ const ROUNDS: usize = 8;
 
 /// The order in which to visit `places`: always the nearest next, from the origin, and then without crossings.
 pub(super) fn tour(places: &[Point]) -> Vec<usize> {
-    let stops = places.iter().enumerate().map(|(index, at)| GeomWithData::new([at.x, at.y], index));
+    let stops = places
+        .iter()
+        .enumerate()
+        .map(|(index, at)| GeomWithData::new([at.x, at.y], index));
     let mut left = RTree::bulk_load(stops.collect());
     let mut order = Vec::new();
     let mut here = [0.0; 2];
@@ -33,10 +36,15 @@ fn shorten(order: &mut [usize], places: &[Point]) -> bool {
         for last in first + 1..order.len().min(first + REACH) {
             // The route's two ends are free.
             let leg = |a: usize, b: usize| {
-                order.get(a).zip(order.get(b)).map_or(0.0, |(&a, &b)| places[a].distance(places[b]))
+                order
+                    .get(a)
+                    .zip(order.get(b))
+                    .map_or(0.0, |(&a, &b)| places[a].distance(places[b]))
             };
             let before = first.wrapping_sub(1);
-            if leg(before, last) + leg(first, last + 1) < leg(before, first) + leg(last, last + 1) - 1e-9 {
+            if leg(before, last) + leg(first, last + 1)
+                < leg(before, first) + leg(last, last + 1) - 1e-9
+            {
                 order[first..=last].reverse();
                 is_shorter = true;
             }
@@ -53,6 +61,12 @@ mod tests {
     fn a_row_that_straddles_the_origin_is_walked_from_one_end() {
         let places = [1.0, -2.0, 5.0, -11.0, 23.0].map(|x| Point::new(x, 0.0));
         let order = tour(&places);
-        assert_eq!(order.windows(2).map(|leg| places[leg[0]].distance(places[leg[1]])).sum::<f64>(), 34.0);
+        assert_eq!(
+            order
+                .windows(2)
+                .map(|leg| places[leg[0]].distance(places[leg[1]]))
+                .sum::<f64>(),
+            34.0
+        );
     }
 }

@@ -42,9 +42,13 @@ impl Clearance<'_> {
     pub fn after<'s>(&self, point: Point, so_far: impl Iterator<Item = &'s Step>) -> Way {
         let radius = self.recipe.radius;
         let reach = 2.0 * radius + 8.0 * MARGIN;
-        let near: Vec<&Segment> = so_far.flat_map(Step::paths).filter(|path| path.is_within(point, reach)).collect();
+        let near: Vec<&Segment> = so_far
+            .flat_map(Step::paths)
+            .filter(|path| path.is_within(point, reach))
+            .collect();
         let is_gone = |at: Point| {
-            near.iter().rev().any(|path| path.is_within(at, radius)) || self.air.is_some_and(|air| air.contains(at))
+            near.iter().rev().any(|path| path.is_within(at, radius))
+                || self.air.is_some_and(|air| air.contains(at))
         };
         self.search(point, |centre, margin| {
             round(PROBES).all(|outwards| is_gone(centre + outwards * (radius + margin)))
@@ -54,24 +58,35 @@ impl Clearance<'_> {
     /// `is_clear` says whether the tool at a place is further than a margin from the material.
     fn search(&self, point: Point, is_clear: impl Fn(Point, f64) -> bool) -> Way {
         let edges = region::edges(self.centres).map(|(from, to)| Segment::line(from, to));
-        let walls: Vec<Segment> = edges.filter(|wall| wall.is_within(point, 8.0 * MARGIN)).collect();
+        let walls: Vec<Segment> = edges
+            .filter(|wall| wall.is_within(point, 8.0 * MARGIN))
+            .collect();
         let is_inside = |at: Point| walls.is_empty() || self.centres.contains(&region::coord(at));
-        let has_room =
-            |at: Point| walls.iter().all(|wall| !wall.is_within(at, MARGIN)) && is_inside(at) && is_clear(at, MARGIN);
+        let has_room = |at: Point| {
+            walls.iter().all(|wall| !wall.is_within(at, MARGIN))
+                && is_inside(at)
+                && is_clear(at, MARGIN)
+        };
         let is_in_sight = |at: Point| {
             let way = Segment::line(point, at);
             // It may start on a wall.
-            let crosses =
-                |wall: &Segment| way.crossings(wall, 1e-9).any(|on| on.distance(point) > self.recipe.tolerance);
+            let crosses = |wall: &Segment| {
+                way.crossings(wall, 1e-9)
+                    .any(|on| on.distance(point) > self.recipe.tolerance)
+            };
             let mut on_the_way = way.chunks((way.length / 3.0).min(self.recipe.radius / 4.0));
-            !walls.iter().any(crosses) && on_the_way.all(|part| is_clear(part.middle().at, -self.recipe.tolerance))
+            !walls.iter().any(crosses)
+                && on_the_way.all(|part| is_clear(part.middle().at, -self.recipe.tolerance))
         };
         if has_room(point) {
             return Way::Rapid(point);
         }
-        let mut places =
-            STEPS.into_iter().flat_map(|step| round(DIRECTIONS).map(move |way| point + way * (step * MARGIN)));
-        places.find(|&at| has_room(at) && is_in_sight(at)).map_or(Way::Fed, Way::Rapid)
+        let mut places = STEPS
+            .into_iter()
+            .flat_map(|step| round(DIRECTIONS).map(move |way| point + way * (step * MARGIN)));
+        places
+            .find(|&at| has_room(at) && is_in_sight(at))
+            .map_or(Way::Fed, Way::Rapid)
     }
 }
 

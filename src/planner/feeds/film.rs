@@ -22,7 +22,10 @@ impl Film {
     /// None if it could be cut at the link feed, as it can at all but small stepovers.
     pub fn new(recipe: &Recipe, pocket: &MultiPolygon, band: &Band) -> Option<Self> {
         let contact = Contact::from_side(band.unseen() / recipe.radius - 1.0);
-        let feed = recipe.feeds.allowed(&contact, band.depth_of(&contact, recipe.radius)).0;
+        let feed = recipe
+            .feeds
+            .allowed(&contact, band.depth_of(&contact, recipe.radius))
+            .0;
         let reach = recipe.radius + recipe.leave + recipe.allowance + band.unseen();
         (feed < recipe.feeds.fastest).then(|| Self {
             walls: Boundary::new(pocket),
@@ -35,9 +38,15 @@ impl Film {
     /// The spans of a link along `path`, at `top` mm/min where it keeps clear.
     pub fn spans(&self, path: &Segment, top: f64) -> impl Iterator<Item = Span> {
         path.chunks(self.part).map(move |part| {
-            let is_near = self.walls.is_near(part.middle().at, self.reach + part.length / 2.0);
+            let is_near = self
+                .walls
+                .is_near(part.middle().at, self.reach + part.length / 2.0);
             let allowed = if is_near { top.min(self.feed) } else { top };
-            Span { length: part.length, allowed, usable: allowed }
+            Span {
+                length: part.length,
+                allowed,
+                usable: allowed,
+            }
         })
     }
 }

@@ -25,19 +25,35 @@ pub(crate) struct Floors {
 impl Floors {
     /// Those that other tools have `cleared`, for the tool of `recipe`.
     pub fn new<'a>(recipe: &Recipe, cleared: impl IntoIterator<Item = &'a Cleared>) -> Self {
-        let mut floors = Self { floors: Vec::new(), radius: recipe.radius, tolerance: recipe.tolerance };
-        cleared.into_iter().for_each(|cleared| floors.add(&cleared.region, cleared.floor, false));
+        let mut floors = Self {
+            floors: Vec::new(),
+            radius: recipe.radius,
+            tolerance: recipe.tolerance,
+        };
+        cleared
+            .into_iter()
+            .for_each(|cleared| floors.add(&cleared.region, cleared.floor, false));
         floors
     }
 
     pub fn add(&mut self, region: &MultiPolygon, z: f64, is_own: bool) {
         let place = self.floors.partition_point(|floor| floor.z <= z);
-        self.floors.insert(place, Floor { region: Boundary::new(region), z, is_own });
+        self.floors.insert(
+            place,
+            Floor {
+                region: Boundary::new(region),
+                z,
+                is_own,
+            },
+        );
     }
 
     /// How far the tool at `centre` is from the walls of `floor`; none if it does not fit.
     fn room(&self, floor: &Floor, centre: Point) -> Option<f64> {
-        let room = floor.region.contains(centre).then(|| floor.region.distance(centre) - self.radius);
+        let room = floor
+            .region
+            .contains(centre)
+            .then(|| floor.region.distance(centre) - self.radius);
         room.filter(|&room| room >= -self.tolerance)
     }
 
@@ -54,9 +70,12 @@ impl Floors {
                 .flat_map(|piece| piece.chunks(self.finest_step()))
                 .flat_map(|piece| [piece.start.at, piece.end.at])
         };
-        let least_room =
-            |floor: &Floor| places().try_fold(f64::MAX, |least, at| Some(self.room(floor, at)?.min(least)));
-        self.floors.iter().find_map(|floor| Some((floor.z, least_room(floor)?)))
+        let least_room = |floor: &Floor| {
+            places().try_fold(f64::MAX, |least, at| Some(self.room(floor, at)?.min(least)))
+        };
+        self.floors
+            .iter()
+            .find_map(|floor| Some((floor.z, least_room(floor)?)))
     }
 
     /// The lowest Z, from `least` up, at which the tool can go straight from `from` to `to` over its own floors.

@@ -16,7 +16,12 @@ const MOST_PIECES: usize = 6;
 const MOST_TURN: f64 = 2.5;
 
 /// `worth` is the minutes that a block must save by its own feed. `walls` bound the tool's centre.
-pub(super) fn fused<'a>(mut steps: Vec<Timed<'a>>, recipe: &Recipe, worth: f64, walls: &Boundary) -> Vec<Timed<'a>> {
+pub(super) fn fused<'a>(
+    mut steps: Vec<Timed<'a>>,
+    recipe: &Recipe,
+    worth: f64,
+    walls: &Boundary,
+) -> Vec<Timed<'a>> {
     // The force on a wall changes too quickly with the heading to allow any lean.
     if recipe.feeds.max_deflection.is_some() {
         return steps;
@@ -24,12 +29,21 @@ pub(super) fn fused<'a>(mut steps: Vec<Timed<'a>>, recipe: &Recipe, worth: f64, 
     // What the last step was made of, each with its feed.
     let mut pieces: Vec<(Segment, f64)> = Vec::new();
     steps.dedup_by(|step, last| {
-        let Timed::Level { path, role: role @ (Role::Cut | Role::Return), feed } = *step else {
+        let Timed::Level {
+            path,
+            role: role @ (Role::Cut | Role::Return),
+            feed,
+        } = *step
+        else {
             pieces.clear();
             return false;
         };
         pieces.push((path, feed));
-        if let Timed::Level { path, role: last_role, feed } = last
+        if let Timed::Level {
+            path,
+            role: last_role,
+            feed,
+        } = last
             && *last_role == role
             && let Some(joined) = as_one(&pieces, recipe, worth, walls)
         {
@@ -43,27 +57,49 @@ pub(super) fn fused<'a>(mut steps: Vec<Timed<'a>>, recipe: &Recipe, worth: f64, 
 }
 
 /// The arc through the ends and the middle of `pieces`, and its feed, if it can stand for them.
-fn as_one(pieces: &[(Segment, f64)], recipe: &Recipe, worth: f64, walls: &Boundary) -> Option<(Segment, f64)> {
-    let [(first, _), .., (last, _)] = pieces else { return None };
-    let feed = pieces.iter().map(|&(_, feed)| feed).fold(f64::MAX, f64::min);
-    let lost: f64 = pieces.iter().map(|(piece, own)| piece.length * (feed.recip() - own.recip())).sum();
+fn as_one(
+    pieces: &[(Segment, f64)],
+    recipe: &Recipe,
+    worth: f64,
+    walls: &Boundary,
+) -> Option<(Segment, f64)> {
+    let [(first, _), .., (last, _)] = pieces else {
+        return None;
+    };
+    let feed = pieces
+        .iter()
+        .map(|&(_, feed)| feed)
+        .fold(f64::MAX, f64::min);
+    let lost: f64 = pieces
+        .iter()
+        .map(|(piece, own)| piece.length * (feed.recip() - own.recip()))
+        .sum();
     if pieces.len() > MOST_PIECES || lost > worth {
         return None;
     }
     let (from, to) = (first.start.at, last.end.at);
     let between = pieces[pieces.len() / 2].0.start.at;
     // The angle at a point of an arc is the angle between its chord and its tangent.
-    let half_turn = Pose::new(from, (between - from).normalize()).turn_to((to - between).normalize());
-    let arc = Segment::through(Pose::new(from, (to - from).normalize()).turned(-half_turn), to);
+    let half_turn =
+        Pose::new(from, (between - from).normalize()).turn_to((to - between).normalize());
+    let arc = Segment::through(
+        Pose::new(from, (to - from).normalize()).turned(-half_turn),
+        to,
+    );
     let poses = |piece: &Segment| [piece.start, piece.middle(), piece.end];
     let leans = |pose: Pose| (arc.heading_at(pose.at) - pose.heading).length() >= LEAN * recipe.aim;
     let keeps_near = |piece: &Segment| {
-        let stray = poses(piece).into_iter().map(|pose| arc.side_of(pose.at).abs()).fold(0.0, f64::max);
+        let stray = poses(piece)
+            .into_iter()
+            .map(|pose| arc.side_of(pose.at).abs())
+            .fold(0.0, f64::max);
         let is_in_the_open = || !walls.is_near(piece.middle().at, piece.length / 2.0 + stray);
-        stray < STRAY * recipe.tolerance || (stray < STRAY_IN_THE_OPEN * recipe.stepover && is_in_the_open())
+        stray < STRAY * recipe.tolerance
+            || (stray < STRAY_IN_THE_OPEN * recipe.stepover && is_in_the_open())
     };
     let mut paths = pieces.iter().map(|(piece, _)| piece);
-    let is_close =
-        2.0 * half_turn.abs() < MOST_TURN && !paths.clone().flat_map(poses).any(leans) && paths.all(keeps_near);
+    let is_close = 2.0 * half_turn.abs() < MOST_TURN
+        && !paths.clone().flat_map(poses).any(leans)
+        && paths.all(keeps_near);
     is_close.then_some((arc, feed))
 }

@@ -15,7 +15,11 @@ use crate::support::error::Error;
 use crate::support::monitor::Progress;
 
 /// Plans `layout`. None if it has nothing to cut.
-pub(crate) fn section(layout: &Layout, precision: Precision, progress: &Progress) -> Result<Option<Cutting>, Error> {
+pub(crate) fn section(
+    layout: &Layout,
+    precision: Precision,
+    progress: &Progress,
+) -> Result<Option<Cutting>, Error> {
     let Layout { recipe, bands, .. } = layout;
     let routes = layout.plan(precision, progress)?;
     let centres: Vec<MultiPolygon> = layout.groups.iter().map(|group| group.centres()).collect();
@@ -25,12 +29,18 @@ pub(crate) fn section(layout: &Layout, precision: Precision, progress: &Progress
         .map(|(band, routes)| schedule_routes(recipe, &recipe.pocket, band, routes, &centres))
         .collect();
 
-    let floors: Vec<f64> = layout.groups.iter().map(|group| group.floor(recipe)).collect();
+    let floors: Vec<f64> = layout
+        .groups
+        .iter()
+        .map(|group| group.floor(recipe))
+        .collect();
     let mut levels = Vec::new();
     for (band, groups) in bands.iter().zip(&timed) {
         for pair in band.heights.windows(2) {
-            let cutting =
-                groups.iter().enumerate().filter(|&(group, route)| !route.is_empty() && pair[0] > floors[group] + 1e-6);
+            let cutting = groups
+                .iter()
+                .enumerate()
+                .filter(|&(group, route)| !route.is_empty() && pair[0] > floors[group] + 1e-6);
             levels.extend(cutting.map(|(group, route)| Level {
                 group,
                 centres: &centres[group],
@@ -40,7 +50,9 @@ pub(crate) fn section(layout: &Layout, precision: Precision, progress: &Progress
             }));
         }
     }
-    let Some(highest) = levels.first().map(|level| level.top) else { return Ok(None) };
+    let Some(highest) = levels.first().map(|level| level.top) else {
+        return Ok(None);
+    };
     if recipe.operation.levels.order == Order::ByPocket {
         levels.sort_by_key(|level| level.group);
     }
@@ -60,15 +72,35 @@ pub(crate) fn schedule_routes<'a>(
 ) -> Vec<Vec<Timed<'a>>> {
     let film = Film::new(recipe, pocket, band);
     let air = (!band.air.0.is_empty()).then(|| Boundary::new(&band.air));
-    let timed =
-        |(route, centres)| schedule(route, &Clearance { recipe, centres, air: air.as_ref() }, band, film.as_ref());
+    let timed = |(route, centres)| {
+        schedule(
+            route,
+            &Clearance {
+                recipe,
+                centres,
+                air: air.as_ref(),
+            },
+            band,
+            film.as_ref(),
+        )
+    };
     routes.iter().zip(centres).map(timed).collect()
 }
 
 /// How long `route` takes for one level of `ground`, within `centres`.
-pub(crate) fn seconds(route: &Route, centres: &MultiPolygon, ground: Ground, recipe: &Recipe) -> f64 {
-    let timed =
-        schedule_routes(recipe, ground.pocket, ground.band, std::slice::from_ref(route), std::slice::from_ref(centres));
+pub(crate) fn seconds(
+    route: &Route,
+    centres: &MultiPolygon,
+    ground: Ground,
+    recipe: &Recipe,
+) -> f64 {
+    let timed = schedule_routes(
+        recipe,
+        ground.pocket,
+        ground.band,
+        std::slice::from_ref(route),
+        std::slice::from_ref(centres),
+    );
     let mut writer = Writer::new(recipe, ground.workpiece, &[], ground.precision);
     writer.level(&Level {
         group: 0,
@@ -77,5 +109,7 @@ pub(crate) fn seconds(route: &Route, centres: &MultiPolygon, ground: Ground, rec
         top: ground.band.heights[0],
         floor: ground.band.heights[1],
     });
-    writer.finish().map_or(0.0, |section| Timing::new(&section.blocks(), recipe.motion).total_seconds())
+    writer.finish().map_or(0.0, |section| {
+        Timing::new(&section.blocks(), recipe.motion).total_seconds()
+    })
 }

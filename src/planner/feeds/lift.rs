@@ -36,7 +36,12 @@ impl Lift {
         let height = recipe.lift.min(recipe.safe_z - floor).min(room);
         let run = (RUN * height).min(room);
         let bends = [level, level + run, open_to - run, open_to];
-        (height > 0.0 && level > speck && room > speck).then_some(Self { height, bends, speck, done: 0.0 })
+        (height > 0.0 && level > speck && room > speck).then_some(Self {
+            height,
+            bends,
+            speck,
+            done: 0.0,
+        })
     }
 
     /// The next `piece` of the link in parts of one slope, each with the height of its end.

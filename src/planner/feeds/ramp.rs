@@ -31,14 +31,28 @@ impl Ramp {
     pub fn new(track: &[Segment], depth: f64, recipe: &Recipe, precision: Precision) -> Self {
         let Self { slope, feed } = Self::without_limits_on_effort(track, depth, recipe, precision);
         let drop = slope * length_of(track);
-        Self { slope, feed: recipe.feeds.within_effort((feed, Limit::Ramp), &Contact::straight(PI), drop).0 }
+        Self {
+            slope,
+            feed: recipe
+                .feeds
+                .within_effort((feed, Limit::Ramp), &Contact::straight(PI), drop)
+                .0,
+        }
     }
 
-    fn without_limits_on_effort(track: &[Segment], depth: f64, recipe: &Recipe, precision: Precision) -> Self {
+    fn without_limits_on_effort(
+        track: &[Segment],
+        depth: f64,
+        recipe: &Recipe,
+        precision: Precision,
+    ) -> Self {
         let lap = length_of(track);
         let steepest = recipe.operation.entry.ramp_angle.to_radians().tan();
         // Rounding moves each end of a block, so a short one needs some slope in hand.
-        let block = track.iter().map(|piece| precision.shortest_block(piece)).fold(f64::MAX, f64::min);
+        let block = track
+            .iter()
+            .map(|piece| precision.shortest_block(piece))
+            .fold(f64::MAX, f64::min);
         let steepest = (steepest - precision.unit / block).max(0.5 * steepest);
         // At least one whole lap is in material, so the level lap meets only the ramp's own floor.
         let steepest = steepest.min(depth / lap);
@@ -47,8 +61,13 @@ impl Ramp {
         let reached = wanted.min(60.0 * recipe.motion.turning_speed(loosest_curvature(track)));
         // The rate of sinking at which the ramp removes as much as the nominal cut, mm/min.
         let sinking = recipe.removal_rate() / swept_area(track, lap, recipe.radius);
-        let slope = (sinking / reached).max(LEAST_DROP * precision.unit / block).min(steepest);
-        Self { slope, feed: wanted.min(sinking / slope) }
+        let slope = (sinking / reached)
+            .max(LEAST_DROP * precision.unit / block)
+            .min(steepest);
+        Self {
+            slope,
+            feed: wanted.min(sinking / slope),
+        }
     }
 
     /// The slope of the last lap round `track`.
@@ -72,7 +91,8 @@ pub(crate) fn best_lap(recipe: &Recipe, depth: f64) -> f64 {
 /// The seconds that a helix down `depth` is charged, beyond those that a pass would need for the same area.
 pub(crate) fn helix_price(recipe: &Recipe, depth: f64, precision: Precision) -> f64 {
     let (curvature, lap) = (recipe.helix_radius.recip(), TAU * recipe.helix_radius);
-    let track: Vec<Segment> = Segment::arcs(Pose::new(Point::ZERO, Vec2::new(1.0, 0.0)), curvature, lap).collect();
+    let track: Vec<Segment> =
+        Segment::arcs(Pose::new(Point::ZERO, Vec2::new(1.0, 0.0)), curvature, lap).collect();
     // A limit on force or power slows the passes too, and must not change the path.
     let Ramp { slope, feed } = Ramp::without_limits_on_effort(&track, depth, recipe, precision);
     let speed = (feed / 60.0).min(recipe.motion.turning_speed(curvature));
@@ -84,27 +104,39 @@ pub(crate) fn helix_price(recipe: &Recipe, depth: f64, precision: Precision) -> 
 
 /// mm/min.
 fn wanted_feed(recipe: &Recipe) -> f64 {
-    recipe.ramp_feed.unwrap_or(recipe.feeds.chip.min(recipe.feeds.nominal))
+    recipe
+        .ramp_feed
+        .unwrap_or(recipe.feeds.chip.min(recipe.feeds.nominal))
 }
 
 fn loosest_curvature(track: &[Segment]) -> f64 {
-    track.iter().map(|piece| piece.curvature.abs()).fold(f64::MAX, f64::min)
+    track
+        .iter()
+        .map(|piece| piece.curvature.abs())
+        .fold(f64::MAX, f64::min)
 }
 
 /// The area that the ramp's rate of sinking is multiplied by to give its highest removal rate, mm².
 fn swept_area(track: &[Segment], lap: f64, radius: f64) -> f64 {
-    let is_circle = track.iter().all(|piece| (piece.curvature.abs() * lap - TAU).abs() < 1e-6);
+    let is_circle = track
+        .iter()
+        .all(|piece| (piece.curvature.abs() * lap - TAU).abs() < 1e-6);
     match is_circle {
         true if lap < TAU * radius => PI * (radius + lap / TAU).powi(2),
         true => 2.0 * radius * lap,
         // At the end of a leg, an oval or a to-and-fro ramp is a whole lap's drop deep. Where its legs overlap, the tip cuts too.
-        false => 2.0 * radius * lap + PI * radius * radius * (1.0 - half_width(track) / radius).max(0.0),
+        false => {
+            2.0 * radius * lap + PI * radius * radius * (1.0 - half_width(track) / radius).max(0.0)
+        }
     }
 }
 
 /// The radius of an oval's ends; zero for a track that goes to and fro.
 fn half_width(track: &[Segment]) -> f64 {
     let goes_round = track.iter().map(Segment::turn).sum::<f64>().abs() > PI;
-    let tightest = track.iter().map(|piece| piece.curvature.abs()).fold(0.0, f64::max);
+    let tightest = track
+        .iter()
+        .map(|piece| piece.curvature.abs())
+        .fold(0.0, f64::max);
     if goes_round { tightest.recip() } else { 0.0 }
 }

@@ -30,11 +30,16 @@ pub(crate) fn usable_speeds(spans: &mut [Span], motion: Motion) {
 /// A new run must save `worth` minutes.
 pub(crate) fn runs(mut spans: &[Span], worth: f64) -> impl Iterator<Item = (f64, f64)> {
     std::iter::from_fn(move || {
-        let lost = |span: &Span, feed: f64| span.length * (feed.recip() - span.usable.recip()).max(0.0);
+        let lost =
+            |span: &Span, feed: f64| span.length * (feed.recip() - span.usable.recip()).max(0.0);
         let (mut feed, mut length, mut loss, mut count) = (spans.first()?.allowed, 0.0, 0.0, 0);
         for next in spans {
             let (lowest, longer) = (feed.min(next.allowed), length + next.length);
-            let before = if lowest < feed { spans[..count].iter().map(|span| lost(span, lowest)).sum() } else { loss };
+            let before = if lowest < feed {
+                spans[..count].iter().map(|span| lost(span, lowest)).sum()
+            } else {
+                loss
+            };
             if count > 0 && before + lost(next, lowest) > worth + WORTH_A_SHARE * longer / lowest {
                 break;
             }

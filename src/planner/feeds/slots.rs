@@ -18,8 +18,13 @@ impl Writer<'_> {
     pub fn slot_feed(&self, depth: f64, slope: f64) -> f64 {
         let Recipe { feeds, radius, .. } = self.recipe;
         let section = 2.0 * radius * depth + PI * radius * radius * slope;
-        let feed = feeds.chip.min(feeds.nominal).min(self.recipe.removal_rate() / section);
-        feeds.within_effort((feed, Limit::Load), &Contact::straight(PI), depth).0
+        let feed = feeds
+            .chip
+            .min(feeds.nominal)
+            .min(self.recipe.removal_rate() / section);
+        feeds
+            .within_effort((feed, Limit::Load), &Contact::straight(PI), depth)
+            .0
     }
 
     pub(super) fn slot(&mut self, trail: &Trail, level: &Level) {
@@ -30,7 +35,11 @@ impl Writer<'_> {
         let ways = [trail.path.clone(), reversed(&trail.path)];
         let start = ways[usize::from(is_backwards(0))][0].start.at;
         // A bull nose leaves its corner's shape along the walls of the level above.
-        let fillet = if level.top < self.workpiece.top { recipe.operation.tool.corner_radius } else { 0.0 };
+        let fillet = if level.top < self.workpiece.top {
+            recipe.operation.tool.corner_radius
+        } else {
+            0.0
+        };
         self.descend(
             start,
             self.way_down_to(start, level),
@@ -46,7 +55,9 @@ impl Writer<'_> {
             } else {
                 self.ramp_out_and_back(&ways[end], floor, depth);
             }
-            ways[end].iter().for_each(|piece| self.follow(piece, floor, Role::Slot, feed));
+            ways[end]
+                .iter()
+                .for_each(|piece| self.follow(piece, floor, Role::Slot, feed));
         }
     }
 
@@ -54,9 +65,17 @@ impl Writer<'_> {
     pub fn ramp_out_and_back(&mut self, path: &[Segment], floor: f64, depth: f64) {
         let recipe = self.recipe;
         let speck = SPECK * recipe.radius;
-        let run_of = |piece: &Segment| if piece.length > speck { piece.length } else { 0.0 };
-        let block =
-            path.iter().map(|piece| self.precision.shortest_block(piece).max(speck)).fold(recipe.radius, f64::min);
+        let run_of = |piece: &Segment| {
+            if piece.length > speck {
+                piece.length
+            } else {
+                0.0
+            }
+        };
+        let block = path
+            .iter()
+            .map(|piece| self.precision.shortest_block(piece).max(speck))
+            .fold(recipe.radius, f64::min);
         let steepest = recipe.operation.entry.ramp_angle.to_radians().tan();
         let slope = (steepest - self.precision.unit / block).max(0.5 * steepest);
 
@@ -71,19 +90,37 @@ impl Writer<'_> {
         }
         // A track made only of specks sinks along them all, gently.
         let is_all_specks = out.iter().map(run_of).sum::<f64>() < length_of(&out) / 4.0;
-        let run_of = |piece: &Segment| if is_all_specks { piece.length } else { run_of(piece) };
+        let run_of = |piece: &Segment| {
+            if is_all_specks {
+                piece.length
+            } else {
+                run_of(piece)
+            }
+        };
         let run = 2.0 * out.iter().map(run_of).sum::<f64>();
-        let turns = (drop / (if is_all_specks { 0.5 * slope } else { slope } * run) - 1e-6).ceil().max(1.0);
+        let turns = (drop / (if is_all_specks { 0.5 * slope } else { slope } * run) - 1e-6)
+            .ceil()
+            .max(1.0);
         let slope = drop / (turns * run);
         let most = recipe.ramp_feed.unwrap_or(f64::MAX);
         // On its first way out, it is at most half as deep.
-        let feeds = [0.5, 1.0].map(|share| self.slot_feed(depth.min(share * drop / turns), slope).min(most));
+        let feeds = [0.5, 1.0].map(|share| {
+            self.slot_feed(depth.min(share * drop / turns), slope)
+                .min(most)
+        });
 
         let back = reversed(&out);
         let mut to_go = turns * run;
-        for (index, piece) in (0..turns as usize).flat_map(|_| out.iter().chain(&back)).enumerate() {
+        for (index, piece) in (0..turns as usize)
+            .flat_map(|_| out.iter().chain(&back))
+            .enumerate()
+        {
             to_go -= run_of(piece);
-            let z = if to_go < 1e-9 { floor } else { floor + slope * to_go };
+            let z = if to_go < 1e-9 {
+                floor
+            } else {
+                floor + slope * to_go
+            };
             self.follow(piece, z, Role::Ramp, feeds[usize::from(index >= out.len())]);
         }
     }

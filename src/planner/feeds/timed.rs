@@ -43,9 +43,23 @@ pub(crate) enum Timed<'a> {
 }
 
 /// Schedules `route` for the levels of `band`.
-pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, film: Option<&Film>) -> Vec<Timed<'a>> {
+pub(super) fn schedule<'a>(
+    route: &'a Route,
+    room: &Clearance,
+    band: &Band,
+    film: Option<&Film>,
+) -> Vec<Timed<'a>> {
     let recipe = room.recipe;
-    let count = route.steps().map(|step| if let Step::Cut(cut, _) = step { cut.samples.len() } else { 1 }).sum();
+    let count = route
+        .steps()
+        .map(|step| {
+            if let Step::Cut(cut, _) = step {
+                cut.samples.len()
+            } else {
+                1
+            }
+        })
+        .sum();
     let (mut spans, mut ends) = (Vec::with_capacity(count), Vec::with_capacity(route.len()));
     let mut heading: Option<Vec2> = None;
     for step in route.steps() {
@@ -53,14 +67,23 @@ pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, film
         if let Step::Link(path) | Step::Cut(Cut { path, .. }, _) = step {
             let top = 60.0 * recipe.motion.turning_speed(path.curvature);
             match (step, film) {
-                (Step::Cut(cut, role), _) => spans.extend(cut_spans(cut, *role, recipe, band, top, film)),
+                (Step::Cut(cut, role), _) => {
+                    spans.extend(cut_spans(cut, *role, recipe, band, top, film))
+                }
                 (_, Some(film)) => spans.extend(film.spans(path, top)),
-                (_, None) => spans.push(Span { length: path.length, allowed: top, usable: top }),
+                (_, None) => spans.push(Span {
+                    length: path.length,
+                    allowed: top,
+                    usable: top,
+                }),
             }
-            let corner = heading
-                .replace(path.end.heading)
-                .map_or(0.0, |last| recipe.motion.corner_speed(last.dot(path.start.heading)));
-            spans[first..].iter_mut().take(1).for_each(|span| span.usable = 60.0 * corner);
+            let corner = heading.replace(path.end.heading).map_or(0.0, |last| {
+                recipe.motion.corner_speed(last.dot(path.start.heading))
+            });
+            spans[first..]
+                .iter_mut()
+                .take(1)
+                .for_each(|span| span.usable = 60.0 * corner);
         } else {
             heading = None;
         }
@@ -97,7 +120,11 @@ pub(super) fn schedule<'a>(route: &'a Route, room: &Clearance, band: &Band, film
         };
         let mut done = 0.0;
         for (length, feed) in runs(own, worth).filter(|run| run.0 > 0.0) {
-            timed.push(Timed::Level { path: path.part(done, done + length), role, feed });
+            timed.push(Timed::Level {
+                path: path.part(done, done + length),
+                role,
+                feed,
+            });
             done += length;
         }
     }
@@ -120,7 +147,8 @@ fn under_a_fillet(recipe: &Recipe, band: &Band, width: f64) -> f64 {
 /// What its corner has left lies nearer to the tool's centre than the planner's stock, and so further out on the turn.
 fn round_a_fillet(recipe: &Recipe, band: &Band, curvature: f64) -> f64 {
     let corner = recipe.operation.tool.corner_radius;
-    let nearer = ((1.0 - std::f64::consts::FRAC_PI_4) * corner * corner / band.level_depth()).min(corner);
+    let nearer =
+        ((1.0 - std::f64::consts::FRAC_PI_4) * corner * corner / band.level_depth()).min(corner);
     (1.0 + nearer * curvature.max(0.0)).recip()
 }
 
@@ -133,7 +161,11 @@ fn cut_spans(
     film: Option<&Film>,
 ) -> impl Iterator<Item = Span> {
     let rule = recipe.feeds.by_width(band.level_depth());
-    let top = if role == Role::Finish { top.min(recipe.finish_feed) } else { top };
+    let top = if role == Role::Finish {
+        top.min(recipe.finish_feed)
+    } else {
+        top
+    };
     let width_error = STOCK_ERROR.max(recipe.unit.max(band.unseen()) / recipe.radius);
     let steady = match recipe.return_engagement.filter(|_| role == Role::Return) {
         Some(engagement) => rule.by_size(&Contact::straight(engagement)).0,
@@ -141,24 +173,52 @@ fn cut_spans(
     };
     let lean = Some(recipe.lean).filter(|&lean| lean > UNFELT_LEAN);
     let mut samples = cut.samples.iter().map(move |sample| {
-        let depth = if rule.limits_effort() { band.depth_of(&sample.contact, recipe.radius) } else { 0.0 };
+        let depth = if rule.limits_effort() {
+            band.depth_of(&sample.contact, recipe.radius)
+        } else {
+            0.0
+        };
         let feed = match rule.allowed(&sample.contact, depth) {
             (feed, Limit::Load | Limit::Chip) if (feed / steady - 1.0).abs() < NOMINAL_BAND => {
-                rule.within_effort((steady, Limit::Load), &sample.contact, depth).0
+                rule.within_effort((steady, Limit::Load), &sample.contact, depth)
+                    .0
             }
             (feed, _) if sample.contact.is_air() => film.map_or(feed, |film| film.feed),
-            (feed, _) => feed.min(rule.chip / (sample.contact.chip().powi(2) + 2.0 * width_error).sqrt()),
+            (feed, _) => {
+                feed.min(rule.chip / (sample.contact.chip().powi(2) + 2.0 * width_error).sqrt())
+            }
         };
-        let feed = feed.min(under_a_fillet(recipe, band, sample.contact.width() * recipe.radius));
-        let inwards = if sample.contact.is_climb() { -cut.path.curvature } else { cut.path.curvature };
-        let feed = if sample.contact.is_air() { feed } else { feed * round_a_fillet(recipe, band, inwards) };
-        let as_written = lean.map_or(f64::MAX, |lean| rule.allowed(&sample.contact.widened(lean), depth).0);
-        (sample.distance, feed.min(top).min(ROUNDING_ROOM * as_written))
+        let feed = feed.min(under_a_fillet(
+            recipe,
+            band,
+            sample.contact.width() * recipe.radius,
+        ));
+        let inwards = if sample.contact.is_climb() {
+            -cut.path.curvature
+        } else {
+            cut.path.curvature
+        };
+        let feed = if sample.contact.is_air() {
+            feed
+        } else {
+            feed * round_a_fillet(recipe, band, inwards)
+        };
+        let as_written = lean.map_or(f64::MAX, |lean| {
+            rule.allowed(&sample.contact.widened(lean), depth).0
+        });
+        (
+            sample.distance,
+            feed.min(top).min(ROUNDING_ROOM * as_written),
+        )
     });
     let first = samples.next().unwrap_or_default();
     samples.scan(first, |last, next| {
         let (length, allowed) = (next.0 - last.0, last.1.min(next.1));
         *last = next;
-        Some(Span { length, allowed, usable: allowed })
+        Some(Span {
+            length,
+            allowed,
+            usable: allowed,
+        })
     })
 }

@@ -44,9 +44,23 @@ pub(crate) struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     /// Ramps start from the floors that are `earlier` cleared, where they fit.
-    pub fn new(recipe: &'a Recipe, workpiece: &'a Workpiece, earlier: &[Cleared], precision: Precision) -> Self {
+    pub fn new(
+        recipe: &'a Recipe,
+        workpiece: &'a Workpiece,
+        earlier: &[Cleared],
+        precision: Precision,
+    ) -> Self {
         let floors = Floors::new(recipe, earlier);
-        Self { recipe, workpiece, precision, start: None, at: [0.0; 3], moves: Vec::new(), floors, is_hemmed_in: false }
+        Self {
+            recipe,
+            workpiece,
+            precision,
+            start: None,
+            at: [0.0; 3],
+            moves: Vec::new(),
+            floors,
+            is_hemmed_in: false,
+        }
     }
 
     /// About `count` moves are to come.
@@ -64,7 +78,15 @@ impl<'a> Writer<'a> {
     }
 
     pub fn level(&mut self, level: &Level) {
-        let is_link = |step: &Timed| matches!(step, Timed::Level { role: Role::Link, .. });
+        let is_link = |step: &Timed| {
+            matches!(
+                step,
+                Timed::Level {
+                    role: Role::Link,
+                    ..
+                }
+            )
+        };
         let walls = (self.recipe.lift > 0.0).then(|| Boundary::new(level.centres));
         for run in level.route.chunk_by(|a, b| is_link(a) && is_link(b)) {
             match run[0] {
@@ -72,7 +94,9 @@ impl<'a> Writer<'a> {
                 Timed::Slot(trail) => self.slot(trail, level),
                 Timed::Plunge(point, way) => self.plunge(point, way, level),
                 Timed::Retract(way) => self.leave(way),
-                Timed::Level { role: Role::Link, .. } => self.link(run, level.floor, walls.as_ref()),
+                Timed::Level {
+                    role: Role::Link, ..
+                } => self.link(run, level.floor, walls.as_ref()),
                 Timed::Level { path, role, feed } => self.follow(&path, level.floor, role, feed),
             }
         }
@@ -83,7 +107,12 @@ impl<'a> Writer<'a> {
         let start = self.start?;
         self.get_clear();
         self.rapid(flat(self.at), start[2]);
-        let Recipe { operation, rpm, engagement, .. } = *self.recipe;
+        let Recipe {
+            operation,
+            rpm,
+            engagement,
+            ..
+        } = *self.recipe;
         Some(Section {
             name: operation.name.clone(),
             tool: operation.tool.clone(),
@@ -99,7 +128,13 @@ impl<'a> Writer<'a> {
         if flat(self.at).distance(to).max((z - self.at[2]).abs()) > 1e-6 {
             self.at = [to.x, to.y, z];
             let feed = feed.map(|feed| round_down(feed.min(self.recipe.feeds.fastest)));
-            self.moves.push(Move { shape, to: self.at, role, feed, engagement: None });
+            self.moves.push(Move {
+                shape,
+                to: self.at,
+                role,
+                feed,
+                engagement: None,
+            });
         }
     }
 
@@ -115,7 +150,9 @@ impl<'a> Writer<'a> {
     /// The Z at which rapids are clear of the stock and of `fixtures`.
     fn height_over<'f>(&self, fixtures: impl Iterator<Item = &'f Obstacle>) -> f64 {
         let safe_height = self.recipe.safe_z - self.workpiece.top;
-        fixtures.map(|fixture| fixture.height + fixture.clearance.max(safe_height)).fold(self.recipe.safe_z, f64::max)
+        fixtures
+            .map(|fixture| fixture.height + fixture.clearance.max(safe_height))
+            .fold(self.recipe.safe_z, f64::max)
     }
 
     /// Goes up, over to `to`, and down to `z`.
@@ -131,9 +168,13 @@ impl<'a> Writer<'a> {
         let tool = &self.recipe.operation.tool;
         let in_the_way = |fixture: &&Obstacle| {
             let berth = tool.radius_within(f64::MAX) + fixture.clearance;
-            region::bounds(&fixture.region).inflate(berth, berth).overlaps(crossed)
+            region::bounds(&fixture.region)
+                .inflate(berth, berth)
+                .overlaps(crossed)
         };
-        let height = self.height_over(fixtures.iter().filter(in_the_way)).max(self.at[2]);
+        let height = self
+            .height_over(fixtures.iter().filter(in_the_way))
+            .max(self.at[2]);
         self.rapid(flat(self.at), height);
         self.rapid(to, height);
         self.rapid(to, z);
@@ -159,17 +200,34 @@ impl<'a> Writer<'a> {
 
     /// The same without leaving the stock, if the tool has cleared a straight way there.
     fn stay_down(&mut self, point: Point, way: Way, material: f64, z: f64) -> bool {
-        let over = if let Way::Rapid(clear) = way { clear } else { point };
+        let over = if let Way::Rapid(clear) = way {
+            clear
+        } else {
+            point
+        };
         let height = self.floors.crossing(flat(self.at), over, self.at[2].max(z));
-        let Some(height) = height.filter(|&height| self.start.is_some() && height < self.workpiece.top) else {
+        let Some(height) =
+            height.filter(|&height| self.start.is_some() && height < self.workpiece.top)
+        else {
             return false;
         };
         let feeds = &self.recipe.feeds;
         let is_hemmed_in = std::mem::take(&mut self.is_hemmed_in);
         // Where the way is clear at its present height, the tool rises as it goes.
-        if is_hemmed_in || self.floors.crossing(flat(self.at), over, self.at[2]) != Some(self.at[2]) {
-            let upwards = if is_hemmed_in { feeds.nominal } else { feeds.fastest };
-            self.push(Shape::Line, flat(self.at), height, Role::Link, Some(upwards));
+        if is_hemmed_in || self.floors.crossing(flat(self.at), over, self.at[2]) != Some(self.at[2])
+        {
+            let upwards = if is_hemmed_in {
+                feeds.nominal
+            } else {
+                feeds.fastest
+            };
+            self.push(
+                Shape::Line,
+                flat(self.at),
+                height,
+                Role::Link,
+                Some(upwards),
+            );
         }
         self.push(Shape::Line, over, height, Role::Link, Some(feeds.fastest));
         if matches!(way, Way::Rapid(_)) {
@@ -197,10 +255,18 @@ impl<'a> Writer<'a> {
     /// Gets the tool ready for a rapid up.
     fn get_clear(&mut self) {
         if std::mem::take(&mut self.is_hemmed_in) {
-            self.feed(flat(self.at), self.workpiece.top + self.recipe.feed_height, Role::Link);
+            self.feed(
+                flat(self.at),
+                self.workpiece.top + self.recipe.feed_height,
+                Role::Link,
+            );
         } else if self.start.is_some() && self.at[2] < self.workpiece.top {
             // A bull nose sits in the fillet that it has made.
-            self.feed(flat(self.at), self.at[2] + self.recipe.operation.tool.corner_radius, Role::Link);
+            self.feed(
+                flat(self.at),
+                self.at[2] + self.recipe.operation.tool.corner_radius,
+                Role::Link,
+            );
         }
     }
 
@@ -212,17 +278,31 @@ impl<'a> Writer<'a> {
 
     fn plunge(&mut self, point: Point, way: Way, level: &Level) {
         let recipe = self.recipe;
-        let holes =
-            recipe.operation.entry.predrilled.iter().filter(|hole| recipe.hole_floor(hole) < level.floor + 1e-3);
-        let mut around =
-            holes.filter(|hole| hole.centre.distance(point) < hole.diameter / 2.0 - recipe.radius + recipe.tolerance);
+        let holes = recipe
+            .operation
+            .entry
+            .predrilled
+            .iter()
+            .filter(|hole| recipe.hole_floor(hole) < level.floor + 1e-3);
+        let mut around = holes.filter(|hole| {
+            hole.centre.distance(point) < hole.diameter / 2.0 - recipe.radius + recipe.tolerance
+        });
         let is_in_sight = |centre: Point| {
-            (0..16).all(|step| level.centres.contains(&region::coord(centre.lerp(point, f64::from(step) / 16.0))))
+            (0..16).all(|step| {
+                level
+                    .centres
+                    .contains(&region::coord(centre.lerp(point, f64::from(step) / 16.0)))
+            })
         };
         match around.find(|hole| is_in_sight(hole.centre)) {
             Some(hole) => {
                 // A drilled hole holds chips and may have wandered, so all of this level's part of it is fed.
-                self.descend(hole.centre, self.way_down_to(hole.centre, level), level.top, level.floor);
+                self.descend(
+                    hole.centre,
+                    self.way_down_to(hole.centre, level),
+                    level.top,
+                    level.floor,
+                );
                 self.feed(point, level.floor, Role::Link);
             }
             None => self.descend(point, way, level.floor, level.floor),
@@ -233,24 +313,42 @@ impl<'a> Writer<'a> {
     pub(super) fn way_down_to(&self, point: Point, level: &Level) -> Way {
         match level.top + self.recipe.feed_height >= self.workpiece.top {
             true => Way::Rapid(point),
-            false => Clearance { recipe: self.recipe, centres: level.centres, air: None }.when_done(point),
+            false => Clearance {
+                recipe: self.recipe,
+                centres: level.centres,
+                air: None,
+            }
+            .when_done(point),
         }
     }
 
     fn ramp(&mut self, track: &[Segment], level: &Level) {
         let ground = self.ground_under(track, level.top);
         let top = ground.map_or(level.top, |(z, _)| z.max(level.floor));
-        let depth = if ground.is_some() { (top - level.floor).max(RAMP_LEAD) } else { top - level.floor };
+        let depth = if ground.is_some() {
+            (top - level.floor).max(RAMP_LEAD)
+        } else {
+            top - level.floor
+        };
         let ramp = Ramp::new(track, depth, self.recipe, self.precision);
         let last_lap = repeat_n(ramp.last_slope(track, self.recipe.radius), track.len());
         // A bull nose leaves its corner's shape along the walls of the level above.
-        let fillet = if top < self.workpiece.top { self.recipe.operation.tool.corner_radius } else { 0.0 };
+        let fillet = if top < self.workpiece.top {
+            self.recipe.operation.tool.corner_radius
+        } else {
+            0.0
+        };
         let start = top + (RAMP_LEAD + fillet).min(self.recipe.feed_height);
         // Laid out from the floor up, so that the ramp ends at the track's start.
         let mut pieces = Vec::new();
         let mut z = level.floor;
         let mut entry = track[0].start.at;
-        for (piece, slope) in track.iter().rev().cycle().zip(last_lap.chain(repeat(ramp.slope))) {
+        for (piece, slope) in track
+            .iter()
+            .rev()
+            .cycle()
+            .zip(last_lap.chain(repeat(ramp.slope)))
+        {
             let length = piece.length.min((start - z) / slope);
             let part = piece.part(piece.length - length, piece.length);
             entry = part.start.at;
@@ -266,7 +364,11 @@ impl<'a> Writer<'a> {
             None => self.way_down_to(entry, level),
         };
         self.descend(entry, way, top, start);
-        for (piece, z) in pieces.into_iter().rev().chain(track.iter().map(|piece| (*piece, level.floor))) {
+        for (piece, z) in pieces
+            .into_iter()
+            .rev()
+            .chain(track.iter().map(|piece| (*piece, level.floor)))
+        {
             let turning = 60.0 * self.recipe.motion.turning_speed(piece.curvature);
             self.follow(&piece, z, Role::Ramp, ramp.feed.min(turning));
         }
@@ -277,20 +379,32 @@ impl<'a> Writer<'a> {
         let shape = if (path.turn() * path.length).abs() < 8e-6 {
             Shape::Line
         } else {
-            let (centre, clockwise) = (path.start.beside(path.curvature.recip()), path.curvature < 0.0);
+            let (centre, clockwise) = (
+                path.start.beside(path.curvature.recip()),
+                path.curvature < 0.0,
+            );
             let centre = [centre.x, centre.y];
-            if z == self.at[2] { Shape::Arc { centre, clockwise } } else { Shape::Helix { centre, clockwise } }
+            if z == self.at[2] {
+                Shape::Arc { centre, clockwise }
+            } else {
+                Shape::Helix { centre, clockwise }
+            }
         };
         self.push(shape, path.end.at, z, role, Some(feed));
     }
 
     /// Lifts it, given the `walls` that it must come down clear of.
     fn link(&mut self, run: &[Timed], floor: f64, walls: Option<&Boundary>) {
-        let pieces = run
-            .iter()
-            .filter_map(|step| if let Timed::Level { path, feed, .. } = *step { Some((path, feed)) } else { None });
+        let pieces = run.iter().filter_map(|step| {
+            if let Timed::Level { path, feed, .. } = *step {
+                Some((path, feed))
+            } else {
+                None
+            }
+        });
         let path = || pieces.clone().map(|(path, _)| path).collect::<Vec<_>>();
-        let Some(mut lift) = walls.and_then(|walls| Lift::new(&path(), walls, self.recipe, floor)) else {
+        let Some(mut lift) = walls.and_then(|walls| Lift::new(&path(), walls, self.recipe, floor))
+        else {
             return pieces.for_each(|(path, feed)| self.follow(&path, floor, Role::Link, feed));
         };
         for (path, feed) in pieces {
@@ -303,5 +417,9 @@ impl<'a> Writer<'a> {
 
 /// To a whole mm/min, or a hundredth at a crawl.
 fn round_down(feed: f64) -> f64 {
-    if feed >= 100.0 { (feed + 1e-3).floor() } else { ((feed * 100.0 + 1e-3).floor() / 100.0).max(0.01) }
+    if feed >= 100.0 {
+        (feed + 1e-3).floor()
+    } else {
+        ((feed * 100.0 + 1e-3).floor() / 100.0).max(0.01)
+    }
 }

@@ -39,7 +39,13 @@ impl Band {
         tolerance: f64,
     ) -> Self {
         let air = regions::air(pocket, &material, tolerance);
-        Self { heights: vec![top, floor], material: Some(material), air, tolerance, above }
+        Self {
+            heights: vec![top, floor],
+            material: Some(material),
+            air,
+            tolerance,
+            above,
+        }
     }
     /// The mean height of the material in `contact`, for a tool of `radius`, mm.
     ///
@@ -67,41 +73,106 @@ impl Band {
 
     /// How thick the scallops and slivers may be that the material's outline leaves out, mm.
     pub fn unseen(&self) -> f64 {
-        if self.material.is_some() || self.above > 0.0 { SCALLOPS * self.tolerance } else { 0.0 }
+        if self.material.is_some() || self.above > 0.0 {
+            SCALLOPS * self.tolerance
+        } else {
+            0.0
+        }
     }
 }
 
 /// The bands from the stock's top to the floor, whatever the operation's own top: nothing above that is gone by itself.
-pub(super) fn bands(recipe: &Recipe, workpiece: &Workpiece, earlier: &[Cleared]) -> Result<Vec<Band>, Error> {
+pub(super) fn bands(
+    recipe: &Recipe,
+    workpiece: &Workpiece,
+    earlier: &[Cleared],
+) -> Result<Vec<Band>, Error> {
     let inside = recipe.floor() + SAME_FLOOR..workpiece.top - SAME_FLOOR;
-    let voids = workpiece.voids_to(&recipe.pocket, workpiece.top).map(|void| void.floor);
-    let floors = earlier.iter().map(|other| other.floor).chain(voids).chain([recipe.top]);
-    let mut breaks: Vec<f64> = floors.filter(|z| inside.contains(z)).chain([workpiece.top, recipe.floor()]).collect();
+    let voids = workpiece
+        .voids_to(&recipe.pocket, workpiece.top)
+        .map(|void| void.floor);
+    let floors = earlier
+        .iter()
+        .map(|other| other.floor)
+        .chain(voids)
+        .chain([recipe.top]);
+    let mut breaks: Vec<f64> = floors
+        .filter(|z| inside.contains(z))
+        .chain([workpiece.top, recipe.floor()])
+        .collect();
     breaks.sort_by(f64::total_cmp);
     breaks.reverse();
     breaks.dedup_by(|a, b| *b - *a < SAME_FLOOR);
-    breaks.windows(2).map(|pair| band(recipe, workpiece, earlier, pair[0], pair[1])).collect()
+    breaks
+        .windows(2)
+        .map(|pair| band(recipe, workpiece, earlier, pair[0], pair[1]))
+        .collect()
 }
 
-fn band(recipe: &Recipe, workpiece: &Workpiece, earlier: &[Cleared], top: f64, floor: f64) -> Result<Band, Error> {
-    let deep_enough: Vec<&Cleared> = earlier.iter().filter(|other| other.floor < floor + SAME_FLOOR).collect();
-    let voids = workpiece.voids_to(&recipe.pocket, floor).map(|void| void.tolerance);
-    let cut_before = deep_enough.iter().map(|other| other.tolerance).chain(voids).fold(0.0, f64::max);
+fn band(
+    recipe: &Recipe,
+    workpiece: &Workpiece,
+    earlier: &[Cleared],
+    top: f64,
+    floor: f64,
+) -> Result<Band, Error> {
+    let deep_enough: Vec<&Cleared> = earlier
+        .iter()
+        .filter(|other| other.floor < floor + SAME_FLOOR)
+        .collect();
+    let voids = workpiece
+        .voids_to(&recipe.pocket, floor)
+        .map(|void| void.tolerance);
+    let cut_before = deep_enough
+        .iter()
+        .map(|other| other.tolerance)
+        .chain(voids)
+        .fold(0.0, f64::max);
     let tolerance = recipe.tolerance.max(cut_before);
 
     let mut material = workpiece.material(&recipe.pocket, floor);
-    if let Some(cleared) = deep_enough.iter().map(|other| other.region.clone()).reduce(|all, more| union(&all, &more)) {
-        material = Some(difference(material.as_ref().unwrap_or(&recipe.pocket), &cleared));
+    if let Some(cleared) = deep_enough
+        .iter()
+        .map(|other| other.region.clone())
+        .reduce(|all, more| union(&all, &more))
+    {
+        material = Some(difference(
+            material.as_ref().unwrap_or(&recipe.pocket),
+            &cleared,
+        ));
     }
     if cut_before > 0.0 {
         material = material.map(|material| regions::without_slivers(&material, tolerance));
     }
-    let air =
-        material.as_ref().map_or_else(region::empty, |material| regions::air(&recipe.pocket, material, tolerance));
-    let is_empty = material.as_ref().is_some_and(|material| material.0.is_empty());
-    let for_flutes = recipe.operation.tool.flute_length.map_or(1.0, |length| ((top - floor) / length - 1e-9).ceil());
-    let count = if is_empty { 1.0 } else { recipe.level_count(top - floor).max(for_flutes) };
-    limits::check_limit("the number of levels in the stock above the top", count, limits::LEVELS as f64)?;
-    let heights = (0..=count as usize).map(|level| top + (floor - top) * level as f64 / count).collect();
-    Ok(Band { heights, material, air, tolerance, above: workpiece.top - top })
+    let air = material.as_ref().map_or_else(region::empty, |material| {
+        regions::air(&recipe.pocket, material, tolerance)
+    });
+    let is_empty = material
+        .as_ref()
+        .is_some_and(|material| material.0.is_empty());
+    let for_flutes = recipe
+        .operation
+        .tool
+        .flute_length
+        .map_or(1.0, |length| ((top - floor) / length - 1e-9).ceil());
+    let count = if is_empty {
+        1.0
+    } else {
+        recipe.level_count(top - floor).max(for_flutes)
+    };
+    limits::check_limit(
+        "the number of levels in the stock above the top",
+        count,
+        limits::LEVELS as f64,
+    )?;
+    let heights = (0..=count as usize)
+        .map(|level| top + (floor - top) * level as f64 / count)
+        .collect();
+    Ok(Band {
+        heights,
+        material,
+        air,
+        tolerance,
+        above: workpiece.top - top,
+    })
 }

@@ -31,36 +31,72 @@ pub(crate) struct Layout<'a> {
 }
 
 impl<'a> Layout<'a> {
-    pub fn new(recipe: &'a Recipe<'a>, workpiece: &'a Workpiece, earlier: Vec<Cleared>) -> Result<Self, Error> {
+    pub fn new(
+        recipe: &'a Recipe<'a>,
+        workpiece: &'a Workpiece,
+        earlier: Vec<Cleared>,
+    ) -> Result<Self, Error> {
         let blank = workpiece.blank(&recipe.pocket);
         let tool = &recipe.operation.tool;
-        let unclamped = workpiece.clear_of_fixtures(&recipe.pocket, tool, recipe.floor(), recipe.tolerance);
-        let near = blank.as_ref().map(|blank| regions::near(blank, recipe.radius));
+        let unclamped =
+            workpiece.clear_of_fixtures(&recipe.pocket, tool, recipe.floor(), recipe.tolerance);
+        let near = blank
+            .as_ref()
+            .map(|blank| regions::near(blank, recipe.radius));
         let groups_of = |pocket| regions::groups(pocket, near.as_ref(), recipe);
         let by_pocket: Vec<Vec<Group>> = unclamped.0.par_iter().map(groups_of).collect();
         let has_stock = |pocket: &Polygon| {
-            blank.as_ref().is_none_or(|blank| !intersection(blank, &pocket.clone().into()).0.is_empty())
+            blank
+                .as_ref()
+                .is_none_or(|blank| !intersection(blank, &pocket.clone().into()).0.is_empty())
         };
-        let unfit = unclamped.iter().zip(&by_pocket).filter(|(pocket, groups)| groups.is_empty() && has_stock(pocket));
+        let unfit = unclamped
+            .iter()
+            .zip(&by_pocket)
+            .filter(|(pocket, groups)| groups.is_empty() && has_stock(pocket));
         let warnings = unfit.map(|(pocket, _)| too_small(pocket, recipe)).collect();
         let groups = in_cutting_order(by_pocket.into_iter().flatten().collect());
 
         let overlaps = |other: &Cleared| !intersection(&other.region, &recipe.pocket).0.is_empty();
-        let (drilled, earlier): (Vec<_>, Vec<_>) =
-            earlier.into_iter().filter(overlaps).partition(|other| other.is_narrow);
+        let (drilled, earlier): (Vec<_>, Vec<_>) = earlier
+            .into_iter()
+            .filter(overlaps)
+            .partition(|other| other.is_narrow);
         let bands = bands(recipe, workpiece, &earlier)?;
-        let layout = Self { recipe, workpiece, bands, blank, unclamped, warnings, groups, drilled };
+        let layout = Self {
+            recipe,
+            workpiece,
+            bands,
+            blank,
+            unclamped,
+            warnings,
+            groups,
+            drilled,
+        };
         layout.check_entry_points()?;
         Ok(layout)
     }
 
     fn check_entry_points(&self) -> Result<(), Error> {
         let entry = &self.recipe.operation.entry;
-        let holes = entry.predrilled.iter().map(|hole| ("predrilled", hole.centre));
-        for (name, point) in entry.starts.iter().map(|&start| ("start", start)).chain(holes) {
-            let fits = |group: &Group| Boundary::new(&group.rough).clearance(point) >= self.recipe.radius / 25.0;
+        let holes = entry
+            .predrilled
+            .iter()
+            .map(|hole| ("predrilled", hole.centre));
+        for (name, point) in entry
+            .starts
+            .iter()
+            .map(|&start| ("start", start))
+            .chain(holes)
+        {
+            let fits = |group: &Group| {
+                Boundary::new(&group.rough).clearance(point) >= self.recipe.radius / 25.0
+            };
             if !self.groups.is_empty() && !self.groups.iter().any(fits) {
-                return Err(Error::parameter(name, format!("the tool has no room in the pocket at {}", place(point))));
+                return Err(Error::parameter(
+                    name,
+                    format!("the tool has no room in the pocket at {}", place(point)),
+                ));
             }
         }
         Ok(())
@@ -75,7 +111,11 @@ impl<'a> Layout<'a> {
     }
 
     /// For each band, the route of each group. A route is empty where there is nothing to cut.
-    pub(in crate::planner) fn plan(&self, precision: Precision, progress: &Progress) -> Result<Vec<Vec<Route>>, Error> {
+    pub(in crate::planner) fn plan(
+        &self,
+        precision: Precision,
+        progress: &Progress,
+    ) -> Result<Vec<Vec<Route>>, Error> {
         let plan_band = |band: &Band| {
             let ground = Ground {
                 workpiece: self.workpiece,
@@ -87,8 +127,15 @@ impl<'a> Layout<'a> {
                 retract: self.recipe.safe_z - self.recipe.floor(),
                 coming_from: Point::ZERO,
             };
-            let groups = if self.material(band).0.is_empty() { &[] } else { &self.groups[..] };
-            groups.par_iter().map(|group| group::plan(group, ground, self.recipe, progress)).collect()
+            let groups = if self.material(band).0.is_empty() {
+                &[]
+            } else {
+                &self.groups[..]
+            };
+            groups
+                .par_iter()
+                .map(|group| group::plan(group, ground, self.recipe, progress))
+                .collect()
         };
         self.bands.par_iter().map(plan_band).collect()
     }
@@ -102,28 +149,54 @@ impl Work for Layout<'_> {
     fn cleared(&self) -> Vec<Cleared> {
         let recipe = self.recipe;
         let mut cleared = Vec::new();
-        for floor in std::iter::once(recipe.floor()).chain(recipe.skin.as_ref().map(|skin| skin.top)) {
-            let groups = self.groups.iter().filter(|group| group.floor(recipe) == floor);
+        for floor in
+            std::iter::once(recipe.floor()).chain(recipe.skin.as_ref().map(|skin| skin.top))
+        {
+            let groups = self
+                .groups
+                .iter()
+                .filter(|group| group.floor(recipe) == floor);
             let centres: MultiPolygon = groups.flat_map(Group::centres).collect();
-            cleared.extend(Cleared::by(recipe, &centres, swept(&centres, recipe.radius), floor));
+            cleared.extend(Cleared::by(
+                recipe,
+                &centres,
+                swept(&centres, recipe.radius),
+                floor,
+            ));
         }
         cleared
     }
 
     fn effort(&self) -> f64 {
         Way::all(self.recipe).len() as f64
-            * self.bands.iter().map(|band| self.material(band).unsigned_area()).sum::<f64>()
+            * self
+                .bands
+                .iter()
+                .map(|band| self.material(band).unsigned_area())
+                .sum::<f64>()
     }
 
     fn tally(&self) -> Tally {
-        let Recipe { pocket, leave, tolerance, radius, .. } = self.recipe;
+        let Recipe {
+            pocket,
+            leave,
+            tolerance,
+            radius,
+            ..
+        } = self.recipe;
         // With a margin for the errors of smoothing, so that a clean wall shows no slivers.
         let reached = smoothly_grown(&self.centres(), radius + 4.0 * tolerance, *tolerance);
         let inside_leave = (*leave > 0.0).then(|| grow(pocket, -leave, *tolerance));
-        let mut tally =
-            Tally { area: 0.0, volume: 0.0, out_of_reach: region::empty(), unclamped: self.unclamped.clone() };
+        let mut tally = Tally {
+            area: 0.0,
+            volume: 0.0,
+            out_of_reach: region::empty(),
+            unclamped: self.unclamped.clone(),
+        };
         for band in &self.bands {
-            let inside = inside_leave.as_ref().map(|inside| intersection(self.material(band), inside));
+            let inside = inside_leave
+                .as_ref()
+                .map(|inside| intersection(self.material(band), inside));
             let wanted = inside.as_ref().unwrap_or(self.material(band));
             tally.out_of_reach = difference(wanted, &reached);
             let area = wanted.unsigned_area() - tally.out_of_reach.unsigned_area();
@@ -144,13 +217,18 @@ impl Work for Layout<'_> {
 
 /// Each group followed by the nearest of the rest, starting from the origin.
 fn in_cutting_order(groups: Vec<Group>) -> Vec<Group> {
-    let mut centres: Vec<Point> = groups.iter().map(|group| region::bounds(&group.centres()).center()).collect();
+    let mut centres: Vec<Point> = groups
+        .iter()
+        .map(|group| region::bounds(&group.centres()).center())
+        .collect();
     let mut left = groups;
     let mut ordered = Vec::new();
     let mut here = Point::ZERO;
-    while let Some(next) =
-        (0..left.len()).min_by(|&a, &b| centres[a].distance(here).total_cmp(&centres[b].distance(here)))
-    {
+    while let Some(next) = (0..left.len()).min_by(|&a, &b| {
+        centres[a]
+            .distance(here)
+            .total_cmp(&centres[b].distance(here))
+    }) {
         here = centres.swap_remove(next);
         ordered.push(left.swap_remove(next));
     }
@@ -172,5 +250,8 @@ fn too_small(pocket: &Polygon, recipe: &Recipe) -> String {
         largest => format!("a {largest} mm tool would fit"),
     };
     let tool = recipe.operation.tool.diameter;
-    format!("the pocket at {} is too small for the {tool} mm tool; {advice}", place(circle.point()))
+    format!(
+        "the pocket at {} is too small for the {tool} mm tool; {advice}",
+        place(circle.point())
+    )
 }

@@ -34,14 +34,28 @@ impl Group {
 
     /// The lowest that it is cut: the operation's floor, or the top of a skin.
     pub fn floor(&self, recipe: &Recipe) -> f64 {
-        let outline = self.tight.iter().chain(&self.finish).chain(&self.rough).next();
-        outline.map_or(recipe.floor(), |outline| recipe.floor_at(region::point(outline.exterior()[0])))
+        let outline = self
+            .tight
+            .iter()
+            .chain(&self.finish)
+            .chain(&self.rough)
+            .next();
+        outline.map_or(recipe.floor(), |outline| {
+            recipe.floor_at(region::point(outline.exterior()[0]))
+        })
     }
 
     /// The image in the X axis.
     pub fn mirrored(&self) -> Self {
-        let tight = self.tight.clone().and_then(|tight| region::mirrored(&tight.into()).0.pop());
-        Self { rough: region::mirrored(&self.rough), finish: region::mirrored(&self.finish), tight }
+        let tight = self
+            .tight
+            .clone()
+            .and_then(|tight| region::mirrored(&tight.into()).0.pop());
+        Self {
+            rough: region::mirrored(&self.rough),
+            finish: region::mirrored(&self.finish),
+            tight,
+        }
     }
 }
 
@@ -52,13 +66,25 @@ pub(crate) fn groups(pocket: &Polygon, near: Option<&MultiPolygon>, recipe: &Rec
     let path = &recipe.operation.path;
     let finishes = recipe.allowance > 0.0;
     if !finishes && !path.allow_slotting {
-        let alone = |centres: Polygon| Group { rough: centres.into(), finish: region::empty(), tight: None };
+        let alone = |centres: Polygon| Group {
+            rough: centres.into(),
+            finish: region::empty(),
+            tight: None,
+        };
         return centres.into_iter().map(alone).collect();
     }
-    let rough = if finishes { short_of_finish(&centres, recipe) } else { centres.clone() };
+    let rough = if finishes {
+        short_of_finish(&centres, recipe)
+    } else {
+        centres.clone()
+    };
     let finish = if finishes { centres } else { region::empty() };
     let group = |outline: &Polygon| {
-        let inside = |part: &&Polygon| !intersection(&(*part).clone().into(), &outline.clone().into()).0.is_empty();
+        let inside = |part: &&Polygon| {
+            !intersection(&(*part).clone().into(), &outline.clone().into())
+                .0
+                .is_empty()
+        };
         Group {
             rough: rough.iter().filter(inside).cloned().collect(),
             finish: if path.allow_slotting {
@@ -73,7 +99,11 @@ pub(crate) fn groups(pocket: &Polygon, near: Option<&MultiPolygon>, recipe: &Rec
         return finish.iter().map(group).collect();
     }
     // A little short of the radius, so that a channel exactly as wide as the tool has a region.
-    let tight = grow(&pocket, -(recipe.leave + radius - recipe.tolerance / 3.0), recipe.tolerance / 3.0);
+    let tight = grow(
+        &pocket,
+        -(recipe.leave + radius - recipe.tolerance / 3.0),
+        recipe.tolerance / 3.0,
+    );
     let is_near = |near| intersection(&tight, &grow(near, 1.5 * CORNER * radius, recipe.tolerance));
     near.map_or_else(|| tight.clone(), is_near)
         .iter()
@@ -90,16 +120,32 @@ fn short_of_finish(centres: &MultiPolygon, recipe: &Recipe) -> MultiPolygon {
     let (radius, allowance, tolerance) = (recipe.radius, recipe.allowance, recipe.tolerance / 3.0);
     // The radius of path at which the allowance, with its errors and scallops, engages 0.9 θ, by the law of cosines.
     let errors = (7.0 * recipe.tolerance).min(recipe.stepover / 11.0);
-    let (gap, reach) = (radius - allowance - errors, radius * (0.9 * recipe.aim).cos());
-    let tightest = ((radius * radius - gap * gap) / (2.0 * (gap - reach))).max(allowance + CORNER * radius);
+    let (gap, reach) = (
+        radius - allowance - errors,
+        radius * (0.9 * recipe.aim).cos(),
+    );
+    let tightest =
+        ((radius * radius - gap * gap) / (2.0 * (gap - reach))).max(allowance + CORNER * radius);
     let core = grow(centres, -tightest, tolerance);
-    let tight = difference(centres, &grow(&core, tightest + 2.0 * recipe.tolerance, tolerance));
-    let to_size = intersection(centres, &grow(&tight, tightest + allowance + 0.5 * radius, tolerance));
+    let tight = difference(
+        centres,
+        &grow(&core, tightest + 2.0 * recipe.tolerance, tolerance),
+    );
+    let to_size = intersection(
+        centres,
+        &grow(&tight, tightest + allowance + 0.5 * radius, tolerance),
+    );
     let rough = union(&grow(&core, tightest - allowance, tolerance), &to_size);
     // Blend the steps between the two, first the hollows and then the corners.
-    let blended = intersection(&grow(&grow(&rough, radius, tolerance), -radius, tolerance), centres);
+    let blended = intersection(
+        &grow(&grow(&rough, radius, tolerance), -radius, tolerance),
+        centres,
+    );
     // Shrinking so ragged a region can leave a speck that grows back out through the wall.
-    intersection(&open(&blended, 0.9 * CORNER * radius, tolerance), &grow(centres, tolerance, tolerance))
+    intersection(
+        &open(&blended, 0.9 * CORNER * radius, tolerance),
+        &grow(centres, tolerance, tolerance),
+    )
 }
 
 /// `material` without the slivers that offsets leave along walls that are in fact clean.
@@ -109,5 +155,8 @@ pub(crate) fn without_slivers(material: &MultiPolygon, tolerance: f64) -> MultiP
 
 /// The air in `pocket`. It overlaps the walls and stops short of the material, by their errors.
 pub(crate) fn air(pocket: &MultiPolygon, material: &MultiPolygon, tolerance: f64) -> MultiPolygon {
-    difference(&grow(pocket, 1.5 * tolerance, tolerance / 4.0), &grow(material, 2.0 * tolerance, tolerance / 4.0))
+    difference(
+        &grow(pocket, 1.5 * tolerance, tolerance / 4.0),
+        &grow(material, 2.0 * tolerance, tolerance / 4.0),
+    )
 }

@@ -43,14 +43,21 @@ impl RidgeChips {
         let nose = recipe.operation.tool.nose();
         let (least, most) = (nose.radius_at(LEVEL), nose.radius_at(recipe.level_depth()));
         let ring = |[flattest, steepest]: [f64; 2]| {
-            let [inner, outer] = [flattest, steepest].map(|share| least.max(nose.flat + share * (most - nose.flat)));
+            let [inner, outer] =
+                [flattest, steepest].map(|share| least.max(nose.flat + share * (most - nose.flat)));
             // The stock's own faces are upright, so the ring's outer edge meets them first.
             let air = region::grow(air, inner - outer, recipe.tolerance);
-            Ring { stock: Stock::new(bounds, inner, &air), steepest, overstated: (recipe.radius / inner).sqrt() }
+            Ring {
+                stock: Stock::new(bounds, inner, &air),
+                steepest,
+                overstated: (recipe.radius / inner).sqrt(),
+            }
         };
         // The lower ring is flat enough to meet anything at the nominal feed.
         let split = (recipe.feeds.chip / recipe.feeds.nominal).min(1.0);
-        let shares = [[0.0, split], [split, 1.0]].into_iter().filter(|[flattest, steepest]| flattest < steepest);
+        let shares = [[0.0, split], [split, 1.0]]
+            .into_iter()
+            .filter(|[flattest, steepest]| flattest < steepest);
         let style = Style::new(recipe, recipe.aim);
         Self {
             rings: shares.map(ring).collect(),
@@ -66,7 +73,10 @@ impl RidgeChips {
             self.rings.iter_mut().for_each(|ring| ring.stock.end_cut());
         }
         if let Step::Link(path) = step
-            && !self.rings.iter().all(|ring| ring.stock.is_clear_along(path, self.scallop))
+            && !self
+                .rings
+                .iter()
+                .all(|ring| ring.stock.is_clear_along(path, self.scallop))
         {
             *step = Step::Cut(through_air(*path, self.air_spacing), Role::Cut);
         }
@@ -81,15 +91,24 @@ impl RidgeChips {
 
 impl Ring {
     fn add_to(&mut self, cut: &mut Cut, target: &Target) {
-        if cut.samples.iter().all(|sample| sample.contact.chip() * SAME_CHIP >= self.steepest) {
+        if cut
+            .samples
+            .iter()
+            .all(|sample| sample.contact.chip() * SAME_CHIP >= self.steepest)
+        {
             return;
         }
-        let (met, _) = View { stock: &mut self.stock, mirrored: false }.survey(&cut.path, None, target, &[]);
+        let (met, _) = View {
+            stock: &mut self.stock,
+            mirrored: false,
+        }
+        .survey(&cut.path, None, target, &[]);
         for index in 1..cut.samples.len() {
             let [from, to] = [cut.samples[index - 1], cut.samples[index]];
             let planned = SAME_CHIP * from.contact.chip().max(to.contact.chip());
             let chip = thickest_chip(&met, from.distance, to.distance);
-            if chip > (self.overstated * planned).max(LEAST_CHIP) && self.steepest * chip > planned {
+            if chip > (self.overstated * planned).max(LEAST_CHIP) && self.steepest * chip > planned
+            {
                 // A ridge is low, so its width is no load.
                 cut.samples[index - 1].contact = from.contact.with_chip(self.steepest * chip);
             }
@@ -99,13 +118,27 @@ impl Ring {
 
 /// Among the samples of `cut` that span the way between two distances.
 fn thickest_chip(cut: &Cut, from: f64, to: f64) -> f64 {
-    let first = cut.samples.partition_point(|sample| sample.distance <= from).saturating_sub(1);
+    let first = cut
+        .samples
+        .partition_point(|sample| sample.distance <= from)
+        .saturating_sub(1);
     let last = cut.samples.partition_point(|sample| sample.distance < to);
-    cut.samples.iter().take(last + 1).skip(first).map(|sample| sample.contact.chip()).fold(0.0, f64::max)
+    cut.samples
+        .iter()
+        .take(last + 1)
+        .skip(first)
+        .map(|sample| sample.contact.chip())
+        .fold(0.0, f64::max)
 }
 
 fn through_air(path: Segment, spacing: f64) -> Cut {
     let count = (path.length / spacing).ceil().max(1.0) as u32;
-    let sample = |index| Sample { distance: path.length * f64::from(index) / f64::from(count), contact: Contact::AIR };
-    Cut { path, samples: (0..=count).map(sample).collect() }
+    let sample = |index| Sample {
+        distance: path.length * f64::from(index) / f64::from(count),
+        contact: Contact::AIR,
+    };
+    Cut {
+        path,
+        samples: (0..=count).map(sample).collect(),
+    }
 }

@@ -28,12 +28,21 @@ pub(super) fn level(
     progress: &Progress,
 ) -> Result<(), Error> {
     let radius = recipe.operation.tool.nose().radius_at(LEVEL);
-    let style = Style { radius, ..Style::new(recipe, ENGAGEMENT) };
+    let style = Style {
+        radius,
+        ..Style::new(recipe, ENGAGEMENT)
+    };
     let bounds = region::bounds(centres);
     // With any air at all, the stock is searched for fronts. This lies out of the tool's reach.
-    let elsewhere =
-        region::rectangle(kurbo::Rect::from_origin_size((bounds.x1 + 9.0 * radius, bounds.y0), (radius, radius)));
-    let mut stock = Stock::new(bounds, radius, &air.iter().cloned().chain(elsewhere).collect());
+    let elsewhere = region::rectangle(kurbo::Rect::from_origin_size(
+        (bounds.x1 + 9.0 * radius, bounds.y0),
+        (radius, radius),
+    ));
+    let mut stock = Stock::new(
+        bounds,
+        radius,
+        &air.iter().cloned().chain(elsewhere).collect(),
+    );
     let mut chips = RidgeChips::new(bounds, air, recipe);
     for step in route.steps_mut() {
         chips.add_to(step);
@@ -48,7 +57,13 @@ pub(super) fn level(
     let contact = Contact::from_side(widest.max(recipe.stepover) / recipe.radius - 1.0);
     let at_nominal_feed = |path: Segment| {
         let samples = [0.0, path.length].map(|distance| Sample { distance, contact });
-        Step::Cut(Cut { path, samples: samples.to_vec() }, Role::Finish)
+        Step::Cut(
+            Cut {
+                path,
+                samples: samples.to_vec(),
+            },
+            Role::Finish,
+        )
     };
     for polygon in centres {
         let entries = Entries::by_helix(recipe.helix_radius, &[]);
@@ -71,7 +86,11 @@ pub(super) fn level(
                     .filter(|line| centres.0.len() == 1 && site.walls.hit(line).is_none());
                 across.map_or(Step::Plunge(to), Step::Link)
             };
-            for mut step in entry.map(way_there).into_iter().chain(step.paths().iter().copied().map(at_nominal_feed)) {
+            for mut step in entry
+                .map(way_there)
+                .into_iter()
+                .chain(step.paths().iter().copied().map(at_nominal_feed))
+            {
                 chips.add_to(&mut step);
                 route.push(step);
             }

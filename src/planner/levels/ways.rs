@@ -19,8 +19,14 @@ pub(crate) struct Way {
 }
 
 impl Way {
-    const PLAIN: Self =
-        Self { returns: None, laps_walls: false, slots: None, exits: 1.0, is_contrary: false, has_more_spirals: true };
+    const PLAIN: Self = Self {
+        returns: None,
+        laps_walls: false,
+        slots: None,
+        exits: 1.0,
+        is_contrary: false,
+        has_more_spirals: true,
+    };
 
     /// The first is the plain one, which the others must beat.
     pub fn all(recipe: &Recipe) -> Vec<Self> {
@@ -29,28 +35,76 @@ impl Way {
             return vec![Self::PLAIN];
         }
         // The clearance grows by the cosine of half the angle between a point's two nearest walls: 100°, 140° and 60°.
-        let slopes: &[f64] = if path.effort == Effort::Quick { &[0.64] } else { &[0.64, 0.34, 0.87] };
+        let slopes: &[f64] = if path.effort == Effort::Quick {
+            &[0.64]
+        } else {
+            &[0.64, 0.34, 0.87]
+        };
         let mut ways = vec![Self::PLAIN];
         ways.extend(
-            slopes.iter().filter(|_| path.slot_clearing).map(|&slope| Self { slots: Some(slope), ..Self::PLAIN }),
+            slopes
+                .iter()
+                .filter(|_| path.slot_clearing)
+                .map(|&slope| Self {
+                    slots: Some(slope),
+                    ..Self::PLAIN
+                }),
         );
         let with_returns = |way: Self| {
             // With no returns to save, another spiral only costs.
-            let way = Self { has_more_spirals: false, ..way };
-            let short_turns = Self { laps_walls: true, ..way };
-            let choices = [(short_turns, 1.0), (way, 1.0), (short_turns, 0.0), (way, 2.5)];
-            let count = if way.slots.is_some() || path.effort == Effort::Quick { 1 } else { choices.len() };
-            choices.into_iter().take(count).map(|(way, wariness)| Self { returns: Some(wariness), ..way })
+            let way = Self {
+                has_more_spirals: false,
+                ..way
+            };
+            let short_turns = Self {
+                laps_walls: true,
+                ..way
+            };
+            let choices = [
+                (short_turns, 1.0),
+                (way, 1.0),
+                (short_turns, 0.0),
+                (way, 2.5),
+            ];
+            let count = if way.slots.is_some() || path.effort == Effort::Quick {
+                1
+            } else {
+                choices.len()
+            };
+            choices.into_iter().take(count).map(|(way, wariness)| Self {
+                returns: Some(wariness),
+                ..way
+            })
         };
-        ways.extend(ways.clone().into_iter().filter(|_| path.both_ways).flat_map(with_returns));
+        ways.extend(
+            ways.clone()
+                .into_iter()
+                .filter(|_| path.both_ways)
+                .flat_map(with_returns),
+        );
         if path.effort == Effort::Thorough {
-            let exits: &[f64] = if path.min_radius.is_some() { &[1.0] } else { &[1.0, 0.6, 1.7] };
+            let exits: &[f64] = if path.min_radius.is_some() {
+                &[1.0]
+            } else {
+                &[1.0, 0.6, 1.7]
+            };
             let varied = |way: Self| {
-                let entries = [false, true].into_iter().filter(move |is_contrary| !is_contrary || way.slots.is_none());
-                entries.flat_map(move |is_contrary| exits.iter().map(move |&exits| Self { exits, is_contrary, ..way }))
+                let entries = [false, true]
+                    .into_iter()
+                    .filter(move |is_contrary| !is_contrary || way.slots.is_none());
+                entries.flat_map(move |is_contrary| {
+                    exits.iter().map(move |&exits| Self {
+                        exits,
+                        is_contrary,
+                        ..way
+                    })
+                })
             };
             ways = ways.into_iter().flat_map(varied).collect();
-            ways.push(Self { has_more_spirals: false, ..Self::PLAIN });
+            ways.push(Self {
+                has_more_spirals: false,
+                ..Self::PLAIN
+            });
         }
         ways
     }

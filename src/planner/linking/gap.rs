@@ -42,7 +42,12 @@ pub(crate) struct Steps {
 
 impl Steps {
     const fn new(tightest: i8, widest: i8, turn: i8, eases: i8) -> Self {
-        Self { tightest, widest, turn, eases }
+        Self {
+            tightest,
+            widest,
+            turn,
+            eases,
+        }
     }
 
     fn plus(self, more: Self, times: i8) -> Self {
@@ -61,8 +66,12 @@ pub(crate) type Choice = [Steps; 2];
 pub(crate) const BY_THE_RULE: Choice = [Steps::new(0, 0, 0, 0); 2];
 
 /// Each is tried forwards and backwards. One more arc leaves less of the turn to the widest.
-const MOVES: [Steps; 4] =
-    [Steps::new(1, 0, 0, 0), Steps::new(0, 1, 0, 0), Steps::new(0, 0, 1, 0), Steps::new(0, 1, -1, 1)];
+const MOVES: [Steps; 4] = [
+    Steps::new(1, 0, 0, 0),
+    Steps::new(0, 1, 0, 0),
+    Steps::new(0, 0, 1, 0),
+    Steps::new(0, 1, -1, 1),
+];
 const TIGHTER: Steps = Steps::new(-2, -3, 0, 0);
 /// How many times a swing is made tighter, to fit or to get clear.
 const MOST_TIGHTENINGS: i8 = 4;
@@ -84,16 +93,32 @@ impl End {
         let widest = (WIDEST * distance).min(motion.turning_radius(motion.fastest));
         let excess = turn.abs() - FRAC_PI_2;
         let tightest = TIGHTEST * widest * (-TIGHTENING * excess).exp();
-        let tightest = tightest.min(BEYOND_NEED * motion.turning_radius(speed)).min(widest);
+        let tightest = tightest
+            .min(BEYOND_NEED * motion.turning_radius(speed))
+            .min(widest);
         let eases = (widest / tightest).ln().round() as i8;
-        Self { pose, turn, radii: [tightest, widest], eases: eases.min(MOST_EASES as i8) }
+        Self {
+            pose,
+            turn,
+            radii: [tightest, widest],
+            eases: eases.min(MOST_EASES as i8),
+        }
     }
 
     fn bend(&self, steps: Steps, least_radius: f64) -> Bend {
-        let eases = self.eases.saturating_add(steps.eases).clamp(0, MOST_EASES as i8) as usize;
-        let sized =
-            |radius: f64, steps: i8| (radius * RADIUS_STEP.powi(steps.into())).max(least_radius).copysign(self.turn);
-        let radii = [sized(self.radii[0], steps.tightest), sized(self.radii[1], steps.widest)];
+        let eases = self
+            .eases
+            .saturating_add(steps.eases)
+            .clamp(0, MOST_EASES as i8) as usize;
+        let sized = |radius: f64, steps: i8| {
+            (radius * RADIUS_STEP.powi(steps.into()))
+                .max(least_radius)
+                .copysign(self.turn)
+        };
+        let radii = [
+            sized(self.radii[0], steps.tightest),
+            sized(self.radii[1], steps.widest),
+        ];
         let turn = self.turn.abs() - (WIDEST_TURN + TURN_STEP * f64::from(steps.turn)).max(0.0);
         Bend::eased(self.pose, radii, turn, eases)
     }
@@ -113,11 +138,20 @@ impl Gap {
     /// `from` and `to` must be apart.
     pub fn new(from: Pose, to: Pose, speeds: [f64; 2], style: &Style) -> Self {
         let motion = style.motion;
-        let ends = [End::new(from, to, speeds[0], motion), End::new(to.reversed(), from, speeds[1], motion)];
+        let ends = [
+            End::new(from, to, speeds[0], motion),
+            End::new(to.reversed(), from, speeds[1], motion),
+        ];
         let distance = from.at.distance(to.at);
         let least_radius = LEAST_RADIUS * style.min_radius.min(distance);
         let is_short = distance < LINE_PAYS * motion.turning_radius(motion.fastest);
-        Self { ends, speeds, motion, least_radius, is_short }
+        Self {
+            ends,
+            speeds,
+            motion,
+            least_radius,
+            is_short,
+        }
     }
 
     /// Tries each move once, from the `last` link's choice or from the rule, whichever is quicker.
@@ -151,10 +185,19 @@ impl Gap {
     /// Swings for a tight place, the quickest first: either way round, with unlike radii, and with corners.
     pub fn narrow_swings(&self) -> Vec<Swing> {
         let widest = self.ends[0].radii[1];
-        let radii = NARROW.into_iter().flat_map(|share| [share * widest, -share * widest]).chain([0.0]);
-        let plain = |end: usize| radii.clone().map(move |radius| Bend::plain(self.ends[end].pose, radius));
+        let radii = NARROW
+            .into_iter()
+            .flat_map(|share| [share * widest, -share * widest])
+            .chain([0.0]);
+        let plain = |end: usize| {
+            radii
+                .clone()
+                .map(move |radius| Bend::plain(self.ends[end].pose, radius))
+        };
         let pairs = plain(0).flat_map(|first| plain(1).map(move |second| [first, second]));
-        let mut swings: Vec<Swing> = pairs.filter_map(|bends| Swing::new(bends, self.speeds, self.motion)).collect();
+        let mut swings: Vec<Swing> = pairs
+            .filter_map(|bends| Swing::new(bends, self.speeds, self.motion))
+            .collect();
         swings.sort_by_cached_key(|swing| OrderedFloat(swing.seconds));
         swings
     }
@@ -169,13 +212,17 @@ impl Gap {
 
     /// The better of the two ways to join `bends`: where they meet, and by a line.
     fn joined(&self, [first, second]: [Bend; 2]) -> Option<Swing> {
-        let meeting = second.meeting(&first).filter(|second| second.tightest() >= self.least_radius);
+        let meeting = second
+            .meeting(&first)
+            .filter(|second| second.tightest() >= self.least_radius);
         let swing = |second: Bend| Swing::new([first, second], self.speeds, self.motion);
         let met = meeting.and_then(swing);
         if met.is_some() && self.is_short {
             return met;
         }
-        met.into_iter().chain(swing(second)).min_by_key(|swing| OrderedFloat(cost(swing)))
+        met.into_iter()
+            .chain(swing(second))
+            .min_by_key(|swing| OrderedFloat(cost(swing)))
     }
 }
 

@@ -32,12 +32,22 @@ pub(crate) struct Link {
 impl Link {
     /// A piece that grazes a scallop is surveyed as a cut, so that its feed suits it. The stock is left as it is.
     pub fn into_steps(self, stock: &mut Stock, style: &Style) -> Vec<Step> {
-        let (view, target) = (View { stock, mirrored: false }, style.target.unlimited());
+        let (view, target) = (
+            View {
+                stock,
+                mirrored: false,
+            },
+            style.target.unlimited(),
+        );
         let step = |piece: Segment| match view.stock.is_clear_along(&piece, 0.0) {
             true => Step::Link(piece),
             false => Step::Cut(view.survey(&piece, None, &target, &[]).0, Role::Cut),
         };
-        self.plunge.map(Step::Plunge).into_iter().chain(self.path.into_iter().map(step)).collect()
+        self.plunge
+            .map(Step::Plunge)
+            .into_iter()
+            .chain(self.path.into_iter().map(step))
+            .collect()
     }
 }
 
@@ -66,11 +76,17 @@ impl Linker<'_> {
         let mut heading = None;
         let leg = |piece: &Segment| {
             let before = heading.replace(piece.end.heading);
-            let entry = before.map_or(self.speed, |before: Vec2| motion.corner_speed(before.dot(piece.start.heading)));
+            let entry = before.map_or(self.speed, |before: Vec2| {
+                motion.corner_speed(before.dot(piece.start.heading))
+            });
             motion.leg(piece.length, motion.turning_speed(piece.curvature), entry)
         };
         let seconds = motion.seconds(&mut path.iter().map(leg).collect::<Vec<_>>(), speed);
-        Link { plunge: None, path, seconds }
+        Link {
+            plunge: None,
+            path,
+            seconds,
+        }
     }
 
     /// The quickest clear swing from `from` to `to`, if there is one within `budget` seconds.
@@ -81,13 +97,21 @@ impl Linker<'_> {
     /// The same, between moves that run at `speeds`, mm/s.
     pub fn direct_at(&self, speeds: [f64; 2], from: Pose, to: Pose, budget: f64) -> Option<Link> {
         if from.at.distance(to.at) < SAME_PLACE * self.style.radius {
-            return Some(Link { plunge: None, path: Vec::new(), seconds: 0.0 });
+            return Some(Link {
+                plunge: None,
+                path: Vec::new(),
+                seconds: 0.0,
+            });
         }
         let gap = Gap::new(from, to, speeds, self.style);
         let link = |swing: Swing| {
             let path = (swing.seconds < budget).then(|| swing.path())?;
             let is_clear = path.iter().rev().all(|piece| self.is_clear(piece));
-            is_clear.then_some(Link { plunge: None, path, seconds: swing.seconds })
+            is_clear.then_some(Link {
+                plunge: None,
+                path,
+                seconds: swing.seconds,
+            })
         };
         if let Some(best) = gap.quickest(self.last_choice.get()) {
             self.last_choice.set(best);
@@ -98,7 +122,10 @@ impl Linker<'_> {
             }
         }
         // These all keep close to the straight line.
-        self.can_see(from.at, to.at).then(|| gap.narrow_swings())?.into_iter().find_map(link)
+        self.can_see(from.at, to.at)
+            .then(|| gap.narrow_swings())?
+            .into_iter()
+            .find_map(link)
     }
 
     /// A quarter turn to the left that ends at `to`, from the widest radius down.
@@ -117,10 +144,15 @@ impl Linker<'_> {
 
     /// Up, over and down beside `to`, so that the tool does not rub the material as it descends.
     pub fn retract(&self, from: Option<Point>, to: Pose) -> Link {
-        let arc =
-            self.approaches(to).find(|arc| self.is_clear(&arc.reversed()) && self.stock.is_clear(arc.start.at, 0.0));
+        let arc = self
+            .approaches(to)
+            .find(|arc| self.is_clear(&arc.reversed()) && self.stock.is_clear(arc.start.at, 0.0));
         let plunge = arc.map_or(to.at, |arc| arc.start.at);
         let seconds = self.retract_seconds(from.map_or(0.0, |from| from.distance(plunge)));
-        Link { plunge: Some(plunge), path: Vec::from_iter(arc), seconds }
+        Link {
+            plunge: Some(plunge),
+            path: Vec::from_iter(arc),
+            seconds,
+        }
     }
 }

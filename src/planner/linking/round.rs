@@ -19,15 +19,23 @@ impl Linker<'_> {
     pub fn retracing(&self, route: &Route, from: Pose, to: Pose, budget: f64) -> Option<Link> {
         let radius = self.style.radius;
         let most_parts = (PARTS_PER_RADIUS * budget * self.style.motion.fastest / radius) as usize;
-        let parts = route.paths_backwards().flat_map(|path| path.reversed().chunks(radius));
+        let parts = route
+            .paths_backwards()
+            .flat_map(|path| path.reversed().chunks(radius));
         let mut ends = parts.take(most_parts).map(|part| part.end);
         let mut poses: Vec<Pose> = Vec::new();
-        while !poses.last().is_some_and(|pose| pose.at.distance(to.at) < NEAR * radius) {
+        while !poses
+            .last()
+            .is_some_and(|pose| pose.at.distance(to.at) < NEAR * radius)
+        {
             poses.push(ends.next()?);
         }
         // Seen backwards, the material is on the left.
         let beside = |pose: &Pose| {
-            BERTHS.into_iter().map(|berth| pose.beside(-berth * radius)).find(|&at| self.can_see(pose.at, at))
+            BERTHS
+                .into_iter()
+                .map(|berth| pose.beside(-berth * radius))
+                .find(|&at| self.can_see(pose.at, at))
         };
         let places: Vec<Point> = poses.iter().filter_map(beside).collect();
         self.by_way_of(from, &places, to, budget)
@@ -43,7 +51,15 @@ impl Linker<'_> {
         let mut poses = vec![from];
         poses.extend(corners.windows(3).map(|three| {
             let bisector = (three[1] - three[0]).normalize() + (three[2] - three[1]).normalize();
-            Pose::new(three[1], if bisector.length() > 1e-6 { bisector } else { three[1] - three[0] }.normalize())
+            Pose::new(
+                three[1],
+                if bisector.length() > 1e-6 {
+                    bisector
+                } else {
+                    three[1] - three[0]
+                }
+                .normalize(),
+            )
         }));
         poses.push(to);
         let full = self.style.motion.fastest;
@@ -51,7 +67,11 @@ impl Linker<'_> {
         for (leg, pair) in poses.windows(2).enumerate() {
             let speeds = [
                 if leg == 0 { self.speed } else { full },
-                if leg + 2 == poses.len() { self.style.handover_speed } else { full },
+                if leg + 2 == poses.len() {
+                    self.style.handover_speed
+                } else {
+                    full
+                },
             ];
             path.extend(self.direct_at(speeds, pair[0], pair[1], budget)?.path);
         }
@@ -63,8 +83,9 @@ impl Linker<'_> {
 fn pull_tight(linker: &Linker, points: &[Point]) -> Option<Vec<Point>> {
     let (mut corners, mut from) = (vec![points[0]], 0);
     while from + 1 < points.len() {
-        let mut ahead =
-            std::iter::successors(Some(points.len() - 1 - from), |&ahead| (ahead > 1).then(|| ahead * 3 / 4));
+        let mut ahead = std::iter::successors(Some(points.len() - 1 - from), |&ahead| {
+            (ahead > 1).then(|| ahead * 3 / 4)
+        });
         from += ahead.find(|ahead| linker.can_see(points[from], points[from + ahead]))?;
         corners.push(points[from]);
     }

@@ -33,13 +33,23 @@ impl Tracer<'_> {
         let depth = 3.0 * self.site.style.tolerance;
         self.stock.end_cut();
         let fronts = Fronts::in_stock(walls, self.stock, depth);
-        let whole = |wall: usize| Stretch { start: WallPoint { wall, along: 0.0 }, length: walls.length(wall) };
-        let mut stretches: Vec<Stretch> =
-            fronts.stretches().copied().chain(fronts.untouched_walls().map(whole)).collect();
-        while let Some(next) = self.nearest(stretches.iter().map(|stretch| walls.pose(stretch.start).at)) {
+        let whole = |wall: usize| Stretch {
+            start: WallPoint { wall, along: 0.0 },
+            length: walls.length(wall),
+        };
+        let mut stretches: Vec<Stretch> = fronts
+            .stretches()
+            .copied()
+            .chain(fronts.untouched_walls().map(whole))
+            .collect();
+        while let Some(next) =
+            self.nearest(stretches.iter().map(|stretch| walls.pose(stretch.start).at))
+        {
             let stretch = stretches.swap_remove(next);
             let path: Vec<Segment> = walls.stretch(stretch.start, stretch.length).collect();
-            let mut points = path.iter().flat_map(|piece| piece.chunks(self.site.style.radius / 20.0));
+            let mut points = path
+                .iter()
+                .flat_map(|piece| piece.chunks(self.site.style.radius / 20.0));
             if points.any(|piece| !self.stock.is_clear(piece.end.at, depth)) {
                 self.enter(&path, 4.0 * depth, Role::Slot)?;
                 self.follow(path, Role::Slot)?;
@@ -50,10 +60,18 @@ impl Tracer<'_> {
     }
 
     /// Laps each wall, and then `again` times more, arriving and leaving on tangent arcs. With a `blank`, only where the wall borders it.
-    pub fn finish_walls(&mut self, allowance: f64, again: u32, blank: Option<&Boundary>) -> Result<(), Error> {
+    pub fn finish_walls(
+        &mut self,
+        allowance: f64,
+        again: u32,
+        blank: Option<&Boundary>,
+    ) -> Result<(), Error> {
         let walls = &self.site.walls;
-        let mut laps: Vec<Lap> = (0..walls.count()).flat_map(|wall| self.laps_of(wall, blank)).collect();
-        while let Some(next) = self.nearest(laps.iter().map(|lap| walls.pose(lap.stretch.start).at)) {
+        let mut laps: Vec<Lap> = (0..walls.count())
+            .flat_map(|wall| self.laps_of(wall, blank))
+            .collect();
+        while let Some(next) = self.nearest(laps.iter().map(|lap| walls.pose(lap.stretch.start).at))
+        {
             let Lap { stretch, lead } = laps.swap_remove(next);
             let path: Vec<Segment> = walls.stretch(stretch.start, stretch.length).collect();
             self.stock.end_cut();
@@ -72,8 +90,12 @@ impl Tracer<'_> {
                 }
                 self.follow(path.iter().copied(), Role::Finish)?;
             }
-            let lead_out = lead.map(|radius| Segment::new(pose, radius.recip(), TAU / 4.0 * radius));
-            self.follow(lead_out.filter(|arc| walls.hit(arc).is_none()), Role::Finish)?;
+            let lead_out =
+                lead.map(|radius| Segment::new(pose, radius.recip(), TAU / 4.0 * radius));
+            self.follow(
+                lead_out.filter(|arc| walls.hit(arc).is_none()),
+                Role::Finish,
+            )?;
         }
         Ok(())
     }
@@ -82,15 +104,25 @@ impl Tracer<'_> {
     fn lead_in(&self, pose: Pose, usual_radius: f64) -> Option<Segment> {
         let from_the_clear = |share: f64| {
             let radius = share * usual_radius;
-            let mut ways_out =
-                LEAD_IN_TURNS.iter().map(|turns| Segment::new(pose.reversed(), -radius.recip(), turns * TAU * radius));
-            ways_out.find(|out| self.stock.is_clear(out.end.at, 0.0) && self.site.walls.hit(out).is_none())
+            let mut ways_out = LEAD_IN_TURNS
+                .iter()
+                .map(|turns| Segment::new(pose.reversed(), -radius.recip(), turns * TAU * radius));
+            ways_out.find(|out| {
+                self.stock.is_clear(out.end.at, 0.0) && self.site.walls.hit(out).is_none()
+            })
         };
         let heaviest = |arc: &Segment| {
-            let leads = arc.chunks(arc.length / LEAD_IN_SAMPLES).map(|piece| self.stock.contact(piece.end).lead());
+            let leads = arc
+                .chunks(arc.length / LEAD_IN_SAMPLES)
+                .map(|piece| self.stock.contact(piece.end).lead());
             leads.fold(f64::MIN, f64::max)
         };
-        let arcs = || LEAD_IN_RADII.into_iter().filter_map(from_the_clear).map(|out| out.reversed());
+        let arcs = || {
+            LEAD_IN_RADII
+                .into_iter()
+                .filter_map(from_the_clear)
+                .map(|out| out.reversed())
+        };
         let holding = arcs().find(|arc| heaviest(arc) <= self.site.style.target.exact);
         holding.or_else(|| arcs().min_by_key(|arc| OrderedFloat(heaviest(arc))))
     }
@@ -100,18 +132,35 @@ impl Tracer<'_> {
         let radius = self.site.style.radius;
         let count = (10.0 * walls.length(wall) / radius).ceil() as usize;
         let step = walls.length(wall) / count as f64;
-        let place = |index: usize| WallPoint { wall, along: index as f64 * step };
-        let borders =
-            |index| blank.is_none_or(|blank| blank.clearance(walls.pose(place(index)).at) > -BORDERING * radius);
+        let place = |index: usize| WallPoint {
+            wall,
+            along: index as f64 * step,
+        };
+        let borders = |index| {
+            blank.is_none_or(|blank| {
+                blank.clearance(walls.pose(place(index)).at) > -BORDERING * radius
+            })
+        };
         let bordering: Vec<bool> = (0..count).map(borders).collect();
         if !bordering.contains(&false) {
             return vec![self.whole_lap(wall)];
         }
         let lap_from = |index: usize| {
-            let ahead = (1..count).take_while(|ahead| bordering[(index + ahead) % count]).count();
-            Lap { stretch: Stretch { start: place(index), length: (ahead + 1) as f64 * step }, lead: None }
+            let ahead = (1..count)
+                .take_while(|ahead| bordering[(index + ahead) % count])
+                .count();
+            Lap {
+                stretch: Stretch {
+                    start: place(index),
+                    length: (ahead + 1) as f64 * step,
+                },
+                lead: None,
+            }
         };
-        (0..count).filter(|&index| !bordering[index] && bordering[(index + 1) % count]).map(lap_from).collect()
+        (0..count)
+            .filter(|&index| !bordering[index] && bordering[(index + 1) % count])
+            .map(lap_from)
+            .collect()
     }
 
     /// The lap from the place on `wall` that has the most room for a lead-in.
@@ -119,9 +168,18 @@ impl Tracer<'_> {
         let walls = &self.site.walls;
         let length = walls.length(wall);
         let most = 2.0 * self.site.style.radius;
-        let place = |index: usize| WallPoint { wall, along: length * (index as f64 + 0.5) / LEAD_IN_PLACES as f64 };
+        let place = |index: usize| WallPoint {
+            wall,
+            along: length * (index as f64 + 0.5) / LEAD_IN_PLACES as f64,
+        };
         let room = |start: WallPoint| (walls.room(start, most) / 2.0).max(1e-3);
-        let start = (0..LEAD_IN_PLACES).map(place).max_by_key(|&start| OrderedFloat(room(start))).unwrap_or(place(0));
-        Lap { stretch: Stretch { start, length }, lead: Some(room(start)) }
+        let start = (0..LEAD_IN_PLACES)
+            .map(place)
+            .max_by_key(|&start| OrderedFloat(room(start)))
+            .unwrap_or(place(0));
+        Lap {
+            stretch: Stretch { start, length },
+            lead: Some(room(start)),
+        }
     }
 }

@@ -32,23 +32,40 @@ pub(crate) fn along_the_axis(site: &Site, slope: f64, passes: usize) -> Vec<Trai
     while let Some(first) = graph.next_start(&is_cut) {
         let nodes = graph.walk(first);
         let last = nodes[nodes.len() - 1];
-        let mut points: Vec<Point> = nodes.iter().map(|&node| graph.nodes[node].point()).collect();
+        let mut points: Vec<Point> = nodes
+            .iter()
+            .map(|&node| graph.nodes[node].point())
+            .collect();
         let is_closed = first == last && !is_cut[first];
         let mut open_ends = [false; 2];
-        for (end, index) in [0, points.len() - 1].into_iter().enumerate().filter(|&(_, index)| is_cut[nodes[index]]) {
-            if let Some(joint) =
-                nearest_on(&trails, points[index]).filter(|joint| joint.distance(points[index]) < radius)
+        for (end, index) in [0, points.len() - 1]
+            .into_iter()
+            .enumerate()
+            .filter(|&(_, index)| is_cut[nodes[index]])
+        {
+            if let Some(joint) = nearest_on(&trails, points[index])
+                .filter(|joint| joint.distance(points[index]) < radius)
             {
                 points[index] = joint;
                 open_ends[end] = true;
             }
         }
         nodes.iter().for_each(|&node| is_cut[node] = true);
-        let Some(path) = smoothed(&points, is_closed, site) else { continue };
+        let Some(path) = smoothed(&points, is_closed, site) else {
+            continue;
+        };
         // The first pass must start at the open end, and a trail is held as its last pass runs.
         let trail = match passes.is_multiple_of(2) && !is_closed {
-            true => Trail { path: reversed(&path), open_ends: [open_ends[1], open_ends[0]], is_closed },
-            false => Trail { path, open_ends, is_closed },
+            true => Trail {
+                path: reversed(&path),
+                open_ends: [open_ends[1], open_ends[0]],
+                is_closed,
+            },
+            false => Trail {
+                path,
+                open_ends,
+                is_closed,
+            },
         };
         trails.push(trail);
     }
@@ -63,7 +80,10 @@ impl<'a> Graph<'a> {
             neighbours[a].push(b);
             neighbours[b].push(a);
         }
-        Self { nodes: axis.nodes(), neighbours }
+        Self {
+            nodes: axis.nodes(),
+            neighbours,
+        }
     }
 
     fn distance(&self, a: usize, b: usize) -> f64 {
@@ -80,9 +100,11 @@ impl<'a> Graph<'a> {
         let mut gains = vec![0.0f64; self.nodes.len()];
         let mut tips: VecDeque<usize> = (0..self.nodes.len()).collect();
         while let Some(tip) = tips.pop_front() {
-            let [next] = self.neighbours[tip][..] else { continue };
-            let gain =
-                gains[tip] + slope * self.distance(tip, next) - (self.nodes[next].radius - self.nodes[tip].radius);
+            let [next] = self.neighbours[tip][..] else {
+                continue;
+            };
+            let gain = gains[tip] + slope * self.distance(tip, next)
+                - (self.nodes[next].radius - self.nodes[tip].radius);
             if gain < worth {
                 gains[next] = gains[next].max(gain);
                 self.remove(tip, next);
@@ -96,8 +118,14 @@ impl<'a> Graph<'a> {
         let left = || (0..self.nodes.len()).filter(|&node| !self.neighbours[node].is_empty());
         left().find(|&node| is_cut[node]).or_else(|| {
             let any = left().next()?;
-            let tips = self.reach(any).into_iter().enumerate().filter(|&(node, _)| self.neighbours[node].len() == 1);
-            let furthest = tips.filter_map(|(node, reach)| Some((OrderedFloat(reach?.0), node))).max();
+            let tips = self
+                .reach(any)
+                .into_iter()
+                .enumerate()
+                .filter(|&(node, _)| self.neighbours[node].len() == 1);
+            let furthest = tips
+                .filter_map(|(node, reach)| Some((OrderedFloat(reach?.0), node)))
+                .max();
             Some(furthest.map_or(any, |(_, node)| node))
         })
     }
@@ -110,7 +138,11 @@ impl<'a> Graph<'a> {
         while let Some((node, before, far)) = waiting.pop() {
             if found[node].is_none() {
                 found[node] = Some((far, before));
-                waiting.extend(self.neighbours[node].iter().map(|&next| (next, node, far + self.distance(node, next))));
+                waiting.extend(
+                    self.neighbours[node]
+                        .iter()
+                        .map(|&next| (next, node, far + self.distance(node, next))),
+                );
             }
         }
         found
@@ -123,12 +155,22 @@ impl<'a> Graph<'a> {
             .filter(|&node| node != first)
             .filter_map(|node| Some((OrderedFloat(found[node]?.0), node)))
             .max();
-        let before = |&node: &usize| found[node].map(|(_, before)| before).filter(|_| node != first);
-        let mut nodes: Vec<usize> = std::iter::successors(furthest.map(|(_, node)| node), before).collect();
+        let before = |&node: &usize| {
+            found[node]
+                .map(|(_, before)| before)
+                .filter(|_| node != first)
+        };
+        let mut nodes: Vec<usize> =
+            std::iter::successors(furthest.map(|(_, node)| node), before).collect();
         nodes.reverse();
-        nodes.windows(2).for_each(|edge| self.remove(edge[0], edge[1]));
+        nodes
+            .windows(2)
+            .for_each(|edge| self.remove(edge[0], edge[1]));
         // It may have stopped just short of its own start.
-        if let Some(&last) = nodes.last().filter(|&&last| self.neighbours[last].contains(&first)) {
+        if let Some(&last) = nodes
+            .last()
+            .filter(|&&last| self.neighbours[last].contains(&first))
+        {
             self.remove(last, first);
             nodes.push(first);
         }
@@ -147,8 +189,11 @@ fn nearest_on(trails: &[Trail], point: Point) -> Option<Point> {
 /// Tangent arcs near `points`, with the same ends; none if they are too few, or would leave the region.
 fn smoothed(points: &[Point], is_closed: bool, site: &Site) -> Option<Vec<Segment>> {
     let radius = site.style.radius;
-    let edges: Vec<Segment> =
-        points.windows(2).filter(|edge| edge[0] != edge[1]).map(|edge| Segment::line(edge[0], edge[1])).collect();
+    let edges: Vec<Segment> = points
+        .windows(2)
+        .filter(|edge| edge[0] != edge[1])
+        .map(|edge| Segment::line(edge[0], edge[1]))
+        .collect();
     let length = Some(length_of(&edges)).filter(|&length| length > SHORTEST_TRAIL * radius)?;
     let spacing = length / (length / (SPACING * radius)).ceil();
     let (mut even, mut ahead) = (Vec::new(), 0.0);
@@ -169,7 +214,10 @@ fn smoothed(points: &[Point], is_closed: bool, site: &Site) -> Option<Vec<Segmen
         _ => [even[index.saturating_sub(1)], even[(index + 1).min(last)]],
     };
     // No point moves by more than a third of its room.
-    let anchors: Vec<(Point, f64)> = even.iter().map(|&at| (at, site.walls.distance(at, radius) / 3.0)).collect();
+    let anchors: Vec<(Point, f64)> = even
+        .iter()
+        .map(|&at| (at, site.walls.distance(at, radius) / 3.0))
+        .collect();
     for _ in 0..SMOOTHINGS {
         let relaxed = |index: usize| {
             let ([before, after], (anchor, room)) = (beside(&even, index), anchors[index]);
@@ -184,7 +232,8 @@ fn smoothed(points: &[Point], is_closed: bool, site: &Site) -> Option<Vec<Segmen
     }
     let pose = |index: usize| {
         let [before, after] = beside(&even, index);
-        Some(Pose::new(even[index], (after - before).normalize())).filter(|pose| pose.heading.is_finite())
+        Some(Pose::new(even[index], (after - before).normalize()))
+            .filter(|pose| pose.heading.is_finite())
     };
     let poses: Vec<Pose> = (0..=last).map(pose).collect::<Option<_>>()?;
     let mut path = Vec::new();
@@ -194,6 +243,8 @@ fn smoothed(points: &[Point], is_closed: bool, site: &Site) -> Option<Vec<Segmen
         |arc, index| arc.side_of(poses[index].at).abs() < (STRAY * radius).min(anchors[index].1),
         &mut path,
     );
-    let is_sound = |piece: &Segment| piece.length > 1e-6 && piece.turn().abs() < 3.0 && site.walls.hit(piece).is_none();
+    let is_sound = |piece: &Segment| {
+        piece.length > 1e-6 && piece.turn().abs() < 3.0 && site.walls.hit(piece).is_none()
+    };
     (site.boundary.contains(even[0]) && path.iter().all(is_sound)).then_some(path)
 }

@@ -81,7 +81,9 @@ impl<'a> Slicing<'a> {
         let mut recipe = given.clone();
         recipe.leave = 0.0;
         recipe.allowance = 0.0;
-        let near = workpiece.blank(&given.drawn).map(|blank| regions::near(&blank, given.radius));
+        let near = workpiece
+            .blank(&given.drawn)
+            .map(|blank| regions::near(&blank, given.radius));
         let ledger = Ledger::new(workpiece, &earlier, given.tolerance);
         Self {
             recipe,
@@ -107,50 +109,98 @@ impl<'a> Slicing<'a> {
         earlier: Vec<Cleared>,
     ) -> Self {
         let mut slicing = Self::new(recipe, workpiece, earlier);
-        let mut breaks: Vec<f64> =
-            slicing.holds.iter().map(|hold| hold.top).chain([workpiece.top, recipe.floor()]).collect();
+        let mut breaks: Vec<f64> = slicing
+            .holds
+            .iter()
+            .map(|hold| hold.top)
+            .chain([workpiece.top, recipe.floor()])
+            .collect();
         breaks.sort_by(|a, b| b.total_cmp(a));
-        let passes = [Some((recipe.leave + recipe.allowance, false)), (recipe.allowance > 0.0).then_some((0.0, true))];
+        let passes = [
+            Some((recipe.leave + recipe.allowance, false)),
+            (recipe.allowance > 0.0).then_some((0.0, true)),
+        ];
         for (leave, is_finishing) in passes.into_iter().flatten() {
             let band = profile.band_within(leave, recipe.tolerance / 3.0);
             for pair in breaks.windows(2) {
                 let [top, floor] = [pair[0], pair[1]];
-                let count = if top - floor > 1e-3 { recipe.level_count(top - floor) } else { 0.0 };
+                let count = if top - floor > 1e-3 {
+                    recipe.level_count(top - floor)
+                } else {
+                    0.0
+                };
                 let height = |level: usize| top + (floor - top) * level as f64 / count;
                 for level in 0..count as usize {
                     slicing.add_tier(
                         height(level),
-                        vec![Opening { floor: height(level + 1), free: band.clone() }],
+                        vec![Opening {
+                            floor: height(level + 1),
+                            free: band.clone(),
+                        }],
                         is_finishing,
                     );
                 }
             }
         }
-        let free = profile.out_of_reach((1.0 + CORNER) * recipe.radius, recipe.leave, recipe.tolerance);
-        slicing.wanted.push(slicing.without_holds(Opening { floor: recipe.floor(), free }));
+        let free = profile.out_of_reach(
+            (1.0 + CORNER) * recipe.radius,
+            recipe.leave,
+            recipe.tolerance,
+        );
+        slicing.wanted.push(slicing.without_holds(Opening {
+            floor: recipe.floor(),
+            free,
+        }));
         slicing
     }
 
     fn without_holds(&self, opening: Opening) -> Opening {
-        let holds = self.holds.iter().filter(|hold| opening.floor < hold.top - 1e-6);
-        Opening { free: holds.fold(opening.free, |free, hold| difference(&free, &hold.region)), ..opening }
+        let holds = self
+            .holds
+            .iter()
+            .filter(|hold| opening.floor < hold.top - 1e-6);
+        Opening {
+            free: holds.fold(opening.free, |free, hold| difference(&free, &hold.region)),
+            ..opening
+        }
     }
 
     /// Adds what there is to cut below `top` in `openings`, which go from the lowest up.
     fn add_tier(&mut self, top: f64, openings: Vec<Opening>, is_finishing: bool) {
-        let openings: Vec<Opening> = openings.into_iter().map(|opening| self.without_holds(opening)).collect();
-        let regions: Vec<_> = openings.par_iter().map(|opening| self.regions_of(opening)).collect();
+        let openings: Vec<Opening> = openings
+            .into_iter()
+            .map(|opening| self.without_holds(opening))
+            .collect();
+        let regions: Vec<_> = openings
+            .par_iter()
+            .map(|opening| self.regions_of(opening))
+            .collect();
         let tolerance = self.ledger.tolerance;
         for (step, (opening, (regions, is_held_off))) in openings.iter().zip(regions).enumerate() {
             let which = usize::from(step > 0 && !is_finishing);
-            let thinnest = (THINNEST[which] * self.recipe.radius).min(THINNEST_MM[which]).max(3.0 * tolerance);
+            let thinnest = (THINNEST[which] * self.recipe.radius)
+                .min(THINNEST_MM[which])
+                .max(3.0 * tolerance);
             let slice = |(group, whole): (Group, MultiPolygon)| {
-                let pocket =
-                    intersection(&grow(&whole, 0.2 * self.recipe.radius, 0.02 * self.recipe.radius), &opening.free);
-                let material = regions::without_slivers(&self.ledger.material(&pocket, opening.floor), tolerance);
+                let pocket = intersection(
+                    &grow(&whole, 0.2 * self.recipe.radius, 0.02 * self.recipe.radius),
+                    &opening.free,
+                );
+                let material = regions::without_slivers(
+                    &self.ledger.material(&pocket, opening.floor),
+                    tolerance,
+                );
                 let within_reach = intersection(&material, &whole);
-                grow(&within_reach, -thinnest / 2.0, tolerance / 2.0).0.first()?;
-                let band = Band::level(&pocket, material, [top, opening.floor], self.workpiece.top - top, tolerance);
+                grow(&within_reach, -thinnest / 2.0, tolerance / 2.0)
+                    .0
+                    .first()?;
+                let band = Band::level(
+                    &pocket,
+                    material,
+                    [top, opening.floor],
+                    self.workpiece.top - top,
+                    tolerance,
+                );
                 let cleared = Cleared::by(&self.recipe, &group.centres(), whole, opening.floor);
                 Some(Slice {
                     tier: self.tiers,
@@ -165,7 +215,10 @@ impl<'a> Slicing<'a> {
                 })
             };
             let slices: Vec<Slice> = regions.into_par_iter().filter_map(slice).collect();
-            slices.iter().flat_map(|slice| &slice.cleared).for_each(|cleared| self.ledger.add(cleared));
+            slices
+                .iter()
+                .flat_map(|slice| &slice.cleared)
+                .for_each(|cleared| self.ledger.add(cleared));
             self.slices.extend(slices);
             self.is_held_off |= is_held_off;
         }
@@ -174,13 +227,27 @@ impl<'a> Slicing<'a> {
 
     /// Each region for the tool's centre with what it sweeps, and whether the holder narrows any.
     fn regions_of(&self, opening: &Opening) -> (Vec<(Group, MultiPolygon)>, bool) {
-        let Recipe { operation, tolerance, radius, .. } = self.recipe;
-        let free = self.workpiece.clear_of_fixtures(&opening.free, &operation.tool, opening.floor, tolerance);
+        let Recipe {
+            operation,
+            tolerance,
+            radius,
+            ..
+        } = self.recipe;
+        let free = self.workpiece.clear_of_fixtures(
+            &opening.free,
+            &operation.tool,
+            opening.floor,
+            tolerance,
+        );
         let overhung = self.ledger.overhung(&self.recipe, opening.floor);
         let is_held_off = !overhung.0.is_empty()
-            && !region::open(&intersection(&free, &overhung), radius / 10.0, tolerance).0.is_empty();
+            && !region::open(&intersection(&free, &overhung), radius / 10.0, tolerance)
+                .0
+                .is_empty();
         let free = difference(&free, &overhung);
-        let groups = free.iter().flat_map(|pocket| regions::groups(pocket, self.near.as_ref(), &self.recipe));
+        let groups = free
+            .iter()
+            .flat_map(|pocket| regions::groups(pocket, self.near.as_ref(), &self.recipe));
         let with_sweep = |group: Group| {
             let whole = swept(&group.centres(), radius);
             (group, whole)
@@ -213,7 +280,11 @@ impl<'a> Slicing<'a> {
     ) -> Result<Route, Error> {
         // Below the first tier, the tool can mostly cross over the tier above.
         let Band { heights, air, .. } = &slice.band;
-        let crossing = if heights[0] < self.workpiece.top { heights[0] } else { self.recipe.safe_z };
+        let crossing = if heights[0] < self.workpiece.top {
+            heights[0]
+        } else {
+            self.recipe.safe_z
+        };
         let ground = Ground {
             workpiece: self.workpiece,
             pocket: &slice.pocket,
@@ -238,16 +309,22 @@ impl Work for Slicing<'_> {
     }
 
     fn cleared(&self) -> Vec<Cleared> {
-        self.slices.iter().flat_map(|slice| slice.cleared.clone()).collect()
+        self.slices
+            .iter()
+            .flat_map(|slice| slice.cleared.clone())
+            .collect()
     }
 
     fn effort(&self) -> f64 {
-        Way::all(&self.recipe).len() as f64 * self.slices.iter().map(|slice| slice.area).sum::<f64>()
+        Way::all(&self.recipe).len() as f64
+            * self.slices.iter().map(|slice| slice.area).sum::<f64>()
     }
 
     fn tally(&self) -> Tally {
         let roughing = self.slices.iter().filter(|slice| !slice.is_finishing);
-        let volume = roughing.map(|slice| slice.area * slice.band.level_depth()).sum();
+        let volume = roughing
+            .map(|slice| slice.area * slice.band.level_depth())
+            .sum();
         let (out_of_reach, clamped) = self.leftovers();
         Tally {
             out_of_reach,
@@ -269,18 +346,30 @@ impl Work for Slicing<'_> {
         let climbs: Vec<&[&Slice]> = slices.chunk_by(|_, next| next.is_a_step).collect();
         // Climbs are planned side by side, so each knows only roughly where the last one ends.
         let routes_of = |index: usize| {
-            let before = climbs[..index].last().and_then(|climb| climb.last()).unwrap_or(&slices[0]);
+            let before = climbs[..index]
+                .last()
+                .and_then(|climb| climb.last())
+                .unwrap_or(&slices[0]);
             self.routes(climbs[index], before.middle, precision, progress)
         };
-        let routes: Vec<Vec<Route>> =
-            (0..climbs.len()).into_par_iter().with_max_len(1).map(routes_of).collect::<Result<_, _>>()?;
+        let routes: Vec<Vec<Route>> = (0..climbs.len())
+            .into_par_iter()
+            .with_max_len(1)
+            .map(routes_of)
+            .collect::<Result<_, _>>()?;
         let routes: Vec<Route> = routes.into_iter().flatten().collect();
 
         let centres: Vec<MultiPolygon> = slices.iter().map(|slice| slice.group.centres()).collect();
         let schedule = |index: usize| {
             let Slice { pocket, band, .. } = slices[index];
-            feeds::schedule_routes(&self.recipe, pocket, band, &routes[index..=index], &centres[index..=index])
-                .remove(0)
+            feeds::schedule_routes(
+                &self.recipe,
+                pocket,
+                band,
+                &routes[index..=index],
+                &centres[index..=index],
+            )
+            .remove(0)
         };
         let timed: Vec<_> = (0..routes.len()).into_par_iter().map(schedule).collect();
 
@@ -293,8 +382,13 @@ impl Work for Slicing<'_> {
                 top: band.heights[0],
                 floor: band.floor(),
             });
-            cleared.iter().for_each(|cleared| writer.note_cleared(cleared));
+            cleared
+                .iter()
+                .for_each(|cleared| writer.note_cleared(cleared));
         }
-        Ok(writer.finish().map(|section| Cutting { section, highest: self.recipe.top }))
+        Ok(writer.finish().map(|section| Cutting {
+            section,
+            highest: self.recipe.top,
+        }))
     }
 }

@@ -13,7 +13,8 @@ use std::cmp::Reverse;
 /// If `by_tier`, it waits for all of the tiers above as well.
 pub(super) fn cavity_by_cavity(slices: &[Slice], by_tier: bool, radius: f64) -> Vec<usize> {
     // Rapids need a margin, so near neighbours count too.
-    let rough = |slice: &Slice| region::grow(&slice.cleared[0].region, radius / 10.0, radius / 10.0);
+    let rough =
+        |slice: &Slice| region::grow(&slice.cleared[0].region, radius / 10.0, radius / 10.0);
     let outlines: Vec<MultiPolygon> = slices.par_iter().map(rough).collect();
     let waits_for = |later: usize| {
         let (slice, outline) = (&slices[later], &outlines[later]);
@@ -33,11 +34,16 @@ pub(super) fn cavity_by_cavity(slices: &[Slice], by_tier: bool, radius: f64) -> 
     let mut here = Point::ZERO;
     loop {
         let urgency = |index: usize| {
-            let freed = waits[index].iter().try_fold(0, |latest, &other| Some(turns[other]?.max(latest)))?;
+            let freed = waits[index]
+                .iter()
+                .try_fold(0, |latest, &other| Some(turns[other]?.max(latest)))?;
             let distance = slices[index].middle.distance(here);
             Some((Reverse(freed), OrderedFloat(distance), index))
         };
-        let Some((.., next)) = (0..slices.len()).filter(|&index| turns[index].is_none()).filter_map(urgency).min()
+        let Some((.., next)) = (0..slices.len())
+            .filter(|&index| turns[index].is_none())
+            .filter_map(urgency)
+            .min()
         else {
             return order;
         };

@@ -40,7 +40,12 @@ fn rounded_up(z: f64) -> f64 {
 }
 
 impl<'a> Slicing<'a> {
-    pub fn of_model(solid: &Solid, recipe: &'a Recipe<'a>, workpiece: &'a Workpiece, earlier: Vec<Cleared>) -> Self {
+    pub fn of_model(
+        solid: &Solid,
+        recipe: &'a Recipe<'a>,
+        workpiece: &'a Workpiece,
+        earlier: Vec<Cleared>,
+    ) -> Self {
         let operation = recipe.operation;
         let is_sloped = |triangle: &Triangle| {
             let ([x, y, z], [low, high]) = (triangle.normal(), triangle.bounds());
@@ -51,15 +56,38 @@ impl<'a> Slicing<'a> {
             || Shadows::new(&solid.model),
             || tells_slopes.then(|| Shadows::of_part(&solid.model, is_sloped)),
         );
-        let shape = Shape { recipe, flats: shadows.flats(LEAST_FLAT * recipe.radius.powi(2)), shadows, slopes };
+        let shape = Shape {
+            recipe,
+            flats: shadows.flats(LEAST_FLAT * recipe.radius.powi(2)),
+            shadows,
+            slopes,
+        };
 
         let mut slicing = Self::new(recipe, workpiece, earlier);
-        let rough = Leave { walls: solid.leave, slopes: solid.leave, flats: solid.leave_on_flats };
+        let rough = Leave {
+            walls: solid.leave,
+            slopes: solid.leave,
+            flats: solid.leave_on_flats,
+        };
         slicing.add_series(&shape, rough, recipe.deepest_level(), solid.step, false);
         if operation.finishes() {
             let flutes = operation.tool.flute_length.unwrap_or(f64::MAX);
-            let stepdown = operation.levels.finish_stepdown.unwrap_or(recipe.deepest_level()).min(flutes);
-            slicing.add_series(&shape, Leave { walls: 0.0, flats: 0.0, ..rough }, stepdown, solid.step, true);
+            let stepdown = operation
+                .levels
+                .finish_stepdown
+                .unwrap_or(recipe.deepest_level())
+                .min(flutes);
+            slicing.add_series(
+                &shape,
+                Leave {
+                    walls: 0.0,
+                    flats: 0.0,
+                    ..rough
+                },
+                stepdown,
+                solid.step,
+                true,
+            );
         }
         if slicing.is_held_off {
             let depth = workpiece.top - rounded_up(recipe.floor());
@@ -71,10 +99,29 @@ impl<'a> Slicing<'a> {
     }
 
     /// Adds every tier from the stock's top to the floor.
-    fn add_series(&mut self, shape: &Shape, leave: Leave, stepdown: f64, step: f64, is_finishing: bool) {
+    fn add_series(
+        &mut self,
+        shape: &Shape,
+        leave: Leave,
+        stepdown: f64,
+        step: f64,
+        is_finishing: bool,
+    ) {
         let lowest = rounded_up(shape.recipe.floor());
-        let Shape { recipe, shadows, flats, .. } = shape;
-        let tiers = Tiers { recipe, workpiece: self.workpiece, shadows, flats, leave: leave.flats, stepdown };
+        let Shape {
+            recipe,
+            shadows,
+            flats,
+            ..
+        } = shape;
+        let tiers = Tiers {
+            recipe,
+            workpiece: self.workpiece,
+            shadows,
+            flats,
+            leave: leave.flats,
+            stepdown,
+        };
         let skin = recipe.skin.as_ref().map(|skin| skin.top);
         self.wanted.clear();
         let mut top = self.workpiece.top;
@@ -93,16 +140,30 @@ impl<'a> Slicing<'a> {
             let mut heights: Vec<f64> = flats.chain(steps.iter().copied()).collect();
             heights.sort_by(f64::total_cmp);
             heights.dedup_by(|a, b| *a - *b < HEIGHT_STEP / 2.0);
-            let is_a_step = |z: f64| steps.iter().any(|step| (step - z).abs() < HEIGHT_STEP / 2.0);
+            let is_a_step = |z: f64| {
+                steps
+                    .iter()
+                    .any(|step| (step - z).abs() < HEIGHT_STEP / 2.0)
+            };
             // Between the steps, the slopes have nothing to gain.
-            let opening =
-                |z: &f64| if is_a_step(*z) { shape.opening(*z, leave) } else { shape.opening_on_flats(*z, leave) };
+            let opening = |z: &f64| {
+                if is_a_step(*z) {
+                    shape.opening(*z, leave)
+                } else {
+                    shape.opening_on_flats(*z, leave)
+                }
+            };
             let openings: Vec<Opening> = heights.par_iter().map(opening).collect();
             for Opening { floor: z, free } in &openings {
-                let is_a_floor = *z == floor || skin.is_some_and(|skin| (skin - z).abs() < HEIGHT_STEP / 2.0);
-                let free =
-                    if is_a_floor { free.clone() } else { region::intersection(&shape.flats_at(*z, leave), free) };
-                self.wanted.push(self.without_holds(Opening { floor: *z, free }));
+                let is_a_floor =
+                    *z == floor || skin.is_some_and(|skin| (skin - z).abs() < HEIGHT_STEP / 2.0);
+                let free = if is_a_floor {
+                    free.clone()
+                } else {
+                    region::intersection(&shape.flats_at(*z, leave), free)
+                };
+                self.wanted
+                    .push(self.without_holds(Opening { floor: *z, free }));
             }
             self.add_tier(top, openings, is_finishing);
             top = floor;
@@ -113,28 +174,63 @@ impl<'a> Slicing<'a> {
 impl Shape<'_> {
     /// The flats that are cut at `z`.
     fn flats_at(&self, z: f64, leave: Leave) -> MultiPolygon {
-        let own = self.flats.iter().filter(|flat| rounded_up(flat.z + leave.flats) == z);
+        let own = self
+            .flats
+            .iter()
+            .filter(|flat| rounded_up(flat.z + leave.flats) == z);
         region::union_of(own.flat_map(|flat| flat.region.clone()))
     }
 
     /// The same with room for the tool to pass over their edges.
     fn round_the_flats(&self, z: f64, leave: Leave) -> MultiPolygon {
-        grow(&self.flats_at(z, leave), ROOM_ON_FLATS * self.recipe.radius + leave.slopes, 0.004 * self.recipe.radius)
+        grow(
+            &self.flats_at(z, leave),
+            ROOM_ON_FLATS * self.recipe.radius + leave.slopes,
+            0.004 * self.recipe.radius,
+        )
     }
 
     fn opening_on_flats(&self, z: f64, leave: Leave) -> Opening {
-        Opening { floor: z, free: region::intersection(&self.opening(z, leave).free, &self.round_the_flats(z, leave)) }
+        Opening {
+            floor: z,
+            free: region::intersection(
+                &self.opening(z, leave).free,
+                &self.round_the_flats(z, leave),
+            ),
+        }
     }
 
     fn opening(&self, z: f64, leave: Leave) -> Opening {
         let tolerance = self.recipe.tolerance / 3.0;
-        let grown = |shadow: MultiPolygon, by: f64| if by > 0.0 { grow(&shadow, by, tolerance) } else { shadow };
+        let grown = |shadow: MultiPolygon, by: f64| {
+            if by > 0.0 {
+                grow(&shadow, by, tolerance)
+            } else {
+                shadow
+            }
+        };
         let mut kept = grown(self.shadows.above(z - leave.flats + FLATNESS), leave.walls);
-        if let Some(slopes) = self.slopes.as_ref().filter(|_| leave.slopes > leave.flats.min(leave.walls)) {
+        if let Some(slopes) = self
+            .slopes
+            .as_ref()
+            .filter(|_| leave.slopes > leave.flats.min(leave.walls))
+        {
             // A slope that falls away from a flat of this level must not keep the tool off that flat.
-            let below = difference(&slopes.above(z - leave.slopes + FLATNESS), &self.round_the_flats(z, leave));
-            kept = union(&kept, &grown(union(&below, &slopes.above(z - leave.flats + FLATNESS)), leave.slopes));
+            let below = difference(
+                &slopes.above(z - leave.slopes + FLATNESS),
+                &self.round_the_flats(z, leave),
+            );
+            kept = union(
+                &kept,
+                &grown(
+                    union(&below, &slopes.above(z - leave.flats + FLATNESS)),
+                    leave.slopes,
+                ),
+            );
         }
-        Opening { floor: z, free: difference(&self.recipe.drawn, &kept) }
+        Opening {
+            floor: z,
+            free: difference(&self.recipe.drawn, &kept),
+        }
     }
 }

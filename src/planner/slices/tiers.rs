@@ -30,13 +30,19 @@ impl Tiers<'_> {
     pub fn floor_under(&self, top: f64) -> f64 {
         let deepest = top - self.stepdown;
         let is_few = (0.0..MOST_BELOW * self.stepdown).contains(&(deepest - self.recipe.floor()));
-        let lowest_flat = self.flats.iter().find(|flat| flat.z + self.leave > deepest - FLATNESS);
+        let lowest_flat = self
+            .flats
+            .iter()
+            .find(|flat| flat.z + self.leave > deepest - FLATNESS);
         let pays = |flat: &&Flat| {
             let saved = LOOPS * self.recipe.radius * region::perimeter(&flat.region);
             self.area_below(flat.z + self.leave) < self.area_below(deepest) + saved
         };
-        let within = lowest_flat.filter(|flat| is_few && flat.z + self.leave < top - self.stepdown / 10.0);
-        within.filter(pays).map_or(deepest, |flat| flat.z + self.leave)
+        let within =
+            lowest_flat.filter(|flat| is_few && flat.z + self.leave < top - self.stepdown / 10.0);
+        within
+            .filter(pays)
+            .map_or(deepest, |flat| flat.z + self.leave)
     }
 
     /// The area that whole tiers must cover from `top` down, mm².
@@ -46,6 +52,8 @@ impl Tiers<'_> {
             let stock = self.workpiece.standing(&self.recipe.drawn, z);
             difference(&stock, &self.shadows.above(z - self.leave)).unsigned_area()
         };
-        tops.take_while(|&z| z > self.recipe.floor()).map(open).sum()
+        tops.take_while(|&z| z > self.recipe.floor())
+            .map(open)
+            .sum()
     }
 }

@@ -65,14 +65,24 @@ impl Stock {
     /// Material everywhere but in `air`, for a tool whose centre stays in `bounds`.
     pub fn new(bounds: Rect, radius: f64, air: &MultiPolygon) -> Self {
         let bounds = bounds.inflate(2.0 * radius, 2.0 * radius);
-        let (mut edges, mut air_edges) =
-            (SegmentGrid::new(bounds, LONGEST_EDGE * radius), SegmentGrid::new(bounds, LONGEST_EDGE * radius));
-        let chunks = region::edges(air).flat_map(|(from, to)| Segment::line(from, to).chunks(LONGEST_EDGE * radius));
-        for edge in chunks.filter(|edge| bounds.contains(edge.start.at) || bounds.contains(edge.end.at)) {
+        let (mut edges, mut air_edges) = (
+            SegmentGrid::new(bounds, LONGEST_EDGE * radius),
+            SegmentGrid::new(bounds, LONGEST_EDGE * radius),
+        );
+        let chunks = region::edges(air)
+            .flat_map(|(from, to)| Segment::line(from, to).chunks(LONGEST_EDGE * radius));
+        for edge in
+            chunks.filter(|edge| bounds.contains(edge.start.at) || bounds.contains(edge.end.at))
+        {
             edges.insert(edge, Kind::Cut);
             air_edges.insert(edge, ());
         }
-        let air = (!air.0.is_empty()).then(|| Arc::new(Air { region: Boundary::new(air), edges: air_edges }));
+        let air = (!air.0.is_empty()).then(|| {
+            Arc::new(Air {
+                region: Boundary::new(air),
+                edges: air_edges,
+            })
+        });
         Self {
             radius,
             edges,
@@ -87,10 +97,24 @@ impl Stock {
 
     /// Announces a piece of the walls that the tool's centre keeps within.
     pub fn add_wall(&mut self, wall: &Segment) {
-        let edges = wall.offset(-self.radius).into_iter().flat_map(|edge| edge.chunks(LONGEST_EDGE * self.radius));
-        let in_air = |point: Point| self.air.as_ref().is_some_and(|air| air.region.contains(point));
-        let edges = edges.filter(|edge| ![edge.start.at, edge.middle().at, edge.end.at].into_iter().any(in_air));
-        edges.collect::<Vec<_>>().into_iter().for_each(|edge| self.edges.insert(edge, Kind::Wall));
+        let edges = wall
+            .offset(-self.radius)
+            .into_iter()
+            .flat_map(|edge| edge.chunks(LONGEST_EDGE * self.radius));
+        let in_air = |point: Point| {
+            self.air
+                .as_ref()
+                .is_some_and(|air| air.region.contains(point))
+        };
+        let edges = edges.filter(|edge| {
+            ![edge.start.at, edge.middle().at, edge.end.at]
+                .into_iter()
+                .any(in_air)
+        });
+        edges
+            .collect::<Vec<_>>()
+            .into_iter()
+            .for_each(|edge| self.edges.insert(edge, Kind::Wall));
     }
 
     pub fn radius(&self) -> f64 {
@@ -102,14 +126,20 @@ impl Stock {
     }
 
     pub fn is_material(&self, point: Point) -> bool {
-        self.sweeps.covering(point, self.radius * (1.0 - 2.0 * TRIM_BIAS)).is_none()
-            && !self.air.as_ref().is_some_and(|air| air.region.contains(point))
+        self.sweeps
+            .covering(point, self.radius * (1.0 - 2.0 * TRIM_BIAS))
+            .is_none()
+            && !self
+                .air
+                .as_ref()
+                .is_some_and(|air| air.region.contains(point))
     }
 
     /// The tool's rim at `pose`, among the edges.
     pub fn rim(&self, pose: Pose) -> Rim<'_> {
         let mut rim = Rim::new(self, pose);
-        self.edges.visit(pose.at, self.radius, |edge| rim.meet(edge));
+        self.edges
+            .visit(pose.at, self.radius, |edge| rim.meet(edge));
         rim
     }
 
@@ -123,14 +153,20 @@ impl Stock {
     pub fn visit_swept<'a>(&'a self, path: &Segment, mut visit: impl FnMut(&'a Edge, [f64; 3])) {
         let swath = Swath::new(path, self.radius);
         self.edges.visit(swath.centre, swath.radius, |edge| {
-            swath.distances(edge).into_iter().for_each(|distances| visit(edge, distances));
+            swath
+                .distances(edge)
+                .into_iter()
+                .for_each(|distances| visit(edge, distances));
         });
     }
 
     /// Whether the tool at `centre` is in material by no more than `depth`.
     pub fn is_clear(&self, centre: Point, depth: f64) -> bool {
         let reach = self.radius * (1.0 - 3.0 * GRAZE) - depth;
-        !self.edges.any(centre, reach, |edge| edge.segment.is_within(centre, reach)) && !self.is_material(centre)
+        !self
+            .edges
+            .any(centre, reach, |edge| edge.segment.is_within(centre, reach))
+            && !self.is_material(centre)
     }
 
     /// Whether a tool that starts in the clear goes no more than `depth` into material along `path`.
@@ -138,16 +174,22 @@ impl Stock {
         let reach = self.radius * (1.0 - 3.0 * GRAZE) - depth;
         path.chunks(4.0 * self.radius).all(|chunk| {
             let swath = Swath::new(&chunk, reach);
-            !self.edges.any(swath.centre, swath.radius, |edge| swath.meets(edge))
+            !self
+                .edges
+                .any(swath.centre, swath.radius, |edge| swath.meets(edge))
         })
     }
 
     /// The middle of each live edge, heading along it.
     pub fn edge_poses(&self) -> impl Iterator<Item = Pose> {
-        self.edges.iter().filter(|edge| edge.tag == Kind::Cut).map(|edge| edge.segment.middle())
+        self.edges
+            .iter()
+            .filter(|edge| edge.tag == Kind::Cut)
+            .map(|edge| edge.segment.middle())
     }
 
     pub fn visit_edge_poses(&self, centre: Point, distance: f64, mut visit: impl FnMut(Pose)) {
-        self.edges.visit(centre, distance, |edge| visit(edge.segment.middle()));
+        self.edges
+            .visit(centre, distance, |edge| visit(edge.segment.middle()));
     }
 }

@@ -32,15 +32,30 @@ pub(crate) struct Rim<'a> {
 impl<'a> Rim<'a> {
     /// The rim at `pose`, which has yet to [meet](Self::meet) the edges about it.
     pub fn new(stock: &'a Stock, pose: Pose) -> Self {
-        let (radius, crossings) = (stock.radius() * (1.0 - GRAZE), [(0.0, Passage::Unsure); MOST_CROSSINGS]);
-        Self { stock, pose, radius, crossings, count: 0, crowded: false }
+        let (radius, crossings) = (
+            stock.radius() * (1.0 - GRAZE),
+            [(0.0, Passage::Unsure); MOST_CROSSINGS],
+        );
+        Self {
+            stock,
+            pose,
+            radius,
+            crossings,
+            count: 0,
+            crowded: false,
+        }
     }
 
     #[inline]
     pub fn meet(&mut self, edge: &'a Edge) {
-        let (offset, half) = (edge.middle - self.pose.at, edge.segment.length / 2.0 + SHORTEST_EDGE * self.radius);
+        let (offset, half) = (
+            edge.middle - self.pose.at,
+            edge.segment.length / 2.0 + SHORTEST_EDGE * self.radius,
+        );
         let (inner, outer) = ((self.radius - half).max(0.0), self.radius + half);
-        if (inner * inner..=outer * outer).contains(&offset.hypot2()) && offset.dot(self.pose.heading) >= -half {
+        if (inner * inner..=outer * outer).contains(&offset.hypot2())
+            && offset.dot(self.pose.heading) >= -half
+        {
             self.cross(edge);
         }
     }
@@ -48,14 +63,21 @@ impl<'a> Rim<'a> {
     /// Most edges never get here, and their test is cheap only while it is small enough to inline.
     #[inline(never)]
     fn cross(&mut self, Edge { segment, tag, .. }: &'a Edge) {
-        let crossings = segment.circle_crossings(self.pose.at, self.radius, SHORTEST_EDGE * self.radius);
+        let crossings =
+            segment.circle_crossings(self.pose.at, self.radius, SHORTEST_EDGE * self.radius);
         // An edge has the material on its right, so the rim leaves that where the edge leaves the tool.
-        for (point, passage) in [(crossings.enters, Passage::Enters), (crossings.leaves, Passage::Leaves(segment))] {
+        for (point, passage) in [
+            (crossings.enters, Passage::Enters),
+            (crossings.leaves, Passage::Leaves(segment)),
+        ] {
             let Some(point) = point else { continue };
             let local = self.pose.local(point);
             if local.x > 0.0 {
                 let sure = *tag == Kind::Cut && segment.spans(point, 0.0);
-                self.insert((local.y / self.radius).clamp(-1.0, 1.0), if sure { passage } else { Passage::Unsure });
+                self.insert(
+                    (local.y / self.radius).clamp(-1.0, 1.0),
+                    if sure { passage } else { Passage::Unsure },
+                );
             }
         }
     }
@@ -63,7 +85,9 @@ impl<'a> Rim<'a> {
     /// With no room, the one nearest to its neighbour goes: tiny edges crowd where the tool has pivoted.
     fn insert(&mut self, across: f64, passage: Passage<'a>) {
         if self.count == MOST_CROSSINGS {
-            let gap = |&index: &usize| OrderedFloat(self.crossings[index + 1].0 - self.crossings[index].0);
+            let gap = |&index: &usize| {
+                OrderedFloat(self.crossings[index + 1].0 - self.crossings[index].0)
+            };
             let spare = (0..MOST_CROSSINGS - 1).min_by_key(gap).unwrap_or(0);
             self.crossings[spare..].rotate_left(1);
             (self.count, self.crowded) = (self.count - 1, true);
@@ -80,7 +104,10 @@ impl<'a> Rim<'a> {
     /// The contact by the edges alone, where the rim enters and leaves the material in turn and ends in air.
     /// With it comes the edge that the leading point is on.
     pub fn plain(&self) -> Option<(Contact, Option<&'a Segment>)> {
-        let crossings = self.crossings.get(..self.count).filter(|all| !all.is_empty() && !self.crowded)?;
+        let crossings = self
+            .crossings
+            .get(..self.count)
+            .filter(|all| !all.is_empty() && !self.crowded)?;
         if let [(left, Passage::Leaves(edge))] = *crossings {
             return Some((Contact::from_side(left), Some(edge)));
         }
@@ -102,11 +129,20 @@ impl<'a> Rim<'a> {
         let Self { pose, radius, .. } = *self;
         let on_rim = |across: f64| pose.at + pose.towards_rim(across) * radius;
         let (mut contact, mut right) = (Contact::AIR, -1.0);
-        for &(left, passage) in self.crossings[..self.count].iter().chain([&(1.0, Passage::Unsure)]) {
-            let tries = if matches!(passage, Passage::Leaves(_)) { NARROWING_TRIES } else { 1 };
+        for &(left, passage) in self.crossings[..self.count]
+            .iter()
+            .chain([&(1.0, Passage::Unsure)])
+        {
+            let tries = if matches!(passage, Passage::Leaves(_)) {
+                NARROWING_TRIES
+            } else {
+                1
+            };
             let narrowing = std::iter::successors(Some(right), |start| Some((start + left) / 2.0));
             let mut starts = narrowing.take(tries);
-            if let Some(start) = starts.find(|start| self.stock.is_material(on_rim((start + left) / 2.0))) {
+            if let Some(start) =
+                starts.find(|start| self.stock.is_material(on_rim((start + left) / 2.0)))
+            {
                 contact.push(start, left);
             }
             right = left;

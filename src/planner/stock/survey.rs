@@ -34,38 +34,71 @@ struct Window<'a> {
 impl View<'_> {
     /// Follows `path` from the contact `start`, if that is known, for as long as `target` allows.
     /// Returns whether it got to the end.
-    pub fn survey(&self, path: &Segment, start: Option<Contact>, target: &Target, wake: &[Cut]) -> (Cut, bool) {
+    pub fn survey(
+        &self,
+        path: &Segment,
+        start: Option<Contact>,
+        target: &Target,
+        wake: &[Cut],
+    ) -> (Cut, bool) {
         let (mut samples, mut from) = (Few::new(), 0.0);
-        samples.extend(start.map(|contact| Sample { distance: 0.0, contact }));
+        samples.extend(start.map(|contact| Sample {
+            distance: 0.0,
+            contact,
+        }));
         let mut chunks = path.chunks(WINDOW * self.stock.radius()).peekable();
         let (mut window, mut whole) = (Window::default(), true);
         while let Some(chunk) = chunks.next().filter(|_| whole) {
-            window.end = if chunks.peek().is_some() { from + chunk.length } else { path.length };
+            window.end = if chunks.peek().is_some() {
+                from + chunk.length
+            } else {
+                path.length
+            };
             self.fill(&mut window, &chunk, from);
             whole = self.sample(path, &window, target, wake, &mut samples);
             from = window.end;
         }
-        (Cut { path: path.part(0.0, samples[samples.len() - 1].distance), samples: samples.to_vec() }, whole)
+        (
+            Cut {
+                path: path.part(0.0, samples[samples.len() - 1].distance),
+                samples: samples.to_vec(),
+            },
+            whole,
+        )
     }
 
     /// Fills `window` for `chunk`, which starts at `from` along its path.
-    fn fill<'a>(&'a self, Window { edges, landmarks, .. }: &mut Window<'a>, chunk: &Segment, from: f64) {
+    fn fill<'a>(
+        &'a self,
+        Window {
+            edges, landmarks, ..
+        }: &mut Window<'a>,
+        chunk: &Segment,
+        from: f64,
+    ) {
         let (radius, real) = (self.stock.radius(), self.real(chunk));
         // Inside the rim that makes contact, so that a landmark which the tool only grazes is still to come.
         let rim = radius * (1.0 - 2.0 * GRAZE);
         edges.clear();
         landmarks.clear();
         let mut mark = |point: Point| {
-            if let Some(centre) = real.circle_crossings(point, rim, BESIDE_LANDMARK * radius).enters {
+            if let Some(centre) = real
+                .circle_crossings(point, rim, BESIDE_LANDMARK * radius)
+                .enters
+            {
                 let left = real.heading_at(centre).cross(point - centre) / radius;
-                landmarks.push((from + real.distance_along(centre), if self.mirrored { -left } else { left }));
+                landmarks.push((
+                    from + real.distance_along(centre),
+                    if self.mirrored { -left } else { left },
+                ));
             }
         };
         self.stock.visit_swept(&real, |edge, [start, middle, end]| {
             let segment = &edge.segment;
             // Edges mostly come in order, each from the end of the last.
-            let joins =
-                |last: &&Edge| last.segment.end.at.distance_squared(segment.start.at) <= (GRAZE * radius).powi(2);
+            let joins = |last: &&Edge| {
+                last.segment.end.at.distance_squared(segment.start.at) <= (GRAZE * radius).powi(2)
+            };
             if start < rim && !edges.last().is_some_and(joins) {
                 mark(segment.start.at);
             }
@@ -74,7 +107,9 @@ impl View<'_> {
             }
             // An edge on the left can be grazed between its ends, so its nearest point counts too.
             if edge.tag == Kind::Cut && real.rough_side_of(edge.middle) > 0.0 {
-                mark((0..3).fold(edge.middle, |point, _| segment.nearest_point(real.nearest_point(point))));
+                mark((0..3).fold(edge.middle, |point, _| {
+                    segment.nearest_point(real.nearest_point(point))
+                }));
             } else if middle < rim {
                 mark(edge.middle);
             }
@@ -95,19 +130,36 @@ impl View<'_> {
         let (radius, end, mut landmarks) = (self.stock.radius(), window.end, &window.landmarks[..]);
         let beside = BESIDE_LANDMARK * radius;
         let sample = |distance: f64| {
-            let pose = if distance < path.length { path.pose_at(distance) } else { path.end };
-            let in_wake = |point: Point, reach: f64| {
-                let own = Segment { end: pose, length: distance, ..*path };
-                wake.iter().map(|cut| &cut.path).chain([&own]).any(|path| path.is_within(point, reach))
+            let pose = if distance < path.length {
+                path.pose_at(distance)
+            } else {
+                path.end
             };
-            Sample { distance, contact: self.contact(pose, &window.edges, target, in_wake) }
+            let in_wake = |point: Point, reach: f64| {
+                let own = Segment {
+                    end: pose,
+                    length: distance,
+                    ..*path
+                };
+                wake.iter()
+                    .map(|cut| &cut.path)
+                    .chain([&own])
+                    .any(|path| path.is_within(point, reach))
+            };
+            Sample {
+                distance,
+                contact: self.contact(pose, &window.edges, target, in_wake),
+            }
         };
         samples.extend(samples.is_empty().then(|| sample(0.0)));
         let (mut last, mut waiting) = (samples[samples.len() - 1], Few::<Sample>::new());
         // Once a sample is over the limit: the nearest such distance, and the lead at which to stop short of it.
         let mut over: Option<(f64, f64)> = None;
         while last.distance < end {
-            landmarks = &landmarks[landmarks.iter().take_while(|passed| passed.0 + beside <= last.distance).count()..];
+            landmarks = &landmarks[landmarks
+                .iter()
+                .take_while(|passed| passed.0 + beside <= last.distance)
+                .count()..];
             let surprise = |until: f64| first_surprise(landmarks, beside, &last, until);
             let sample_by = |distance: f64| sample(surprise(distance).unwrap_or(distance));
             let next = match (waiting.pop(), over) {
@@ -122,12 +174,17 @@ impl View<'_> {
                     }
                     sample_by((last.distance + distance) / 2.0)
                 }
-                (None, None) => sample_by((last.distance + target.step(path, &last.contact, radius)).min(end)),
+                (None, None) => {
+                    sample_by((last.distance + target.step(path, &last.contact, radius)).min(end))
+                }
             };
             if next.contact.lead() > over.map_or(target.limit, |(_, lead)| lead) {
                 over = Some((next.distance, target.exact.max(last.contact.lead())));
                 waiting.clear();
-            } else if target.is_coarse([&last.contact, &next.contact], (next.distance - last.distance) / radius) {
+            } else if target.is_coarse(
+                [&last.contact, &next.contact],
+                (next.distance - last.distance) / radius,
+            ) {
                 waiting.push(next);
                 waiting.push(sample((last.distance + next.distance) / 2.0));
             } else {
@@ -142,10 +199,17 @@ impl View<'_> {
 /// The first distance after `last` and short of `until` that is `beside` a landmark which its contact did not foretell.
 fn first_surprise(landmarks: &[(f64, f64)], beside: f64, last: &Sample, until: f64) -> Option<f64> {
     let foretold = |across: f64| {
-        last.contact.spans().any(|(right, left)| across >= right && across <= left + 0.01 * (left - right))
+        last.contact
+            .spans()
+            .any(|(right, left)| across >= right && across <= left + 0.01 * (left - right))
     };
-    let ahead = landmarks.iter().take_while(|landmark| landmark.0 - beside < until);
-    let places =
-        ahead.filter(|landmark| !foretold(landmark.1)).flat_map(|landmark| [landmark.0 - beside, landmark.0 + beside]);
-    places.filter(|&place| last.distance < place && place < until).reduce(f64::min)
+    let ahead = landmarks
+        .iter()
+        .take_while(|landmark| landmark.0 - beside < until);
+    let places = ahead
+        .filter(|landmark| !foretold(landmark.1))
+        .flat_map(|landmark| [landmark.0 - beside, landmark.0 + beside]);
+    places
+        .filter(|&place| last.distance < place && place < until)
+        .reduce(f64::min)
 }

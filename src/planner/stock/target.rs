@@ -61,17 +61,29 @@ impl Target {
 
     /// With fewer samples, for a path on which steering has already followed the contact.
     pub fn steered(self) -> Self {
-        Self { steady_spacing: STEADY_SPACING, ..self }
+        Self {
+            steady_spacing: STEADY_SPACING,
+            ..self
+        }
     }
 
     /// The same loads, with no limit on the angle.
     pub fn unlimited(self) -> Self {
-        Self { exact: 2.0, limit: 2.0, reached: 2.0, near: 2.0, ..self }
+        Self {
+            exact: 2.0,
+            limit: 2.0,
+            reached: 2.0,
+            near: 2.0,
+            ..self
+        }
     }
 
     /// With no limit, and samples close enough for a path that breaks through ribs of material at full width.
     pub fn traced(self) -> Self {
-        Self { spacing: TRACED_SPACING.min(self.spacing), ..self.unlimited() }
+        Self {
+            spacing: TRACED_SPACING.min(self.spacing),
+            ..self.unlimited()
+        }
     }
 
     /// The width of the cut over its chip.
@@ -81,12 +93,18 @@ impl Target {
 
     /// The share of the nominal load or chip, whichever is more.
     pub fn load(&self, contact: &Contact) -> f64 {
-        (contact.width() / self.width).max(contact.chip() / self.chip).max(LEAST_LOAD)
+        (contact.width() / self.width)
+            .max(contact.chip() / self.chip)
+            .max(LEAST_LOAD)
     }
 
     /// The step from a sample with `contact` to the next on `path`.
     pub fn step(&self, path: &Segment, contact: &Contact, radius: f64) -> f64 {
-        let spacing = if contact.lead() >= self.near { self.steady_spacing } else { self.spacing };
+        let spacing = if contact.lead() >= self.near {
+            self.steady_spacing
+        } else {
+            self.spacing
+        };
         (spacing * radius).min(TURN_SPACING / path.curvature.abs())
     }
 
@@ -97,7 +115,8 @@ impl Target {
             let widths = [contacts[0].width(), contacts[1].width()];
             let (widening, load) = ((widths[0] - widths[1]).abs(), loads[0].max(loads[1]));
             // A graze opens and closes like a square root, so on a turn its chip peaks between samples.
-            let grazes = load > LEAST_LOAD && !(contacts[0].is_from_side() && contacts[1].is_from_side());
+            let grazes =
+                load > LEAST_LOAD && !(contacts[0].is_from_side() && contacts[1].is_from_side());
             (loads[0] - loads[1]).abs().max(widening / self.width / 2.0) > LOAD_STEP * load
                 || (grazes && widening > LOAD_STEP * widths[0].max(widths[1]))
         }

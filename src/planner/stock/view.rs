@@ -15,7 +15,11 @@ pub(crate) struct View<'a> {
 impl View<'_> {
     /// `path` in the stock's own frame.
     pub fn real(&self, path: &Segment) -> Segment {
-        if self.mirrored { path.mirrored() } else { *path }
+        if self.mirrored {
+            path.mirrored()
+        } else {
+            *path
+        }
     }
 
     fn real_pose(&self, pose: Pose) -> Pose {
@@ -23,12 +27,17 @@ impl View<'_> {
     }
 
     pub fn is_material(&self, point: Point) -> bool {
-        self.stock.is_material(if self.mirrored { Point::new(point.x, -point.y) } else { point })
+        self.stock.is_material(if self.mirrored {
+            Point::new(point.x, -point.y)
+        } else {
+            point
+        })
     }
 
     /// Removes what a pass sweeps, which has material only on its right.
     pub fn cut(&mut self, path: &Segment) {
-        self.stock.cut_between(&self.real(path), [!self.mirrored, self.mirrored]);
+        self.stock
+            .cut_between(&self.real(path), [!self.mirrored, self.mirrored]);
     }
 
     /// The contact at `pose`, where the tool touches no edges but `edges`.
@@ -47,17 +56,38 @@ impl View<'_> {
         self.contact_on(&rim, pose, target, in_wake)
     }
 
-    fn contact_on(&self, rim: &Rim, pose: Pose, target: &Target, in_wake: impl Fn(Point, f64) -> bool) -> Contact {
-        let seen = |contact: Contact| if self.mirrored { contact.mirrored() } else { contact };
-        if let Some(contact) = rim.plain().map(|touch| seen(touch.0)).filter(|contact| contact.lead() <= target.limit) {
+    fn contact_on(
+        &self,
+        rim: &Rim,
+        pose: Pose,
+        target: &Target,
+        in_wake: impl Fn(Point, f64) -> bool,
+    ) -> Contact {
+        let seen = |contact: Contact| {
+            if self.mirrored {
+                contact.mirrored()
+            } else {
+                contact
+            }
+        };
+        if let Some(contact) = rim
+            .plain()
+            .map(|touch| seen(touch.0))
+            .filter(|contact| contact.lead() <= target.limit)
+        {
             return contact;
         }
         let radius = self.stock.radius();
         let is_covered = |across: f64| {
-            in_wake(pose.at + pose.towards_rim(across) * (radius * (1.0 - GRAZE)), radius * (1.0 - 2.0 * GRAZE))
+            in_wake(
+                pose.at + pose.towards_rim(across) * (radius * (1.0 - GRAZE)),
+                radius * (1.0 - 2.0 * GRAZE),
+            )
         };
         let is_gone = |right: f64, left: f64| {
-            (0..=8).rev().all(|eighth| is_covered(right + (left - right) * f64::from(eighth) / 8.01))
+            (0..=8)
+                .rev()
+                .all(|eighth| is_covered(right + (left - right) * f64::from(eighth) / 8.01))
         };
         seen(rim.probed()).filtered(|right, left| left <= target.limit || !is_gone(right, left))
     }
@@ -81,7 +111,8 @@ impl View<'_> {
             // One span from the tool's side is the cut itself, and cannot be its wake.
             let is_the_cut = |contact: &Contact| !self.mirrored && contact.is_from_side();
             let touch = rim.plain().filter(|touch| is_the_cut(&touch.0));
-            let (contact, edge) = touch.unwrap_or_else(|| (self.contact_on(&rim, pose, target, in_wake), None));
+            let (contact, edge) =
+                touch.unwrap_or_else(|| (self.contact_on(&rim, pose, target, in_wake), None));
             cursor.set(edge);
             (!contact.is_air()).then(|| pose.towards_rim(contact.lead()))
         })

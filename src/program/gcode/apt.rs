@@ -12,10 +12,15 @@ impl Frame<'_> {
         self.out.line("PARTNO/POCKETMILL");
         self.out.comment("pocketmill", self.post.title.as_deref());
         self.brief(tools);
-        self.out.line(if self.post.units == Units::Inches { "UNITS/INCHES" } else { "UNITS/MM" });
+        self.out.line(if self.post.units == Units::Inches {
+            "UNITS/INCHES"
+        } else {
+            "UNITS/MM"
+        });
         self.out.line("MULTAX/OFF");
         for parts in tools {
-            self.out.line(&cutter(&parts[0].section.tool, self.post.units));
+            self.out
+                .line(&cutter(&parts[0].section.tool, self.post.units));
             self.out.line(&format!("LOADTL/{}", parts[0].tool));
             parts.iter().for_each(|part| self.apt_part(part));
             self.out.line("SPINDL/OFF");
@@ -23,7 +28,12 @@ impl Frame<'_> {
         self.out.line("FINI");
     }
 
-    fn apt_part(&mut self, Part { section, blocks, .. }: &Part) {
+    fn apt_part(
+        &mut self,
+        Part {
+            section, blocks, ..
+        }: &Part,
+    ) {
         let [x, y, z] = section.start;
         let clearance = self.preamble.clearance.max(z);
         if section.name.is_some() {
@@ -49,10 +59,15 @@ impl Frame<'_> {
 
 fn cutter(tool: &Tool, units: Units) -> String {
     let size = |length: f64| (length / units.millimetres() * 1e6).round() / 1e6;
-    let [diameter, corner, height] = [tool.diameter, tool.corner_radius, tool.nose().height()].map(size);
+    let [diameter, corner, height] =
+        [tool.diameter, tool.corner_radius, tool.nose().height()].map(size);
     match tool.point() {
         None => format!("CUTTER/{diameter},{corner}"),
-        Some(angle) => format!("CUTTER/{diameter},0,{},{height},{},0", diameter / 2.0, 90.0 - angle / 2.0),
+        Some(angle) => format!(
+            "CUTTER/{diameter},0,{},{height},{},0",
+            diameter / 2.0,
+            90.0 - angle / 2.0
+        ),
     }
 }
 

@@ -25,7 +25,10 @@ pub(super) struct Hole {
 /// The hole that `blocks` of a drill start with, if they do: down, in pecks, and back up to the same height.
 pub(super) fn hole(blocks: &[Block]) -> Option<Hole> {
     let start = blocks.first()?.from;
-    let count = blocks.iter().take_while(|block| flat(block.to) == flat(start)).count();
+    let count = blocks
+        .iter()
+        .take_while(|block| flat(block.to) == flat(start))
+        .count();
     let mut pecks = blocks[..count].iter().filter(|block| block.feed.is_some());
     let (first, last) = (pecks.next()?, pecks.next_back());
     let cycle = Cycle {
@@ -35,5 +38,9 @@ pub(super) fn hole(blocks: &[Block]) -> Option<Hole> {
         peck: last.map(|_| -first.rise()),
         feed: first.feed?,
     };
-    (blocks[count - 1].to == start).then_some(Hole { at: flat(start), cycle, count })
+    (blocks[count - 1].to == start).then_some(Hole {
+        at: flat(start),
+        cycle,
+        count,
+    })
 }

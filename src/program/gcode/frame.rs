@@ -40,16 +40,34 @@ pub(crate) struct Preamble {
 const GRBL_PULL_OFF: f64 = 1.0;
 
 /// `blocks` holds those of each section.
-pub(crate) fn write(toolpath: &Toolpath, blocks: &[Vec<Block>], post: &Post, preamble: &Preamble) -> Written {
+pub(crate) fn write(
+    toolpath: &Toolpath,
+    blocks: &[Vec<Block>],
+    post: &Post,
+    preamble: &Preamble,
+) -> Written {
     let numbers = tool_numbers(toolpath);
     let parts: Vec<Part> = (toolpath.sections.iter().zip(blocks).zip(numbers))
-        .map(|((section, blocks), tool)| Part { section, blocks, tool })
+        .map(|((section, blocks), tool)| Part {
+            section,
+            blocks,
+            tool,
+        })
         .collect();
     let tools: Vec<&[Part]> = parts.chunk_by(|a, b| a.tool == b.tool).collect();
-    let tools_to_a_file = if post.way_to_change() == ToolChange::Files { 1 } else { tools.len().max(1) };
+    let tools_to_a_file = if post.way_to_change() == ToolChange::Files {
+        1
+    } else {
+        tools.len().max(1)
+    };
 
     let out = Writer::new(post, toolpath);
-    let mut frame = Frame { out, post, preamble, lines: Vec::new() };
+    let mut frame = Frame {
+        out,
+        post,
+        preamble,
+        lines: Vec::new(),
+    };
     let mut files = Vec::new();
     for (number, tools) in (post.program_number..).zip(tools.chunks(tools_to_a_file)) {
         let start = frame.out.text.len();
@@ -57,18 +75,34 @@ pub(crate) fn write(toolpath: &Toolpath, blocks: &[Vec<Block>], post: &Post, pre
             Controller::Apt => frame.apt_program(tools),
             _ => frame.program(number, tools),
         }
-        files.push(File { tool: tools[0][0].tool, bytes: start..frame.out.text.len() });
+        files.push(File {
+            tool: tools[0][0].tool,
+            bytes: start..frame.out.text.len(),
+        });
     }
-    Written { text: frame.out.text, files, lines: frame.lines, changes_tools: tools.len() > 1 }
+    Written {
+        text: frame.out.text,
+        files,
+        lines: frame.lines,
+        changes_tools: tools.len() > 1,
+    }
 }
 
 /// Each section's tool number. A tool without one takes the lowest that is free.
 pub(crate) fn tool_numbers(toolpath: &Toolpath) -> Vec<u32> {
-    let tools: Vec<&Tool> = toolpath.sections.iter().map(|section| &section.tool).collect();
+    let tools: Vec<&Tool> = toolpath
+        .sections
+        .iter()
+        .map(|section| &section.tool)
+        .collect();
     let mut free = (1..).filter(|&number| tools.iter().all(|tool| tool.number != Some(number)));
     let mut numbers: Vec<u32> = Vec::new();
     for tool in &tools {
-        let earlier = tools.iter().zip(&numbers).find(|(other, _)| *other == tool).map(|(_, &number)| number);
+        let earlier = tools
+            .iter()
+            .zip(&numbers)
+            .find(|(other, _)| *other == tool)
+            .map(|(_, &number)| number);
         numbers.push(tool.number.or(earlier).or_else(|| free.next()).unwrap_or(1));
     }
     numbers
@@ -93,15 +127,26 @@ impl Frame<'_> {
         self.open(number, tools);
         self.go_home();
         for (index, parts) in tools.iter().enumerate() {
-            for (before, part) in std::iter::once(None).chain(parts.iter().map(Some)).zip(*parts) {
+            for (before, part) in std::iter::once(None)
+                .chain(parts.iter().map(Some))
+                .zip(*parts)
+            {
                 self.announce(part.section, before.map(|before| before.section));
-                let length_offset = if before.is_none() { self.load(part, index, tools.len()) } else { None };
+                let length_offset = if before.is_none() {
+                    self.load(part, index, tools.len())
+                } else {
+                    None
+                };
                 self.arrive(part.section, before.is_none(), length_offset);
                 self.lines.push(self.out.moves(part.section, part.blocks));
             }
             self.put_away(parts[parts.len() - 1].section);
         }
-        self.out.line(if self.post.controller == Controller::Fanuc { "M30" } else { "M2" });
+        self.out.line(if self.post.controller == Controller::Fanuc {
+            "M30"
+        } else {
+            "M2"
+        });
         self.tape_mark();
     }
 
@@ -114,13 +159,33 @@ impl Frame<'_> {
     /// Tells the operator how to set up for `tools`.
     pub(super) fn brief(&mut self, tools: &[&[Part]]) {
         let units = self.post.units;
-        self.out.comment(&format!("units {}, work offset G{}", units.name(), self.post.work_offset), None);
-        self.preamble.notes.iter().for_each(|note| self.out.comment(note, None));
+        self.out.comment(
+            &format!(
+                "units {}, work offset G{}",
+                units.name(),
+                self.post.work_offset
+            ),
+            None,
+        );
+        self.preamble
+            .notes
+            .iter()
+            .for_each(|note| self.out.comment(note, None));
         let mut told = BTreeSet::new();
-        for Part { section, tool, .. } in tools.iter().map(|parts| &parts[0]).filter(|part| told.insert(part.tool)) {
-            let mut line = format!("uses T{tool}, {}", section.tool.description(units.millimetres(), units.name()));
+        for Part { section, tool, .. } in tools
+            .iter()
+            .map(|parts| &parts[0])
+            .filter(|part| told.insert(part.tool))
+        {
+            let mut line = format!(
+                "uses T{tool}, {}",
+                section.tool.description(units.millimetres(), units.name())
+            );
             if let Some(length) = section.tool.stick_out {
-                line += &format!(", stick-out {}", (length / units.millimetres() * 1e3).round() / 1e3);
+                line += &format!(
+                    ", stick-out {}",
+                    (length / units.millimetres() * 1e3).round() / 1e3
+                );
             }
             self.out.comment(&line, None);
         }
@@ -146,7 +211,11 @@ impl Frame<'_> {
         self.out.line(&format!("G{}", post.work_offset));
         if post.controller == Controller::LinuxCnc {
             // Plain G64 would round corners without limit. Q0 keeps short lines from being merged.
-            self.out.line(if inches { "G64 P0.0001 Q0" } else { "G64 P0.003 Q0" });
+            self.out.line(if inches {
+                "G64 P0.0001 Q0"
+            } else {
+                "G64 P0.003 Q0"
+            });
         }
     }
 
@@ -155,8 +224,13 @@ impl Frame<'_> {
             Retract::Clearance => {}
             Retract::G28 => self.g28(),
             Retract::G53 => {
-                let usual = if self.post.controller == Controller::Grbl { -GRBL_PULL_OFF } else { 0.0 };
-                self.out.rapid_on_the_machine(self.preamble.home.unwrap_or(usual));
+                let usual = if self.post.controller == Controller::Grbl {
+                    -GRBL_PULL_OFF
+                } else {
+                    0.0
+                };
+                self.out
+                    .rapid_on_the_machine(self.preamble.home.unwrap_or(usual));
             }
         }
     }
@@ -167,7 +241,9 @@ impl Frame<'_> {
     }
 
     fn announce(&mut self, section: &Section, before: Option<&Section>) {
-        if before.is_some_and(|before| before.coolant != section.coolant && before.coolant != Coolant::Off) {
+        if before.is_some_and(|before| {
+            before.coolant != section.coolant && before.coolant != Coolant::Off
+        }) {
             self.out.line("M9");
         }
         if section.name.is_some() {
@@ -175,15 +251,21 @@ impl Frame<'_> {
         }
         let units = self.post.units;
         let description = section.tool.description(units.millimetres(), units.name());
-        self.out.comment(&format!("tool {description}"), section.tool.name.as_deref());
+        self.out
+            .comment(&format!("tool {description}"), section.tool.name.as_deref());
     }
 
     /// Loads the tool that is at `index` among the program's `count`. Returns the length offset that it then needs.
     fn load(&mut self, part: &Part, index: usize, count: usize) -> Option<u32> {
         let post = self.post;
         // A lone tool with no number is the one in the spindle, with the offset that it has.
-        let Tool { number, length_offset, .. } = part.section.tool;
-        if count == 1 && number.or(length_offset).is_none() && post.controller != Controller::Fanuc {
+        let Tool {
+            number,
+            length_offset,
+            ..
+        } = part.section.tool;
+        if count == 1 && number.or(length_offset).is_none() && post.controller != Controller::Fanuc
+        {
             return None;
         }
         if post.home_for_tool_change && post.way_to_retract() != Retract::G28 {
@@ -203,7 +285,11 @@ impl Frame<'_> {
         self.out.line(&format!("S{:.0} M3", section.rpm));
         let milliseconds = (self.post.seconds_for_spindle() * 1000.0).round();
         if milliseconds > 0.0 {
-            let unit = if self.post.controller == Controller::Fanuc { 1.0 } else { 1000.0 };
+            let unit = if self.post.controller == Controller::Fanuc {
+                1.0
+            } else {
+                1000.0
+            };
             self.out.line(&format!("G4 P{}", milliseconds / unit));
         }
     }
@@ -219,8 +305,18 @@ impl Frame<'_> {
             self.out.rapid([Some(x), Some(y), None], None);
             self.out.rapid([None, None, Some(z)], length_offset);
         } else {
-            self.out
-                .rapid([None, None, Some(if new_tool { self.preamble.clearance.max(z) } else { z })], length_offset);
+            self.out.rapid(
+                [
+                    None,
+                    None,
+                    Some(if new_tool {
+                        self.preamble.clearance.max(z)
+                    } else {
+                        z
+                    }),
+                ],
+                length_offset,
+            );
             self.start_spindle(section);
             self.out.rapid([Some(x), Some(y), None], None);
             self.out.rapid([None, None, Some(z)], None);
@@ -235,7 +331,10 @@ impl Frame<'_> {
     /// Stops and retracts the tool that has cut `last`.
     fn put_away(&mut self, last: &Section) {
         if self.post.way_to_retract() == Retract::Clearance {
-            self.out.rapid([None, None, Some(self.preamble.clearance.max(last.start[2]))], None);
+            self.out.rapid(
+                [None, None, Some(self.preamble.clearance.max(last.start[2]))],
+                None,
+            );
         }
         if last.coolant != Coolant::Off {
             self.out.line("M9");

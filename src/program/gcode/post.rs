@@ -64,7 +64,11 @@ choices! {
 
 impl Controller {
     pub(crate) fn cornering(self) -> Cornering {
-        if self == Self::Grbl { Cornering::Junctions } else { Cornering::Sideways }
+        if self == Self::Grbl {
+            Cornering::Junctions
+        } else {
+            Cornering::Sideways
+        }
     }
 }
 
@@ -141,8 +145,20 @@ impl Post {
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         limits::check_range("work-offset", f64::from(self.work_offset), 54.0, 59.0, "")?;
-        limits::check_range("program-number", f64::from(self.program_number), 1.0, 9999.0, "")?;
-        limits::check_range("spindle-wait", self.seconds_for_spindle(), 0.0, 600.0, "seconds")
+        limits::check_range(
+            "program-number",
+            f64::from(self.program_number),
+            1.0,
+            9999.0,
+            "",
+        )?;
+        limits::check_range(
+            "spindle-wait",
+            self.seconds_for_spindle(),
+            0.0,
+            600.0,
+            "seconds",
+        )
     }
 
     pub(super) fn writes_cycles(&self) -> bool {
@@ -150,19 +166,31 @@ impl Post {
     }
 
     pub(super) fn seconds_for_spindle(&self) -> f64 {
-        self.spindle_wait.unwrap_or(if self.controller == Controller::Grbl { GRBL_SPINDLE_WAIT } else { 0.0 })
+        self.spindle_wait
+            .unwrap_or(if self.controller == Controller::Grbl {
+                GRBL_SPINDLE_WAIT
+            } else {
+                0.0
+            })
     }
 
     pub(crate) fn way_to_retract(&self) -> Retract {
-        self.retract.filter(|_| self.controller != Controller::Apt).unwrap_or(match self.controller {
-            Controller::Grbl | Controller::Apt => Retract::Clearance,
-            Controller::LinuxCnc => Retract::G53,
-            Controller::Fanuc => Retract::G28,
-        })
+        self.retract
+            .filter(|_| self.controller != Controller::Apt)
+            .unwrap_or(match self.controller {
+                Controller::Grbl | Controller::Apt => Retract::Clearance,
+                Controller::LinuxCnc => Retract::G53,
+                Controller::Fanuc => Retract::G28,
+            })
     }
 
     pub(super) fn way_to_change(&self) -> ToolChange {
-        self.tool_change.unwrap_or(if self.controller == Controller::Grbl { ToolChange::Files } else { ToolChange::M6 })
+        self.tool_change
+            .unwrap_or(if self.controller == Controller::Grbl {
+                ToolChange::Files
+            } else {
+                ToolChange::M6
+            })
     }
 
     /// What the controller may not do as the user expects.
@@ -173,10 +201,17 @@ impl Post {
         let warnings = [
             (changes_tools && self.tool_change.is_none(), files),
             (uses_mist, mist),
-            (self.cycles, "Grbl has no canned cycles, so holes are drilled by plain moves"),
+            (
+                self.cycles,
+                "Grbl has no canned cycles, so holes are drilled by plain moves",
+            ),
         ];
         let applies = |&(applies, _): &(bool, &str)| applies && self.controller == Controller::Grbl;
-        warnings.into_iter().filter(applies).map(|(_, text)| text.to_owned()).collect()
+        warnings
+            .into_iter()
+            .filter(applies)
+            .map(|(_, text)| text.to_owned())
+            .collect()
     }
 
     /// How finely the path of a tool of `radius` is written.
@@ -187,7 +222,11 @@ impl Post {
             _ => 4 + u32::from(radius < 1.5),
         };
         let decimals = in_millimetres + u32::from(self.units == Units::Inches);
-        Precision { decimals, unit: self.units.millimetres() / 10f64.powi(decimals as i32), arcs: self.arcs }
+        Precision {
+            decimals,
+            unit: self.units.millimetres() / 10f64.powi(decimals as i32),
+            arcs: self.arcs,
+        }
     }
 }
 
@@ -202,6 +241,11 @@ pub(crate) struct Precision {
 impl Precision {
     /// About the shortest block that a ramp along `path` is written as.
     pub fn shortest_block(self, path: &Segment) -> f64 {
-        if self.arcs { path.length } else { path.length.min((4.0 * CHORD_TOLERANCE / path.curvature.abs()).sqrt()) }
+        if self.arcs {
+            path.length
+        } else {
+            path.length
+                .min((4.0 * CHORD_TOLERANCE / path.curvature.abs()).sqrt())
+        }
     }
 }

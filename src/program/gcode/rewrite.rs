@@ -51,7 +51,11 @@ impl Digits {
 
     /// The word for `feed`, rounded down. Every controller takes a tenth, which a slow feed needs.
     fn feed_word(self, feed: f64) -> String {
-        let decimals = if feed >= 100.0 { 0 } else { self.feeds.unwrap_or(0).clamp(1, 2) };
+        let decimals = if feed >= 100.0 {
+            0
+        } else {
+            self.feeds.unwrap_or(0).clamp(1, 2)
+        };
         let mut text = " F".to_owned();
         push_number(
             &mut text,
@@ -68,8 +72,13 @@ pub(crate) fn rewrite_feeds(text: &[u8], program: &Program, runs: &[Vec<Run>]) -
     if is_apt(text) {
         return rewrite_apt(text, program, runs);
     }
-    let mut blocks =
-        program.blocks.iter().zip(&program.modes).zip(runs).filter(|(_, runs)| !runs.is_empty()).peekable();
+    let mut blocks = program
+        .blocks
+        .iter()
+        .zip(&program.modes)
+        .zip(runs)
+        .filter(|(_, runs)| !runs.is_empty())
+        .peekable();
     let mut unplaced = program.unplaced_feeds.iter().peekable();
     let (mut out, mut found) = (Vec::with_capacity(2 * text.len()), Vec::new());
     let digits = Digits::of(text);
@@ -79,18 +88,24 @@ pub(crate) fn rewrite_feeds(text: &[u8], program: &Program, runs: &[Vec<Run>]) -
         if words(line, &mut found).is_err() {
             found.clear();
         }
-        if found
-            .iter()
-            .any(|word| word.letter == b'F' || (word.letter == b'G' && [20.0, 21.0, 70.0, 71.0].contains(&word.value)))
-        {
+        if found.iter().any(|word| {
+            word.letter == b'F'
+                || (word.letter == b'G' && [20.0, 21.0, 70.0, 71.0].contains(&word.value))
+        }) {
             modal = None;
         }
         let mut feed_word = |feed: f64| {
             let word = digits.feed_word(feed);
-            if modal.as_ref() == Some(&word) { String::new() } else { modal.insert(word).clone() }
+            if modal.as_ref() == Some(&word) {
+                String::new()
+            } else {
+                modal.insert(word).clone()
+            }
         };
-        let unplaced = std::iter::from_fn(|| unplaced.next_if(|unplaced| unplaced.0 == number)).last();
-        let Some(((block, &modes), runs)) = blocks.next_if(|((block, _), _)| block.line == number) else {
+        let unplaced =
+            std::iter::from_fn(|| unplaced.next_if(|unplaced| unplaced.0 == number)).last();
+        let Some(((block, &modes), runs)) = blocks.next_if(|((block, _), _)| block.line == number)
+        else {
             match unplaced {
                 Some(&(_, feed)) => splice(&mut out, line, &found, b"F", &feed_word(feed)),
                 None => out.extend(line),
@@ -98,26 +113,52 @@ pub(crate) fn rewrite_feeds(text: &[u8], program: &Program, runs: &[Vec<Run>]) -
             continue;
         };
         // A stop acts after its line's move, and a split would bring it forward.
-        let stops = found.iter().any(|word| word.letter == b'M' && [0.0, 1.0, 2.0, 30.0, 60.0].contains(&word.value));
-        if runs.len() == 1 || modes.whole || stops || block.bend.is_some_and(|bend| bend.sweep.abs() > TAU) {
-            let others = std::iter::from_fn(|| blocks.next_if(|((block, _), _)| block.line == number));
+        let stops = found
+            .iter()
+            .any(|word| word.letter == b'M' && [0.0, 1.0, 2.0, 30.0, 60.0].contains(&word.value));
+        if runs.len() == 1
+            || modes.whole
+            || stops
+            || block.bend.is_some_and(|bend| bend.sweep.abs() > TAU)
+        {
+            let others =
+                std::iter::from_fn(|| blocks.next_if(|((block, _), _)| block.line == number));
             let slowest = slowest(others.flat_map(|(_, runs)| runs).chain(runs));
-            splice(&mut out, line, &found, b"F", &feed_word(slowest / modes.millimetres()));
+            splice(
+                &mut out,
+                line,
+                &found,
+                b"F",
+                &feed_word(slowest / modes.millimetres()),
+            );
             continue;
         }
-        let ending = &line[line.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(line.len())..];
+        let ending = &line[line
+            .iter()
+            .position(|byte| b"\r\n".contains(byte))
+            .unwrap_or(line.len())..];
         let (mut from, decimals) = (block.from, digits.of_lengths(modes));
         for (index, run) in runs.iter().enumerate() {
-            let to = if index + 1 == runs.len() { block.to } else { on_grid(block, run.until, modes, decimals) };
+            let to = if index + 1 == runs.len() {
+                block.to
+            } else {
+                on_grid(block, run.until, modes, decimals)
+            };
             let part = coordinates(block, std::mem::replace(&mut from, to), to, modes, decimals)
                 + &feed_word(run.feed / modes.millimetres());
             if index == 0 {
                 // The line's other words act before its move, so they stay with the first part.
                 splice(&mut out, line, &found, b"XYZIJKRF", &part);
             } else {
-                let code = block.bend.map_or(1, |bend| if bend.sweep < 0.0 { 2 } else { 3 });
+                let code = block
+                    .bend
+                    .map_or(1, |bend| if bend.sweep < 0.0 { 2 } else { 3 });
                 out.extend(ending.is_empty().then_some(b'\n'));
-                out.extend(format!("G{code}{part}").bytes().chain(ending.iter().copied()));
+                out.extend(
+                    format!("G{code}{part}")
+                        .bytes()
+                        .chain(ending.iter().copied()),
+                );
             }
         }
     }
@@ -130,7 +171,12 @@ fn slowest<'a>(runs: impl Iterator<Item = &'a Run>) -> f64 {
 
 /// Puts a `FEDRAT` before each move whose feed changes. A cycle has its own.
 fn rewrite_apt(text: &[u8], program: &Program, runs: &[Vec<Run>]) -> Vec<u8> {
-    let fed = program.blocks.iter().zip(&program.modes).zip(runs).filter(|((_, modes), _)| !modes.in_cycle);
+    let fed = program
+        .blocks
+        .iter()
+        .zip(&program.modes)
+        .zip(runs)
+        .filter(|((_, modes), _)| !modes.in_cycle);
     let mut fed = fed.peekable();
     let (mut out, mut modal) = (Vec::with_capacity(2 * text.len()), None);
     for (line, number) in text::lines(text).zip(1..) {
@@ -141,10 +187,23 @@ fn rewrite_apt(text: &[u8], program: &Program, runs: &[Vec<Run>]) -> Vec<u8> {
             let mut record = "FEDRAT/MMPM,".to_owned();
             push_number(&mut record, hundredths, 2, false);
             out.extend(
-                record.bytes().chain(if line.ends_with(b"\r\n") { &b"\r\n"[..] } else { b"\n" }.iter().copied()),
+                record.bytes().chain(
+                    if line.ends_with(b"\r\n") {
+                        &b"\r\n"[..]
+                    } else {
+                        b"\n"
+                    }
+                    .iter()
+                    .copied(),
+                ),
             );
         }
-        modal = modal.filter(|_| !line.trim_ascii().to_ascii_uppercase().starts_with(b"FEDRAT"));
+        modal = modal.filter(|_| {
+            !line
+                .trim_ascii()
+                .to_ascii_uppercase()
+                .starts_with(b"FEDRAT")
+        });
         out.extend(line);
     }
     out
@@ -152,7 +211,10 @@ fn rewrite_apt(text: &[u8], program: &Program, runs: &[Vec<Run>]) -> Vec<u8> {
 
 /// The point at `share` of the block, with each coordinate that changes rounded to `decimals`.
 fn on_grid(block: &Block, share: f64, modes: Modes, decimals: u32) -> Xyz {
-    let (at, unit) = (block.at(share).0, modes.millimetres() / 10f64.powi(decimals as i32));
+    let (at, unit) = (
+        block.at(share).0,
+        modes.millimetres() / 10f64.powi(decimals as i32),
+    );
     [0, 1, 2].map(|axis| block.from[axis] + ((at[axis] - block.from[axis]) / unit).round() * unit)
 }
 
@@ -170,11 +232,18 @@ fn coordinates(block: &Block, from: Xyz, to: Xyz, modes: Modes, decimals: u32) -
     let mut text = String::new();
     for (axis, letter) in ['X', 'Y', 'Z'].into_iter().enumerate() {
         if block.from[axis] != block.to[axis] || (axis < 2 && block.bend.is_some()) {
-            text += &length(letter, to[axis] - if modes.incremental { from[axis] } else { 0.0 });
+            text += &length(
+                letter,
+                to[axis] - if modes.incremental { from[axis] } else { 0.0 },
+            );
         }
     }
     if let Some(bend) = block.bend {
-        let origin = if modes.absolute_centres { [0.0; 3] } else { from };
+        let origin = if modes.absolute_centres {
+            [0.0; 3]
+        } else {
+            from
+        };
         text += &(length('I', bend.centre.x - origin[0]) + &length('J', bend.centre.y - origin[1]));
     }
     text
@@ -192,6 +261,10 @@ fn splice(out: &mut Vec<u8>, line: &[u8], found: &[Word], letters: &[u8], added:
         });
         copied = word.place.end;
     }
-    let added = if out.len() == start { added.trim_start() } else { added };
+    let added = if out.len() == start {
+        added.trim_start()
+    } else {
+        added
+    };
     out.extend(added.bytes().chain(line[copied..].iter().copied()));
 }

@@ -13,8 +13,12 @@ pub(crate) struct Word {
 impl Word {
     /// How many digits follow its point in `line`; none if it has no point.
     pub fn decimals(&self, line: &[u8]) -> Option<u32> {
-        let mut after = line[self.place.clone()].iter().skip_while(|&&byte| byte != b'.');
-        after.next().map(|_| after.filter(|byte| byte.is_ascii_digit()).count() as u32)
+        let mut after = line[self.place.clone()]
+            .iter()
+            .skip_while(|&&byte| byte != b'.');
+        after
+            .next()
+            .map(|_| after.filter(|byte| byte.is_ascii_digit()).count() as u32)
     }
 }
 
@@ -41,20 +45,41 @@ pub(crate) fn words(line: &[u8], found: &mut Vec<Word>) -> Result<(), String> {
             b'%' | 0 | 0x1a => {}
             // Block delete is off unless the operator switches it on.
             b'/' if found.is_empty() => {}
-            b'O' | b'o' if is_o_word(&line[at..]) => return Err("subroutines and loops are not supported".to_owned()),
-            b'#' | b'[' | b'<' => return Err("parameters and expressions are not supported".to_owned()),
+            b'O' | b'o' if is_o_word(&line[at..]) => {
+                return Err("subroutines and loops are not supported".to_owned());
+            }
+            b'#' | b'[' | b'<' => {
+                return Err("parameters and expressions are not supported".to_owned());
+            }
             _ if byte.is_ascii_whitespace() => {}
             _ if byte.is_ascii_alphabetic() || (byte == b':' && found.is_empty()) => {
-                let digits = line[at..].iter().take_while(|byte| b"0123456789.+- \t".contains(byte)).count();
+                let digits = line[at..]
+                    .iter()
+                    .take_while(|byte| b"0123456789.+- \t".contains(byte))
+                    .count();
                 let text = line[at..at + digits].trim_ascii_end();
                 // ISO programs have a colon for the O of their number.
-                let letter = if byte == b':' { b'O' } else { byte.to_ascii_uppercase() };
+                let letter = if byte == b':' {
+                    b'O'
+                } else {
+                    byte.to_ascii_uppercase()
+                };
                 let value = number(text).ok_or_else(|| match line.get(at + digits) {
-                    Some(b'#' | b'[' | b'<') => "parameters, expressions and subprograms are not supported".to_owned(),
-                    _ => format!("`{}{}` has no valid number", char::from(letter), String::from_utf8_lossy(text)),
+                    Some(b'#' | b'[' | b'<') => {
+                        "parameters, expressions and subprograms are not supported".to_owned()
+                    }
+                    _ => format!(
+                        "`{}{}` has no valid number",
+                        char::from(letter),
+                        String::from_utf8_lossy(text)
+                    ),
                 })?;
                 at += text.len();
-                found.push(Word { letter, value, place: start..at });
+                found.push(Word {
+                    letter,
+                    value,
+                    place: start..at,
+                });
             }
             _ => return Err(format!("unexpected character `{}`", byte.escape_ascii())),
         }
@@ -66,23 +91,32 @@ pub(crate) fn words(line: &[u8], found: &mut Vec<Word>) -> Result<(), String> {
 #[cfg(feature = "files")]
 pub(crate) fn is_program(bytes: &[u8]) -> bool {
     let mut found = Vec::new();
-    let has_a_g = |line| words(line, &mut found).is_ok() && found.iter().any(|word| word.letter == b'G');
+    let has_a_g =
+        |line| words(line, &mut found).is_ok() && found.iter().any(|word| word.letter == b'G');
     super::read::apt::is_apt(bytes) || crate::support::text::lines(bytes).any(has_a_g)
 }
 
 /// Whether what follows an O is one of LinuxCNC's words for subroutines, branches and loops.
 fn is_o_word(rest: &[u8]) -> bool {
-    let name = rest.iter().take_while(|byte| byte.is_ascii_digit() || byte.is_ascii_whitespace()).count();
-    let rest = rest[name..].to_ascii_lowercase();
-    ["<", "sub", "end", "call", "if", "else", "do", "while", "repeat"]
+    let name = rest
         .iter()
-        .any(|word| rest.starts_with(word.as_bytes()))
+        .take_while(|byte| byte.is_ascii_digit() || byte.is_ascii_whitespace())
+        .count();
+    let rest = rest[name..].to_ascii_lowercase();
+    [
+        "<", "sub", "end", "call", "if", "else", "do", "while", "repeat",
+    ]
+    .iter()
+    .any(|word| rest.starts_with(word.as_bytes()))
 }
 
 /// Spaces within a number count for nothing, as RS274 has it.
 fn number(text: &[u8]) -> Option<f64> {
     let text = std::str::from_utf8(text).ok()?.trim_start();
-    text.parse().ok().or_else(|| text.replace([' ', '\t'], "").parse().ok()).filter(|value: &f64| value.is_finite())
+    text.parse()
+        .ok()
+        .or_else(|| text.replace([' ', '\t'], "").parse().ok())
+        .filter(|value: &f64| value.is_finite())
 }
 
 /// Appends `count` units of the last of `decimals` places, with no trailing zeros.
@@ -103,7 +137,11 @@ pub(crate) fn push_number(text: &mut String, count: i64, decimals: u32, point: b
         (bytes[start], left) = (b'0' + (left % 10) as u8, left / 10);
     }
     bytes[start - 1] = b'-';
-    text.extend(bytes[start - usize::from(count < 0)..end].iter().map(|&byte| char::from(byte & 0x7f)));
+    text.extend(
+        bytes[start - usize::from(count < 0)..end]
+            .iter()
+            .map(|&byte| char::from(byte & 0x7f)),
+    );
 }
 
 #[cfg(test)]
@@ -112,9 +150,12 @@ mod tests {
 
     #[test]
     fn numbers_are_short_and_exact() {
-        for (count, point, expected) in
-            [(0, false, "0"), (-5, false, "-0.0005"), (120_000, true, "12."), (12_340, false, "1.234")]
-        {
+        for (count, point, expected) in [
+            (0, false, "0"),
+            (-5, false, "-0.0005"),
+            (120_000, true, "12."),
+            (12_340, false, "1.234"),
+        ] {
             let mut text = String::new();
             push_number(&mut text, count, 4, point);
             assert_eq!(text, expected);

@@ -34,8 +34,19 @@ impl<'a> Writer<'a> {
     /// All tools get the digits of the smallest, so that a floor which they share is rounded to one height.
     pub fn new(post: &'a Post, toolpath: &Toolpath) -> Self {
         let text = String::with_capacity(USUAL_LINE * toolpath.moves().count());
-        let smallest = toolpath.sections.iter().map(|section| section.tool.diameter).fold(f64::MAX, f64::min);
-        Self { post, precision: post.precision(smallest / 2.0), text, lines: 0, at: [None; 3], feed: None }
+        let smallest = toolpath
+            .sections
+            .iter()
+            .map(|section| section.tool.diameter)
+            .fold(f64::MAX, f64::min);
+        Self {
+            post,
+            precision: post.precision(smallest / 2.0),
+            text,
+            lines: 0,
+            at: [None; 3],
+            feed: None,
+        }
     }
 
     pub fn line(&mut self, line: &str) {
@@ -48,7 +59,13 @@ impl<'a> Writer<'a> {
     /// Brackets would end the comment, `%` the program, and Grbl obeys `!`, `?`, `~` and high bytes even here.
     pub fn comment(&mut self, label: &str, name: Option<&str>) {
         let text = name.map_or_else(|| label.to_owned(), |name| format!("{label} - {name}"));
-        let plain = text.chars().map(|c| if c.is_ascii_alphanumeric() || " .,-=/+".contains(c) { c } else { '_' });
+        let plain = text.chars().map(|c| {
+            if c.is_ascii_alphanumeric() || " .,-=/+".contains(c) {
+                c
+            } else {
+                '_'
+            }
+        });
         let plain: String = plain.take(LONGEST_COMMENT).collect();
         self.line(&match self.post.controller {
             Controller::Fanuc => format!("({})", plain.to_uppercase()),
@@ -60,7 +77,12 @@ impl<'a> Writer<'a> {
     fn word(&mut self, letter: char, count: i64, decimals: u32) {
         self.text.push(' ');
         self.text.push(letter);
-        push_number(&mut self.text, count, decimals, self.post.controller == Controller::Fanuc);
+        push_number(
+            &mut self.text,
+            count,
+            decimals,
+            self.post.controller == Controller::Fanuc,
+        );
     }
 
     fn digits(&self, length: f64) -> i64 {
@@ -76,11 +98,16 @@ impl<'a> Writer<'a> {
     /// A rapid along the axes that are given, which also takes up a tool's `length_offset`.
     pub fn rapid(&mut self, to: [Option<f64>; 3], length_offset: Option<u32>) {
         let to = to.map(|value| value.map(|value| self.digits(value)));
-        if to.iter().zip(self.at).all(|(&to, at)| to.is_none() || to == at) {
+        if to
+            .iter()
+            .zip(self.at)
+            .all(|(&to, at)| to.is_none() || to == at)
+        {
             return;
         }
         self.text.push_str("G0");
-        self.text.extend(length_offset.map(|number| format!(" G43 H{number}")));
+        self.text
+            .extend(length_offset.map(|number| format!(" G43 H{number}")));
         for (axis, letter) in ['X', 'Y', 'Z'].into_iter().enumerate() {
             if let Some(digits) = to[axis] {
                 self.at[axis] = Some(digits);
@@ -93,7 +120,11 @@ impl<'a> Writer<'a> {
     /// A rapid to `z` in machine coordinates, rounded down so as to stay within the travel.
     pub fn rapid_on_the_machine(&mut self, z: f64) {
         self.text.push_str("G53 G0");
-        self.word('Z', (z / self.precision.unit + 1e-6).floor() as i64, self.precision.decimals);
+        self.word(
+            'Z',
+            (z / self.precision.unit + 1e-6).floor() as i64,
+            self.precision.decimals,
+        );
         self.line("");
     }
 
@@ -105,7 +136,9 @@ impl<'a> Writer<'a> {
         while let Some(block) = blocks.get(starts.len()) {
             // A running cycle moves over to its next hole by itself.
             let over = usize::from(running.is_some() && block.rise() == 0.0);
-            let hole = has_cycles.then(|| cycles::hole(&blocks[starts.len() + over..])).flatten();
+            let hole = has_cycles
+                .then(|| cycles::hole(&blocks[starts.len() + over..]))
+                .flatten();
             if running.is_some() && hole.as_ref().map(|hole| hole.cycle) != running {
                 self.line("G80");
                 running = None;
@@ -124,22 +157,37 @@ impl<'a> Writer<'a> {
     }
 
     fn drill(&mut self, hole: &Hole, is_first: bool) {
-        let Cycle { retract, bottom, peck, feed, .. } = hole.cycle;
+        let Cycle {
+            retract,
+            bottom,
+            peck,
+            feed,
+            ..
+        } = hole.cycle;
         let start = self.text.len();
         let mut words = vec![('X', hole.at.x), ('Y', hole.at.y)];
         if is_first {
-            self.text.push_str(if peck.is_some() { "G98 G83" } else { "G98 G81" });
-            words.extend([('Z', bottom), ('R', retract)].into_iter().chain(peck.map(|peck| ('Q', peck))));
+            self.text
+                .push_str(if peck.is_some() { "G98 G83" } else { "G98 G81" });
+            words.extend(
+                [('Z', bottom), ('R', retract)]
+                    .into_iter()
+                    .chain(peck.map(|peck| ('Q', peck))),
+            );
         }
-        words.into_iter().for_each(|(letter, length)| self.word(letter, self.digits(length), self.precision.decimals));
+        words.into_iter().for_each(|(letter, length)| {
+            self.word(letter, self.digits(length), self.precision.decimals)
+        });
         if is_first {
             self.feed = Some(self.hundredths(feed));
             self.word('F', self.hundredths(feed), 2);
         } else {
             self.text.remove(start);
         }
-        self.at[..2]
-            .copy_from_slice(&[hole.at.x, hole.at.y].map(|length| Some((length / self.precision.unit).round() as i64)));
+        self.at[..2].copy_from_slice(
+            &[hole.at.x, hole.at.y]
+                .map(|length| Some((length / self.precision.unit).round() as i64)),
+        );
         self.line("");
     }
 
@@ -148,7 +196,10 @@ impl<'a> Writer<'a> {
     }
 
     fn block(&mut self, block: &Block, role: Role, section: &Section) {
-        let Some(bend) = block.bend.filter(|bend| !self.post.arcs || bend.radii[0] > LARGEST_RADIUS) else {
+        let Some(bend) = block
+            .bend
+            .filter(|bend| !self.post.arcs || bend.radii[0] > LARGEST_RADIUS)
+        else {
             return self.motion(block.to, block.bend, block.feed);
         };
         // A chord leans off the tangent by half its turn, and the engagement with it.
@@ -160,7 +211,9 @@ impl<'a> Writer<'a> {
         // The level lap of a ramp shapes the stock that the first pass meets.
         let cutting = role != Role::Link && block.rise() == 0.0;
         let count = match cutting {
-            true => block.chords(sag.max(self.precision.unit / 2.0).min(CHORD_TOLERANCE)).max(by_turn.ceil() as usize),
+            true => block
+                .chords(sag.max(self.precision.unit / 2.0).min(CHORD_TOLERANCE))
+                .max(by_turn.ceil() as usize),
             false => block.chords(CHORD_TOLERANCE),
         };
         for index in 1..=count {
@@ -173,17 +226,21 @@ impl<'a> Writer<'a> {
         if to.map(Some) == self.at {
             return;
         }
-        let chord =
-            self.at[0].zip(self.at[1]).map_or(Vec2::ZERO, |(x, y)| Vec2::new((to[0] - x) as f64, (to[1] - y) as f64));
+        let chord = self.at[0].zip(self.at[1]).map_or(Vec2::ZERO, |(x, y)| {
+            Vec2::new((to[0] - x) as f64, (to[1] - y) as f64)
+        });
         let bulges = |bend: &Bend| chord.length() * bend.sweep.abs() / 4.0 > 0.5;
         let bend = bend.filter(|bend| chord.length() >= SHORTEST_CHORD && bulges(bend));
         // The centre comes from the rounded ends, so that both radii agree to the last digit.
-        let centre = bend.map(|bend| ((chord + chord.turn_90() / libm::tan(bend.sweep / 2.0)) / 2.0).round());
+        let centre = bend
+            .map(|bend| ((chord + chord.turn_90() / libm::tan(bend.sweep / 2.0)) / 2.0).round());
         let hundredths = feed.map(|feed| self.hundredths(feed));
         let new_feed = hundredths.filter(|&new| self.feed.replace(new) != Some(new));
         if self.post.controller == Controller::Apt {
             match new_feed {
-                Some(feed) if self.post.units == Units::Inches => self.line(&record("FEDRAT/IPM,", [feed], 2)),
+                Some(feed) if self.post.units == Units::Inches => {
+                    self.line(&record("FEDRAT/IPM,", [feed], 2))
+                }
                 Some(feed) => self.line(&record("FEDRAT/MMPM,", [feed], 2)),
                 None if feed.is_none() => self.line("RAPID"),
                 None => {}
@@ -214,10 +271,19 @@ impl<'a> Writer<'a> {
     /// An `arc` comes with its centre, from where the tool is.
     fn apt_motion(&mut self, to: [i64; 3], arc: Option<(Bend, Vec2)>) {
         let decimals = self.precision.decimals;
-        let [x, y, z] = std::mem::replace(&mut self.at, to.map(Some)).map(Option::unwrap_or_default);
+        let [x, y, z] =
+            std::mem::replace(&mut self.at, to.map(Some)).map(Option::unwrap_or_default);
         if let Some((bend, centre)) = arc {
             let axis = 10i64.pow(decimals) * bend.sweep.signum() as i64;
-            let figures = [x + centre.x as i64, y + centre.y as i64, z, 0, 0, axis, centre.length().round() as i64];
+            let figures = [
+                x + centre.x as i64,
+                y + centre.y as i64,
+                z,
+                0,
+                0,
+                axis,
+                centre.length().round() as i64,
+            ];
             self.line(&record("CIRCLE/", figures, decimals));
         }
         self.line(&record("GOTO/", to, decimals));

@@ -19,8 +19,14 @@ const SHAPES: [(&[&str], Shape); 5] = [
     (&["endmill", "fusionflatendmill"], Shape::Flat),
     (&["ballend", "fusionballendmill"], Shape::Ball),
     (&["bullnose", "torus", "fusionbullnoseendmill"], Shape::Bull),
-    (&["drill", "fusiondrill", "fusionspotdrill"], Shape::Pointed(ToolType::Drill)),
-    (&["chamfer", "vbit", "fusionchamfermill", "fusioncountersink"], Shape::Pointed(ToolType::Chamfer)),
+    (
+        &["drill", "fusiondrill", "fusionspotdrill"],
+        Shape::Pointed(ToolType::Drill),
+    ),
+    (
+        &["chamfer", "vbit", "fusionchamfermill", "fusioncountersink"],
+        Shape::Pointed(ToolType::Chamfer),
+    ),
 ];
 
 /// A tool bit, which is number `number` of its library.
@@ -33,24 +39,36 @@ struct Bit<'a>(&'a Value);
 
 impl<'a> Bit<'a> {
     fn shape(self) -> Result<Shape, String> {
-        let file = self.0["shape"].as_str().and_then(|path| path.rsplit(['/', '\\']).next()?.split('.').next());
+        let file = self.0["shape"]
+            .as_str()
+            .and_then(|path| path.rsplit(['/', '\\']).next()?.split('.').next());
         let name = self.0["shape-type"].as_str().or(file).unwrap_or_default();
-        let letters = name.to_lowercase().replace(|c: char| !c.is_alphabetic(), "");
-        let known = SHAPES.iter().find(|(names, _)| names.contains(&letters.as_str()));
-        known.map(|&(_, shape)| shape).ok_or_else(|| format!("`{name}` is no shape that is simulated"))
+        let letters = name
+            .to_lowercase()
+            .replace(|c: char| !c.is_alphabetic(), "");
+        let known = SHAPES
+            .iter()
+            .find(|(names, _)| names.contains(&letters.as_str()));
+        known
+            .map(|&(_, shape)| shape)
+            .ok_or_else(|| format!("`{name}` is no shape that is simulated"))
     }
 
     /// Older files have some of these among their attributes.
     fn value(self, name: &str) -> &'a Value {
-        self.0["parameter"].get(name).unwrap_or(&self.0["attribute"][name])
+        self.0["parameter"]
+            .get(name)
+            .unwrap_or(&self.0["attribute"][name])
     }
 
     /// FreeCAD writes numbers as the user's language does.
     fn figure(self, name: &str, units: quantity::Units) -> Result<Option<f64>, String> {
         match self.value(name) {
-            Value::String(text) if !text.trim().is_empty() => quantity::parse(&text.replace(',', "."), units)
-                .map(Some)
-                .map_err(|problem| format!("its {name}: {problem}")),
+            Value::String(text) if !text.trim().is_empty() => {
+                quantity::parse(&text.replace(',', "."), units)
+                    .map(Some)
+                    .map_err(|problem| format!("its {name}: {problem}"))
+            }
             value => Ok(value.as_f64()),
         }
     }
@@ -62,7 +80,10 @@ impl<'a> Bit<'a> {
 
 fn describe(listing: &mut Listing, bit: Bit) -> Result<(), String> {
     let shape = bit.shape()?;
-    let diameter = bit.length("Diameter")?.filter(|&diameter| diameter > 0.0).ok_or("it has no Diameter")?;
+    let diameter = bit
+        .length("Diameter")?
+        .filter(|&diameter| diameter > 0.0)
+        .ok_or("it has no Diameter")?;
     listing.length(TOOL.name, Some(diameter));
     listing.figure(FLUTES.name, bit.figure("Flutes", PLAIN)?, "");
     match shape {
@@ -71,23 +92,38 @@ fn describe(listing: &mut Listing, bit: Bit) -> Result<(), String> {
         Shape::Bull => {
             let given = bit.length("CornerRadius")?.or(bit.length("TorusRadius")?);
             let corner = given.or(bit.length("FlatRadius")?.map(|flat| diameter / 2.0 - flat));
-            listing.length(CORNER_RADIUS.name, Some(corner.ok_or("it has no CornerRadius")?));
+            listing.length(
+                CORNER_RADIUS.name,
+                Some(corner.ok_or("it has no CornerRadius")?),
+            );
         }
         Shape::Pointed(tool_type) => {
-            let angle = bit.figure("TipAngle", ANGLE)?.or(bit.figure("CuttingEdgeAngle", ANGLE)?);
+            let angle = bit
+                .figure("TipAngle", ANGLE)?
+                .or(bit.figure("CuttingEdgeAngle", ANGLE)?);
             listing.set(TOOL_TYPE.name, tool_type.name());
-            listing.figure(POINT_ANGLE.name, Some(angle.ok_or("it has no TipAngle or CuttingEdgeAngle")?), "");
+            listing.figure(
+                POINT_ANGLE.name,
+                Some(angle.ok_or("it has no TipAngle or CuttingEdgeAngle")?),
+                "",
+            );
             listing.length(TIP_DIAMETER.name, bit.length("TipDiameter")?);
         }
     }
     // On a pointed tool, that height is only of the part above its cone.
-    if let Some(flutes) = bit.length("CuttingEdgeHeight")?.filter(|&length| length > 0.0)
+    if let Some(flutes) = bit
+        .length("CuttingEdgeHeight")?
+        .filter(|&length| length > 0.0)
         && !matches!(shape, Shape::Pointed(_))
     {
         listing.length(FLUTE_LENGTH.name, Some(flutes));
         listing.length(SHANK_DIAMETER.name, bit.length("ShankDiameter")?);
     }
-    if bit.value("Material").as_str().is_some_and(|material| material.eq_ignore_ascii_case("hss")) {
+    if bit
+        .value("Material")
+        .as_str()
+        .is_some_and(|material| material.eq_ignore_ascii_case("hss"))
+    {
         listing.set(TOOL_MATERIAL.name, "hss");
     }
     if bit.value("SpindleDirection") == "Reverse" {

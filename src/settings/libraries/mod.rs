@@ -26,7 +26,11 @@ pub(super) struct Listed {
 
 impl Listed {
     pub fn own(settings: Settings) -> Self {
-        Self { settings, refusal: None, is_imported: false }
+        Self {
+            settings,
+            refusal: None,
+            is_imported: false,
+        }
     }
 }
 
@@ -80,13 +84,31 @@ pub(super) fn is_library(bytes: &[u8], head: &str) -> bool {
 impl Settings {
     /// Each tool of the `tool-table`.
     pub(super) fn library(&self) -> Result<Vec<Listed>, Error> {
-        let Some(path) = self.path(TOOL_TABLE) else { return Ok(Vec::new()) };
-        if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) {
-            return Ok(job_file::tools(&path, self)?.into_iter().map(Listed::own).collect());
+        let Some(path) = self.path(TOOL_TABLE) else {
+            return Ok(Vec::new());
+        };
+        if path
+            .extension()
+            .is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
+        {
+            return Ok(job_file::tools(&path, self)?
+                .into_iter()
+                .map(Listed::own)
+                .collect());
         }
         let listed = |Listing { values, refusal }| {
-            let entries = values.into_iter().map(|(name, value)| (name, Entry::from_file(&path, value))).collect();
-            Listed { settings: Self { entries, ..self.clone() }, refusal, is_imported: true }
+            let entries = values
+                .into_iter()
+                .map(|(name, value)| (name, Entry::from_file(&path, value)))
+                .collect();
+            Listed {
+                settings: Self {
+                    entries,
+                    ..self.clone()
+                },
+                refusal,
+                is_imported: true,
+            }
         };
         Ok(self.listings(&path)?.into_iter().map(listed).collect())
     }
@@ -94,15 +116,23 @@ impl Settings {
     fn listings(&self, path: &Path) -> Result<Vec<Listing>, Error> {
         let fault = |problem: String| Error::File(format!("{}: {problem}", path.display()));
         let bytes = self.read(path)?.into_owned();
-        let text =
-            text::decode(&if bytes.starts_with(b"PK") { fusion::unpacked(&bytes).map_err(fault)? } else { bytes });
+        let text = text::decode(&if bytes.starts_with(b"PK") {
+            fusion::unpacked(&bytes).map_err(fault)?
+        } else {
+            bytes
+        });
         if !text.trim_start().starts_with('{') {
             let units: Option<Units> = self.with_machine_file()?.get(TOOL_TABLE_UNITS)?;
             return linuxcnc::table(&text, units, self.writes_inches()).map_err(fault);
         }
-        let library: Value = serde_json::from_str(&text).map_err(|error| fault(error.to_string()))?;
+        let library: Value =
+            serde_json::from_str(&text).map_err(|error| fault(error.to_string()))?;
         match (library["data"].as_array(), library["tools"].as_array()) {
-            (Some(tools), _) => Ok(tools.iter().filter(|tool| tool["type"] != "holder").map(fusion::tool).collect()),
+            (Some(tools), _) => Ok(tools
+                .iter()
+                .filter(|tool| tool["type"] != "holder")
+                .map(fusion::tool)
+                .collect()),
             (_, Some(bits)) => bits.iter().map(|bit| self.freecad_bit(path, bit)).collect(),
             _ if library["parameter"].is_object() => Ok(vec![freecad::bit(&library, None)]),
             _ => Err(fault("this is no tool library".to_owned())),
@@ -111,12 +141,24 @@ impl Settings {
 
     /// FreeCAD keeps each tool in a file of its own, beside its library or in the folder `Bit`.
     fn freecad_bit(&self, library: &Path, entry: &Value) -> Result<Listing, Error> {
-        let name = entry["path"].as_str().and_then(|path| path.rsplit(['/', '\\']).next()).unwrap_or_default();
+        let name = entry["path"]
+            .as_str()
+            .and_then(|path| path.rsplit(['/', '\\']).next())
+            .unwrap_or_default();
         let in_folder = |folder: &str| library.with_file_name("..").join(folder).join(name);
-        let places = [library.with_file_name(name), in_folder("Bit"), in_folder("bit"), in_folder("BIT")];
-        let path = places.iter().find(|path| self.has_file(path)).unwrap_or(&places[1]);
+        let places = [
+            library.with_file_name(name),
+            in_folder("Bit"),
+            in_folder("bit"),
+            in_folder("BIT"),
+        ];
+        let path = places
+            .iter()
+            .find(|path| self.has_file(path))
+            .unwrap_or(&places[1]);
         let bit = serde_json::from_str(&self.read_text(path)?);
-        let bit: Value = bit.map_err(|error| Error::File(format!("{}: {error}", path.display())))?;
+        let bit: Value =
+            bit.map_err(|error| Error::File(format!("{}: {error}", path.display())))?;
         Ok(freecad::bit(&bit, entry["nr"].as_f64()))
     }
 }

@@ -37,17 +37,35 @@ impl Meter<'_> {
         if let Some((chip, nominal)) = reading.rounded_chip.zip(self.task.rule) {
             return nominal.by_rounded_chip(chip, self.deepest).recip();
         }
-        let is_a_chip = |right: f64, left: f64| (left - right) * self.task.radius() > reading.sliver;
+        let is_a_chip =
+            |right: f64, left: f64| (left - right) * self.task.radius() > reading.sliver;
         reading.contact.filtered(is_a_chip).chip() / rule.chip
     }
 
-    pub(super) fn judge_load(&mut self, reading: &Reading, place: Place, widest: f64, effort: Option<Effort>) {
-        let (task, block, radius) = (self.task, &self.task.blocks[reading.block], self.task.radius());
-        let feed = block.feed.unwrap_or(f64::MAX).min(60.0 * task.motion.fastest);
+    pub(super) fn judge_load(
+        &mut self,
+        reading: &Reading,
+        place: Place,
+        widest: f64,
+        effort: Option<Effort>,
+    ) {
+        let (task, block, radius) = (
+            self.task,
+            &self.task.blocks[reading.block],
+            self.task.radius(),
+        );
+        let feed = block
+            .feed
+            .unwrap_or(f64::MAX)
+            .min(60.0 * task.motion.fastest);
         let rule = self.rule(reading);
         self.deepest = self.deepest.max(reading.depth);
-        let [load, chip] = rule
-            .map_or([0.0; 2], |rule| [reading.contact.width() * feed / rule.load, self.chip(reading, &rule) * feed]);
+        let [load, chip] = rule.map_or([0.0; 2], |rule| {
+            [
+                reading.contact.width() * feed / rule.load,
+                self.chip(reading, &rule) * feed,
+            ]
+        });
         let level = if reading.entry { 0.0 } else { 1.0 };
         let removal = reading.contact.width() * radius * reading.mean_depth * feed;
         let window = WINDOW * radius;
@@ -56,7 +74,9 @@ impl Meter<'_> {
         let is_slot = has_slots && task.role(reading.block) == Some(Role::Slot);
         if std::mem::replace(&mut self.in_slot, is_slot) && !is_slot {
             // A slot's width is judged by its depth, and is no part of the next cut's engagement.
-            self.window.iter_mut().for_each(|(_, [angle, ..])| *angle = angle.min(level * widest));
+            self.window
+                .iter_mut()
+                .for_each(|(_, [angle, ..])| *angle = angle.min(level * widest));
         }
         let [angle, load, chip, removal] = smoothed(
             &mut self.window,
@@ -64,9 +84,17 @@ impl Meter<'_> {
             reading.length,
             [widest, load, chip, removal].map(|value| level * value),
         );
+        let effort = effort.map(|effort| {
+            [
+                effort.force,
+                effort.resultant,
+                effort.normal,
+                effort.deflection,
+                effort.power,
+            ]
+        });
         let effort =
-            effort.map(|effort| [effort.force, effort.resultant, effort.normal, effort.deflection, effort.power]);
-        let effort = effort.map(|effort| smoothed(&mut self.efforts, window, reading.length, effort));
+            effort.map(|effort| smoothed(&mut self.efforts, window, reading.length, effort));
 
         let all = &mut self.totals.peaks;
         if all.last().is_none_or(|last| last.line != block.line) {
@@ -74,7 +102,8 @@ impl Meter<'_> {
         }
         let Some(peaks) = all.last_mut() else { return };
         let mut overloaded = false;
-        let mut check = |kind, value, limit| overloaded |= self.faults.check(kind, value, limit, place);
+        let mut check =
+            |kind, value, limit| overloaded |= self.faults.check(kind, value, limit, place);
         peaks.widest = peaks.widest.max(widest);
         peaks.angle = peaks.angle.max(angle);
         if let Some(most) = task.limits.engagement.filter(|_| !is_slot) {
@@ -93,11 +122,21 @@ impl Meter<'_> {
             check(FaultKind::Chip, chip, MOST_CHIP + rough);
         }
         peaks.removal = peaks.removal.max(removal);
-        if let Some(most) = task.machine.max_removal.filter(|_| task.tool.tool_type != ToolType::Drill) {
+        if let Some(most) = task
+            .machine
+            .max_removal
+            .filter(|_| task.tool.tool_type != ToolType::Drill)
+        {
             let rough = 2.0 * self.grain / reading.contact.width().max(0.1);
-            check(FaultKind::RemovalLimit, removal / 1000.0, (MOST_LOAD + rough) * most);
+            check(
+                FaultKind::RemovalLimit,
+                removal / 1000.0,
+                (MOST_LOAD + rough) * most,
+            );
         }
-        if let Some(([force, resultant, normal, deflection, power], (_, rpm))) = effort.zip(task.edge.spin) {
+        if let Some(([force, resultant, normal, deflection, power], (_, rpm))) =
+            effort.zip(task.edge.spin)
+        {
             let most = &mut peaks.effort;
             most.force = most.force.max(force);
             most.resultant = most.resultant.max(resultant);
@@ -111,16 +150,30 @@ impl Meter<'_> {
                 deflection,
                 MOST_EFFORT * task.machine.max_deflection.unwrap_or(f64::INFINITY),
             );
-            check(FaultKind::Force, force, MOST_EFFORT * task.machine.max_force.unwrap_or(f64::INFINITY));
-            check(FaultKind::Power, power, MOST_EFFORT * task.machine.max_power.unwrap_or(f64::INFINITY));
+            check(
+                FaultKind::Force,
+                force,
+                MOST_EFFORT * task.machine.max_force.unwrap_or(f64::INFINITY),
+            );
+            check(
+                FaultKind::Power,
+                power,
+                MOST_EFFORT * task.machine.max_power.unwrap_or(f64::INFINITY),
+            );
         }
         peaks.overloaded |= overloaded;
     }
 
     pub(super) fn judge_ramp(&mut self, reading: &Reading, place: Place) {
         let limits = self.task.limits;
-        let kind = if limits.removal.is_some() { FaultKind::Removal } else { FaultKind::RampLoad };
-        let most = limits.removal.or(limits.ramp_removal.filter(|_| reading.entry));
+        let kind = if limits.removal.is_some() {
+            FaultKind::Removal
+        } else {
+            FaultKind::RampLoad
+        };
+        let most = limits
+            .removal
+            .or(limits.ramp_removal.filter(|_| reading.entry));
         let Some((most, feed)) = most.zip(self.task.blocks[reading.block].feed) else {
             self.ramp = Removal::default();
             return;
@@ -129,44 +182,80 @@ impl Meter<'_> {
         self.ramp.volume += reading.volume;
         self.ramp.minutes += reading.length / feed;
         if self.ramp.length > RAMP_WINDOW * self.task.radius() {
-            let Removal { volume, minutes, .. } = std::mem::take(&mut self.ramp);
-            self.faults.check(kind, volume / minutes / most, MOST_RAMP_LOAD, place);
+            let Removal {
+                volume, minutes, ..
+            } = std::mem::take(&mut self.ramp);
+            self.faults
+                .check(kind, volume / minutes / most, MOST_RAMP_LOAD, place);
         }
     }
 
     pub(super) fn judge_assembly(&mut self, reading: &Reading, place: Place) {
         let (tool, overhead) = (self.task.tool, reading.overhead);
         self.outcome.stick_out = self.outcome.stick_out.max(overhead.in_holder);
-        if let Some(stick_out) = tool.stick_out.filter(|length| overhead.in_holder > length + HEIGHT_SLACK) {
-            self.faults.check(FaultKind::Holder, overhead.in_holder, stick_out, place);
+        if let Some(stick_out) = tool
+            .stick_out
+            .filter(|length| overhead.in_holder > length + HEIGHT_SLACK)
+        {
+            self.faults
+                .check(FaultKind::Holder, overhead.in_holder, stick_out, place);
         }
-        let Some(flutes) = tool.flute_length else { return };
+        let Some(flutes) = tool.flute_length else {
+            return;
+        };
         if overhead.in_shank > flutes + HEIGHT_SLACK {
-            self.faults.check(FaultKind::Shank, overhead.in_shank, flutes, place);
+            self.faults
+                .check(FaultKind::Shank, overhead.in_shank, flutes, place);
         }
-        if overhead.beside_shank > self.outcome.rub.map_or(flutes, |rub| rub.height) + HEIGHT_SLACK {
-            self.outcome.rub =
-                Some(Rub { height: overhead.beside_shank, line: self.outcome.rub.map_or(place.line, |rub| rub.line) });
+        if overhead.beside_shank > self.outcome.rub.map_or(flutes, |rub| rub.height) + HEIGHT_SLACK
+        {
+            self.outcome.rub = Some(Rub {
+                height: overhead.beside_shank,
+                line: self.outcome.rub.map_or(place.line, |rub| rub.line),
+            });
         }
     }
 
     pub(super) fn judge_motion(&mut self, reading: &Reading, place: Place) {
-        let (task, block, radius) = (self.task, &self.task.blocks[reading.block], self.task.radius());
+        let (task, block, radius) = (
+            self.task,
+            &self.task.blocks[reading.block],
+            self.task.radius(),
+        );
         let (measured, faults) = (&mut self.totals.measured, &mut self.faults);
         if !block.spinning && reading.in_stock {
-            faults.check(FaultKind::SpindleStopped, (reading.contact.width() * radius).max(reading.sliver), 0.0, place);
+            faults.check(
+                FaultKind::SpindleStopped,
+                (reading.contact.width() * radius).max(reading.sliver),
+                0.0,
+                place,
+            );
         }
         if block.feed.is_none() && reading.in_stock {
             measured.rapid_in_stock_mm += reading.length;
-            faults.check(FaultKind::RapidInStock, (reading.contact.width() * radius).max(reading.sliver), 0.0, place);
+            faults.check(
+                FaultKind::RapidInStock,
+                (reading.contact.width() * radius).max(reading.sliver),
+                0.0,
+                place,
+            );
         }
         let is_slotting = task.role(reading.block) == Some(Role::Slot)
             && reading.contact.angle().to_degrees() > task.limits.engagement.unwrap_or(90.0);
         if let Some(deepest) = task.limits.slot_depth.filter(|_| is_slotting) {
-            faults.check(FaultKind::SlotDepth, reading.mean_depth, MOST_SLOT_DEPTH * deepest + HEIGHT_SLACK, place);
+            faults.check(
+                FaultKind::SlotDepth,
+                reading.mean_depth,
+                MOST_SLOT_DEPTH * deepest + HEIGHT_SLACK,
+                place,
+            );
         }
         if reading.in_stock && block.rise() < 0.0 {
-            let slope = |rounding: f64| (-block.rise() - rounding).atan2(block.flat_length() + rounding).to_degrees();
+            let slope = |rounding: f64| {
+                (-block.rise() - rounding)
+                    .atan2(block.flat_length() + rounding)
+                    .to_degrees()
+            };
             measured.ramp_deg = measured.ramp_deg.max(slope(0.0));
             if slope(task.unit) > task.limits.steepest {
                 faults.check(FaultKind::Plunge, slope(0.0), task.limits.steepest, place);
@@ -186,7 +275,10 @@ fn smoothed<const N: usize>(
     let (mut means, mut left, mut used) = ([0.0; N], window, 0);
     for (length, values) in &*steps {
         let weight = length.min(left) / window;
-        means.iter_mut().zip(values).for_each(|(mean, value)| *mean += value * weight);
+        means
+            .iter_mut()
+            .zip(values)
+            .for_each(|(mean, value)| *mean += value * weight);
         left -= length;
         used += 1;
         if left <= 0.0 {

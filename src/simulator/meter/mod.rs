@@ -114,7 +114,11 @@ impl<'a> Meter<'a> {
     }
 
     pub fn record(&mut self, reading: &Reading) {
-        let (task, block, contact) = (self.task, &self.task.blocks[reading.block], &reading.contact);
+        let (task, block, contact) = (
+            self.task,
+            &self.task.blocks[reading.block],
+            &reading.contact,
+        );
         let (radius, reached) = (task.radius(), 60.0 * reading.speed);
         let (angle, width) = (contact.angle().to_degrees(), contact.width() * radius);
         let effort = self.effort(reading, reached);
@@ -136,18 +140,25 @@ impl<'a> Meter<'a> {
             totals.conventional_area += if climb { 0.0 } else { width * reading.length };
         }
         let measured = &mut totals.measured;
-        measured.peak_removal_cm3_min =
-            measured.peak_removal_cm3_min.max(width * reading.mean_depth * reached / 1000.0);
+        measured.peak_removal_cm3_min = measured
+            .peak_removal_cm3_min
+            .max(width * reading.mean_depth * reached / 1000.0);
         if let Some(effort) = effort {
             *measured.energy_kj.get_or_insert(0.0) += effort.power * reading.seconds / 1000.0;
         }
         if width > 0.0 && reached > 0.0 {
-            self.outcome.wear +=
-                task.edge.life(width, reading.depth, reached).map_or(0.0, |life| reading.seconds / 60.0 / life);
+            self.outcome.wear += task
+                .edge
+                .life(width, reading.depth, reached)
+                .map_or(0.0, |life| reading.seconds / 60.0 / life);
         }
         self.count_limit(reading);
 
-        let place = Place { line: block.line, position: reading.at, travelled: self.totals.distance / radius };
+        let place = Place {
+            line: block.line,
+            position: reading.at,
+            travelled: self.totals.distance / radius,
+        };
         self.judge_load(reading, place, angle, effort);
         let effort = effort.unwrap_or(Effort::UNKNOWN);
         self.judge_motion(reading, place);
@@ -181,18 +192,31 @@ impl<'a> Meter<'a> {
     /// At the feed that is `reached`; none without a material, and for a drill.
     fn effort(&mut self, reading: &Reading, reached: f64) -> Option<Effort> {
         let task = self.task;
-        let scale = task.edge.scale(reached).filter(|_| task.tool.tool_type != ToolType::Drill)?;
-        let contact = if task.reversed { reading.contact.mirrored() } else { reading.contact };
+        let scale = task
+            .edge
+            .scale(reached)
+            .filter(|_| task.tool.tool_type != ToolType::Drill)?;
+        let contact = if task.reversed {
+            reading.contact.mirrored()
+        } else {
+            reading.contact
+        };
         // At constant engagement, most steps are like the last.
         let is_same = |(last, depth, _): &(Contact, f64, Effort)| {
             let near = SAME_CUT * contact.width().min(1.0);
             let mut ends = last.spans().zip(contact.spans());
             (depth - reading.depth).abs() <= SAME_CUT * depth
                 && last.spans().count() == contact.spans().count()
-                && ends.all(|(old, new)| (old.0 - new.0).abs().max((old.1 - new.1).abs()) <= 2.0 * near)
+                && ends.all(|(old, new)| {
+                    (old.0 - new.0).abs().max((old.1 - new.1).abs()) <= 2.0 * near
+                })
         };
         if !self.last_cut.as_ref().is_some_and(is_same) {
-            self.last_cut = Some((contact, reading.depth, task.edge.unit_effort(&contact, reading.depth)?));
+            self.last_cut = Some((
+                contact,
+                reading.depth,
+                task.edge.unit_effort(&contact, reading.depth)?,
+            ));
         }
         self.last_cut.map(|(.., unit)| unit.times(scale))
     }
@@ -200,8 +224,10 @@ impl<'a> Meter<'a> {
     /// Where a plan holds the engagement, only its slots may trade depth for width.
     fn rule(&self, reading: &Reading) -> Option<FeedRule> {
         let task = self.task;
-        let goes_by_width =
-            task.limits.engagement.is_some() && task.role(reading.block).is_some_and(|role| role != Role::Slot);
+        let goes_by_width = task.limits.engagement.is_some()
+            && task
+                .role(reading.block)
+                .is_some_and(|role| role != Role::Slot);
         task.rule.map(|rule| match goes_by_width {
             true => rule.by_width(reading.mean_depth),
             false => rule.at_depth(reading.mean_depth, reading.depth),
@@ -210,14 +236,22 @@ impl<'a> Meter<'a> {
 
     fn count_limit(&mut self, reading: &Reading) {
         let (task, block) = (self.task, &self.task.blocks[reading.block]);
-        let Some(rule) = self.rule(reading) else { return };
+        let Some(rule) = self.rule(reading) else {
+            return;
+        };
         let (allowed, limit) = match (reading.entry, block.feed) {
-            (true, Some(feed)) => rule.within_effort((1.1 * feed, Limit::Ramp), &reading.contact, reading.depth),
+            (true, Some(feed)) => {
+                rule.within_effort((1.1 * feed, Limit::Ramp), &reading.contact, reading.depth)
+            }
             _ => rule.allowed(&reading.contact, reading.depth),
         };
         let held_back = 60.0 * reading.speed < 0.98 * block.feed.unwrap_or(allowed).min(allowed);
         let turning = 60.0 * block.top_speed(task.motion) < 0.98 * allowed.min(rule.fastest);
-        let limit = if held_back || turning { Limit::Acceleration } else { limit };
+        let limit = if held_back || turning {
+            Limit::Acceleration
+        } else {
+            limit
+        };
         self.totals.limit_seconds[limit as usize] += reading.seconds;
     }
 
@@ -231,8 +265,13 @@ impl<'a> Meter<'a> {
             && (step.engagement - start.engagement).abs() < SAMPLE_CHANGE;
         match self.totals.trace.last_mut().filter(|_| alike) {
             Some(last) if last.engagement > step.engagement => {
-                *last =
-                    Sample { at: step.at, distance: step.distance, time: step.time, heading: step.heading, ..*last };
+                *last = Sample {
+                    at: step.at,
+                    distance: step.distance,
+                    time: step.time,
+                    heading: step.heading,
+                    ..*last
+                };
             }
             Some(last) => *last = step,
             None => {

@@ -33,7 +33,9 @@ impl Record<'_> {
     }
 
     pub fn required(&self, code: u16) -> Result<f64, Error> {
-        self.find(code).ok_or_else(|| self.fault(&format!("group {code} is missing")))?.number()
+        self.find(code)
+            .ok_or_else(|| self.fault(&format!("group {code} is missing")))?
+            .number()
     }
 
     pub fn integer(&self, code: u16) -> Result<i64, Error> {
@@ -41,7 +43,11 @@ impl Record<'_> {
     }
 
     pub fn numbers(&self, code: u16) -> Result<Vec<f64>, Error> {
-        self.pairs.iter().filter(|pair| pair.code == code).map(Pair::number).collect()
+        self.pairs
+            .iter()
+            .filter(|pair| pair.code == code)
+            .map(Pair::number)
+            .collect()
     }
 
     /// The point whose X has this code.
@@ -64,7 +70,10 @@ impl Record<'_> {
             return Ok(Some(Colour::Rgb([red, green, blue])));
         }
         // A layer that is off has its colour's number negated.
-        Ok(u8::try_from(self.integer(62)?.unsigned_abs()).ok().filter(|&index| index > 0).map(Colour::Index))
+        Ok(u8::try_from(self.integer(62)?.unsigned_abs())
+            .ok()
+            .filter(|&index| index > 0)
+            .map(Colour::Index))
     }
 
     pub fn has(&self, code: u16) -> bool {
@@ -73,9 +82,17 @@ impl Record<'_> {
 
     /// From the entity's own coordinates to its block's; none if its plane is not level.
     pub fn plane(&self) -> Result<Option<Affine>, Error> {
-        let [x, y, z] = [self.number(210, 0.0)?, self.number(220, 0.0)?, self.number(230, 1.0)?];
+        let [x, y, z] = [
+            self.number(210, 0.0)?,
+            self.number(220, 0.0)?,
+            self.number(230, 1.0)?,
+        ];
         // With the extrusion down, the arbitrary axis algorithm reverses X.
-        Ok((x.hypot(y) <= 1e-6 * z.abs()).then_some(if z < 0.0 { Affine::FLIP_X } else { Affine::IDENTITY }))
+        Ok((x.hypot(y) <= 1e-6 * z.abs()).then_some(if z < 0.0 {
+            Affine::FLIP_X
+        } else {
+            Affine::IDENTITY
+        }))
     }
 }
 
@@ -96,7 +113,12 @@ pub(super) struct LayerEntry {
 
 impl Default for LayerEntry {
     fn default() -> Self {
-        Self { shown: true, plots: true, colour: Colour::Index(7), line_type: String::new() }
+        Self {
+            shown: true,
+            plots: true,
+            colour: Colour::Index(7),
+            line_type: String::new(),
+        }
     }
 }
 
@@ -123,7 +145,10 @@ impl<'a> Document<'a> {
         };
         let (mut section, mut block, mut complete) = (&b""[..], None, false);
         for pairs in pairs.chunk_by(|_, next| next.code != 0) {
-            let record = Record { kind: std::str::from_utf8(pairs[0].text()).unwrap_or("an unknown entity"), pairs };
+            let record = Record {
+                kind: std::str::from_utf8(pairs[0].text()).unwrap_or("an unknown entity"),
+                pairs,
+            };
             match (section, record.kind) {
                 (_, "SECTION") => {
                     section = pairs.get(1).map_or(b"", Pair::text);
@@ -136,27 +161,36 @@ impl<'a> Document<'a> {
                 }
                 (b"TABLES", "LAYER") => document.read_layer(&record)?,
                 (b"TABLES", "LTYPE") => {
-                    document
-                        .line_types
-                        .insert(document.name(&record, 2).to_lowercase(), style_of(&record.numbers(49)?));
+                    document.line_types.insert(
+                        document.name(&record, 2).to_lowercase(),
+                        style_of(&record.numbers(49)?),
+                    );
                 }
                 (b"BLOCKS", "BLOCK") => {
                     let base = Point::new(record.number(10, 0.0)?, record.number(20, 0.0)?);
-                    let contents = Block { base, external: record.integer(70)? & 4 == 4, entities: Vec::new() };
+                    let contents = Block {
+                        base,
+                        external: record.integer(70)? & 4 == 4,
+                        entities: Vec::new(),
+                    };
                     block = Some((document.name(&record, 2).to_lowercase(), contents));
                 }
                 (b"BLOCKS", "ENDBLK") => document.blocks.extend(block.take()),
-                (b"BLOCKS", _) => block.iter_mut().for_each(|block| block.1.entities.push(record)),
+                (b"BLOCKS", _) => block
+                    .iter_mut()
+                    .for_each(|block| block.1.entities.push(record)),
                 (b"ENTITIES", _) => document.entities.push(record),
                 _ => {}
             }
         }
-        let end = pairs.last().map_or_else(|| "its start".to_owned(), Pair::place);
+        let end = pairs
+            .last()
+            .map_or_else(|| "its start".to_owned(), Pair::place);
         match complete {
             true => Ok(document),
-            false => {
-                Err(Error::Drawing(format!("the DXF is cut short at {end}, before the end of its ENTITIES section")))
-            }
+            false => Err(Error::Drawing(format!(
+                "the DXF is cut short at {end}, before the end of its ENTITIES section"
+            ))),
         }
     }
 
@@ -188,14 +222,18 @@ impl<'a> Document<'a> {
             colour: record.colour()?.unwrap_or(Colour::Index(7)),
             line_type: self.name(record, 6),
         };
-        self.layers.insert(self.name(record, 2).to_lowercase(), layer);
+        self.layers
+            .insert(self.name(record, 2).to_lowercase(), layer);
         Ok(())
     }
 
     pub fn layer(&self, name: &str) -> LayerEntry {
         let name = name.to_lowercase();
         let layer = self.layers.get(&name).cloned().unwrap_or_default();
-        LayerEntry { shown: layer.shown && name != "defpoints", ..layer }
+        LayerEntry {
+            shown: layer.shown && name != "defpoints",
+            ..layer
+        }
     }
 
     /// By its name where that is a usual one, and else by its pattern.
@@ -212,13 +250,20 @@ impl<'a> Document<'a> {
     /// A name: UTF-8 from R2007 on, and before that in the file's code page with `\U+XXXX` for the rest.
     pub fn name(&self, record: &Record, code: u16) -> String {
         let bytes = record.find(code).map_or(&b""[..], Pair::text);
-        let text =
-            std::str::from_utf8(bytes).map_or_else(|_| self.encoding.decode_without_bom_handling(bytes).0, Into::into);
+        let text = std::str::from_utf8(bytes).map_or_else(
+            |_| self.encoding.decode_without_bom_handling(bytes).0,
+            Into::into,
+        );
         let mut parts = text.split("\\U+");
         let mut name = parts.next().unwrap_or_default().to_owned();
         for part in parts {
-            let escaped = part.get(..4).and_then(|digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?));
-            name += &escaped.map_or_else(|| format!("\\U+{part}"), |letter| format!("{letter}{}", &part[4..]));
+            let escaped = part
+                .get(..4)
+                .and_then(|digits| char::from_u32(u32::from_str_radix(digits, 16).ok()?));
+            name += &escaped.map_or_else(
+                || format!("\\U+{part}"),
+                |letter| format!("{letter}{}", &part[4..]),
+            );
         }
         name
     }
@@ -228,7 +273,9 @@ impl<'a> Document<'a> {
 fn style_of(lengths: &[f64]) -> Style {
     let dashes = || lengths.iter().copied().filter(|&length| length >= 0.0);
     match lengths.iter().any(|&length| length < 0.0) {
-        true if dashes().fold(0.0, f64::max) > 1.5 * dashes().fold(f64::MAX, f64::min) => Style::Construction,
+        true if dashes().fold(0.0, f64::max) > 1.5 * dashes().fold(f64::MAX, f64::min) => {
+            Style::Construction
+        }
         true => Style::Dashed,
         false => Style::Solid,
     }

@@ -61,14 +61,21 @@ const ANNOTATIONS: [&str; 17] = [
 pub(super) fn read(bytes: &[u8], reader: &Reader, sketch: &mut Sketch) -> Result<(), Error> {
     let pairs = pairs::read(bytes)?;
     let document = Document::new(&pairs)?;
-    let own = document.units.and_then(|code| UNITS.get(code.checked_sub(1)?).copied());
+    let own = document
+        .units
+        .and_then(|code| UNITS.get(code.checked_sub(1)?).copied());
     let scale = sketch.settle_unit(reader, own);
     if own.is_none() && reader.units.is_none() {
         sketch.warn(
             "the drawing names no unit, so millimetres are assumed; give --units inch, or another, if that is wrong",
         );
     }
-    Expansion { document: &document, sketch, visited: 0 }.entities(&document.entities, Affine::scale(scale), None, 0)
+    Expansion {
+        document: &document,
+        sketch,
+        visited: 0,
+    }
+    .entities(&document.entities, Affine::scale(scale), None, 0)
 }
 
 struct Expansion<'a, 'b> {
@@ -91,10 +98,20 @@ impl Expansion<'_, '_> {
     fn count(&mut self, more: f64) -> Result<(), Error> {
         let total = self.visited as f64 + more;
         self.visited = total as usize;
-        limits::check_limit("the number of entities with blocks expanded", total, limits::BLOCK_EXPANSION as f64)
+        limits::check_limit(
+            "the number of entities with blocks expanded",
+            total,
+            limits::BLOCK_EXPANSION as f64,
+        )
     }
 
-    fn entities(&mut self, entities: &[Record], transform: Affine, host: Host, depth: usize) -> Result<(), Error> {
+    fn entities(
+        &mut self,
+        entities: &[Record],
+        transform: Affine,
+        host: Host,
+        depth: usize,
+    ) -> Result<(), Error> {
         for (index, entity) in entities.iter().enumerate() {
             let unseen = entity.integer(67)? == 1 || entity.integer(60)? == 1;
             if unseen || ANNOTATIONS.contains(&entity.kind) {
@@ -108,10 +125,14 @@ impl Expansion<'_, '_> {
             if entity.kind == "HATCH" {
                 looks.tag.style = Style::Hatch;
             }
-            if self.sketch.wants(looks.tag, looks.shown && looks.plots, || entity.place()) {
+            if self
+                .sketch
+                .wants(looks.tag, looks.shown && looks.plots, || entity.place())
+            {
                 curves::draw(entity, &entities[index + 1..], transform, self.sketch)?;
             } else if looks.shown && !looks.plots && !self.sketch.wanted.is_by_name() {
-                self.sketch.skip("a shape on a layer that does not plot", || entity.place());
+                self.sketch
+                    .skip("a shape on a layer that does not plot", || entity.place());
             }
         }
         Ok(())
@@ -119,10 +140,16 @@ impl Expansion<'_, '_> {
 
     fn looks(&self, entity: &Record, host: Host) -> Result<Looks, Error> {
         let own = self.document.name(entity, 8);
-        let name = host.filter(|_| own == "0" || own.is_empty()).map_or(own, |host| host.tag.layers[0].clone());
+        let name = host
+            .filter(|_| own == "0" || own.is_empty())
+            .map_or(own, |host| host.tag.layers[0].clone());
         let layer = self.document.layer(&name);
         let by_block = host.map_or(Colour::Index(7), |host| host.tag.colours[0]);
-        let inherited = if entity.has(62) && entity.integer(62)? == 0 { by_block } else { layer.colour };
+        let inherited = if entity.has(62) && entity.integer(62)? == 0 {
+            by_block
+        } else {
+            layer.colour
+        };
         let line_type = self.document.name(entity, 6);
         let style = match line_type.to_lowercase().as_str() {
             "" | "bylayer" => self.document.style(&layer.line_type),
@@ -132,23 +159,38 @@ impl Expansion<'_, '_> {
         let mut ids = host.map_or(Vec::new(), |host| host.tag.ids.clone());
         ids.extend(Some(self.document.name(entity, 5)).filter(|handle| !handle.is_empty()));
         Ok(Looks {
-            tag: Tag { layers: vec![name], ids, colours: vec![entity.colour()?.unwrap_or(inherited)], style },
+            tag: Tag {
+                layers: vec![name],
+                ids,
+                colours: vec![entity.colour()?.unwrap_or(inherited)],
+                style,
+            },
             shown: layer.shown && host.is_none_or(|host| host.shown),
             plots: layer.plots,
         })
     }
 
-    fn insert(&mut self, insert: &Record, outer: Affine, host: Host, depth: usize) -> Result<(), Error> {
+    fn insert(
+        &mut self,
+        insert: &Record,
+        outer: Affine,
+        host: Host,
+        depth: usize,
+    ) -> Result<(), Error> {
         let name = self.document.name(insert, 2);
         let block = self.document.blocks.get(&name.to_lowercase());
-        let block = block.ok_or_else(|| insert.fault(&format!("the block `{name}` is not in the file")))?;
+        let block =
+            block.ok_or_else(|| insert.fault(&format!("the block `{name}` is not in the file")))?;
         limits::check_limit(
             &format!("the nesting of block `{name}`"),
             depth as f64 + 1.0,
             limits::BLOCK_NESTING as f64,
         )?;
         let Some(plane) = insert.plane()?.filter(|_| !block.external) else {
-            self.sketch.skip("an INSERT that is tilted or refers to another file", || insert.place());
+            self.sketch
+                .skip("an INSERT that is tilted or refers to another file", || {
+                    insert.place()
+                });
             return Ok(());
         };
         let (columns, rows) = (insert.integer(70)?.max(1), insert.integer(71)?.max(1));
@@ -160,8 +202,11 @@ impl Expansion<'_, '_> {
         let sized = Affine::scale_non_uniform(insert.number(41, 1.0)?, insert.number(42, 1.0)?)
             * Affine::translate(-block.base.to_vec2());
         let spacing = Vec2::new(insert.number(44, 0.0)?, insert.number(45, 0.0)?);
-        for (column, row) in (0..rows).flat_map(|row| (0..columns).map(move |column| (column as f64, row as f64))) {
-            let transform = placed * Affine::translate((column * spacing.x, row * spacing.y)) * sized;
+        for (column, row) in
+            (0..rows).flat_map(|row| (0..columns).map(move |column| (column as f64, row as f64)))
+        {
+            let transform =
+                placed * Affine::translate((column * spacing.x, row * spacing.y)) * sized;
             self.entities(&block.entities, transform, host, depth + 1)?;
         }
         Ok(())

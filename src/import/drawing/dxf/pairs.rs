@@ -21,22 +21,36 @@ pub(super) struct Pair<'a> {
 
 impl<'a> Pair<'a> {
     pub fn place(&self) -> String {
-        format!("{} {}", if self.binary { "byte" } else { "line" }, self.position)
+        format!(
+            "{} {}",
+            if self.binary { "byte" } else { "line" },
+            self.position
+        )
     }
 
     pub fn text(&self) -> &'a [u8] {
-        if let Value::Text(text) = self.value { text } else { b"" }
+        if let Value::Text(text) = self.value {
+            text
+        } else {
+            b""
+        }
     }
 
     pub fn number(&self) -> Result<f64, Error> {
         let parsed = match self.value {
             Value::Number(number) => Some(number),
-            Value::Text(text) => std::str::from_utf8(text).ok().and_then(|text| text.parse().ok()),
+            Value::Text(text) => std::str::from_utf8(text)
+                .ok()
+                .and_then(|text| text.parse().ok()),
         };
         let shown = || String::from_utf8_lossy(self.text());
-        parsed
-            .filter(|number| number.is_finite())
-            .ok_or_else(|| Error::Drawing(format!("{}: `{:.40}` is not a number", self.place(), shown())))
+        parsed.filter(|number| number.is_finite()).ok_or_else(|| {
+            Error::Drawing(format!(
+                "{}: `{:.40}` is not a number",
+                self.place(),
+                shown()
+            ))
+        })
     }
 
     fn is_end(&self) -> bool {
@@ -50,20 +64,44 @@ pub(super) fn read(bytes: &[u8]) -> Result<Vec<Pair<'_>>, Error> {
     if let Some(mut rest) = bytes.strip_prefix(BINARY_SENTINEL) {
         // Up to R12 a code is one byte. The first code is zero, so the next byte tells.
         let wide = rest.get(1) == Some(&0);
-        while let (position, Some((code, value))) = ((bytes.len() - rest.len()) as u32, binary_pair(&mut rest, wide)) {
-            pairs.push(Pair { code, value, position, binary: true });
+        while let (position, Some((code, value))) = (
+            (bytes.len() - rest.len()) as u32,
+            binary_pair(&mut rest, wide),
+        ) {
+            pairs.push(Pair {
+                code,
+                value,
+                position,
+                binary: true,
+            });
         }
         return Ok(pairs);
     }
-    let mut lines = crate::support::text::lines(bytes).map(<[u8]>::trim_ascii).zip(1..);
+    let mut lines = crate::support::text::lines(bytes)
+        .map(<[u8]>::trim_ascii)
+        .zip(1..);
     while !pairs.last().is_some_and(Pair::is_end) {
-        let Some(((code, line), (value, position))) = lines.find(|(code, _)| !code.is_empty()).zip(lines.next()) else {
+        let Some(((code, line), (value, position))) =
+            lines.find(|(code, _)| !code.is_empty()).zip(lines.next())
+        else {
             break;
         };
-        let bad =
-            || Error::Drawing(format!("line {line}: `{:.40}` is not a DXF group code", String::from_utf8_lossy(code)));
-        let code = std::str::from_utf8(code).ok().and_then(|code| code.parse().ok()).ok_or_else(bad)?;
-        pairs.extend((code != 999).then_some(Pair { code, value: Value::Text(value), position, binary: false }));
+        let bad = || {
+            Error::Drawing(format!(
+                "line {line}: `{:.40}` is not a DXF group code",
+                String::from_utf8_lossy(code)
+            ))
+        };
+        let code = std::str::from_utf8(code)
+            .ok()
+            .and_then(|code| code.parse().ok())
+            .ok_or_else(bad)?;
+        pairs.extend((code != 999).then_some(Pair {
+            code,
+            value: Value::Text(value),
+            position,
+            binary: false,
+        }));
     }
     Ok(pairs)
 }
@@ -80,8 +118,12 @@ fn binary_pair<'a>(rest: &mut &'a [u8], wide: bool) -> Option<(u16, Value<'a>)> 
         },
     };
     let number = match code {
-        10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => f64::from_le_bytes(take(rest)?),
-        60..=79 | 170..=179 | 270..=289 | 370..=389 | 400..=409 | 1060..=1070 => i16::from_le_bytes(take(rest)?).into(),
+        10..=59 | 110..=149 | 210..=239 | 460..=469 | 1010..=1059 => {
+            f64::from_le_bytes(take(rest)?)
+        }
+        60..=79 | 170..=179 | 270..=289 | 370..=389 | 400..=409 | 1060..=1070 => {
+            i16::from_le_bytes(take(rest)?).into()
+        }
         90..=99 | 420..=429 | 440..=459 | 1071 => i32::from_le_bytes(take(rest)?).into(),
         160..=169 => i64::from_le_bytes(take(rest)?) as f64,
         290..=299 => u8::from_le_bytes(take(rest)?).into(),

@@ -45,12 +45,18 @@ pub(super) fn refined(path: &BezPath, has_arcs: bool) -> BezPath {
     let mut finer = BezPath::new();
     let mut here = Point::ZERO;
     for &element in path.elements() {
-        let arc = if let PathEl::CurveTo(a, b, to) = element { true_arc(CubicBez::new(here, a, b, to)) } else { None };
+        let arc = if let PathEl::CurveTo(a, b, to) = element {
+            true_arc(CubicBez::new(here, a, b, to))
+        } else {
+            None
+        };
         match arc.filter(|_| has_arcs) {
             Some(arc) => {
                 let step = f64::from(PARTS).recip();
                 let handle = |t: f64| (arc(t + 1e-4) - arc(t - 1e-4)) * (step / 6e-4);
-                for [from, to] in (0..PARTS).map(|part| [part, part + 1].map(|end| f64::from(end) * step)) {
+                for [from, to] in
+                    (0..PARTS).map(|part| [part, part + 1].map(|end| f64::from(end) * step))
+                {
                     finer.curve_to(arc(from) + handle(from), arc(to) - handle(to), arc(to));
                 }
             }
@@ -66,13 +72,24 @@ pub(super) fn refined(path: &BezPath, has_arcs: bool) -> BezPath {
 /// The stand-in strays by up to 0.03 % of the radius, which on a large arc is a gouge. Both its handles
 /// go the share `(4/3) tan(α/4) / tan(α/2)` of the way to where the tangents meet, for a sweep of α.
 fn true_arc(cubic: CubicBez) -> Option<impl Fn(f64) -> Point> {
-    let (first, second, chord) = (cubic.p1 - cubic.p0, cubic.p2 - cubic.p3, cubic.p3 - cubic.p0);
-    let shares = [first.cross(second) / chord.cross(second), first.cross(second) / chord.cross(first)];
+    let (first, second, chord) = (
+        cubic.p1 - cubic.p0,
+        cubic.p2 - cubic.p3,
+        cubic.p3 - cubic.p0,
+    );
+    let shares = [
+        first.cross(second) / chord.cross(second),
+        first.cross(second) / chord.cross(first),
+    ];
     let (share, apex) = ((shares[0] + shares[1]) / 2.0, cubic.p0 + first / shares[0]);
     let quarter_tangent_squared = 1.0 - 1.5 * share;
     let weight = (1.0 - quarter_tangent_squared) / (1.0 + quarter_tangent_squared);
-    ((shares[0] - shares[1]).abs() < 2e-4 && (0.49..0.66).contains(&share)).then_some(move |t: f64| {
-        let weights = [(1.0 - t) * (1.0 - t), 2.0 * t * (1.0 - t) * weight, t * t];
-        cubic.p0 + ((apex - cubic.p0) * weights[1] + chord * weights[2]) / weights.iter().sum::<f64>()
-    })
+    ((shares[0] - shares[1]).abs() < 2e-4 && (0.49..0.66).contains(&share)).then_some(
+        move |t: f64| {
+            let weights = [(1.0 - t) * (1.0 - t), 2.0 * t * (1.0 - t) * weight, t * t];
+            cubic.p0
+                + ((apex - cubic.p0) * weights[1] + chord * weights[2])
+                    / weights.iter().sum::<f64>()
+        },
+    )
 }

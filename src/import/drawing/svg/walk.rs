@@ -25,7 +25,12 @@ pub(super) struct Context {
 
 impl Context {
     pub fn on_page(transform: Affine) -> Self {
-        Self { transform, layers: Vec::new(), ids: Vec::new(), clip: None }
+        Self {
+            transform,
+            layers: Vec::new(),
+            ids: Vec::new(),
+            clip: None,
+        }
     }
 }
 
@@ -57,14 +62,24 @@ impl Walk<'_, '_> {
         if group.opacity().get() == 0.0 {
             return Ok(());
         }
-        let mut context = Context { transform: outer.transform * affine(group.transform()), ..outer.clone() };
+        let mut context = Context {
+            transform: outer.transform * affine(group.transform()),
+            ..outer.clone()
+        };
         let id = Some(group.id().to_owned()).filter(|id| !id.is_empty());
-        context.layers.extend(self.source.labels.get(group.id()).cloned().flatten());
+        context
+            .layers
+            .extend(self.source.labels.get(group.id()).cloned().flatten());
         context.layers.extend(id.clone());
         context.ids.extend(id);
         if let Some(clip) = group.clip_path() {
             let own = self.clip(clip, context.transform)?;
-            context.clip = Some(context.clip.map(|outer| region::intersection(&outer, &own)).unwrap_or(own));
+            context.clip = Some(
+                context
+                    .clip
+                    .map(|outer| region::intersection(&outer, &own))
+                    .unwrap_or(own),
+            );
         }
         for node in group.children() {
             match node {
@@ -117,17 +132,30 @@ impl Walk<'_, '_> {
         has_arcs: bool,
     ) -> Result<MultiPolygon, Error> {
         self.sketch.transform = transform;
-        Ok(area_of(&self.sketch.aside(|sketch| curves::draw(outline, has_arcs, sketch))?, even_odd))
+        Ok(area_of(
+            &self
+                .sketch
+                .aside(|sketch| curves::draw(outline, has_arcs, sketch))?,
+            even_odd,
+        ))
     }
 
     fn path(&mut self, path: &usvg::Path, context: &Context) -> Result<(), Error> {
         let outline = curves::bezier(path.data());
-        let bounds = context.transform.transform_rect_bbox(outline.bounding_box());
+        let bounds = context
+            .transform
+            .transform_rect_bbox(outline.bounding_box());
         let painted = path.fill().is_some() || path.stroke().is_some();
-        let white = path.fill().and_then(|fill| colour_of(fill.paint())) == Some(Colour::Rgb([255; 3]));
-        let backdrop = white && path.stroke().is_none() && bounds.inflate(0.01, 0.01).contains_rect(self.page);
+        let white =
+            path.fill().and_then(|fill| colour_of(fill.paint())) == Some(Colour::Rgb([255; 3]));
+        let backdrop =
+            white && path.stroke().is_none() && bounds.inflate(0.01, 0.01).contains_rect(self.page);
         if (backdrop || !painted) && !self.unpainted {
-            let what = if painted { "a white backdrop" } else { "a shape with neither fill nor stroke" };
+            let what = if painted {
+                "a white backdrop"
+            } else {
+                "a shape with neither fill nor stroke"
+            };
             self.sketch.skip(what, || place(bounds.center()));
             return Ok(());
         }
@@ -154,44 +182,82 @@ impl Walk<'_, '_> {
     fn close_or_note(&mut self, path: &usvg::Path, first: usize) {
         let strokes = &mut self.sketch.strokes[first..];
         if path.fill().is_none() {
-            self.sketch.paint.has_bare_outline |=
-                strokes.iter().any(|stroke| stroke.len() > 3 && stroke.first() == stroke.last());
+            self.sketch.paint.has_bare_outline |= strokes
+                .iter()
+                .any(|stroke| stroke.len() > 3 && stroke.first() == stroke.last());
         } else if path.stroke().is_none() {
             for stroke in strokes.iter_mut().filter(|stroke| stroke.len() > 2) {
-                stroke.extend(stroke.first().copied().filter(|first| Some(first) != stroke.last()));
+                stroke.extend(
+                    stroke
+                        .first()
+                        .copied()
+                        .filter(|first| Some(first) != stroke.last()),
+                );
             }
         }
     }
 
-    fn paint(&mut self, path: &usvg::Path, outline: &BezPath, context: &Context) -> Result<(), Error> {
+    fn paint(
+        &mut self,
+        path: &usvg::Path,
+        outline: &BezPath,
+        context: &Context,
+    ) -> Result<(), Error> {
         if self.sketch.paint.has_bare_outline && !self.all_strokes {
             return Ok(());
         }
         let mut coats = Vec::new();
         if let Some(fill) = path.fill().filter(|fill| fill.opacity().get() > 0.0) {
             coats.push((
-                self.area(outline, context.transform, is_even_odd(path), self.source.has_arcs)?,
+                self.area(
+                    outline,
+                    context.transform,
+                    is_even_odd(path),
+                    self.source.has_arcs,
+                )?,
                 fill.paint(),
                 false,
             ));
         }
         if let Some(stroke) = path.stroke().filter(|stroke| stroke.opacity().get() > 0.0) {
-            let band = self.area(&self.band(outline, stroke, context.transform)?, context.transform, false, false)?;
-            let place = if path.paint_order() == usvg::PaintOrder::FillAndStroke { coats.len() } else { 0 };
+            let band = self.area(
+                &self.band(outline, stroke, context.transform)?,
+                context.transform,
+                false,
+                false,
+            )?;
+            let place = if path.paint_order() == usvg::PaintOrder::FillAndStroke {
+                coats.len()
+            } else {
+                0
+            };
             coats.insert(place, (band, stroke.paint(), true));
         }
         for (area, paint, is_stroke) in coats {
             let colour = colour_of(paint);
-            let is_wanted = self.sketch.wanted.wants_colour(colour.unwrap_or(Colour::Index(0)));
-            let bare = is_wanted.map_or(colour.is_some_and(Colour::is_white), |is_wanted| !is_wanted);
-            let shown = context.clip.as_ref().map(|clip| region::intersection(&area, clip)).unwrap_or(area);
+            let is_wanted = self
+                .sketch
+                .wanted
+                .wants_colour(colour.unwrap_or(Colour::Index(0)));
+            let bare =
+                is_wanted.map_or(colour.is_some_and(Colour::is_white), |is_wanted| !is_wanted);
+            let shown = context
+                .clip
+                .as_ref()
+                .map(|clip| region::intersection(&area, clip))
+                .unwrap_or(area);
             self.sketch.paint.add(shown, bare, is_stroke);
         }
         Ok(())
     }
 
     /// The outline of what `stroke` paints along `outline`.
-    fn band(&self, outline: &BezPath, stroke: &usvg::Stroke, transform: Affine) -> Result<BezPath, Error> {
+    fn band(
+        &self,
+        outline: &BezPath,
+        stroke: &usvg::Stroke,
+        transform: Affine,
+    ) -> Result<BezPath, Error> {
         let join = match stroke.linejoin() {
             usvg::LineJoin::Round => Join::Round,
             usvg::LineJoin::Bevel => Join::Bevel,
@@ -202,10 +268,19 @@ impl Walk<'_, '_> {
             usvg::LineCap::Round => Cap::Round,
             usvg::LineCap::Square => Cap::Square,
         };
-        let dashes: Vec<f64> = stroke.dasharray().unwrap_or_default().iter().map(|&length| length.into()).collect();
+        let dashes: Vec<f64> = stroke
+            .dasharray()
+            .unwrap_or_default()
+            .iter()
+            .map(|&length| length.into())
+            .collect();
         if !dashes.is_empty() {
             let count = outline.perimeter(1e-3) / dashes.iter().sum::<f64>();
-            limits::check_limit("the number of dashes in a stroke", count, limits::VERTICES as f64 / 20.0)?;
+            limits::check_limit(
+                "the number of dashes in a stroke",
+                count,
+                limits::VERTICES as f64 / 20.0,
+            )?;
         }
         let style = kurbo::Stroke::new(stroke.width().get().into())
             .with_join(join)
@@ -224,17 +299,29 @@ impl Walk<'_, '_> {
 }
 
 fn is_even_odd(path: &usvg::Path) -> bool {
-    path.fill().is_some_and(|fill| fill.rule() == usvg::FillRule::EvenOdd)
+    path.fill()
+        .is_some_and(|fill| fill.rule() == usvg::FillRule::EvenOdd)
 }
 
 fn tag_of(path: &usvg::Path, context: &Context) -> Tag {
-    let paints = path.fill().map(usvg::Fill::paint).into_iter().chain(path.stroke().map(usvg::Stroke::paint));
-    let is_dashed = path.fill().is_none() && path.stroke().is_some_and(|stroke| stroke.dasharray().is_some());
+    let paints = path
+        .fill()
+        .map(usvg::Fill::paint)
+        .into_iter()
+        .chain(path.stroke().map(usvg::Stroke::paint));
+    let is_dashed = path.fill().is_none()
+        && path
+            .stroke()
+            .is_some_and(|stroke| stroke.dasharray().is_some());
     let own_id = Some(path.id().to_owned()).filter(|id| !id.is_empty());
     Tag {
         layers: context.layers.clone(),
         ids: context.ids.iter().cloned().chain(own_id).collect(),
         colours: paints.filter_map(colour_of).collect(),
-        style: if is_dashed { Style::Dashed } else { Style::Solid },
+        style: if is_dashed {
+            Style::Dashed
+        } else {
+            Style::Solid
+        },
     }
 }

@@ -31,17 +31,26 @@ pub(crate) struct Branch {
 impl Branch {
     /// A whole pocket that began as solid stock.
     pub fn trunk() -> Self {
-        Self { foreign: Vec::new(), splits_left: MOST_SPLITS }
+        Self {
+            foreign: Vec::new(),
+            splits_left: MOST_SPLITS,
+        }
     }
 
     fn without(&self, stretches: &[Stretch]) -> Self {
-        Self { foreign: [&self.foreign, stretches].concat(), splits_left: self.splits_left - 1 }
+        Self {
+            foreign: [&self.foreign, stretches].concat(),
+            splits_left: self.splits_left - 1,
+        }
     }
 }
 
 impl Adaptive<'_> {
     pub fn own_stretches(&self) -> impl Iterator<Item = Stretch> {
-        self.fronts.stretches().copied().filter(|stretch| !self.fronts.is_within(stretch, &self.branch.foreign))
+        self.fronts
+            .stretches()
+            .copied()
+            .filter(|stretch| !self.fronts.is_within(stretch, &self.branch.foreign))
     }
 
     /// Cuts pass after pass, until there is no start left.
@@ -49,16 +58,30 @@ impl Adaptive<'_> {
         // The wall that the last pass spanned from end to end, touching no other. It closes off a branch.
         let (mut spanned, mut turns_back) = (None, 0);
         while let Some((start, link)) = self.next_start() {
-            let stretch = start.wall.and_then(|front| self.own_stretches().find(|stretch| stretch.start == front));
-            let same = stretch.filter(|stretch| self.fronts.is_within(stretch, Option::as_slice(&spanned)));
-            turns_back = if same.is_some() { SETTLED.min(turns_back + 1) } else { 0 };
-            match same.filter(|_| turns_back == SETTLED).and_then(|own| Some((own, self.others(own)?))) {
+            let stretch = start
+                .wall
+                .and_then(|front| self.own_stretches().find(|stretch| stretch.start == front));
+            let same = stretch
+                .filter(|stretch| self.fronts.is_within(stretch, Option::as_slice(&spanned)));
+            turns_back = if same.is_some() {
+                SETTLED.min(turns_back + 1)
+            } else {
+                0
+            };
+            match same
+                .filter(|_| turns_back == SETTLED)
+                .and_then(|own| Some((own, self.others(own)?)))
+            {
                 Some((own, others)) => self.split(own, &others, (start, link), progress)?,
                 None => {
                     let count = self.fronts.stretches().count();
                     self.pass(start, Some(link), progress)?;
-                    let end = self.tool.on_wall.filter(|_| self.fronts.stretches().count() == count);
-                    spanned = stretch.filter(|stretch| end.is_some_and(|end| self.fronts.holds(stretch, end)));
+                    let end = self
+                        .tool
+                        .on_wall
+                        .filter(|_| self.fronts.stretches().count() == count);
+                    spanned = stretch
+                        .filter(|stretch| end.is_some_and(|end| self.fronts.holds(stretch, end)));
                 }
             }
         }
@@ -67,11 +90,15 @@ impl Adaptive<'_> {
 
     /// The stretches besides `own`, if both they and it are worth planning apart.
     fn others(&self, own: Stretch) -> Option<Vec<Stretch>> {
-        let least = (LEAST_WALL.0 * self.site.style.radius).max(LEAST_WALL.1 * self.fronts.wall_length());
+        let least =
+            (LEAST_WALL.0 * self.site.style.radius).max(LEAST_WALL.1 * self.fronts.wall_length());
         if self.branch.splits_left == 0 || own.length < least {
             return None;
         }
-        let others: Vec<Stretch> = self.own_stretches().filter(|stretch| stretch.start != own.start).collect();
+        let others: Vec<Stretch> = self
+            .own_stretches()
+            .filter(|stretch| stretch.start != own.start)
+            .collect();
         (others.iter().map(|stretch| stretch.length).sum::<f64>() >= least).then_some(others)
     }
 
@@ -97,15 +124,21 @@ impl Adaptive<'_> {
         self.branch = whole.without(others);
         let mouth = next.0.pose.at;
         let (first, second) = rayon::join(
-            || self.pass(next.0, Some(next.1), progress).and_then(|()| self.follow_fronts(progress)),
             || {
-                let Some(opening) = rest.open(mouth, progress)? else { return Ok(None) };
+                self.pass(next.0, Some(next.1), progress)
+                    .and_then(|()| self.follow_fronts(progress))
+            },
+            || {
+                let Some(opening) = rest.open(mouth, progress)? else {
+                    return Ok(None);
+                };
                 rest.follow_fronts(progress).map(|()| Some(opening))
             },
         );
         self.branch = whole;
         if let Some((_, link)) = first.and(second)?.and_then(|opening| self.link_to(opening)) {
-            self.route.extend(link.into_steps(self.stock, self.site.style));
+            self.route
+                .extend(link.into_steps(self.stock, self.site.style));
             self.route.append(rest.route);
             self.tool = rest.tool;
             self.fronts.merge(&rest.fronts, others);

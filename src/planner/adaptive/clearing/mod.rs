@@ -69,7 +69,10 @@ pub(crate) fn clear(
     entries: Entries,
     progress: &Progress,
 ) -> Result<Route, Error> {
-    entries.slots.iter().for_each(|trail| stock.cut_from_above(&trail.path));
+    entries
+        .slots
+        .iter()
+        .for_each(|trail| stock.cut_from_above(&trail.path));
     let fronts = match stock.began_with_air() || !entries.slots.is_empty() {
         true => Fronts::in_stock(&site.walls, stock, 0.0),
         false => Fronts::untouched(&site.walls, site.style.radius),
@@ -77,11 +80,28 @@ pub(crate) fn clear(
     site.walls.pieces().for_each(|piece| stock.add_wall(piece));
     let mirrored = returns.map(|_| site.walls.mirrored());
     let (returns, stock_changed) = (returns.zip(mirrored.as_ref()), stock.began_with_air());
-    let tool = ToolState { on_wall: None, speed: site.style.handover_speed, last_link: BY_THE_RULE, last_pass: 0.0 };
+    let tool = ToolState {
+        on_wall: None,
+        speed: site.style.handover_speed,
+        last_link: BY_THE_RULE,
+        last_pass: 0.0,
+    };
     let (route, loose, attempts, branch) = Default::default();
     let coming_from = entries.coming_from;
-    Adaptive { site, stock, fronts, returns, route, tool, loose, attempts, stock_changed, branch, coming_from }
-        .run(entries, progress)
+    Adaptive {
+        site,
+        stock,
+        fronts,
+        returns,
+        route,
+        tool,
+        loose,
+        attempts,
+        stock_changed,
+        branch,
+        coming_from,
+    }
+    .run(entries, progress)
 }
 
 impl Adaptive<'_> {
@@ -97,15 +117,26 @@ impl Adaptive<'_> {
                 // What stood in the way of a front may have gone since.
                 if let Some(fewer) = second_chances.checked_sub(1) {
                     second_chances = fewer;
-                    self.attempts.values_mut().for_each(|count| *count = (*count).min(MOST_ATTEMPTS - 1));
+                    self.attempts
+                        .values_mut()
+                        .for_each(|count| *count = (*count).min(MOST_ATTEMPTS - 1));
                 }
                 // No front is left, but a pillar may stand clear of every wall.
-                self.loose = self.stock.edge_poses().filter_map(|edge| self.start_beside(edge)).collect();
-                if self.loose.is_empty() && self.fronts.are_all_done() && !self.stock.began_with_air() {
+                self.loose = self
+                    .stock
+                    .edge_poses()
+                    .filter_map(|edge| self.start_beside(edge))
+                    .collect();
+                if self.loose.is_empty()
+                    && self.fronts.are_all_done()
+                    && !self.stock.began_with_air()
+                {
                     return Ok(self.route);
                 }
             } else {
-                let Some(centre) = entry::best_centre(self.site, self.site.axis(), self.stock, false) else {
+                let Some(centre) =
+                    entry::best_centre(self.site, self.site.axis(), self.stock, false)
+                else {
                     return Ok(self.route);
                 };
                 self.spiral(centre, entries.helix_radius, None, progress)?;
@@ -124,28 +155,58 @@ impl Adaptive<'_> {
     }
 
     /// Adds the pass from `start`, and the `link` to it, if it cuts anything.
-    pub fn pass(&mut self, start: Start, link: Option<Link>, progress: &Progress) -> Result<(), Error> {
+    pub fn pass(
+        &mut self,
+        start: Start,
+        link: Option<Link>,
+        progress: &Progress,
+    ) -> Result<(), Error> {
         let (style, walls) = match self.returns {
             Some((style, walls)) if start.returning => (style, walls),
             _ => (self.site.style, &self.site.walls),
         };
-        let in_view = |point: WallPoint| if start.returning { walls.opposite(point) } else { point };
+        let in_view = |point: WallPoint| {
+            if start.returning {
+                walls.opposite(point)
+            } else {
+                point
+            }
+        };
         let attempts = self.attempts.entry(start.key(self.site)).or_default();
         *attempts += 1;
         let is_stubborn = start.wall.is_none() && *attempts == MOST_ATTEMPTS;
-        let min_radius =
-            if is_stubborn { style.min_radius.min(ROUND_A_PILLAR * style.radius) } else { style.min_radius };
+        let min_radius = if is_stubborn {
+            style.min_radius.min(ROUND_A_PILLAR * style.radius)
+        } else {
+            style.min_radius
+        };
         let link = link.map(|link| link.into_steps(self.stock, self.site.style));
-        let view = View { stock: self.stock, mirrored: start.returning };
-        let pose = if start.returning { start.pose.mirrored() } else { start.pose };
+        let view = View {
+            stock: self.stock,
+            mirrored: start.returning,
+        };
+        let pose = if start.returning {
+            start.pose.mirrored()
+        } else {
+            start.pose
+        };
         let mode = match (start.wall.map(in_view), start.lead) {
             (None, _) | (_, Lead::Beside) => Mode::Seek,
             (Some(front), Lead::OnTheWall) => Mode::Wall(front),
-            (Some(front), Lead::Roll { arc, skipped }) => Mode::RollIn { arc, front, skipped },
+            (Some(front), Lead::Roll { arc, skipped }) => Mode::RollIn {
+                arc,
+                front,
+                skipped,
+            },
         };
         let longest_scallop = self.returns.map_or(0.0, |_| style.longest_scallop);
-        let style = &Style { longest_scallop, min_radius, ..*style };
-        let (mut cuts, end) = Pass::new(view, walls, &mut self.fronts, style, pose).run(mode, progress)?;
+        let style = &Style {
+            longest_scallop,
+            min_radius,
+            ..*style
+        };
+        let (mut cuts, end) =
+            Pass::new(view, walls, &mut self.fronts, style, pose).run(mode, progress)?;
 
         if cuts.iter().all(Cut::is_air) {
             return Ok(());
@@ -156,8 +217,13 @@ impl Adaptive<'_> {
             cuts.iter_mut().for_each(Cut::mirror);
         }
         self.route.extend(link.into_iter().flatten());
-        let role = if start.returning { Role::Return } else { Role::Cut };
-        self.route.extend(cuts.into_iter().map(|cut| Step::Cut(cut, role)));
+        let role = if start.returning {
+            Role::Return
+        } else {
+            Role::Cut
+        };
+        self.route
+            .extend(cuts.into_iter().map(|cut| Step::Cut(cut, role)));
         self.tool.on_wall = end.filter(|_| !start.returning);
         Ok(())
     }

@@ -50,10 +50,13 @@ impl<'a> Entries<'a> {
 impl Adaptive<'_> {
     /// Makes the entries that the region starts with. Where it has air, and the user has chosen no place, it needs none.
     pub(super) fn open_up(&mut self, entries: Entries, progress: &Progress) -> Result<(), Error> {
-        let is_usable = |centre: &Point| self.site.boundary.contains(*centre) && !self.stock.is_clear(*centre, 0.0);
+        let is_usable = |centre: &Point| {
+            self.site.boundary.contains(*centre) && !self.stock.is_clear(*centre, 0.0)
+        };
         let chosen = entries.centres.iter().copied().find(is_usable);
         if let Some(last) = entries.slots.last() {
-            self.route.extend(entries.slots.iter().cloned().map(Step::Slot));
+            self.route
+                .extend(entries.slots.iter().cloned().map(Step::Slot));
             return self.peel(last, progress);
         }
         if !self.stock.began_with_air() {
@@ -69,9 +72,13 @@ impl Adaptive<'_> {
     /// Cuts a spiral in the widest place of solid stock, and in each other place where one pays.
     fn spirals(&mut self, entries: Entries, progress: &Progress) -> Result<(), Error> {
         let axis = self.site.rough_axis();
-        let Some(first) = entry::best_centre(self.site, &axis, self.stock, entries.is_contrary) else { return Ok(()) };
-        let further =
-            entries.spiral_price.map_or(Vec::new(), |price| spirals::after(first, &axis, self.site.style, price));
+        let Some(first) = entry::best_centre(self.site, &axis, self.stock, entries.is_contrary)
+        else {
+            return Ok(());
+        };
+        let further = entries.spiral_price.map_or(Vec::new(), |price| {
+            spirals::after(first, &axis, self.site.style, price)
+        });
         for centre in std::iter::once(first).chain(further) {
             if !self.stock.is_clear(centre, 0.0) {
                 self.spiral(centre, entries.helix_radius, Some(entries.lap), progress)?;
@@ -90,9 +97,14 @@ impl Adaptive<'_> {
         lap: Option<f64>,
         progress: &Progress,
     ) -> Result<(), Error> {
-        let Self { site, stock, route, .. } = self;
+        let Self {
+            site, stock, route, ..
+        } = self;
         let oval = lap.and_then(|lap| entry::oval(site, stock, route, centre, radius, lap));
-        let (pose, wall) = oval.map_or_else(|| entry::helix(site, stock, route, centre, radius), |pose| (pose, None));
+        let (pose, wall) = oval.map_or_else(
+            || entry::helix(site, stock, route, centre, radius),
+            |pose| (pose, None),
+        );
         (self.tool.on_wall, self.stock_changed) = (wall, true);
         self.pass(Start::climbing(pose, wall), None, progress)
     }
@@ -102,12 +114,15 @@ impl Adaptive<'_> {
         let mut left = BREATHER * self.site.style.radius;
         for piece in slot.path.iter().rev().map(Segment::reversed) {
             if left > 1e-6 {
-                self.route.push(Step::Link(piece.part(0.0, piece.length.min(left))));
+                self.route
+                    .push(Step::Link(piece.part(0.0, piece.length.min(left))));
             }
             left -= piece.length;
         }
         self.stock_changed = true;
-        let Some(pose) = self.route.end_pose() else { return Ok(()) };
+        let Some(pose) = self.route.end_pose() else {
+            return Ok(());
+        };
         self.pass(Start::climbing(pose, None), None, progress)
     }
 }

@@ -27,7 +27,12 @@ impl Pass<'_> {
     pub fn exit(&mut self, hit: WallPoint, widest: f64) -> WallPoint {
         let room = self.walls.room(hit, widest / SHARE_OF_ROOM);
         for radius in (0..ATTEMPTS).map(|attempt| SHARE_OF_ROOM * room * SHRINK.powi(attempt)) {
-            let Some(roll) = self.find_roll(radius).filter(|roll| self.keeps_progress(roll)) else { continue };
+            let Some(roll) = self
+                .find_roll(radius)
+                .filter(|roll| self.keeps_progress(roll))
+            else {
+                continue;
+            };
             let mut before = self.cuts[roll.cut].clone();
             before.truncate(roll.leaves_at);
             if let Some(cut) = self.survey_roll(&roll, &mut before) {
@@ -43,7 +48,11 @@ impl Pass<'_> {
     /// Ends the pass a hair short of the wall that it meets at `hit`, so that a link from there is seen to cross it.
     pub fn stop_at(&mut self, hit: WallPoint) -> WallPoint {
         let hair = SAME_PLACE / 2.0 * self.style.radius;
-        if let Some(last) = self.cuts.last_mut().filter(|last| last.path.length > 2.0 * hair) {
+        if let Some(last) = self
+            .cuts
+            .last_mut()
+            .filter(|last| last.path.length > 2.0 * hair)
+        {
             last.truncate(last.path.length - hair);
             return hit;
         }
@@ -52,7 +61,11 @@ impl Pass<'_> {
 
     /// Whether `roll` keeps at least half of the way from the last wall. One that took it all would gain nothing.
     fn keeps_progress(&self, roll: &Roll) -> bool {
-        let replaced = self.cuts[roll.cut..].iter().map(|cut| cut.path.length).sum::<f64>() - roll.leaves_at;
+        let replaced = self.cuts[roll.cut..]
+            .iter()
+            .map(|cut| cut.path.length)
+            .sum::<f64>()
+            - roll.leaves_at;
         replaced <= (self.travelled - self.left_wall_at) / 2.0
     }
 
@@ -62,23 +75,34 @@ impl Pass<'_> {
             let path = &self.cuts[cut].path;
             let centres = path.offset(radius)?;
             let mut latest: Option<Roll> = None;
-            self.walls.visit(self.pose.at, 6.0 * radius, |piece, start| {
-                let Some(beside_wall) = piece.offset(radius) else { return };
-                for centre in centres.crossings(&beside_wall, 1e-9) {
-                    let (leaves_at, along) = (path.nearest(centre), piece.nearest(centre));
-                    let from = path.pose_at(leaves_at);
-                    let turn = from.turn_to(piece.pose_at(along).heading);
-                    if turn > 0.0 && turn < MAX_SWEEP && latest.as_ref().is_none_or(|roll| leaves_at > roll.leaves_at) {
-                        let arc = Segment::new(from, radius.recip(), turn * radius);
-                        latest = Some(Roll {
-                            cut,
-                            leaves_at,
-                            arc,
-                            lands: WallPoint { along: start.along + along, ..start },
-                        });
+            self.walls
+                .visit(self.pose.at, 6.0 * radius, |piece, start| {
+                    let Some(beside_wall) = piece.offset(radius) else {
+                        return;
+                    };
+                    for centre in centres.crossings(&beside_wall, 1e-9) {
+                        let (leaves_at, along) = (path.nearest(centre), piece.nearest(centre));
+                        let from = path.pose_at(leaves_at);
+                        let turn = from.turn_to(piece.pose_at(along).heading);
+                        if turn > 0.0
+                            && turn < MAX_SWEEP
+                            && latest
+                                .as_ref()
+                                .is_none_or(|roll| leaves_at > roll.leaves_at)
+                        {
+                            let arc = Segment::new(from, radius.recip(), turn * radius);
+                            latest = Some(Roll {
+                                cut,
+                                leaves_at,
+                                arc,
+                                lands: WallPoint {
+                                    along: start.along + along,
+                                    ..start
+                                },
+                            });
+                        }
                     }
-                }
-            });
+                });
             latest
         })
     }
@@ -88,7 +112,11 @@ impl Pass<'_> {
         if self.walls.hit(&roll.arc).is_some() {
             return None;
         }
-        let wake = [&self.cuts[self.committed..roll.cut], std::slice::from_ref(before)].concat();
+        let wake = [
+            &self.cuts[self.committed..roll.cut],
+            std::slice::from_ref(before),
+        ]
+        .concat();
         let (cut, whole) = self.view.survey(&roll.arc, None, &self.style.target, &wake);
         before.samples.last_mut()?.contact = cut.samples[0].contact;
         whole.then_some(cut)

@@ -31,7 +31,11 @@ pub(crate) enum Mode {
     /// Follow the wall until the contact reaches its target.
     Wall(WallPoint),
     /// Cut along an arc that meets the wall a little past the front.
-    RollIn { arc: Segment, front: WallPoint, skipped: f64 },
+    RollIn {
+        arc: Segment,
+        front: WallPoint,
+        skipped: f64,
+    },
     /// Hold the target by the steering rule.
     Steer,
     /// The rule has no answer here: try plain arcs until it has.
@@ -67,7 +71,13 @@ pub(crate) struct Pass<'a> {
 }
 
 impl<'a> Pass<'a> {
-    pub fn new(view: View<'a>, walls: &'a Walls, fronts: &'a mut Fronts, style: &'a Style, pose: Pose) -> Self {
+    pub fn new(
+        view: View<'a>,
+        walls: &'a Walls,
+        fronts: &'a mut Fronts,
+        style: &'a Style,
+        pose: Pose,
+    ) -> Self {
         Self {
             view,
             walls,
@@ -83,7 +93,11 @@ impl<'a> Pass<'a> {
     }
 
     /// Returns the cuts, and the place on the wall where they end.
-    pub fn run(mut self, mut mode: Mode, progress: &Progress) -> Result<(Vec<Cut>, Option<WallPoint>), Error> {
+    pub fn run(
+        mut self,
+        mut mode: Mode,
+        progress: &Progress,
+    ) -> Result<(Vec<Cut>, Option<WallPoint>), Error> {
         let (mut stalls, mut furthest) = (0, 0.0);
         let end = loop {
             let committed = self.committed;
@@ -91,7 +105,11 @@ impl<'a> Pass<'a> {
                 Mode::Done(end) => break end,
                 _ if stalls > MOST_STALLS => break None,
                 Mode::Wall(from) => self.follow_wall(from, 0.0),
-                Mode::RollIn { arc, front, skipped } => self.roll_in(&arc, front, skipped),
+                Mode::RollIn {
+                    arc,
+                    front,
+                    skipped,
+                } => self.roll_in(&arc, front, skipped),
                 Mode::Steer => self.steer(),
                 Mode::Seek => {
                     // Seeking may turn the tool right round, to face its own wake.
@@ -102,13 +120,20 @@ impl<'a> Pass<'a> {
                 Mode::Exit(hit) => {
                     let lands = match self.scallop_from(hit) {
                         None => self.exit(hit, self.style.min_radius),
-                        Some(_) if self.style.turn_radius > 0.0 => self.exit(hit, self.style.turn_radius),
+                        Some(_) if self.style.turn_radius > 0.0 => {
+                            self.exit(hit, self.style.turn_radius)
+                        }
                         Some(_) => self.stop_at(hit),
                     };
-                    if self.passes_over(lands) { Mode::Done(Some(lands)) } else { Mode::Wall(lands) }
+                    if self.passes_over(lands) {
+                        Mode::Done(Some(lands))
+                    } else {
+                        Mode::Wall(lands)
+                    }
                 }
             };
-            (stalls, furthest) = match self.travelled > furthest + STALL_LENGTH * self.style.radius {
+            (stalls, furthest) = match self.travelled > furthest + STALL_LENGTH * self.style.radius
+            {
                 true => (0, self.travelled),
                 false => (stalls + 1, furthest),
             };
@@ -116,7 +141,11 @@ impl<'a> Pass<'a> {
                 self.commit_all_but(HELD_LENGTH * self.style.min_radius);
             }
             progress.advance(
-                self.cuts[committed..self.committed].iter().map(Cut::removal).sum::<f64>() * self.style.radius,
+                self.cuts[committed..self.committed]
+                    .iter()
+                    .map(Cut::removal)
+                    .sum::<f64>()
+                    * self.style.radius,
             )?;
         };
         self.commit_all_but(0.0);
@@ -136,7 +165,9 @@ impl<'a> Pass<'a> {
             wanted
         });
         let until = self.cuts.len() - held.count();
-        self.cuts[self.committed..until].iter().for_each(|cut| self.view.cut(&cut.path));
+        self.cuts[self.committed..until]
+            .iter()
+            .for_each(|cut| self.view.cut(&cut.path));
         self.committed = until;
     }
 
@@ -145,7 +176,14 @@ impl<'a> Pass<'a> {
         let hit = self.walls.hit(path);
         let inside = hit.map_or(*path, |Hit { distance, .. }| path.part(0.0, distance));
         let (cut, whole) = self.view.survey(&inside, Some(start), target, self.held());
-        (cut, if whole { hit.map_or(Stop::Complete, |hit| Stop::AtWall(hit.on)) } else { Stop::AtLimit })
+        (
+            cut,
+            if whole {
+                hit.map_or(Stop::Complete, |hit| Stop::AtWall(hit.on))
+            } else {
+                Stop::AtLimit
+            },
+        )
     }
 
     pub fn push(&mut self, cut: Cut) {
@@ -158,29 +196,58 @@ impl<'a> Pass<'a> {
 
     /// Drops the cuts from `first` on, which must still be held.
     pub fn take_back(&mut self, first: usize) {
-        self.travelled -= self.cuts.drain(first..).map(|cut| cut.path.length).sum::<f64>();
+        self.travelled -= self
+            .cuts
+            .drain(first..)
+            .map(|cut| cut.path.length)
+            .sum::<f64>();
     }
 
     fn roll_in(&mut self, arc: &Segment, front: WallPoint, skipped: f64) -> Mode {
-        let (cut, whole) = self.view.survey(arc, Some(self.contact), &self.style.target, &[]);
+        let (cut, whole) = self
+            .view
+            .survey(arc, Some(self.contact), &self.style.target, &[]);
         self.push(cut);
-        if whole { self.follow_wall(front, skipped) } else { self.steer_or_seek() }
+        if whole {
+            self.follow_wall(front, skipped)
+        } else {
+            self.steer_or_seek()
+        }
     }
 
     /// The wall between `from` and done wall, if it is short enough to pass over.
     fn scallop_from(&self, from: WallPoint) -> Option<Stretch> {
         let backwards = self.view.mirrored;
-        let length = self.fronts.remaining(if backwards { self.walls.opposite(from) } else { from }, backwards);
-        let start = if backwards { self.walls.opposite(from.advanced(length)) } else { from };
-        (length > 0.0 && length < self.style.longest_scallop && !self.fronts.is_untouched(from.wall))
-            .then_some(Stretch { start, length })
+        let length = self.fronts.remaining(
+            if backwards {
+                self.walls.opposite(from)
+            } else {
+                from
+            },
+            backwards,
+        );
+        let start = if backwards {
+            self.walls.opposite(from.advanced(length))
+        } else {
+            from
+        };
+        (length > 0.0
+            && length < self.style.longest_scallop
+            && !self.fronts.is_untouched(from.wall))
+        .then_some(Stretch { start, length })
     }
 
     /// Leaves that to a later lap, so that the next pass can start back from here.
     fn passes_over(&mut self, from: WallPoint) -> bool {
-        let Some(scallop) = self.scallop_from(from) else { return false };
+        let Some(scallop) = self.scallop_from(from) else {
+            return false;
+        };
         self.fronts.mark_done(scallop.start, scallop.length);
-        let seam = Seam { at: from, backwards: false, height: self.style.scallop };
+        let seam = Seam {
+            at: from,
+            backwards: false,
+            height: self.style.scallop,
+        };
         if self.walls.skippable(seam, scallop.length) < scallop.length {
             self.fronts.passed_over.push(scallop);
         }
@@ -190,17 +257,31 @@ impl<'a> Pass<'a> {
     /// Follows the wall from `skipped` past `from`, and marks it done from `from`.
     fn follow_wall(&mut self, from: WallPoint, skipped: f64) -> Mode {
         let (walls, backwards) = (self.walls, self.view.mirrored);
-        let real = |point: WallPoint| if backwards { walls.opposite(point) } else { point };
+        let real = |point: WallPoint| {
+            if backwards {
+                walls.opposite(point)
+            } else {
+                point
+            }
+        };
         let remaining = self.fronts.remaining(real(from), backwards);
         // The last of the way to done wall holds only a scallop, and the link gains by starting sooner.
-        let seam = Seam { at: from.advanced(remaining), backwards: true, height: self.style.scallop };
-        let tail = walls.skippable_from(seam, 0.0, |at| self.view.is_material(at)).min(remaining - skipped);
+        let seam = Seam {
+            at: from.advanced(remaining),
+            backwards: true,
+            height: self.style.scallop,
+        };
+        let tail = walls
+            .skippable_from(seam, 0.0, |at| self.view.is_material(at))
+            .min(remaining - skipped);
         let (mut followed, mut whole) = (skipped, true);
         self.pose = walls.pose(from.advanced(skipped));
         for piece in walls.stretch(from.advanced(skipped), remaining - skipped - tail) {
             self.commit_all_but(0.0);
             let cut;
-            (cut, whole) = self.view.survey(&piece, Some(self.contact), &self.style.target, &[]);
+            (cut, whole) = self
+                .view
+                .survey(&piece, Some(self.contact), &self.style.target, &[]);
             followed += cut.path.length;
             self.push(cut);
             if !whole {
@@ -212,12 +293,23 @@ impl<'a> Pass<'a> {
         self.left_wall_at = self.travelled;
         let done = if whole { remaining } else { followed };
         if remaining > 0.0 {
-            self.fronts.mark_done(real(if backwards { from.advanced(done) } else { from }), done);
+            self.fronts.mark_done(
+                real(if backwards { from.advanced(done) } else { from }),
+                done,
+            );
         }
-        if whole { Mode::Done(Some(from.advanced(followed))) } else { self.steer_or_seek() }
+        if whole {
+            Mode::Done(Some(from.advanced(followed)))
+        } else {
+            self.steer_or_seek()
+        }
     }
 
     pub fn steer_or_seek(&self) -> Mode {
-        if self.contact.lead() >= self.style.target.near { Mode::Steer } else { Mode::Seek }
+        if self.contact.lead() >= self.style.target.near {
+            Mode::Steer
+        } else {
+            Mode::Seek
+        }
     }
 }

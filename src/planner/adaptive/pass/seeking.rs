@@ -25,13 +25,19 @@ impl Pass<'_> {
         let [mut blocked, mut leaving, mut short]: [Option<Cut>; 3] = Default::default();
         let step = CORNER_STEP * self.style.rule.sine().asin().min(0.5);
         // A corner is the last resort: it stops the machine, in material.
-        for corner in (0..(std::f64::consts::PI / step) as u32).map(|index| f64::from(index) * step) {
-            for (index, curvature) in
-                CURVATURES.into_iter().enumerate().filter(|(_, curvature)| corner == 0.0 || *curvature >= 0.0)
+        for corner in (0..(std::f64::consts::PI / step) as u32).map(|index| f64::from(index) * step)
+        {
+            for (index, curvature) in CURVATURES
+                .into_iter()
+                .enumerate()
+                .filter(|(_, curvature)| corner == 0.0 || *curvature >= 0.0)
             {
                 let curvature = (curvature / self.style.radius).max(-self.style.min_radius.recip());
-                let Some((cut, stop)) = self.trial(corner, curvature) else { continue };
-                let on_target = matches!(stop, Stop::AtLimit) && cut.end_contact().lead() >= self.style.target.near;
+                let Some((cut, stop)) = self.trial(corner, curvature) else {
+                    continue;
+                };
+                let on_target = matches!(stop, Stop::AtLimit)
+                    && cut.end_contact().lead() >= self.style.target.near;
                 let mode = match stop {
                     _ if cut.path.length < LEAST_GAIN * self.style.radius => {
                         short = short.or(Some(cut).filter(|_| on_target));
@@ -39,7 +45,9 @@ impl Pass<'_> {
                     }
                     _ if on_target => Mode::Steer,
                     Stop::AtLimit => {
-                        blocked = blocked.filter(|best| best.removal() >= cut.removal()).or(Some(cut));
+                        blocked = blocked
+                            .filter(|best| best.removal() >= cut.removal())
+                            .or(Some(cut));
                         continue;
                     }
                     // The tightest right turn finds nothing more: the material is gone.
@@ -59,7 +67,9 @@ impl Pass<'_> {
                 return Mode::Seek;
             }
         }
-        let Some(cut) = short else { return self.leave(leaving) };
+        let Some(cut) = short else {
+            return self.leave(leaving);
+        };
         self.push(cut);
         Mode::Steer
     }
@@ -67,7 +77,11 @@ impl Pass<'_> {
     /// Ends the pass where `cut` leaves the material.
     fn leave(&mut self, cut: Option<Cut>) -> Mode {
         if let Some(mut cut) = cut {
-            let last = cut.samples.iter().rposition(|sample| !sample.contact.is_air()).unwrap_or(0);
+            let last = cut
+                .samples
+                .iter()
+                .rposition(|sample| !sample.contact.is_air())
+                .unwrap_or(0);
             cut.truncate(cut.samples[last + 1].distance);
             self.push(cut);
         }
@@ -77,9 +91,16 @@ impl Pass<'_> {
     /// The move that turns left by `corner` and goes on at `curvature`, if it gets anywhere and cuts anything.
     fn trial(&self, corner: f64, curvature: f64) -> Option<(Cut, Stop)> {
         let length = (TRIAL_LENGTH * self.style.radius).min(TRIAL_TURN / curvature.abs());
-        let start = if corner == 0.0 { self.contact } else { Contact::AIR };
-        let (cut, stop) =
-            self.try_move(&Segment::new(self.pose.turned(corner), curvature, length), start, &self.style.target);
+        let start = if corner == 0.0 {
+            self.contact
+        } else {
+            Contact::AIR
+        };
+        let (cut, stop) = self.try_move(
+            &Segment::new(self.pose.turned(corner), curvature, length),
+            start,
+            &self.style.target,
+        );
         (cut.path.length >= LEAST_BITE * self.style.radius && !cut.is_air()).then_some((cut, stop))
     }
 }

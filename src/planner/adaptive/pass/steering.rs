@@ -62,12 +62,22 @@ impl Course for Step<'_, '_> {
 
     fn velocity_after(&self, velocity: Vec2, share: f64) -> Option<Vec2> {
         let Pass { view, style, .. } = self.pass;
-        let pose = Pose::new(self.from.at + velocity * (self.length * share), self.from.heading);
+        let pose = Pose::new(
+            self.from.at + velocity * (self.length * share),
+            self.from.heading,
+        );
         let in_wake = |point: Point, reach: f64| {
-            self.nodes.iter().any(|node| node.at.distance_squared(point) < reach * reach)
-                || self.pass.held().iter().any(|cut| cut.path.is_within(point, reach))
+            self.nodes
+                .iter()
+                .any(|node| node.at.distance_squared(point) < reach * reach)
+                || self
+                    .pass
+                    .held()
+                    .iter()
+                    .any(|cut| cut.path.is_within(point, reach))
         };
-        view.lead(pose, self.cursor, &style.target, in_wake).map(|to_contact| style.rule.heading(to_contact))
+        view.lead(pose, self.cursor, &style.target, in_wake)
+            .map(|to_contact| style.rule.heading(to_contact))
     }
 }
 
@@ -82,20 +92,33 @@ impl Pass<'_> {
             match stop {
                 Stop::Complete => {}
                 Stop::AtWall(hit) => return Mode::Exit(hit),
-                Stop::AtLimit if start.at.distance(self.pose.at) > DECISIVE_STEP * self.style.radius => {
+                Stop::AtLimit
+                    if start.at.distance(self.pose.at) > DECISIVE_STEP * self.style.radius =>
+                {
                     return self.steer_or_seek();
                 }
                 Stop::AtLimit => return Mode::Seek,
             }
         }
-        if ending == Ending::Stuck { Mode::Seek } else { Mode::Steer }
+        if ending == Ending::Stuck {
+            Mode::Seek
+        } else {
+            Mode::Steer
+        }
     }
 
     /// The poses of one stretch.
     fn integrate(&self) -> (Vec<Pose>, Ending) {
         let style = self.style;
-        let shortest = if style.integrator.order() > 1 { SHORTEST_STEP } else { SHORTEST_PLAIN_STEP * style.slack };
-        let (shortest, longest) = (shortest * style.radius, LONGEST_STEP * style.radius * style.rule.sine());
+        let shortest = if style.integrator.order() > 1 {
+            SHORTEST_STEP
+        } else {
+            SHORTEST_PLAIN_STEP * style.slack
+        };
+        let (shortest, longest) = (
+            shortest * style.radius,
+            LONGEST_STEP * style.radius * style.rule.sine(),
+        );
         let (mut nodes, cursor) = (Vec::with_capacity(64), Cell::new(None));
         nodes.push(self.pose);
         let mut length = (0.05 * style.radius).min(longest);
@@ -104,27 +127,59 @@ impl Pass<'_> {
         let (mut inside, mut clear) = (self.pose.at, 0.0);
         while turned < STRETCH_TURN && travelled < STRETCH_LENGTH * style.radius {
             let from = nodes[nodes.len() - 1];
-            let step = Step { pass: self, nodes: &nodes, cursor: &cursor, from, length };
-            let velocity =
-                style.integrator.mean_velocity(&step, last.map(|(heading, before)| (heading, length / before)));
-            let next = velocity
-                .and_then(|velocity| Some(Pose::new(from.at + velocity * length, step.velocity_after(velocity, 1.0)?)));
+            let step = Step {
+                pass: self,
+                nodes: &nodes,
+                cursor: &cursor,
+                from,
+                length,
+            };
+            let velocity = style.integrator.mean_velocity(
+                &step,
+                last.map(|(heading, before)| (heading, length / before)),
+            );
+            let next = velocity.and_then(|velocity| {
+                Some(Pose::new(
+                    from.at + velocity * length,
+                    step.velocity_after(velocity, 1.0)?,
+                ))
+            });
             let turn = next.map_or(f64::NEG_INFINITY, |next| from.turn_to(next.heading));
             // On a true step the chord bisects the tangents. How far it leans is the error in engagement.
-            let lean =
-                next.map_or(0.0, |next| (from.heading + next.heading).cross(next.at - from.at).abs() / (2.0 * length));
+            let lean = next.map_or(0.0, |next| {
+                (from.heading + next.heading).cross(next.at - from.at).abs() / (2.0 * length)
+            });
             // The first step also takes up the error in the heading that the stretch starts with.
-            let excused = if last.is_none() { 5.0 * style.slack } else { 0.0 };
+            let excused = if last.is_none() {
+                5.0 * style.slack
+            } else {
+                0.0
+            };
             let too_tight = turn < -(length / style.min_radius + excused + style.slack / 4.0);
-            let spare = if last.is_none() { FIRST_LEAN } else { MOST_LEAN } * style.slack / lean;
-            let scale = (if style.integrator.order() > 1 { spare.sqrt() } else { spare }).min(MOST_TURN / turn.abs());
-            let too_far = scale < 1.0 && (last.is_some() || turn.abs() > excused || length > 4.0 * shortest);
-            if (too_tight && length > DECISIVE_STEP * style.radius) || (too_far && !too_tight && length > shortest) {
+            let spare = if last.is_none() {
+                FIRST_LEAN
+            } else {
+                MOST_LEAN
+            } * style.slack
+                / lean;
+            let scale = (if style.integrator.order() > 1 {
+                spare.sqrt()
+            } else {
+                spare
+            })
+            .min(MOST_TURN / turn.abs());
+            let too_far =
+                scale < 1.0 && (last.is_some() || turn.abs() > excused || length > 4.0 * shortest);
+            if (too_tight && length > DECISIVE_STEP * style.radius)
+                || (too_far && !too_tight && length > shortest)
+            {
                 length = (length * (0.8 * scale).clamp(0.25, 0.6)).max(shortest);
                 continue;
             }
             let jumps = too_far && turn > JUMP;
-            let Some(next) = next.filter(|_| !too_tight && !jumps) else { return (nodes, Ending::Stuck) };
+            let Some(next) = next.filter(|_| !too_tight && !jumps) else {
+                return (nodes, Ending::Stuck);
+            };
             nodes.push(next);
             clear -= length;
             if clear <= 0.0 {
@@ -137,7 +192,11 @@ impl Pass<'_> {
                 }
                 (inside, clear) = (next.at, nearest.max(OVERRUN * style.radius));
             }
-            (last, turned, travelled) = (Some((from.heading, length)), turned + turn.abs(), travelled + length);
+            (last, turned, travelled) = (
+                Some((from.heading, length)),
+                turned + turn.abs(),
+                travelled + length,
+            );
             length = (length * (0.85 * scale).min(3.0)).clamp(shortest, longest);
         }
         (nodes, Ending::Pause)
@@ -149,7 +208,9 @@ impl Pass<'_> {
         poses.push(nodes[0]);
         for pair in nodes.windows(2) {
             // First-order steps are too short to need a pose between them, and too rough to give a good one.
-            if style.integrator.order() > 1 && pair[0].heading.cross(pair[1].heading).abs() > MOST_TURN / 2.0 {
+            if style.integrator.order() > 1
+                && pair[0].heading.cross(pair[1].heading).abs() > MOST_TURN / 2.0
+            {
                 poses.push(spline_pose(pair[0], pair[1], 0.5));
             }
             poses.push(pair[1]);
@@ -158,8 +219,10 @@ impl Pass<'_> {
         let fits = |arc: &Segment, index: usize| {
             let pose = poses[index];
             // On a tight turn the material wraps round the tool, and a small offset changes the contact more.
-            let offset = arc.rough_side_of(pose.at) * (1.0 + arc.curvature.max(0.0) * style.radius) / settling;
-            arc.heading_at(pose.at).cross(pose.heading).abs() + offset.abs() <= FIT_SHARE * style.slack
+            let offset = arc.rough_side_of(pose.at) * (1.0 + arc.curvature.max(0.0) * style.radius)
+                / settling;
+            arc.heading_at(pose.at).cross(pose.heading).abs() + offset.abs()
+                <= FIT_SHARE * style.slack
         };
         let mut arcs = Vec::new();
         let last_join = fit_arcs(&poses, UNFELT_KINK, fits, &mut arcs);

@@ -11,7 +11,8 @@ use std::process::Command;
 /// `rs274` prints four decimals, which may be of an inch.
 const SAME: f64 = 0.004;
 /// The two axes of each plane, and its normal.
-const PLANES: [(&str, [usize; 3]); 3] = [("G17", [0, 1, 2]), ("G18", [2, 0, 1]), ("G19", [1, 2, 0])];
+const PLANES: [(&str, [usize; 3]); 3] =
+    [("G17", [0, 1, 2]), ("G18", [2, 0, 1]), ("G19", [1, 2, 0])];
 
 #[derive(Debug)]
 struct Travel {
@@ -44,12 +45,18 @@ impl Author {
     }
 
     fn length(&self, letter: char, millimetres: f64) -> String {
-        format!("{letter}{:.6}", millimetres / if self.inches { 25.4 } else { 1.0 })
+        format!(
+            "{letter}{:.6}",
+            millimetres / if self.inches { 25.4 } else { 1.0 }
+        )
     }
 
     fn axis(&mut self, axis: usize, to: f64) -> String {
         let from = std::mem::replace(&mut self.at[axis], to);
-        self.length(['X', 'Y', 'Z'][axis], if self.incremental { to - from } else { to })
+        self.length(
+            ['X', 'Y', 'Z'][axis],
+            if self.incremental { to - from } else { to },
+        )
     }
 
     fn modes(&mut self) -> Vec<String> {
@@ -64,7 +71,11 @@ impl Author {
         }
         if self.chance(0.1) {
             self.absolute_centres = !self.absolute_centres;
-            words.push(if self.absolute_centres { "G90.1" } else { "G91.1" });
+            words.push(if self.absolute_centres {
+                "G90.1"
+            } else {
+                "G91.1"
+            });
         }
         if self.chance(0.15) {
             let (code, axes) = PLANES[self.dice.next_u32() as usize % 3];
@@ -72,21 +83,34 @@ impl Author {
             words.push(code);
         }
         let spindle = ["M3", "M4", "M5"][self.dice.next_u32() as usize % 3];
-        let others = [spindle, "S9000", "M8", "G40", "G54", "G61", "F250", "(G1 X99)"];
+        let others = [
+            spindle, "S9000", "M8", "G40", "G54", "G61", "F250", "(G1 X99)",
+        ];
         words.extend(others.into_iter().filter(|_| self.chance(0.12)));
         words.into_iter().map(str::to_owned).collect()
     }
 
     fn arc(&mut self) -> Vec<String> {
-        let (radius, start, end) = (self.between(1.0, 20.0), self.between(0.0, TAU), self.between(0.3, 6.0));
+        let (radius, start, end) = (
+            self.between(1.0, 20.0),
+            self.between(0.0, TAU),
+            self.between(0.3, 6.0),
+        );
         let [first, second, _] = self.plane;
-        let centre = [self.at[first] - radius * start.cos(), self.at[second] - radius * start.sin()];
+        let centre = [
+            self.at[first] - radius * start.cos(),
+            self.at[second] - radius * start.sin(),
+        ];
         let sweep = if self.motion == 2 { -end } else { end };
         let mut words = Vec::new();
         if self.chance(0.3) && (end - TAU / 2.0).abs() > 0.5 {
             words.push(self.length('R', if end < TAU / 2.0 { radius } else { -radius }));
         } else {
-            let origin = if self.absolute_centres { [0.0; 3] } else { self.at };
+            let origin = if self.absolute_centres {
+                [0.0; 3]
+            } else {
+                self.at
+            };
             let word = |axis: usize, at: f64| self.length(['I', 'J', 'K'][axis], at - origin[axis]);
             words.extend([word(first, centre[0]), word(second, centre[1])]);
             words.extend(self.chance(0.15).then(|| "P2".to_owned()));
@@ -100,8 +124,15 @@ impl Author {
     fn offset(&mut self) -> String {
         let axis = self.dice.next_u32() as usize % 3;
         self.at[axis] = self.between(-30.0, 30.0);
-        let code = if self.chance(0.5) { "G92" } else { "G10 L20 P1" };
-        format!("{code} {}", self.length(['X', 'Y', 'Z'][axis], self.at[axis]))
+        let code = if self.chance(0.5) {
+            "G92"
+        } else {
+            "G10 L20 P1"
+        };
+        format!(
+            "{code} {}",
+            self.length(['X', 'Y', 'Z'][axis], self.at[axis])
+        )
     }
 
     /// A few holes, and a move to a known place.
@@ -115,10 +146,13 @@ impl Author {
         let retract = if self.incremental { 0.0 } else { self.at[2] } + self.between(-3.0, 1.0);
         let bottom = if self.incremental { 0.0 } else { retract } - self.between(1.0, 6.0);
         let heights = self.length('R', retract) + &self.length('Z', bottom);
-        let [first, second] = [self.between(1.0, 9.0), self.between(10.0, 19.0)].map(|x| self.length('X', x));
+        let [first, second] =
+            [self.between(1.0, 9.0), self.between(10.0, 19.0)].map(|x| self.length('X', x));
         let way_back = if self.chance(0.5) { 98 } else { 99 };
         let repeats = if self.incremental { " L2" } else { "" };
-        let end = [0, 1, 2].map(|axis| self.length(['X', 'Y', 'Z'][axis], self.at[axis])).concat();
+        let end = [0, 1, 2]
+            .map(|axis| self.length(['X', 'Y', 'Z'][axis], self.at[axis]))
+            .concat();
         self.plane = PLANES[0].1;
         self.incremental = false;
         self.motion = 0;
@@ -136,7 +170,10 @@ impl Author {
         if self.chance(0.85) {
             let motion = self.dice.next_u32() % 4;
             if std::mem::replace(&mut self.motion, motion) != motion || self.chance(0.5) {
-                words.push(format!("G{}{motion}", if self.chance(0.3) { "0" } else { "" }));
+                words.push(format!(
+                    "G{}{motion}",
+                    if self.chance(0.3) { "0" } else { "" }
+                ));
             }
             let first_free_axis = if motion > 1 { 2 } else { 0 };
             if motion > 1 {
@@ -154,7 +191,11 @@ impl Author {
         }
         words.sort_by_cached_key(|_| self.dice.next_u32());
         let line = words.join(if self.chance(0.3) { "" } else { " " });
-        if self.chance(0.2) { line.to_lowercase() } else { line }
+        if self.chance(0.2) {
+            line.to_lowercase()
+        } else {
+            line
+        }
     }
 }
 
@@ -169,7 +210,10 @@ fn program(dice: TestRng) -> String {
         plane: PLANES[0].1,
     };
     let lines: Vec<String> = (0..60).map(|_| author.line()).collect();
-    format!("G21 G90 G17 S1000 F100 G0 X0 Y0 Z5\n{}\nM2\n", lines.join("\n"))
+    format!(
+        "G21 G90 G17 S1000 F100 G0 X0 Y0 Z5\n{}\nM2\n",
+        lines.join("\n")
+    )
 }
 
 /// The moves by `rs274`; none if it is not installed.
@@ -182,29 +226,55 @@ fn by_rs274(program: &str) -> Option<Vec<Travel>> {
         .env("HOME", folder.path())
         .output()
         .ok()?;
-    assert!(run.status.success(), "{}\n{program}", String::from_utf8_lossy(&run.stderr));
+    assert!(
+        run.status.success(),
+        "{}\n{program}",
+        String::from_utf8_lossy(&run.stderr)
+    );
     let (mut scale, mut spinning, mut travels) = (1.0, false, Vec::<Travel>::new());
     let (mut plane, mut offsets) = (PLANES[0].1, [[0.0; 3]; 2]);
     for line in String::from_utf8_lossy(&run.stdout).lines() {
-        let Some((call, arguments)) = line.split_once('(') else { continue };
-        let numbers: Vec<f64> = arguments.split([',', ')']).filter_map(|number| number.trim().parse().ok()).collect();
-        let length = |index: usize, axis: usize| numbers[index] * scale + offsets[0][axis] + offsets[1][axis];
+        let Some((call, arguments)) = line.split_once('(') else {
+            continue;
+        };
+        let numbers: Vec<f64> = arguments
+            .split([',', ')'])
+            .filter_map(|number| number.trim().parse().ok())
+            .collect();
+        let length = |index: usize, axis: usize| {
+            numbers[index] * scale + offsets[0][axis] + offsets[1][axis]
+        };
         let point = |indices: [usize; 3]| [0, 1, 2].map(|axis| length(indices[axis], axis));
         let (to, rapid, arc) = match call.rsplit(' ').next().unwrap() {
             "STRAIGHT_TRAVERSE" => (point([0, 1, 2]), true, None),
             "STRAIGHT_FEED" => (point([0, 1, 2]), false, None),
             "ARC_FEED" => {
-                let indices = [0, 1, 2].map(|axis| [0, 1, 5][plane.iter().position(|&own| own == axis).unwrap()]);
-                (point(indices), false, Some(([length(2, plane[0]), length(3, plane[1])], numbers[4])))
+                let indices = [0, 1, 2]
+                    .map(|axis| [0, 1, 5][plane.iter().position(|&own| own == axis).unwrap()]);
+                (
+                    point(indices),
+                    false,
+                    Some(([length(2, plane[0]), length(3, plane[1])], numbers[4])),
+                )
             }
             other => {
                 match other {
                     "SET_G5X_OFFSET" => offsets[0] = [1, 2, 3].map(|index| numbers[index] * scale),
                     "SET_G92_OFFSET" => offsets[1] = [0, 1, 2].map(|index| numbers[index] * scale),
                     "SELECT_PLANE" => {
-                        plane = PLANES[["XY", "XZ", "YZ"].iter().position(|name| arguments.contains(name)).unwrap()].1
+                        plane = PLANES[["XY", "XZ", "YZ"]
+                            .iter()
+                            .position(|name| arguments.contains(name))
+                            .unwrap()]
+                        .1
                     }
-                    "USE_LENGTH_UNITS" => scale = if arguments.contains("INCHES") { 25.4 } else { 1.0 },
+                    "USE_LENGTH_UNITS" => {
+                        scale = if arguments.contains("INCHES") {
+                            25.4
+                        } else {
+                            1.0
+                        }
+                    }
                     "STOP_SPINDLE_TURNING" => spinning = false,
                     _ => spinning |= other.starts_with("START_SPINDLE"),
                 }
@@ -212,7 +282,13 @@ fn by_rs274(program: &str) -> Option<Vec<Travel>> {
             }
         };
         if arc.is_some() || travels.last().is_none_or(|last| !is_near(&last.to, &to)) {
-            travels.push(Travel { to, rapid, arc, plane, spinning });
+            travels.push(Travel {
+                to,
+                rapid,
+                arc,
+                plane,
+                spinning,
+            });
         }
     }
     Some(travels)
@@ -226,9 +302,17 @@ fn is_near(a: &[f64], b: &[f64]) -> bool {
 fn arc_of(chords: &[Block], plane: [usize; 3]) -> ([f64; 2], f64) {
     let seen = |at: Xyz| Point::new(at[plane[0]], at[plane[1]]);
     let way = |block: &Block| seen(block.to) - seen(block.from);
-    let turn = way(&chords[0]).cross(way(&chords[1])).atan2(way(&chords[0]).dot(way(&chords[1])));
-    let centre = seen(chords[0].from) + (way(&chords[0]) + way(&chords[0]).turn_90() / (turn / 2.0).tan()) / 2.0;
-    ([centre.x, centre.y], (turn.abs() * chords.len() as f64 / TAU).ceil().copysign(turn))
+    let turn = way(&chords[0])
+        .cross(way(&chords[1]))
+        .atan2(way(&chords[0]).dot(way(&chords[1])));
+    let centre = seen(chords[0].from)
+        + (way(&chords[0]) + way(&chords[0]).turn_90() / (turn / 2.0).tan()) / 2.0;
+    (
+        [centre.x, centre.y],
+        (turn.abs() * chords.len() as f64 / TAU)
+            .ceil()
+            .copysign(turn),
+    )
 }
 
 proptest! {

@@ -33,7 +33,15 @@ const FIVE_AXIS: &str = "the tool is tilted, and four- and five-axis programs ar
 
 /// Whether `bytes` start as a cutter location file does.
 pub(crate) fn is_apt(bytes: &[u8]) -> bool {
-    let marks = ["PARTNO", "UNITS", "CUTTER", "GOTO", "LOADTL", "FEDRAT", "TOOL PATH"];
+    let marks = [
+        "PARTNO",
+        "UNITS",
+        "CUTTER",
+        "GOTO",
+        "LOADTL",
+        "FEDRAT",
+        "TOOL PATH",
+    ];
     let is_mark = |line: &[u8]| {
         let line = line.trim_ascii().to_ascii_uppercase();
         marks
@@ -53,7 +61,10 @@ pub(super) fn translate(
     inches: bool,
     obey: &mut impl FnMut(usize, &[u8], Option<String>) -> Result<bool, Error>,
 ) -> Result<Vec<usize>, Error> {
-    let mut translator = Translator { inches, ..Translator::default() };
+    let mut translator = Translator {
+        inches,
+        ..Translator::default()
+    };
     let mut inserted = Vec::new();
     let mut record = String::new();
     let mut first = 1;
@@ -66,13 +77,23 @@ pub(super) fn translate(
             continue;
         }
         // An arc belongs to its first record, since a new feed must come before both.
-        let number = translator.circle.as_ref().map_or(first, |circle| circle.line);
+        let number = translator
+            .circle
+            .as_ref()
+            .map_or(first, |circle| circle.line);
         let record = std::mem::take(&mut record);
         if inserts_code(&record) {
             inserted.push(first);
         }
-        let code = translator.record(&record, first).map_err(|problem| Error::Program { line: first, problem })?;
-        let doubt = code.is_none().then(|| format!("{:.20}, which is not known,", record));
+        let code = translator
+            .record(&record, first)
+            .map_err(|problem| Error::Program {
+                line: first,
+                problem,
+            })?;
+        let doubt = code
+            .is_none()
+            .then(|| format!("{:.20}, which is not known,", record));
         for line in code.as_deref().unwrap_or("()").lines() {
             if !obey(number, line.as_bytes(), doubt.clone())? {
                 return Ok(inserted);
@@ -84,7 +105,9 @@ pub(super) fn translate(
 
 /// Whether `record` passes on more than a comment.
 fn inserts_code(record: &str) -> bool {
-    let Some(code) = record.strip_prefix("INSERT") else { return false };
+    let Some(code) = record.strip_prefix("INSERT") else {
+        return false;
+    };
     let code = code.trim_matches(['/', ' ', '\t', '\'', '"']);
     let mut found = Vec::new();
     words(code.as_bytes(), &mut found).is_err() || !found.is_empty()
@@ -134,7 +157,9 @@ impl Items<'_> {
     }
 
     fn after(&self, words: &[&str]) -> Option<f64> {
-        self.0.windows(2).find(|pair| words.contains(&pair[0]))?[1].parse().ok()
+        self.0.windows(2).find(|pair| words.contains(&pair[0]))?[1]
+            .parse()
+            .ok()
     }
 }
 
@@ -177,14 +202,20 @@ impl Translator {
                 self.go([x, y, z])?
             }
             ("GOTO", &[x, y, z]) => self.go([x, y, z])?,
-            ("GOTO", &[x, y, z, i, j, k]) => check_upright([i, j, k]).and_then(|()| self.go([x, y, z]))?,
+            ("GOTO", &[x, y, z, i, j, k]) => {
+                check_upright([i, j, k]).and_then(|()| self.go([x, y, z]))?
+            }
             ("GODLTA", &[z]) => self.go([self.at[0], self.at[1], self.at[2] + z])?,
             ("GODLTA", &[x, y, z]) => self.go([self.at[0] + x, self.at[1] + y, self.at[2] + z])?,
             ("CIRCLE", _) if self.is_nx => {
                 return Err("CIRCLE is not supported in NX's files; have it write lines".to_owned());
             }
             ("CIRCLE", &[x, y, z, i, j, k, ..]) => {
-                self.circle = Some(Circle { line, centre: [x, y, z], axis: [i, j, k] });
+                self.circle = Some(Circle {
+                    line,
+                    centre: [x, y, z],
+                    axis: [i, j, k],
+                });
                 String::new()
             }
             ("CYCLE", _) => self.cycle(&items).map(|()| "G80".to_owned())?,
@@ -207,10 +238,15 @@ impl Translator {
 
     /// In the file's unit, a minute.
     fn feed_of(&self, feed: f64, items: &Items) -> f64 {
-        let turns = if ["MMPR", "IPR", "PERREV"].iter().any(|word| items.has(word)) { self.rpm } else { 1.0 };
+        let turns = if ["MMPR", "IPR", "PERREV"].iter().any(|word| items.has(word)) {
+            self.rpm
+        } else {
+            1.0
+        };
         let own = if self.inches { 25.4 } else { 1.0 };
-        let given =
-            [("MMPM", 1.0), ("MMPR", 1.0), ("IPM", 25.4), ("IPR", 25.4)].into_iter().find(|unit| items.has(unit.0));
+        let given = [("MMPM", 1.0), ("MMPR", 1.0), ("IPM", 25.4), ("IPR", 25.4)]
+            .into_iter()
+            .find(|unit| items.has(unit.0));
         feed * turns * given.map_or(own, |unit| unit.1) / own
     }
 
@@ -222,15 +258,22 @@ impl Translator {
         let is_drilling = ["DRILL", "DEEP", "BRKCHP"].contains(&items.0[0]);
         let depth = items.after(&["FEDTO", "DEPTH"]).filter(|_| is_drilling);
         let clearance = items.after(&["RAPTO"]).or(items.after(&["CLEAR"]));
-        let (Some(depth), Some(clearance), Some(feed)) =
-            (depth, clearance, items.after(&["MMPM", "IPM", "MMPR", "IPR"]))
-        else {
+        let (Some(depth), Some(clearance), Some(feed)) = (
+            depth,
+            clearance,
+            items.after(&["MMPM", "IPM", "MMPR", "IPR"]),
+        ) else {
             return Err(
                 "of the cycles, only drilling with FEDTO or DEPTH, RAPTO or CLEAR, and a feed is supported".to_owned()
             );
         };
         let peck = items.after(&["STEP", "INCR"]);
-        self.drilling = Some(Drilling { depth: depth.abs(), clearance, feed: self.feed_of(feed, items), peck });
+        self.drilling = Some(Drilling {
+            depth: depth.abs(),
+            clearance,
+            feed: self.feed_of(feed, items),
+            peck,
+        });
         Ok(())
     }
 
@@ -241,17 +284,36 @@ impl Translator {
         if std::mem::take(&mut self.is_rapid) {
             return Ok(format!("G0 {end}"));
         }
-        if let Some(Drilling { depth, clearance, feed, peck }) = self.drilling {
+        if let Some(Drilling {
+            depth,
+            clearance,
+            feed,
+            peck,
+        }) = self.drilling
+        {
             let code = peck.map_or("G81".to_owned(), |peck| format!("G83 Q{peck}"));
-            return Ok(format!("G17 G98 {code} X{x} Y{y} Z{} R{} F{feed}", z - depth, z + clearance));
+            return Ok(format!(
+                "G17 G98 {code} X{x} Y{y} Z{} R{} F{feed}",
+                z - depth,
+                z + clearance
+            ));
         }
         let feed = self.feed.ok_or("this move has no FEDRAT before it")?;
-        let Some(Circle { centre, axis, .. }) = self.circle.take() else { return Ok(format!("G1 {end} F{feed}")) };
-        let normal =
-            (0..3).find(|&index| axis[index].abs() > 1.0 - 1e-6).ok_or("an arc in a tilted plane is not supported")?;
-        let word = |index: usize| format!("{}{}", ['I', 'J', 'K'][index], centre[index] - from[index]);
+        let Some(Circle { centre, axis, .. }) = self.circle.take() else {
+            return Ok(format!("G1 {end} F{feed}"));
+        };
+        let normal = (0..3)
+            .find(|&index| axis[index].abs() > 1.0 - 1e-6)
+            .ok_or("an arc in a tilted plane is not supported")?;
+        let word =
+            |index: usize| format!("{}{}", ['I', 'J', 'K'][index], centre[index] - from[index]);
         let code = if axis[normal] > 0.0 { 3 } else { 2 };
-        Ok(format!("G{} G{code} {end} {} {} F{feed}", 19 - normal, word((normal + 1) % 3), word((normal + 2) % 3)))
+        Ok(format!(
+            "G{} G{code} {end} {} {} F{feed}",
+            19 - normal,
+            word((normal + 1) % 3),
+            word((normal + 2) % 3)
+        ))
     }
 }
 
@@ -266,5 +328,9 @@ fn cutter(diameter: f64, rest: &[f64]) -> String {
 }
 
 fn check_upright([i, j, k]: [f64; 3]) -> Result<(), String> {
-    if i.hypot(j) < 1e-5 && k > 0.0 { Ok(()) } else { Err(FIVE_AXIS.to_owned()) }
+    if i.hypot(j) < 1e-5 && k > 0.0 {
+        Ok(())
+    } else {
+        Err(FIVE_AXIS.to_owned())
+    }
 }

@@ -28,13 +28,27 @@ pub(super) fn seen_in(axes: [usize; 3], at: Xyz) -> Point {
 }
 
 /// The ends of the chords that follow `bend`, which is in the plane of `axes`.
-pub(super) fn chords(from: Xyz, to: Xyz, bend: Bend, axes: [usize; 3]) -> impl Iterator<Item = Xyz> {
+pub(super) fn chords(
+    from: Xyz,
+    to: Xyz,
+    bend: Bend,
+    axes: [usize; 3],
+) -> impl Iterator<Item = Xyz> {
     let [start, end] = [from, to].map(|at| axes.map(|axis| at[axis]));
-    let level = Block { from: start, to: end, bend: Some(bend), feed: None, line: 0, spinning: false };
+    let level = Block {
+        from: start,
+        to: end,
+        bend: Some(bend),
+        feed: None,
+        line: 0,
+        spinning: false,
+    };
     let count = level.chords(CHORD_TOLERANCE);
     let corner = move |index: usize| {
         let mut at = [0.0; 3];
-        axes.into_iter().zip(level.at(index as f64 / count as f64).0).for_each(|(axis, value)| at[axis] = value);
+        axes.into_iter()
+            .zip(level.at(index as f64 / count as f64).0)
+            .for_each(|(axis, value)| at[axis] = value);
         at
     };
     (1..count).map(corner).chain([to])
@@ -60,14 +74,20 @@ pub(super) fn bend(
     let centre = match (i.or(j), radius) {
         (None, None) => return Err("the arc has neither I and J nor R".to_owned()),
         (Some(_), Some(_)) => return Err("the arc has both I or J and R".to_owned()),
-        (Some(_), None) if modes.absolute_centres => Point::from(i.zip(j).ok_or("G90.1 needs both I and J")?),
+        (Some(_), None) if modes.absolute_centres => {
+            Point::from(i.zip(j).ok_or("G90.1 needs both I and J")?)
+        }
         (Some(_), None) => from + Vec2::new(i.unwrap_or(0.0), j.unwrap_or(0.0)),
         (None, Some(radius)) => centre_for_radius(from, to, radius, clockwise)?,
     };
     let mut bend = Bend::new(from, to, centre, clockwise);
     let [first, second] = bend.radii;
-    if !(1e-6..1e9).contains(&first) || (first - second).abs() > RADIUS_SLACK.max(RADIUS_SHARE * first) {
-        return Err(format!("the arc's radius is {first:.4} mm at its start and {second:.4} mm at its end"));
+    if !(1e-6..1e9).contains(&first)
+        || (first - second).abs() > RADIUS_SLACK.max(RADIUS_SHARE * first)
+    {
+        return Err(format!(
+            "the arc's radius is {first:.4} mm at its start and {second:.4} mm at its end"
+        ));
     }
     if laps.fract() != 0.0 || !(1.0..=1e4).contains(&laps) {
         return Err(format!("P{laps} is not a number of turns"));
@@ -77,12 +97,24 @@ pub(super) fn bend(
 }
 
 /// A negative `radius` asks for the long way round.
-fn centre_for_radius(from: Point, to: Point, radius: f64, clockwise: bool) -> Result<Point, String> {
+fn centre_for_radius(
+    from: Point,
+    to: Point,
+    radius: f64,
+    clockwise: bool,
+) -> Result<Point, String> {
     let half = from.distance(to) / 2.0;
     if half < 1e-9 || half > radius.abs() + RADIUS_SLACK {
-        return Err(format!("no arc of radius {:.4} mm joins these two points", radius.abs()));
+        return Err(format!(
+            "no arc of radius {:.4} mm joins these two points",
+            radius.abs()
+        ));
     }
-    let side = if clockwise == (radius > 0.0) { -1.0 } else { 1.0 };
+    let side = if clockwise == (radius > 0.0) {
+        -1.0
+    } else {
+        1.0
+    };
     let off_chord = (radius * radius - half * half).max(0.0).sqrt();
     Ok(from.midpoint(to) + (to - from).turn_90() * (side * off_chord / (2.0 * half)))
 }

@@ -35,14 +35,27 @@ pub(super) type Stroke = (Xyz, bool);
 impl Cycle {
     /// Takes up the words of `line`, whose unit is `scale` mm.
     pub fn note(&mut self, line: &Line, scale: f64) {
-        for (letter, held) in [(b'Z', &mut self.bottom), (b'R', &mut self.retract), (b'Q', &mut self.peck)] {
+        for (letter, held) in [
+            (b'Z', &mut self.bottom),
+            (b'R', &mut self.retract),
+            (b'Q', &mut self.peck),
+        ] {
             *held = line.value(letter).map(|value| value * scale).or(*held);
         }
     }
 
     /// The moves of `line` from `at`.
-    pub fn strokes(&mut self, code: Code, line: &Line, at: Xyz, holes: &Holes) -> Result<Vec<Stroke>, String> {
-        let (bottom, retract) = self.bottom.zip(self.retract).ok_or("the cycle needs both Z and R")?;
+    pub fn strokes(
+        &mut self,
+        code: Code,
+        line: &Line,
+        at: Xyz,
+        holes: &Holes,
+    ) -> Result<Vec<Stroke>, String> {
+        let (bottom, retract) = self
+            .bottom
+            .zip(self.retract)
+            .ok_or("the cycle needs both Z and R")?;
         let initial = *self.initial.get_or_insert(at[2]);
         let retract = retract + holes.zero.unwrap_or(initial);
         let bottom = bottom + holes.zero.unwrap_or(retract);
@@ -59,17 +72,31 @@ impl Cycle {
             height = retract;
             strokes.push(([at[0], at[1], retract], false));
         }
-        let clear = if holes.stays_low || initial < retract { retract } else { initial };
+        let clear = if holes.stays_low || initial < retract {
+            retract
+        } else {
+            initial
+        };
         let heights = self.heights(code, retract, bottom)?;
         if repeats * heights.len() as f64 > MOST_PECKS * 100.0 {
             return Err("the cycle has too many pecks".to_owned());
         }
         for hole in 0..repeats as u32 {
             let [x, y] = [0, 1].map(|axis| holes.first[axis] + f64::from(hole) * holes.pitch[axis]);
-            let across = if hole == 0 && height > retract { height } else { clear };
+            let across = if hole == 0 && height > retract {
+                height
+            } else {
+                clear
+            };
             let way_in = [(across, false), (retract, false)];
             let way_out = (clear, code == 890);
-            strokes.extend(way_in.iter().chain(&heights).chain([&way_out]).map(|&(z, is_fed)| ([x, y, z], is_fed)));
+            strokes.extend(
+                way_in
+                    .iter()
+                    .chain(&heights)
+                    .chain([&way_out])
+                    .map(|&(z, is_fed)| ([x, y, z], is_fed)),
+            );
         }
         Ok(strokes)
     }
@@ -79,9 +106,13 @@ impl Cycle {
         let mut heights = Vec::new();
         if code == 730 || code == 830 {
             let is_sound = |peck: &f64| *peck > 0.0 && (retract - bottom) / peck <= MOST_PECKS;
-            let peck = self.peck.filter(is_sound).ok_or("the cycle's Q is missing or too small")?;
-            let floors =
-                (1..).map(|count| retract - f64::from(count) * peck).take_while(|&floor| floor > bottom + 1e-9);
+            let peck = self
+                .peck
+                .filter(is_sound)
+                .ok_or("the cycle's Q is missing or too small")?;
+            let floors = (1..)
+                .map(|count| retract - f64::from(count) * peck)
+                .take_while(|&floor| floor > bottom + 1e-9);
             for floor in floors {
                 heights.push((floor, true));
                 heights.extend((code == 830).then_some((retract, false)));

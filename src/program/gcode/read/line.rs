@@ -57,7 +57,11 @@ impl<'a> Line<'a> {
             unknown: None,
         };
         for word @ &Word { letter, value, .. } in words {
-            if value.fract() == 0.0 && value != 0.0 && b"XYZIJKRQ".contains(&letter) && word.decimals(text).is_none() {
+            if value.fract() == 0.0
+                && value != 0.0
+                && b"XYZIJKRQ".contains(&letter)
+                && word.decimals(text).is_none()
+            {
                 line.no_points.push((letter, value));
             }
             match letter {
@@ -65,13 +69,20 @@ impl<'a> Line<'a> {
                 b'A' | b'B' | b'C' if value == 0.0 => {}
                 b'A' | b'B' | b'C' => {
                     let axis = char::from(letter);
-                    return Err(format!("the {axis} axis turns, and four- and five-axis programs are not supported"));
+                    return Err(format!(
+                        "the {axis} axis turns, and four- and five-axis programs are not supported"
+                    ));
                 }
                 b'U' | b'V' | b'W' | b'E' => {
                     let axis = char::from(letter);
-                    return Err(format!("the {axis} axis is not supported, nor are turning or printing programs"));
+                    return Err(format!(
+                        "the {axis} axis is not supported, nor are turning or printing programs"
+                    ));
                 }
-                _ if line.values[usize::from(letter - b'A')].replace(value).is_some() => {
+                _ if line.values[usize::from(letter - b'A')]
+                    .replace(value)
+                    .is_some() =>
+                {
                     return Err(format!("{} is given twice", char::from(letter)));
                 }
                 _ => {}
@@ -92,18 +103,25 @@ impl<'a> Line<'a> {
         let code = (value * 10.0).round() as Code;
         let name = || format!("{}{value}", char::from(letter));
         let group = match letter {
-            _ if value < 0.0 || (value * 10.0 - f64::from(code)).abs() > 1e-6 => Err("this code is"),
+            _ if value < 0.0 || (value * 10.0 - f64::from(code)).abs() > 1e-6 => {
+                Err("this code is")
+            }
             b'G' => self.g_group(code, value),
             _ => self.m_group(code, value),
         };
-        let Some(group) = group.map_err(|what| format!("{}: {what} not supported", name()))? else { return Ok(()) };
+        let Some(group) = group.map_err(|what| format!("{}: {what} not supported", name()))? else {
+            return Ok(());
+        };
         match self.codes[group as usize].replace(code) {
             // Start-up lines often cancel the length offset and then take one up.
             Some(490) if code == 430 => Ok(()),
             Some(400) if code > 400 => Ok(()),
-            Some(other) if other != code => {
-                Err(format!("{} and {}{} cannot share a line", name(), char::from(letter), f64::from(other) / 10.0))
-            }
+            Some(other) if other != code => Err(format!(
+                "{} and {}{} cannot share a line",
+                name(),
+                char::from(letter),
+                f64::from(other) / 10.0
+            )),
             _ => Ok(()),
         }
     }
@@ -126,16 +144,22 @@ impl<'a> Line<'a> {
             90 | 150 | 610 | 611 | 690 | 940 | 970 => return Ok(None),
             51 | 80 | 500 | 501 | 640 | 1870 => {
                 self.takes_p = true;
-                self.takes_axes = self.takes_axes.or((![80, 640].contains(&code)).then_some(value));
+                self.takes_axes = self
+                    .takes_axes
+                    .or((![80, 640].contains(&code)).then_some(value));
                 return Ok(None);
             }
             70 | 320 | 330 | 720 | 750 | 960 => return Err("turning programs are"),
-            434 | 435 | 531 | 682..=684 | 930 | 2340 | 2540 => return Err("four- and five-axis programs are"),
+            434 | 435 | 531 | 682..=684 | 930 | 2340 | 2540 => {
+                return Err("four- and five-axis programs are");
+            }
             331 | 740 | 840..=849 => return Err("tapping cycles are"),
             731..=889 => return Err("this canned cycle is"),
             650..=670 => return Err("subprograms are"),
             950 => return Err("feed for each turn, as turning programs have, is"),
-            160 | 431 | 432 | 440 | 510 | 511 | 680 | 922 | 923 => return Err("changing the coordinates is"),
+            160 | 431 | 432 | 440 | 510 | 511 | 680 | 922 | 923 => {
+                return Err("changing the coordinates is");
+            }
             _ => return Err("this code is"),
         }))
     }

@@ -95,12 +95,19 @@ pub(crate) struct Program {
 impl Program {
     /// The line of the last block that goes below `top`.
     pub fn last_line_below(&self, top: f64) -> usize {
-        self.blocks.iter().rfind(|block| block.to[2] < top).map_or(0, |block| block.line)
+        self.blocks
+            .iter()
+            .rfind(|block| block.to[2] < top)
+            .map_or(0, |block| block.line)
     }
 
     /// The blocks of the tool at `index`.
     pub fn share(&self, index: usize) -> std::ops::Range<usize> {
-        self.tools[index].first_block..self.tools.get(index + 1).map_or(self.blocks.len(), |next| next.first_block)
+        self.tools[index].first_block
+            ..self
+                .tools
+                .get(index + 1)
+                .map_or(self.blocks.len(), |next| next.first_block)
     }
 }
 
@@ -115,7 +122,11 @@ pub(crate) fn read_files(text: &[u8], top: f64) -> Result<Program, Error> {
 }
 
 fn read_lines(text: &[u8], assumed: Assumed, goes_on: bool) -> Result<Program, Error> {
-    limits::check_limit("the program's size in bytes", text.len() as f64, limits::FILE_BYTES as f64)?;
+    limits::check_limit(
+        "the program's size in bytes",
+        text.len() as f64,
+        limits::FILE_BYTES as f64,
+    )?;
     let mut state = State::new(Program::default(), assumed);
     let mut found: Vec<Word> = Vec::new();
     // Returns whether to read on.
@@ -125,7 +136,10 @@ fn read_lines(text: &[u8], assumed: Assumed, goes_on: bool) -> Result<Program, E
             line.unknown = doubt.or(line.unknown);
             state.obey(&line)
         });
-        let ends = ends.map_err(|problem| Error::Program { line: number, problem })?;
+        let ends = ends.map_err(|problem| Error::Program {
+            line: number,
+            problem,
+        })?;
         if ends && goes_on {
             state = State::new(std::mem::take(&mut state.program), assumed);
         }
@@ -143,8 +157,16 @@ fn read_lines(text: &[u8], assumed: Assumed, goes_on: bool) -> Result<Program, E
     }
     let mut program = state.finish();
     // A move from an unknown height starts clear of the work.
-    let highest = program.blocks.iter().map(|block| block.from[2].max(block.to[2])).fold(assumed.top, f64::max);
-    for block in program.blocks.iter_mut().filter(|block| block.from[2].is_nan()) {
+    let highest = program
+        .blocks
+        .iter()
+        .map(|block| block.from[2].max(block.to[2]))
+        .fold(assumed.top, f64::max);
+    for block in program
+        .blocks
+        .iter_mut()
+        .filter(|block| block.from[2].is_nan())
+    {
         block.from[2] = highest + 1.0;
     }
     Ok(program)

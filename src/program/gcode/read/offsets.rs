@@ -28,7 +28,13 @@ pub(super) struct Whereabouts<'a> {
 }
 
 fn number_of((code, extended): WorkOffset) -> Option<u32> {
-    extended.is_none().then(|| if code > 590 { code - 584 } else { code / 10 - 53 })
+    extended.is_none().then(|| {
+        if code > 590 {
+            code - 584
+        } else {
+            code / 10 - 53
+        }
+    })
 }
 
 impl Offsets {
@@ -38,7 +44,10 @@ impl Offsets {
     }
 
     fn given_for(&self, offset: WorkOffset) -> Xyz {
-        number_of(offset).and_then(|number| self.given.get(&number)).copied().unwrap_or(UNKNOWN)
+        number_of(offset)
+            .and_then(|number| self.given.get(&number))
+            .copied()
+            .unwrap_or(UNKNOWN)
     }
 
     pub fn select(&mut self, offset: WorkOffset, tool: Whereabouts) -> Result<(), String> {
@@ -69,14 +78,24 @@ impl Offsets {
     }
 
     /// G10, G52 or G92, with the lengths of its `axes`.
-    pub fn set(&mut self, code: Code, line: &Line, axes: [Option<f64>; 3], tool: Whereabouts) -> Result<(), String> {
+    pub fn set(
+        &mut self,
+        code: Code,
+        line: &Line,
+        axes: [Option<f64>; 3],
+        tool: Whereabouts,
+    ) -> Result<(), String> {
         let given = (0..3).filter_map(|axis| Some((axis, axes[axis]?)));
         if code == 520 {
             given.for_each(|(axis, value)| self.local.get_or_insert_default()[axis] = value);
             return Ok(());
         }
         let active = number_of(self.active.unwrap_or(FIRST));
-        let number = line.value(b'P').map(|number| number as u32).filter(|&number| number > 0).or(active);
+        let number = line
+            .value(b'P')
+            .map(|number| number as u32)
+            .filter(|&number| number > 0)
+            .or(active);
         let is_absolute = match line.value(b'L') {
             _ if code == 920 => false,
             _ if line.value(b'R').is_some_and(|turn| turn != 0.0) => {
@@ -84,11 +103,17 @@ impl Offsets {
             }
             Some(2.0) => true,
             Some(20.0) => false,
-            _ => return Err("G10 is supported only with L2 and L20, which set work offsets".to_owned()),
+            _ => {
+                return Err(
+                    "G10 is supported only with L2 and L20, which set work offsets".to_owned(),
+                );
+            }
         };
         for (axis, value) in given {
             let is_active = code == 920 || number == active;
-            let change = match number.filter(|_| code == 100).map(|number| self.given.entry(number).or_insert(UNKNOWN))
+            let change = match number
+                .filter(|_| code == 100)
+                .map(|number| self.given.entry(number).or_insert(UNKNOWN))
             {
                 Some(held) if is_absolute => value - std::mem::replace(&mut held[axis], value),
                 Some(held) => {
@@ -108,7 +133,13 @@ impl Offsets {
                         code / 10
                     ));
                 }
-                true => tool.at[axis] = if is_absolute { f64::NAN } else { value + self.shift()[axis] },
+                true => {
+                    tool.at[axis] = if is_absolute {
+                        f64::NAN
+                    } else {
+                        value + self.shift()[axis]
+                    }
+                }
             }
         }
         Ok(())

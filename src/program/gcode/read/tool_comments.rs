@@ -36,12 +36,19 @@ pub(super) fn read(line: &[u8]) -> Option<Described> {
     if !text.starts_with('t') {
         return None;
     }
-    cutviewer(text).or_else(|| ours(text)).or_else(|| numbered(text)).filter(|found| found.diameter > 0.0)
+    cutviewer(text)
+        .or_else(|| ours(text))
+        .or_else(|| numbered(text))
+        .filter(|found| found.diameter > 0.0)
 }
 
 fn leading_number(text: &str) -> Option<f64> {
     let text = text.trim_start_matches([' ', '=', '-', ':']);
-    text[..text.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(text.len())].parse().ok()
+    text[..text
+        .find(|c: char| !c.is_ascii_digit() && c != '.')
+        .unwrap_or(text.len())]
+        .parse()
+        .ok()
 }
 
 fn number_after(text: &str, label: &str) -> Option<f64> {
@@ -52,10 +59,20 @@ fn number_after(text: &str, label: &str) -> Option<f64> {
 fn cutviewer(text: &str) -> Option<Described> {
     let (kind, rest) = text.strip_prefix("tool/")?.split_once(',')?;
     let figures: Vec<f64> = rest.split(',').map_while(leading_number).collect();
-    let plain = Described { diameter: *figures.first()?, ..Described::default() };
+    let plain = Described {
+        diameter: *figures.first()?,
+        ..Described::default()
+    };
     match (kind.trim(), &figures[1..]) {
-        ("mill", [corner] | [corner, _] | [corner, _, 0.0]) => Some(Described { corner: *corner, ..plain }),
-        ("drill", [point, ..]) => Some(Described { tool_type: ToolType::Drill, point: Some(*point), ..plain }),
+        ("mill", [corner] | [corner, _] | [corner, _, 0.0]) => Some(Described {
+            corner: *corner,
+            ..plain
+        }),
+        ("drill", [point, ..]) => Some(Described {
+            tool_type: ToolType::Drill,
+            point: Some(*point),
+            ..plain
+        }),
         _ => None,
     }
 }
@@ -64,14 +81,22 @@ fn cutviewer(text: &str) -> Option<Described> {
 fn ours(text: &str) -> Option<Described> {
     let (diameter, rest) = text.strip_prefix("tool ")?.split_once(' ')?;
     let (unit, rest) = rest.split_once(' ')?;
-    let shape = rest.split(" - ").next().filter(|shape| shape.contains("mill") || shape.contains("drill"))?;
+    let shape = rest
+        .split(" - ")
+        .next()
+        .filter(|shape| shape.contains("mill") || shape.contains("drill"))?;
     Some(Described {
         number: None,
         diameter: diameter.parse().ok()?,
         corner: number_after(shape, "corner").unwrap_or(0.0),
         point: number_after(shape, "point"),
         tool_type: type_named(shape)?,
-        unit: Some([("mm", 1.0), ("inch", 25.4)].into_iter().find(|known| known.0 == unit)?.1),
+        unit: Some(
+            [("mm", 1.0), ("inch", 25.4)]
+                .into_iter()
+                .find(|known| known.0 == unit)?
+                .1,
+        ),
     })
 }
 
@@ -80,11 +105,24 @@ fn ours(text: &str) -> Option<Described> {
 fn numbered(text: &str) -> Option<Described> {
     let rest = text.strip_prefix("tool").or(text.strip_prefix('t'))?;
     let number = leading_number(rest)?;
-    let after_colon = || leading_number(rest.trim_start_matches(|c: char| c.is_ascii_digit()).strip_prefix(" : ")?);
-    let diameter = number_after(text, " d=").or_else(|| number_after(text, "dia.")).or_else(after_colon)?;
+    let after_colon = || {
+        leading_number(
+            rest.trim_start_matches(|c: char| c.is_ascii_digit())
+                .strip_prefix(" : ")?,
+        )
+    };
+    let diameter = number_after(text, " d=")
+        .or_else(|| number_after(text, "dia."))
+        .or_else(after_colon)?;
     let tool_type = type_named(text)?;
     // Fusion gives a drill's whole angle, and half of a chamfer mill's.
-    let point = number_after(text, "taper=").map(|taper| if text.contains("chamfer") { 2.0 * taper } else { taper });
+    let point = number_after(text, "taper=").map(|taper| {
+        if text.contains("chamfer") {
+            2.0 * taper
+        } else {
+            taper
+        }
+    });
     let corner = number_after(text, " cr=").or(text.contains("ball").then_some(diameter / 2.0));
     if corner.is_none() && text.contains("bull") {
         return None;
@@ -131,16 +169,40 @@ const OTHER_SHAPES: [&str; 26] = [
 
 /// What a tool is, by the words of its name; none for a shape that is not simulated.
 pub(crate) fn type_named(name: &str) -> Option<ToolType> {
-    let words: Vec<&str> = name.split(|c: char| !c.is_alphabetic()).filter(|word| !word.is_empty()).collect();
+    let words: Vec<&str> = name
+        .split(|c: char| !c.is_alphabetic())
+        .filter(|word| !word.is_empty())
+        .collect();
     let name = format!(" {} ", words.join(" "));
-    let has = |starts: &[&str]| starts.iter().any(|start| name.contains(&format!(" {start}")));
+    let has = |starts: &[&str]| {
+        starts
+            .iter()
+            .any(|start| name.contains(&format!(" {start}")))
+    };
     match () {
         // These are named for the work that follows them.
-        () if has(&["tap drill", "tapping drill", "thread drill", "ream drill", "reamer drill"]) => {
+        () if has(&[
+            "tap drill",
+            "tapping drill",
+            "thread drill",
+            "ream drill",
+            "reamer drill",
+        ]) =>
+        {
             Some(ToolType::Drill)
         }
         () if has(&OTHER_SHAPES) || (has(&["tap ", "taps "]) && !name.contains("drill")) => None,
-        () if has(&["chamfer", "counter sink", "countersink", "v bit", "vbit", "engrav"]) => Some(ToolType::Chamfer),
+        () if has(&[
+            "chamfer",
+            "counter sink",
+            "countersink",
+            "v bit",
+            "vbit",
+            "engrav",
+        ]) =>
+        {
+            Some(ToolType::Chamfer)
+        }
         () if name.contains("drill") && !has(&["slot drill"]) => Some(ToolType::Drill),
         () => Some(ToolType::EndMill),
     }

@@ -33,22 +33,34 @@ impl Tooling {
     }
 
     pub fn note_change(&mut self, line: &Line, program: &Program) {
-        self.change.get_or_insert((line.number, program.blocks.len()));
+        self.change
+            .get_or_insert((line.number, program.blocks.len()));
     }
 
     pub fn obey(&mut self, line: &Line, program: &Program) {
         let comment = line.text.trim_ascii();
-        if comment.get(..6).is_some_and(|start| start.eq_ignore_ascii_case(b"(tool ")) && self.comment != comment {
+        if comment
+            .get(..6)
+            .is_some_and(|start| start.eq_ignore_ascii_case(b"(tool "))
+            && self.comment != comment
+        {
             self.comment = comment.to_vec();
             self.comment_changed = true;
         }
         match tool_comments::read(comment) {
-            Some(described @ Described { number: Some(number), .. }) => drop(self.numbered.insert(number, described)),
+            Some(
+                described @ Described {
+                    number: Some(number),
+                    ..
+                },
+            ) => drop(self.numbered.insert(number, described)),
             described => self.unnumbered = described.or(self.unnumbered),
         }
         let is_m61 = line.code(Group::ToolChange) == Some(610);
         let is_m6 = line.code(Group::ToolChange) == Some(60);
-        self.selected = line.value(if is_m61 { b'Q' } else { b'T' }).or(self.selected);
+        self.selected = line
+            .value(if is_m61 { b'Q' } else { b'T' })
+            .or(self.selected);
         self.uses_m6 |= is_m6;
         // Without M6 in a program, a T word is all that there is to tell of a change by hand.
         if is_m6 || is_m61 || (!self.uses_m6 && line.value(b'T').is_some()) {
@@ -66,8 +78,14 @@ impl Tooling {
         let unnumbered = self.unnumbered.take();
         let is_numbered = std::mem::take(&mut self.is_numbered);
         self.comment_changed = false;
-        let was = program.tools.last().and_then(|last| last.described.as_ref());
-        if unnumbered.zip(was).is_some_and(|(now, was)| now.tool(unit) != *was) {
+        let was = program
+            .tools
+            .last()
+            .and_then(|last| last.described.as_ref());
+        if unnumbered
+            .zip(was)
+            .is_some_and(|(now, was)| now.tool(unit) != *was)
+        {
             self.change.get_or_insert((line, program.blocks.len() - 1));
         }
         let (line, first_block) = match (self.change.take(), program.tools.last_mut()) {
@@ -75,12 +93,24 @@ impl Tooling {
             (Some(change), Some(_)) => change,
             (None, Some(last)) => return last.rpm = last.rpm.filter(|&speed| Some(speed) == rpm),
         };
-        let number = self.loaded.filter(|_| is_numbered).map(|number| number as u32);
+        let number = self
+            .loaded
+            .filter(|_| is_numbered)
+            .map(|number| number as u32);
         if let Some((number, described)) = number.zip(unnumbered) {
             self.numbered.insert(number, described);
         }
-        let described = number.and_then(|number| self.numbered.get(&number)).copied().or(unnumbered);
+        let described = number
+            .and_then(|number| self.numbered.get(&number))
+            .copied()
+            .or(unnumbered);
         let described = described.map(|described| described.tool(unit));
-        program.tools.push(ToolUse { line, first_block, number, described, rpm });
+        program.tools.push(ToolUse {
+            line,
+            first_block,
+            number,
+            described,
+            rpm,
+        });
     }
 }
