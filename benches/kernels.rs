@@ -4,7 +4,7 @@ use criterion::{Criterion, criterion_group, criterion_main};
 use pocketmill::drawing::Reader;
 use pocketmill::engagement::{Contour, Integrator, Offsetting};
 use pocketmill::geometry::{MedialAxis, MultiPolygon};
-use pocketmill::{Job, Operation, StockModel, Tool, Verifier};
+use pocketmill::{Job, Operation, Setup, StockModel, Tool, Verifier};
 
 fn pocket(name: &str) -> MultiPolygon {
     Reader::new()
@@ -48,7 +48,11 @@ fn kernels(criterion: &mut Criterion) {
         });
     }
     for &model in StockModel::ALL {
-        let verifier = Verifier::new(islands.clone(), Tool::new(6.0), 3.0).model(model);
+        let verifier = Verifier::on(Setup::new())
+            .pocket(islands.clone())
+            .tool(Tool::new(6.0))
+            .depth(3.0)
+            .stock_model(model);
         criterion.bench_function(&format!("simulation/{}", model.name()), |bench| {
             bench.iter(|| verifier.verify(&program).unwrap())
         });

@@ -12,7 +12,7 @@ mod solids;
 
 use pocketmill::drawing::Reader;
 use pocketmill::geometry::MultiPolygon;
-use pocketmill::{Job, Monitor, Operation, Tool, Verifier};
+use pocketmill::{Job, Monitor, Operation, Setup, Tool, Verifier};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -96,7 +96,10 @@ fn measure(case: &str, size: u32) -> f64 {
                 drop(Reader::new().read(drawing.as_bytes()).unwrap().inspect())
             }
             Some(program) => drop(
-                Verifier::new(pocket.clone(), Tool::new(6.0), 3.0)
+                Verifier::on(Setup::new())
+                    .pocket(pocket.clone())
+                    .tool(Tool::new(6.0))
+                    .depth(3.0)
                     .verify(program)
                     .unwrap(),
             ),

@@ -68,7 +68,10 @@ fn main() {
         vec![(0., 0.), (100., 0.), (100., 100.), (0., 100.)].into(),
         vec![],
     );
-    let in_pocket = Verifier::new(square, Tool::new(6.0), 10.0);
+    let in_pocket = Verifier::on(Setup::new())
+        .pocket(square)
+        .tool(Tool::new(6.0))
+        .depth(10.0);
     let on_stock =
         Verifier::on(Setup::new().stock(Stock::block([0.0, 0.0, -20.0], [100.0, 100.0, 0.0])));
     let flat = on_stock.clone().tool(Tool::new(6.0));

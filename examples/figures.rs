@@ -5,8 +5,8 @@ use pocketmill::engagement::{Surface, engagement_for_stepover};
 use pocketmill::geometry::{MultiPolygon, Polygon};
 use pocketmill::settings::{Purpose, Settings, Source};
 use pocketmill::{
-    Cornering, Error, Job, Machine, Operation, Preview, Report, SlotPattern, StockModel, Strategy,
-    Tool, Verifier,
+    Cornering, Error, Job, Machine, Operation, Preview, Report, Setup, SlotPattern, Stock,
+    StockModel, Strategy, Tool, Verifier,
 };
 use std::time::Instant;
 
@@ -114,14 +114,19 @@ fn stock_models() -> Result<(), Error> {
         (StockModel::Pixel, [15.0, 30.0, 60.0, 240.0]),
     ] {
         for share in shares {
-            let verifier = |pocket: MultiPolygon| {
-                Verifier::new(pocket, Tool::new(6.0), 3.0)
-                    .model(model)
+            let verifier = |setup: Setup, pocket: MultiPolygon| {
+                Verifier::on(setup)
+                    .pocket(pocket)
+                    .tool(Tool::new(6.0))
+                    .depth(3.0)
+                    .stock_model(model)
                     .resolution(3.0 / share)
             };
-            let lap = verifier(Polygon::new(circle(20.0), Vec::new()).into())
-                .stock(bore.clone())
-                .verify("G0 X8 Y0 Z-3\nG3 X0 Y8 I-8 F1200\nX0 Y-8 J-8\nX8 Y0 J8")?;
+            let lap = verifier(
+                Setup::new().stock(Stock::outline(bore.clone(), 0.0)),
+                Polygon::new(circle(20.0), Vec::new()).into(),
+            )
+            .verify("G21 G0 X8 Y0 Z-3\nG3 X0 Y8 I-8 F1200\nX0 Y-8 J-8\nX8 Y0 J8")?;
             let csv = lap.csv();
             let angles = csv
                 .lines()
@@ -133,7 +138,7 @@ fn stock_models() -> Result<(), Error> {
             let volume = 100.0
                 * (lap.report().removed_mm3 / (3.0 * std::f64::consts::PI * 21.0) - 1.0).abs();
             let started = Instant::now();
-            verifier(star.clone()).verify(&program)?;
+            verifier(Setup::new(), star.clone()).verify(&program)?;
             println!(
                 "| {} | r/{share} | {worst:.2}° | {volume:.2} % | {:.2} s |",
                 model.name(),

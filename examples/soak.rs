@@ -39,7 +39,7 @@ const PATIENCE: Duration = Duration::from_secs(60);
 enum Verdict {
     Passed,
     /// Passed, though not on the first plan.
-    Replanned,
+    Repaired,
     Refused,
     Failed,
 }
@@ -58,9 +58,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
         .par_bridge()
         .map(|seed| run(kind, seed, folder.first()))
         .collect();
-    let [passed, replanned, refused, failed] = [
+    let [passed, repaired, refused, failed] = [
         Verdict::Passed,
-        Verdict::Replanned,
+        Verdict::Repaired,
         Verdict::Refused,
         Verdict::Failed,
     ]
@@ -71,7 +71,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             .count()
     });
     println!(
-        "{passed} passed, {replanned} passed when planned again, {refused} were fairly refused, {failed} failed"
+        "{passed} passed, {repaired} were repaired, {refused} were fairly refused, {failed} failed"
     );
     if failed == 0 {
         Ok(())
@@ -173,15 +173,10 @@ fn run(kind: &str, seed: u64, folder: Option<&String>) -> Verdict {
         return Verdict::Failed;
     }
     match outcome {
-        Ok(plan) => match plan
-            .report()
-            .warnings
-            .iter()
-            .find(|warning| warning.contains("failed its check"))
-        {
-            Some(warning) => {
-                println!("{label}: {warning}");
-                Verdict::Replanned
+        Ok(plan) => match plan.report().repaired.first() {
+            Some(fault) => {
+                println!("{label}: repaired: {fault}");
+                Verdict::Repaired
             }
             None => Verdict::Passed,
         },

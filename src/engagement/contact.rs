@@ -2,8 +2,6 @@
 
 /// More separate spans than this are joined, which can only overstate the contact.
 const MOST_SPANS: usize = 3;
-/// A width, in tool radii, that single precision can just hold anywhere on the rim.
-const HAIR: f64 = 1e-6;
 
 /// Arcs of the leading half circle, each held as its span across the direction of travel
 /// in tool radii: -1 is the right-hand side and 1 the left. Spans run from right to left.
@@ -77,17 +75,6 @@ impl Contact {
         self.spans()
             .for_each(|(right, left)| wider.push(right - more(right), left + more(left)));
         wider
-    }
-
-    /// With one more span, of next to no width, whose chip is this share of the feed per tooth.
-    pub fn with_chip(&self, chip: f64) -> Self {
-        let across = -(1.0 - chip * chip).max(0.0).sqrt();
-        let mut all = self.filtered(|right, _| right < across);
-        all.push(across, across + HAIR);
-        self.spans()
-            .filter(|&(right, _)| right >= across)
-            .for_each(|(right, left)| all.push(right, left));
-        all
     }
 
     pub fn mirrored(&self) -> Self {

@@ -20,7 +20,6 @@ mod segment_grid;
 mod shelf;
 mod smooth;
 pub(crate) mod solid;
-mod thin;
 mod validity;
 
 pub use geo::{Coord, LineString, MultiPolygon, Polygon};
@@ -39,7 +38,6 @@ pub(crate) use segment::{MAX_SWEEP, Pose, Segment, length_of, reversed, rotate};
 pub(crate) use segment_grid::{Placed, SegmentGrid};
 pub(crate) use shelf::{Disc, Shelf};
 pub(crate) use smooth::{smooth_ring, smoothly_grown};
-pub(crate) use thin::thinned;
 #[cfg(feature = "drawing")]
 pub(crate) use validity::probes;
 pub(crate) use validity::{TOUCHING, crossings, nest};

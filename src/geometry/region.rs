@@ -1,10 +1,10 @@
 //! Offsets and booleans of regions.
 
 use super::clipper::{self, Boolean, Corner};
-use super::thin::thinned;
 use super::without_notches;
 use crate::support::error::Error;
 use crate::support::limits;
+use geo::Simplify;
 use geo::orient::Direction;
 use geo::{BoundingRect, Coord, CoordsIter, LineString, MapCoords, MultiPolygon, Orient, Polygon};
 use kurbo::{Point, Rect, Vec2};
@@ -57,7 +57,7 @@ pub(crate) fn check(region: &MultiPolygon) -> Result<(), Error> {
 pub(crate) fn grow(region: &MultiPolygon, distance: f64, tolerance: f64) -> MultiPolygon {
     let region = map_rings(
         &without_notches(region, distance, tolerance / 4.0),
-        |ring| thinned(ring, tolerance / 4.0),
+        |ring| ring.simplify(tolerance / 4.0),
     );
     // Clipper rounds the number of steps in an arc, so a chord may stray by 2.25 times what it is told.
     let corner = Corner::Round(tolerance / 3.0 * UNITS_PER_MM);

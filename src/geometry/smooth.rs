@@ -1,8 +1,8 @@
 //! Turns a polygon's ring into tangent lines and arcs.
 
 use super::region::{coord, point};
-use super::thin::thinned;
 use super::{Pose, Segment, fit_arcs, region};
+use geo::Simplify;
 use geo::{LineString, MultiPolygon};
 
 /// The ring as a closed tangent curve that strays from it by `tolerance` at its corners, and at worst by half as much again.
@@ -10,7 +10,8 @@ use geo::{LineString, MultiPolygon};
 /// Each corner is rounded, then runs of short pieces are merged into arcs.
 /// A straight stretch of over `straight` stays a line.
 pub(crate) fn smooth_ring(ring: &LineString, tolerance: f64, straight: f64) -> Vec<Segment> {
-    let edges: Vec<Segment> = thinned(ring, tolerance / 5.0)
+    let edges: Vec<Segment> = ring
+        .simplify(tolerance / 5.0)
         .lines()
         .filter(|line| line.start != line.end)
         .map(|line| Segment::line(point(line.start), point(line.end)))

@@ -5,7 +5,6 @@ use super::{Boundary, Segment};
 use geo::orient::Direction;
 use geo::{Area, LineString, MultiPolygon, Orient, Polygon};
 use kurbo::{Point, Rect};
-use ordered_float::OrderedFloat;
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{RTree, RTreeObject};
 use std::cell::OnceCell;
@@ -127,7 +126,7 @@ fn winds_wrongly(ring: &LineString, at: Point, depth: f64) -> bool {
                 .map(|on| ((on - at).atan2(), outward(on))),
         );
     }
-    steps.sort_by_cached_key(|step| OrderedFloat(step.0));
+    steps.sort_by(|a, b| a.0.total_cmp(&b.0));
     let (mut winding, mut low, mut high) = (0, 0, 0);
     for (index, &(angle, step)) in steps.iter().enumerate() {
         winding += step;
@@ -167,7 +166,7 @@ pub(crate) fn probes(ring: &LineString) -> impl Iterator<Item = Point> {
 /// Nests rings that do not cross: outermost are pockets, those in them islands, those in islands pockets.
 /// A ring that repeats another is dropped.
 pub(crate) fn nest(mut rings: Vec<LineString>, depth: f64) -> MultiPolygon {
-    rings.sort_by_cached_key(|ring| OrderedFloat(-filled(ring).unsigned_area()));
+    rings.sort_by_cached_key(|ring| ordered_float::OrderedFloat(-filled(ring).unsigned_area()));
     let corners = |ring: &LineString, margin: f64| {
         let area = bounds(ring).inflate(margin, margin);
         ([area.x0, area.y0], [area.x1, area.y1])

@@ -1,9 +1,10 @@
 //! Changes to a drawn outline that make a mating part fit.
 
 use super::Operation;
+use crate::geometry::MultiPolygon;
 use crate::geometry::region::{self, union};
-use crate::geometry::{MultiPolygon, thinned};
 use geo::Orient;
+use geo::Simplify;
 use geo::orient::Direction;
 use kurbo::Point;
 
@@ -28,7 +29,8 @@ pub(super) fn fitted(room: MultiPolygon, operation: &Operation, tolerance: f64) 
     let radius = operation.tool.diameter / 2.0;
     let mut reliefs = Vec::new();
     for ring in region::rings(&room.orient(Direction::Default)) {
-        let corners: Vec<Point> = thinned(ring, tolerance)
+        let corners: Vec<Point> = ring
+            .simplify(tolerance)
             .coords()
             .skip(1)
             .map(|&at| region::point(at))

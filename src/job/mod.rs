@@ -11,6 +11,7 @@ mod profile;
 mod reach;
 mod recipe;
 mod refusals;
+mod repairs;
 mod stock;
 mod tabs;
 mod warnings;
@@ -28,4 +29,5 @@ pub(crate) use reach::{
 pub(crate) use recipe::{
     MOST_ALLOWANCE, Recipe, Shop, usual_allowance, usual_helix_radius, usual_stepdown,
 };
+pub(crate) use repairs::Repair;
 pub(crate) use stock::{describe_stock, round_boss};

@@ -1,7 +1,7 @@
 //! An operation that has been checked, with every default worked out.
 
 use super::goal::{Bounds, Scope};
-use super::{Goal, Hold, Hole, Operation, OperationKind, Strategy, geometric_tolerance};
+use super::{Goal, Hold, Hole, Operation, OperationKind, Repair, Strategy, geometric_tolerance};
 use crate::cutting::{Edge, FeedRule};
 use crate::geometry::{MultiPolygon, region, without_notches};
 use crate::setup::{Machine, Motion, Setup, Tool, Workpiece};
@@ -30,9 +30,6 @@ const FINISH_TOLERANCE: f64 = 1.0 / 80.0;
 /// Rounding may move the contact by this much, radians, and leave the engagement within its limit.
 const HARMLESS_LEAN: f64 = 0.8f64.to_radians();
 
-/// Each degree of caution lowers the engagement that is aimed at by this share.
-const CAUTION: f64 = 0.03;
-
 /// How far rounding to `unit` can move the ends of a contact of `engagement`, both in radians.
 ///
 /// It turns the path over the twentieth of a radius that peaks are measured on, and shifts it in the tightest corners.
@@ -59,7 +56,7 @@ pub(crate) struct Recipe<'a> {
     pub operation: &'a Operation,
     pub goal: Goal,
     /// The lowest Z that is cut at the full diameter.
-    floor: f64,
+    pub(super) floor: f64,
     /// The Z of the stock's bottom, if it goes through that and nothing holds the pieces from below.
     pub through: Option<f64>,
     /// What it leaves uncut, lest a piece come free.
@@ -76,8 +73,7 @@ pub(crate) struct Recipe<'a> {
     pub rpm: f64,
     pub finish_feed: f64,
     pub ramp_feed: Option<f64>,
-    /// How many plans have failed their check.
-    pub caution: u8,
+    pub repairs: Vec<Repair>,
     pub radius: f64,
     /// Radians, as are the next two.
     pub engagement: f64,
@@ -120,12 +116,7 @@ pub(crate) struct Shop<'a> {
 
 impl<'a> Recipe<'a> {
     /// `unit` is the program's last digit, mm.
-    pub fn new(
-        operation: &'a Operation,
-        shop: Shop,
-        unit: f64,
-        caution: u8,
-    ) -> Result<Self, Error> {
+    pub fn new(operation: &'a Operation, shop: Shop, unit: f64) -> Result<Self, Error> {
         let Operation {
             tool,
             cut,
@@ -194,7 +185,7 @@ impl<'a> Recipe<'a> {
             .map_or(RETURN_SHARE * engagement, f64::to_radians);
         let aim = |angle: f64| {
             let for_rounding = (rounding_lean(unit, radius, angle) - HARMLESS_LEAN).max(0.0);
-            (angle - for_rounding).max(angle / 2.0) * (1.0 - CAUTION * f64::from(caution))
+            (angle - for_rounding).max(angle / 2.0)
         };
         // A finishing lap is not steered, so only a thinner layer makes it lighter.
         let most_allowance = MOST_ALLOWANCE * radius * (1.0 - aim(engagement).cos());
@@ -212,7 +203,7 @@ impl<'a> Recipe<'a> {
             rpm,
             finish_feed: path.finish_feed.map_or(feed, |finish| finish * pace),
             ramp_feed: entry.ramp_feed.map(|ramp| ramp * pace),
-            caution,
+            repairs: Vec::new(),
             radius,
             engagement,
             aim: aim(engagement),
@@ -224,8 +215,7 @@ impl<'a> Recipe<'a> {
             helix_radius: entry
                 .helix_diameter
                 .map_or(usual_helix_radius(tool), |diameter| diameter / 2.0),
-            // Coming down from a lift, the tool can graze a sliver that a level link would only brush.
-            lift: if caution == 0 { path.lift } else { 0.0 },
+            lift: path.lift,
             allowance: if finishes {
                 leave.min(most_allowance)
             } else {

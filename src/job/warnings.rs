@@ -29,7 +29,7 @@ impl Recipe<'_> {
         if self.feeds.fastest < self.feeds.nominal {
             warnings.push("the feed is above the link feed, which caps it".to_owned());
         }
-        if self.holds_engagement() && self.aim < 0.98 * self.engagement && self.caution == 0 {
+        if self.holds_engagement() && self.aim < 0.98 * self.engagement {
             let aim = self.aim.to_degrees();
             warnings.push(format!(
                 "the controller's last digit is coarse for this tool, so the path aims at an engagement of {aim:.1}°"

@@ -106,10 +106,6 @@ impl Route {
         self.steps.items_from(0)
     }
 
-    pub fn steps_mut(&mut self) -> impl Iterator<Item = &mut Step> {
-        self.steps.items_mut()
-    }
-
     /// What the tool has followed since it last came down, from the end.
     pub fn paths_backwards(&self) -> impl Iterator<Item = &Segment> {
         let on_the_floor = self

@@ -155,8 +155,7 @@ fn bands(scene: &Scene) -> Vec<RangeInclusive<f64>> {
         .filter(|sample| !sample.entry && sample.engagement != 0.0 && sample.at[2] < scene.top);
     let mut heights: Vec<f64> = cutting.map(level_of).collect();
     heights.dedup();
-    heights.sort_by(f64::total_cmp);
-    heights.reverse();
+    heights.sort_by(|a, b| b.total_cmp(a));
     heights.dedup();
     heights
         .chunks(heights.len().div_ceil(MOST_PICTURES).max(1))

@@ -201,3 +201,14 @@ impl Toolpath {
             .map_err(|error| Error::File(error.to_string()))
     }
 }
+
+impl Move {
+    /// `feed` rounded down to a whole mm/min, or to a hundredth at a crawl.
+    pub(crate) fn written_feed(feed: f64) -> f64 {
+        if feed >= 100.0 {
+            (feed + 1e-3).floor()
+        } else {
+            ((feed * 100.0 + 1e-3).floor() / 100.0).max(0.01)
+        }
+    }
+}

@@ -10,7 +10,7 @@ use super::{Purpose, Settings, Source};
 use crate::cutting::FeedProblem;
 use crate::geometry::region;
 use crate::job::{Operation, OperationKind};
-use crate::program::gcode::{Controller, Post};
+use crate::program::gcode::Post;
 use crate::setup::{Machine, Setup, Tool};
 use crate::support::error::Error;
 use crate::tasks::inspect::ModelInspection;
@@ -83,23 +83,11 @@ impl Settings {
         )
     }
 
-    /// The verifier for programs that cut `pocket`.
+    /// The verifier for programs that cut the pocket or the model in `source`, or with none, anywhere in the stock.
     ///
     /// # Errors
     /// If a setting is bad or missing, or a file cannot be read.
-    pub fn verifier(&self, pocket: &Source) -> Result<Verifier, Error> {
-        self.verifier_of(Some(pocket))
-    }
-
-    /// The verifier for programs that may cut anywhere in the stock, but for the `part-model` if that is given.
-    ///
-    /// # Errors
-    /// If a setting is bad or missing, or a file cannot be read.
-    pub fn stock_verifier(&self) -> Result<Verifier, Error> {
-        self.verifier_of(None)
-    }
-
-    fn verifier_of(&self, source: Option<&Source>) -> Result<Verifier, Error> {
+    pub fn verifier(&self, source: Option<&Source>) -> Result<Verifier, Error> {
         let mut verifier = Verifier::on(Setup::new())
             .machine(self.machine()?)
             .with(self.material()?, Verifier::material)
@@ -125,10 +113,10 @@ impl Settings {
             .map(|pocket| own.pocket(pocket, Role::Part, &mut notes))
             .transpose()?;
         verifier.stock = own.stock(pocket, &mut notes)?;
-        let setup = own.setup(pocket, &mut notes)?;
+        verifier.setup = own.setup(pocket, &mut notes)?;
         notes.drop_repeats();
         (verifier.notes, verifier.unitless) = (notes.warnings, notes.unitless);
-        self.applied(verifier.setup(setup))
+        self.applied(verifier)
     }
 
     /// The figures of the model in `source`, for the `tool` if that is given.
@@ -348,10 +336,13 @@ impl Settings {
 
     fn machine(&self) -> Result<Machine, Error> {
         let own = self.with_machine_file()?;
-        own.applied(Machine::new().with(
-            own.get(POST)?.map(Controller::cornering),
-            Machine::cornering,
-        ))
+        own.applied(
+            Machine::new().with(
+                own.get(POST)?
+                    .map(|controller| controller.dialect().cornering),
+                Machine::cornering,
+            ),
+        )
     }
 }
 

@@ -402,12 +402,10 @@ declare! {
         TOOL_CHANGE = "tool-change": OneOf<ToolChange>, for [Plan, Slot], sets [Post::tool_change];
         /// Dwell after starting the spindle [default: 3 for Grbl, else 0]
         SPINDLE_WAIT = "spindle-wait": Number as "SECONDS", for [Plan, Slot], sets [Post::spindle_wait];
-        /// Send Z home with G28 before a tool change
-        HOME_FOR_TOOL_CHANGE = "home-for-tool-change": Switch, for [Plan, Slot], sets [Post::home_for_tool_change];
         /// Skip the simulator's check
         NO_VERIFY = "no-verify": Switch, for [Plan, Slot], sets [|job: Job, on| job.verify(!on)];
         /// Stock model [default: dexel for flat end mills in a pocket, else pixel]
-        MODEL = "model": OneOf<StockModel>, for [Verify], sets [Verifier::model];
+        STOCK_MODEL = "stock-model": OneOf<StockModel>, for [Verify], sets [Verifier::stock_model];
         /// Spacing of dexels or pixels [default: 1/20 or 1/60 of the tool's radius; more for a long program]
         RESOLUTION = "resolution": Length, for [Verify], sets [Verifier::resolution];
     }

@@ -2,10 +2,10 @@
 
 use super::declarations::{
     DPI, FIXTURE, FIXTURE_CLEARANCE, FIXTURE_HEIGHT, FIXTURE_SCALE, FIXTURE_UNITS, JOIN_TOLERANCE,
-    TOOL, UNITS,
+    RETRACT, TOOL, UNITS,
 };
 use super::keys::Scope;
-use super::kinds::{Form, Kind, Length};
+use super::kinds::{Form, Kind, Length, Switch};
 use super::libraries::Listed;
 use super::{Entry, Key, Settings, Source};
 use crate::support::error::Error;
@@ -15,6 +15,8 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 const VERSION: &str = "1";
+/// Job files of version 1 may have this switch, which sent Z home with G28 before a tool change.
+const HOME_FOR_TOOL_CHANGE: [&str; 2] = ["home-for-tool-change", "home_for_tool_change"];
 /// In a tool's table, these are short for settings.
 pub(super) const TOOL_WORDS: [(&str, &str); 4] = [
     ("diameter", "tool"),
@@ -197,19 +199,31 @@ impl<'a> File<'a> {
 
     /// The settings at the top and under `[machine]`.
     fn shared(&self, top: &DeTable) -> Result<Settings, Error> {
-        let shared = self.settings(top, Table::Top)?;
-        let Some(machine) = top.get("machine") else {
-            return Ok(shared);
-        };
-        if machine.get_ref().is_str() {
-            return Err(self.fault(
-                machine.span().start,
-                "a machine's file is named under [machine], as machine = \"…\"",
-            ));
+        let mut shared = self.settings(top, Table::Top)?;
+        let mut tables = vec![top];
+        if let Some(machine) = top.get("machine") {
+            if machine.get_ref().is_str() {
+                let problem = "a machine's file is named under [machine], as machine = \"…\"";
+                return Err(self.fault(machine.span().start, problem));
+            }
+            let table = self.table(machine)?;
+            shared = self.settings(table, Table::Machine)?.over(&shared);
+            tables.insert(0, table);
         }
-        Ok(self
-            .settings(self.table(machine)?, Table::Machine)?
-            .over(&shared))
+        // A retract by G28 goes home at the same places, and at the start and the end too.
+        let mut switches = tables
+            .iter()
+            .flat_map(|table| HOME_FOR_TOOL_CHANGE.map(|name| table.get(name)))
+            .flatten();
+        if let Some(switch) = switches.next()
+            && Switch::parse(&self.scalar(switch)?)
+                .map_err(|problem| self.fault(switch.span().start, &problem))?
+        {
+            shared
+                .entries
+                .insert(RETRACT.name, self.entry(switch, vec!["g28".to_owned()]));
+        }
+        Ok(shared)
     }
 
     fn tools(&self, top: &DeTable) -> Result<BTreeMap<String, Settings>, Error> {
@@ -352,7 +366,9 @@ impl<'a> File<'a> {
                 .iter()
                 .find(|&&(short, _)| short == name)
                 .map(|&(_, long)| long);
-            if long.is_none() && structure.contains(&name) {
+            let is_migrated =
+                matches!(kind, Table::Top | Table::Machine) && HOME_FOR_TOOL_CHANGE.contains(&name);
+            if is_migrated || (long.is_none() && structure.contains(&name)) {
                 continue;
             }
             let key = Key::find(long.unwrap_or(name), Key::of_job_files(), structure)

@@ -5,7 +5,6 @@ use crate::geometry::{MultiPolygon, region};
 use crate::job::SHORTEST_SLOT;
 use crate::support::report::{Fault, FaultKind};
 use kurbo::Point;
-use ordered_float::OrderedFloat;
 use std::collections::BTreeMap;
 
 /// Material thinner than this against a wall is the drawing's tolerance, mm.
@@ -66,7 +65,7 @@ pub(super) fn judge(
         .into_values()
         .filter(|_| total > MOST_MISSED)
         .collect();
-    patches.sort_by_cached_key(|patch| OrderedFloat(-patch.0));
+    patches.sort_by(|a, b| b.0.total_cmp(&a.0));
     let fault = |&(area, _, at): &(f64, f64, Point)| {
         let position = [at.x, at.y, task.target.floor];
         let line = super::trace::line_nearest(trace, position);

@@ -10,7 +10,6 @@ use crate::program::block::flat;
 use crate::setup::Workpiece;
 use crate::support::report::{Fault, FaultKind, Patch};
 use kurbo::{Point, Rect, Vec2};
-use ordered_float::OrderedFloat;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// The share of the blank's edge that a piece keeps may read this much too low.
@@ -106,7 +105,7 @@ impl Loose {
                 area_mm2: area(piece),
             })
             .collect();
-        pieces.sort_by_cached_key(|piece| OrderedFloat(-piece.area_mm2));
+        pieces.sort_by(|a, b| b.area_mm2.total_cmp(&a.area_mm2));
         let mut runs = loose.concat();
         runs.sort_by(in_order);
         Self {

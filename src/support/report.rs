@@ -36,6 +36,8 @@ pub struct Report {
     pub measured: Option<Measured>,
     /// What is wrong with the program, the worst of each kind first.
     pub faults: Vec<Fault>,
+    /// The worst faults of a first plan, which this one is free of. Their lines are those of that plan.
+    pub repaired: Vec<Fault>,
     /// What the user should know, though the program is sound.
     pub warnings: Vec<String>,
 }

@@ -2,51 +2,17 @@
 
 use std::borrow::Cow;
 
-/// `bytes` without a byte-order mark, and as UTF-8 if they were UTF-16 or UTF-32. Other encodings pass through.
-pub(crate) fn narrow(bytes: &[u8]) -> Cow<'_, [u8]> {
-    let (width, big_endian) = match bytes {
-        [0xef, 0xbb, 0xbf, rest @ ..] => return strip_marks(rest).into(),
-        [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => (4, false),
-        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => (4, true),
-        [0xff, 0xfe, ..] | [1..=255, 0, 1..=255, 0, ..] => (2, false),
-        [0xfe, 0xff, ..] | [0, 1..=255, 0, 1..=255, ..] => (2, true),
-        _ => return bytes.into(),
-    };
-    let push = |unit: u32, byte: &u8| unit << 8 | u32::from(*byte);
-    let units = bytes.chunks_exact(width).map(|unit| {
-        if big_endian {
-            unit.iter().fold(0, push)
-        } else {
-            unit.iter().rev().fold(0, push)
-        }
-    });
-    let text: String = match width {
-        2 => char::decode_utf16(units.map(|unit| unit as u16))
-            .map(|c| c.unwrap_or('\u{fffd}'))
-            .collect(),
-        _ => units
-            .map(|unit| char::from_u32(unit).unwrap_or('\u{fffd}'))
-            .collect(),
-    };
-    strip_marks(text.as_bytes()).to_vec().into()
-}
-
-fn strip_marks(mut bytes: &[u8]) -> &[u8] {
-    while let Some(rest) = bytes.strip_prefix("\u{feff}".as_bytes()) {
-        bytes = rest;
-    }
-    bytes
-}
-
-/// `bytes` as text, taking what is not Unicode for Windows-1252.
-#[cfg(feature = "drawing")]
+/// `bytes` as text: UTF-8, or what a byte-order mark says.
 pub(crate) fn decode(bytes: &[u8]) -> String {
-    String::from_utf8(narrow(bytes).into_owned()).unwrap_or_else(|error| {
-        encoding_rs::WINDOWS_1252
-            .decode_without_bom_handling(error.as_bytes())
-            .0
-            .into_owned()
-    })
+    encoding_rs::UTF_8.decode(bytes).0.into_owned()
+}
+
+/// The same if there is such a mark. Other bytes pass through, since a DXF file names its own code page and `refeed` changes no comment.
+pub(crate) fn narrow(bytes: &[u8]) -> Cow<'_, [u8]> {
+    match encoding_rs::Encoding::for_bom(bytes) {
+        Some(_) => decode(bytes).into_bytes().into(),
+        None => bytes.into(),
+    }
 }
 
 /// The whole of a file that is within the size limit.

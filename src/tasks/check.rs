@@ -3,6 +3,7 @@
 //! It starts from the setup and the operations as the user gave them. Of the plan it takes only the text of the
 //! program, and which moves are ramps and slots, which have limits of their own.
 
+use super::feeding::{self, Seen};
 use super::plan::{Draft, Job};
 use crate::cutting::FeedRule;
 use crate::geometry::region;
@@ -10,7 +11,7 @@ use crate::geometry::solid::Surface;
 use crate::job::{Goal, Hold, Recipe};
 use crate::program::block::Block;
 use crate::program::gcode;
-use crate::program::toolpath::Role;
+use crate::program::toolpath::{Role, Toolpath};
 use crate::setup::{Tool, Workpiece};
 use crate::simulator::{
     self, Attention, Limits, ModelTarget, Outcome, Roughing, Simulator, StockModel, Target, Task,
@@ -59,6 +60,67 @@ impl Job {
         check.record(simulator, &outcomes, draft);
         Ok(())
     }
+
+    /// The planner's stock has upright faces, so the feeds of a bull nose follow the contact that the simulator finds.
+    ///
+    /// `cutting` has the operation of each section of `toolpath`.
+    pub(super) fn fit_rounded_feeds(
+        &self,
+        toolpath: &mut Toolpath,
+        cutting: &[usize],
+        recipes: &[Recipe],
+        workpiece: &Workpiece,
+    ) -> Result<(), Error> {
+        let Some(last) = cutting
+            .iter()
+            .rposition(|&index| is_rounded(&recipes[index]))
+        else {
+            return Ok(());
+        };
+        let (mut blocks, mut roles, mut shares) =
+            (Vec::new(), Vec::new(), vec![0..0; recipes.len()]);
+        for (section, &index) in toolpath.sections.iter().zip(cutting) {
+            shares[index] = blocks.len()..blocks.len() + section.moves.len();
+            blocks.extend(section.blocks());
+            roles.extend(section.moves.iter().map(|step| step.role));
+        }
+        let holds = vec![Vec::new(); recipes.len()];
+        let trial = Check {
+            job: self,
+            recipes,
+            workpiece,
+            blocks,
+            roles,
+            shares,
+            surfaces: Vec::new(),
+            holds,
+            levels: Vec::new(),
+        };
+        let mut pixels = trial.empty_pixels()?;
+        let silent = self.monitor.silent();
+        for (index, recipe) in recipes.iter().enumerate().take(cutting[last] + 1) {
+            let task = trial.task_in_the_round(index);
+            let mut seen: Vec<Vec<Seen>> = task.blocks.iter().map(|_| Vec::new()).collect();
+            pixels.add_stock(&recipe.pocket, workpiece);
+            pixels.cut(&task, &silent.begin(Stage::Simulating, 1.0), |reading| {
+                seen[reading.block].push(Seen::new(reading, recipe.radius))
+            })?;
+            if let (Some(rule), Ok(section)) = (task.rule, cutting.binary_search(&index)) {
+                feeding::fit(
+                    &mut toolpath.sections[section],
+                    &seen,
+                    &rule,
+                    recipe.motion,
+                    pixels.strip_width(),
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
+fn is_rounded(recipe: &Recipe) -> bool {
+    recipe.operation.tool.corner_radius > 0.0
 }
 
 struct Check<'a> {
@@ -191,10 +253,26 @@ impl<'a> Check<'a> {
         simulator: &mut Simulator,
         mut outcomes: Vec<Outcome>,
     ) -> Result<Vec<Outcome>, Error> {
-        let is_rounded = |recipe: &Recipe| recipe.operation.tool.corner_radius > 0.0;
         if !self.recipes.iter().any(is_rounded) {
             return Ok(outcomes);
         }
+        let mut pixels = self.empty_pixels()?;
+        let silent = self.job.monitor.silent();
+        for (index, recipe) in self.recipes.iter().enumerate() {
+            pixels.add_stock(&recipe.pocket, self.workpiece);
+            outcomes[index].volume = pixels
+                .run(
+                    &self.task_in_the_round(index),
+                    &silent.begin(Stage::Simulating, 1.0),
+                    |_| {},
+                )?
+                .volume;
+        }
+        simulator.take_shape_from(pixels);
+        Ok(outcomes)
+    }
+
+    fn empty_pixels(&self) -> Result<Simulator, Error> {
         let length =
             |share: &Range<usize>| self.blocks[share.clone()].iter().map(Block::length).sum();
         let travels: Vec<(f64, f64)> = self
@@ -204,49 +282,35 @@ impl<'a> Check<'a> {
             .map(|(recipe, share)| (recipe.radius, length(share)))
             .collect();
         let pitch = Simulator::pixel_pitch(self.bounds(), &travels);
-        let mut pixels = Simulator::new(
+        Simulator::new(
             StockModel::Pixel,
             self.bounds(),
             self.workpiece,
             self.smallest_radius(),
             Some(pitch),
-        )?;
-        let silent = self.job.monitor.silent();
-        for (index, recipe) in self.recipes.iter().enumerate() {
-            let task = self.task(index, QUICK);
-            let target = Target {
-                reach: task.target.reach.filter(|_| is_rounded(recipe)),
-                ..task.target
-            };
-            let limits = Limits {
-                engagement: None,
-                removal: task.limits.ramp_removal,
-                ramp_removal: None,
-                ..task.limits
-            };
-            let by_volume = |rule| FeedRule {
+        )
+    }
+
+    /// It judges only what a cylinder does not show, and its load goes by volume.
+    fn task_in_the_round(&self, index: usize) -> Task<'_> {
+        let (recipe, mut task) = (&self.recipes[index], self.task(index, QUICK));
+        task.limits = Limits {
+            engagement: None,
+            removal: task.limits.ramp_removal,
+            ramp_removal: None,
+            ..task.limits
+        };
+        task.edge.material = None;
+        task.through = None;
+        if is_rounded(recipe) {
+            task.rule = task.rule.map(|rule| FeedRule {
                 depth: Some(recipe.level_depth()),
                 ..rule
-            };
-            let rule = task.rule.filter(|_| is_rounded(recipe)).map(by_volume);
-            // The forces on a cylinder have been judged already.
-            let mut edge = task.edge;
-            edge.material = None;
-            pixels.add_stock(&recipe.pocket, self.workpiece);
-            let task = Task {
-                target,
-                limits,
-                rule,
-                edge,
-                through: None,
-                ..task
-            };
-            outcomes[index].volume = pixels
-                .run(&task, &silent.begin(Stage::Simulating, 1.0), |_| {})?
-                .volume;
+            });
+        } else {
+            (task.rule, task.target.reach) = (None, None);
         }
-        simulator.take_shape_from(pixels);
-        Ok(outcomes)
+        task
     }
 
     fn smallest_radius(&self) -> f64 {

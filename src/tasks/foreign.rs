@@ -211,8 +211,12 @@ impl<'a> Foreign<'a> {
         stock: &MultiPolygon,
         known: &[Fault],
     ) -> Result<Vec<Fault>, Error> {
-        let is_fanuc = self.verifier.controller == Some(Controller::Fanuc);
-        let mut faults = controller_faults::of_text(&self.program, is_fanuc);
+        let dialect = self
+            .verifier
+            .controller
+            .unwrap_or(Controller::LinuxCnc)
+            .dialect();
+        let mut faults = controller_faults::of_text(&self.program, dialect.needs_points);
         for (index, stint) in self.stints.iter().enumerate() {
             faults.extend(controller_faults::of_tool(
                 &self.program,
@@ -221,7 +225,7 @@ impl<'a> Foreign<'a> {
                 self.workpiece.top,
             ));
         }
-        if is_fanuc {
+        if dialect.has_dog_legs {
             let is_new = |fault: &Fault| known.iter().all(|other| other.line != fault.line);
             faults.extend(self.dog_leg_faults(stock)?.into_iter().filter(is_new));
         }
@@ -368,10 +372,10 @@ impl<'a> Foreign<'a> {
     ) -> Result<Simulator, Error> {
         let suits_dexels = self.workpiece.mesh.is_none()
             && self.stints.iter().all(|stint| stint.edge.nose.is_flat());
-        let model = match self.verifier.model {
+        let model = match self.verifier.stock_model {
             Some(StockModel::Dexel) if !suits_dexels => {
                 return Err(Error::parameter(
-                    "model",
+                    "stock-model",
                     "dexels serve only flat end mills, on a stock with a flat top",
                 ));
             }

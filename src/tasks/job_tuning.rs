@@ -168,7 +168,7 @@ impl JobTuner {
             .iter_mut()
             .for_each(|operation| operation.drilling.predrill = None);
         let plain = plain.prepared()?;
-        let recipes = plain.recipes(&plain.workpiece()?, 0)?;
+        let recipes = plain.recipes(&plain.workpiece()?)?;
         let mut choices: Vec<Choice> = Vec::new();
         for (place, operation) in operations
             .iter()

@@ -4,15 +4,16 @@ pub(crate) mod briefing;
 mod check;
 pub(crate) mod compare;
 mod controller_faults;
+mod feeding;
 mod finishing;
 mod foreign;
 pub(crate) mod inspect;
 pub(crate) mod job_tuning;
-mod mend;
 pub(crate) mod plan;
 mod prepare;
 pub(crate) mod refeed;
-mod retry;
+mod repair;
+mod slowing;
 #[cfg(test)]
 mod spoiled;
 mod survey;

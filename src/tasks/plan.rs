@@ -1,7 +1,6 @@
 //! The main job: operations in, a checked program out.
 
 use super::briefing::Briefing;
-use super::mend;
 use super::survey::Survey;
 use crate::cutting::Rates;
 use crate::geometry::region;
@@ -142,8 +141,8 @@ impl Job {
 
     /// Plans the path, writes the program, and checks it as written.
     ///
-    /// Moves that the check finds overloaded are slowed. Where that cannot help, the path is planned again with a
-    /// lighter cut, or without the ways that save time. Either is a warning, and the result is checked afresh.
+    /// Moves that the check finds overloaded are slowed. Where that cannot help, the region with the fault is planned
+    /// again with a lighter cut. Either is a warning, and the result is checked afresh.
     ///
     /// # Errors
     /// If a setting or an outline is bad, there is nothing to cut, the check fails, or the monitor is cancelled.
@@ -165,24 +164,13 @@ impl Job {
         self.prepared()?.plan_whatever_the_verdict()
     }
 
-    pub(super) fn plan_with_caution(&self, caution: u8) -> Result<Plan, Error> {
+    pub(super) fn plan_whatever_the_verdict(&self) -> Result<Plan, Error> {
         let mut workpiece = self.workpiece()?;
-        let mut recipes = self.recipes(&workpiece, caution)?;
+        let mut recipes = self.recipes(&workpiece)?;
         describe_stock(&mut workpiece, &mut recipes);
         let mut draft = self.draft(&recipes, &workpiece)?;
         if self.verify {
-            let unchecked = draft.report.clone();
-            self.check(&recipes, &workpiece, &mut draft)?;
-            if !draft.report.is_clean()
-                && draft
-                    .report
-                    .faults
-                    .iter()
-                    .all(|fault| fault.kind.follows_the_feed())
-            {
-                draft = self.slowed(draft, &recipes, unchecked);
-                self.check(&recipes, &workpiece, &mut draft)?;
-            }
+            draft = self.checked(draft, &mut recipes, &workpiece)?;
         }
         let Draft {
             toolpath,
@@ -218,33 +206,6 @@ impl Job {
         })
     }
 
-    /// `draft` written again with its overloads slowed. `report` is what it had before its check.
-    fn slowed(&self, mut draft: Draft, recipes: &[Recipe], mut report: Report) -> Draft {
-        let faults = draft.report.fault_summary();
-        report.warnings.push(format!(
-            "the first plan failed its check ({faults}), so those moves are slowed"
-        ));
-        let cutting = draft.cutting.iter().map(|&index| &recipes[index]);
-        mend::slow_down(
-            &mut draft.toolpath,
-            &draft.written.lines,
-            cutting,
-            &draft.overloads,
-        );
-        let written = self.write(
-            &draft.toolpath,
-            &draft.cutting,
-            recipes,
-            &draft.scene,
-            &mut report,
-        );
-        Draft {
-            written,
-            report,
-            ..draft
-        }
-    }
-
     /// The setup, once it and the machine are checked.
     pub(super) fn workpiece(&self) -> Result<Workpiece, Error> {
         self.post.check()?;
@@ -257,11 +218,7 @@ impl Job {
     }
 
     /// Checks every operation, and works out its defaults.
-    pub(super) fn recipes(
-        &self,
-        workpiece: &Workpiece,
-        caution: u8,
-    ) -> Result<Vec<Recipe<'_>>, Error> {
+    pub(super) fn recipes(&self, workpiece: &Workpiece) -> Result<Vec<Recipe<'_>>, Error> {
         let mut recipes = Vec::new();
         for (index, operation) in self.operations.iter().enumerate() {
             let unit = self.post.precision(operation.tool.diameter / 2.0).unit;
@@ -271,8 +228,8 @@ impl Job {
                 workpiece,
                 earlier: &recipes,
             };
-            let recipe = Recipe::new(operation, shop, unit, caution)
-                .map_err(|error| self.locate(index, error))?;
+            let recipe =
+                Recipe::new(operation, shop, unit).map_err(|error| self.locate(index, error))?;
             recipes.push(recipe);
         }
         self.check_tool_numbers()?;
@@ -292,7 +249,9 @@ impl Job {
         let cutting: Vec<usize> = (0..cuts.len())
             .filter(|&index| cuts[index].is_some())
             .collect();
-        let toolpath = Toolpath::new(cuts.into_iter().flatten().map(|cut| cut.section).collect());
+        let mut toolpath =
+            Toolpath::new(cuts.into_iter().flatten().map(|cut| cut.section).collect());
+        self.fit_rounded_feeds(&mut toolpath, &cutting, recipes, workpiece)?;
         let scene = scene(recipes, workpiece);
         let written = self.write(&toolpath, &cutting, recipes, &scene, &mut report);
         report
@@ -384,7 +343,7 @@ impl Job {
     }
 
     /// Writes the program, and counts afresh the figures that need no stock.
-    fn write(
+    pub(super) fn write(
         &self,
         toolpath: &Toolpath,
         cutting: &[usize],

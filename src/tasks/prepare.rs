@@ -10,7 +10,6 @@ use crate::setup::ToolType;
 use crate::support::error::Error;
 use crate::support::limits::check_range;
 use kurbo::Point;
-use ordered_float::OrderedFloat;
 
 /// A drill of this many diameters of the mill leaves it room for a helix; and the largest that a helix covers.
 const ROOM_FOR_A_HELIX: f64 = 1.15;
@@ -28,7 +27,7 @@ impl Job {
             .for_each(|(place, operation)| operation.place = place);
         job.machine
             .cornering
-            .get_or_insert(job.post.controller.cornering());
+            .get_or_insert(job.post.dialect().cornering);
         job.stock_the_models()?;
         job.move_to_origin()?;
         if let Some(top) = job.setup.top() {
@@ -136,7 +135,7 @@ impl Job {
             .verify(false)
             .monitor(self.monitor.silent())
             .then(pocket.clone());
-        let trial = trial.plan_with_caution(0)?;
+        let trial = trial.plan_whatever_the_verdict()?;
         let is_its_own = trial
             .report()
             .operations
@@ -148,7 +147,7 @@ impl Job {
             .last()
             .filter(|_| is_its_own)
             .map_or(Vec::new(), |section| entries(section, drill.diameter));
-        entries.sort_by_cached_key(|entry| OrderedFloat(-entry.1));
+        entries.sort_by(|a, b| b.1.total_cmp(&a.1));
         let top = trial.outcome.scene.top;
         for alike in entries.chunk_by(|a, b| a.1 == b.1) {
             let depth = top - alike[0].1 - drill.nose().height() - ABOVE_THE_FLOOR;

@@ -30,11 +30,11 @@ fn plain() -> Job {
 /// The faults of the program for `planned`, once `spoil` has had its text, when it is judged as the program for `judged`.
 fn faults(planned: &Job, judged: &Job, spoil: impl Fn(&str) -> String) -> Vec<FaultKind> {
     let [mut believed, mut real] = [planned, judged].map(|job| job.workpiece().unwrap());
-    let mut recipes = planned.recipes(&believed, 0).unwrap();
+    let mut recipes = planned.recipes(&believed).unwrap();
     describe_stock(&mut believed, &mut recipes);
     let mut draft = planned.draft(&recipes, &believed).unwrap();
     draft.written.text = spoil(&draft.written.text);
-    let mut recipes = judged.recipes(&real, 0).unwrap();
+    let mut recipes = judged.recipes(&real).unwrap();
     describe_stock(&mut real, &mut recipes);
     judged.check(&recipes, &real, &mut draft).unwrap();
     draft

@@ -8,7 +8,6 @@ use crate::setup::Workpiece;
 use crate::simulator;
 use crate::support::report::{Patch, Report};
 use geo::{Area, InteriorPoint};
-use ordered_float::OrderedFloat;
 
 pub(super) struct Survey {
     pub report: Report,
@@ -69,7 +68,7 @@ impl Job {
         report.warnings.dedup();
         report
             .uncut
-            .sort_by_cached_key(|patch| OrderedFloat(-patch.area_mm2));
+            .sort_by(|a, b| b.area_mm2.total_cmp(&a.area_mm2));
         Survey { report, areas }
     }
 }
@@ -124,7 +123,7 @@ fn overhangs(recipe: &Recipe) -> Option<String> {
 fn uncut_outline(recipe: &Recipe, left: &MultiPolygon) -> Option<String> {
     let largest = left
         .iter()
-        .max_by_key(|patch| OrderedFloat(patch.unsigned_area()))?;
+        .max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()))?;
     let area = largest.unsigned_area();
     if !matches!(recipe.goal, Goal::Profile(_)) || area < recipe.radius.powi(2) {
         return None;

@@ -7,7 +7,6 @@ use crate::setup::Tool;
 use crate::support::error::Error;
 use crate::support::limits;
 use crate::support::monitor::{Monitor, Stage};
-use ordered_float::OrderedFloat;
 use rayon::prelude::*;
 use serde::Serialize;
 
@@ -202,7 +201,7 @@ impl Tuner {
         }
         ranking
             .candidates
-            .sort_by_cached_key(|candidate| OrderedFloat(self.score(candidate)));
+            .sort_by(|a, b| self.score(a).total_cmp(&self.score(b)));
         if ranking.candidates.is_empty() {
             return Err(
                 first_error.unwrap_or_else(|| Error::parameter("engagements", "none is given"))

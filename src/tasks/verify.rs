@@ -17,11 +17,11 @@ use crate::support::text;
 /// Runs a three-axis program, in G-code or APT, on a stock, and judges it against a pocket or a model if there is one.
 ///
 /// ```
-/// use pocketmill::{geometry::Polygon, FaultKind, Tool, Verifier};
+/// use pocketmill::{geometry::Polygon, FaultKind, Setup, Tool, Verifier};
 ///
 /// let pocket = Polygon::new(vec![(0., 0.), (40., 0.), (40., 30.), (0., 30.)].into(), vec![]);
 /// let program = "G21 G0 X10 Y10 Z5\nG1 Z-3 F300\nX39\n";
-/// let simulation = Verifier::new(pocket, Tool::new(6.0), 3.0).verify(program)?;
+/// let simulation = Verifier::on(Setup::new()).pocket(pocket).tool(Tool::new(6.0)).depth(3.0).verify(program)?;
 /// let gouge = &simulation.report().faults[0];
 /// assert!(gouge.kind == FaultKind::Gouge && gouge.line == 3 && (gouge.value - 2.0).abs() < 1e-6);
 /// # Ok::<(), pocketmill::Error>(())
@@ -33,7 +33,8 @@ pub struct Verifier {
     pub(super) depth: Option<f64>,
     pub(super) part_model: Option<Model>,
     pub(super) top: Option<f64>,
-    pub(super) setup: Setup,
+    pub(crate) setup: Setup,
+    /// The outline that a drawing gives the stock, within the setup's own.
     pub(crate) stock: Option<Outlines>,
     pub(super) outside: bool,
     pub(super) stock_to_leave: f64,
@@ -46,22 +47,14 @@ pub struct Verifier {
     pub(super) material: Option<Material>,
     pub(super) taylor: Option<Taylor>,
     pub(super) rates: Option<Rates>,
-    pub(super) model: Option<StockModel>,
+    pub(super) stock_model: Option<StockModel>,
     pub(super) resolution: Option<f64>,
     pub(super) monitor: Monitor,
     pub(crate) notes: Vec<String>,
 }
 
 impl Verifier {
-    /// `pocket` is where the tool may go, and `depth` is that of its floor below the stock's top.
-    pub fn new(pocket: impl Into<MultiPolygon>, tool: Tool, depth: f64) -> Self {
-        Self {
-            pocket: Some(Outlines::new(pocket)),
-            ..Self::on(Setup::new()).tool(tool).depth(depth)
-        }
-    }
-
-    /// For a program that may cut anywhere in the stock of `setup`, with the tools that its comments describe.
+    /// For a program that cuts the stock of `setup`, with the tools that its comments describe.
     ///
     /// ```
     /// use pocketmill::{Setup, Stock, Tool, Verifier};
@@ -91,7 +84,7 @@ impl Verifier {
             material: None,
             taylor: None,
             rates: None,
-            model: None,
+            stock_model: None,
             resolution: None,
             monitor: Monitor::new(),
             notes: Vec::new(),
@@ -148,43 +141,41 @@ impl Verifier {
     }
 
     setters! {
-        /// How far below the top the tool may go, mm.
-        depth: f64 => Some;
-        /// The finished part, which must not be cut. Without a stock, that is the box round it, with Z0 on top.
-        part_model: Model => Some;
-        /// The Z that the depth is measured from. The default is the top of the setup's stock, or else 0.
-        top: f64 => Some;
-        /// The stock and the fixtures.
-        setup: Setup;
-        /// Where there is material, if not in all of the pocket.
-        stock: impl Into<MultiPolygon> => (|stock| Some(Outlines::new(stock)));
-        /// Takes the pocket's outline for a boss, which the program clears the [stock](Self::stock) from.
-        outside: bool;
-        /// Material that should stay on the walls, mm.
-        stock_to_leave: f64;
-        /// A descent into material steeper than this many degrees is a plunge.
-        /// Without it, the steepest descent is only reported.
-        ramp_angle: f64 => Some;
-        /// The machine.
-        machine: Machine;
-        /// The controller that is to run it. Fanuc needs a point in every length, and may not take a rapid straight.
-        controller: Controller => Some;
-        /// The units of a program that does not name its own.
-        program_units: Units => Some;
-        /// The workpiece's material, for force and power.
-        material: Material => Some;
-        /// The tool's life in this material.
-        taylor: Taylor => Some;
-        /// What time and tools cost.
-        rates: Rates => Some;
-        /// How the stock is held. The default is dexels for flat end mills in a pocket, and else pixels.
-        model: StockModel => Some;
-        /// The spacing of dexels or pixels, mm. The default is 1/20 or 1/60 of the smallest tool's radius,
-        /// and more for the pixels of a long program or a large stock.
-        resolution: f64 => Some;
-        /// Reports progress, and stops the work on request.
-        monitor: Monitor;
-    }
+            /// Where the tool may go. Without it, that is anywhere.
+            pocket: impl Into<MultiPolygon> => (|pocket| Some(Outlines::new(pocket)));
+    /// How far below the top the tool may go, mm.
+            depth: f64 => Some;
+            /// The finished part, which must not be cut. Without a stock, that is the box round it, with Z0 on top.
+            part_model: Model => Some;
+            /// The Z that the depth is measured from. The default is the top of the setup's stock, or else 0.
+            top: f64 => Some;
+            /// Takes the pocket's outline for a boss, which the program clears the stock from.
+            outside: bool;
+            /// Material that should stay on the walls, mm.
+            stock_to_leave: f64;
+            /// A descent into material steeper than this many degrees is a plunge.
+            /// Without it, the steepest descent is only reported.
+            ramp_angle: f64 => Some;
+            /// The machine.
+            machine: Machine;
+            /// The controller that is to run it. Fanuc needs a point in every length, and may not take a rapid straight.
+            controller: Controller => Some;
+            /// The units of a program that does not name its own.
+            program_units: Units => Some;
+            /// The workpiece's material, for force and power.
+            material: Material => Some;
+            /// The tool's life in this material.
+            taylor: Taylor => Some;
+            /// What time and tools cost.
+            rates: Rates => Some;
+            /// How the stock is held. The default is dexels for flat end mills in a pocket, and else pixels.
+            stock_model: StockModel => Some;
+            /// The spacing of dexels or pixels, mm. The default is 1/20 or 1/60 of the smallest tool's radius,
+            /// and more for the pixels of a long program or a large stock.
+            resolution: f64 => Some;
+            /// Reports progress, and stops the work on request.
+            monitor: Monitor;
+        }
 
     /// Runs `program` on simulated stock. Its faults are in the report, not errors.
     ///

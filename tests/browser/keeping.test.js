@@ -46,7 +46,7 @@ test("tools and machines that were kept in version 1 of the storage open whole",
     units: "mm",
     last: { tool: "4", feed: "800", "work-offset": "56" },
     tool: [["rougher", { tool: "1/4in", flutes: "3", feed: "50ipm", rpm: "9000" }]],
-    machine: [["mill", { post: "linuxcnc", "link-feed": "4000", "work-offset": "55", "output-units": "inch" }]],
+    machine: [["mill", { post: "linuxcnc", "link-feed": "4000", "work-offset": "55", "output-units": "inch", "home-for-tool-change": "true" }]],
   };
   await page.evaluate((text) => localStorage.setItem("pocketmill-1", text), JSON.stringify(stored));
   await reload();
@@ -58,7 +58,7 @@ test("tools and machines that were kept in version 1 of the storage open whole",
   await fill({ depth: 1 }, card(1));
   await status("passed");
   const [machine, operation] = tables(await saved("Save job file")).slice(1);
-  assert.deepEqual(machine, stored.machine[0][1]);
+  assert.deepEqual(machine, { post: "linuxcnc", "link-feed": "4000", "work-offset": "55", "output-units": "inch", retract: "g28" });
   assert.deepEqual(operation, { ...stored.tool[0][1], depth: "1", pick: operation.pick });
 });
 

@@ -122,7 +122,8 @@ test("a sample becomes a whole plate in a few clicks", async (context) => {
   await fill({ "stock-box": "-12,-12,-6,132,82,0" });
   await page.click("#place-zero");
   await page.getByRole("checkbox", { name: /^Face 5/ }).click();
-  assert.match(await page.inputValue("#settings [name=origin]"), /^(8|112),(8|62)$/);
+  // The four holes are of one size, so which is face 5 hangs on the last digit of their areas.
+assert.match(await page.inputValue("#settings [name=origin]"), /^(8|112),(8|62)$/);
   await status("passed");
   await page.locator("#form").evaluate((form) => form.scrollTo(0, 0));
   await picture("readme");

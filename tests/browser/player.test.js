@@ -38,7 +38,7 @@ test("it opens on the finished result, and the stock comes back as the scrubber 
   await page.uncheck("#path");
   const whole = (await scrub(page, 0)).left;
   assert.ok((await scrub(page, 1)).left < 0.01 * whole);
-  assert.ok(Math.abs((await scrub(page, 0.5)).left / whole - 0.5) < 0.12);
+  assert.ok(Math.abs((await scrub(page, 0.5)).left / whole - 0.5) < 0.1);
   assert.match(await page.locator("#code .current").textContent(), /^G[123] /);
   await page.check("#path");
   await page.click("#orbit");

@@ -99,7 +99,7 @@ impl JobFile {
             .map(|line| if is_an_end(&line) { "" } else { line })
             .collect();
         let simulation = match settings
-            .stock_verifier()
+            .verifier(None)
             .and_then(|verifier| verifier.verify(program.join("\n")))
         {
             Ok(simulation) => simulation,

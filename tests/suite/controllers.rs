@@ -64,14 +64,38 @@ fn each_controller_gets_its_own_tool_change() {
             && fanuc == fanuc.to_uppercase()
     );
     assert!(!two_tools(Post::default().arcs(false)).contains(" I"));
+    let waiting = two_tools(
+        Post::new(Controller::Fanuc)
+            .retract(Retract::Clearance)
+            .spindle_wait(1.5),
+    );
+    assert!(waiting.contains("T2 M6\nG0 G43 H2 Z5.\nS12000 M3\nG4 P1500\n"));
+}
+
+#[test]
+fn a_job_file_that_homes_for_tool_changes_retracts_by_g28() {
+    let shop = crate::defaults::Shop::new();
+    let program = |top: &str, machine: &str| {
+        let operation =
+            "[[operations]]\ndrawing = 'small.wkt'\ntool = 4\ndepth = 1\nfeed = 900\nrpm = 9000";
+        shop.write(
+            "job.toml",
+            format!("version = 1\n{top}\n[machine]\n{machine}\n{operation}"),
+        );
+        shop.program("plan job.toml")
+    };
+    let homing = program("", "retract = 'g28'");
+    assert_eq!(program("", "home-for-tool-change = true"), homing);
+    assert_eq!(
+        program("home_for_tool_change = true", "retract = 'clearance'"),
+        homing
+    );
     assert!(
-        two_tools(
-            Post::new(Controller::Fanuc)
-                .retract(Retract::Clearance)
-                .home_for_tool_change(true)
-                .spindle_wait(1.5)
+        !program(
+            "home-for-tool-change = true",
+            "home-for-tool-change = false"
         )
-        .contains("G91 G28 Z0\nG90\nT2 M6\nG0 G43 H2 Z5.\nS12000 M3\nG4 P1500\n")
+        .contains("G28")
     );
 }
 
@@ -177,7 +201,8 @@ fn every_arc_survives_rounding() {
 }
 
 #[test]
-fn linuxcnc_reads_every_dialect_where_it_is_installed() {
+#[ignore = "needs LinuxCNC's rs274"]
+fn linuxcnc_reads_every_dialect() {
     let folder = tempfile::tempdir().unwrap();
     let plate = Settings::new(Purpose::Plan)
         .job(&Source::File(crate::support::file(
@@ -199,15 +224,12 @@ fn linuxcnc_reads_every_dialect_where_it_is_installed() {
         .map(two_tools);
     for program in pockets.chain(every_post().map(plate)) {
         std::fs::write(folder.path().join("part.ngc"), &program).unwrap();
-        let Ok(run) = Command::new("rs274")
+        let run = Command::new("rs274")
             .args(["-g", "part.ngc"])
             .current_dir(&folder)
             .env("HOME", folder.path())
-            .output()
-        else {
-            assert!(std::env::var_os("CI").is_none(), "rs274 is not installed");
-            return;
-        };
+            .output();
+        let run = run.expect("rs274 is installed");
         assert!(
             run.status.success(),
             "{}",

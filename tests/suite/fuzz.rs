@@ -4,7 +4,7 @@ use crate::shapes::{Dice, rectangle};
 use crate::support::{file, seeded};
 use pocketmill::drawing::Reader;
 use pocketmill::settings::{Purpose, Settings, Source};
-use pocketmill::{Error, Tool, Verifier};
+use pocketmill::{Error, Setup, Tool, Verifier};
 use proptest::prelude::*;
 
 const TOKENS: [&str; 16] = [
@@ -72,7 +72,7 @@ proptest! {
     #![proptest_config(cases(300))]
     #[test]
     fn programs(seed: u64) {
-        let verifier = Verifier::new(rectangle(0.0, 0.0, 60.0, 40.0), Tool::new(20.0), 3.0).feed(1000.0).resolution(1.0);
+        let verifier = Verifier::on(Setup::new()).pocket(rectangle(0.0, 0.0, 60.0, 40.0)).tool(Tool::new(20.0)).depth(3.0).feed(1000.0).resolution(1.0);
         prop_assert_eq!(is_sound(verifier.refeed(damaged("tests/data/dialects.nc", seed))), Ok(()));
     }
 

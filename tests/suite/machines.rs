@@ -12,12 +12,7 @@ fn on_a_router(operation: Operation) -> Plan {
         .machine(Machine::new().acceleration(300.0).link_feed(4000.0))
         .plan()
         .unwrap();
-    assert!(
-        plan.report()
-            .warnings
-            .iter()
-            .all(|warning| !warning.contains("failed its check"))
-    );
+    assert_eq!(plan.report().repaired, []);
     plan
 }
 
@@ -58,13 +53,7 @@ fn passes_round_the_end_of_a_slot_hold_a_small_engagement() {
             .machine(machine)
             .plan()
             .unwrap();
-        assert!(
-            plan.report()
-                .warnings
-                .iter()
-                .all(|warning| !warning.contains("failed its check")),
-            "{name}"
-        );
+        assert_eq!(plan.report().repaired, [], "{name}");
         assert!(measured(plan.report()).slotted_pct.is_some());
     }
 }
@@ -123,7 +112,10 @@ fn the_lap_that_levels_a_deep_or_steep_ramp_passes_from_the_g_code_alone() {
         let operation =
             Operation::new(pocket.clone(), tool.clone(), 12.0, 1200.0, 12000.0).stepdown(12.0);
         let program = plan(operation.ramp_angle(angle));
-        let run = Verifier::new(pocket, tool, 12.0)
+        let run = Verifier::on(Setup::new())
+            .pocket(pocket)
+            .tool(tool)
+            .depth(12.0)
             .engagement(60.0)
             .verify(program.gcode())
             .unwrap();
@@ -274,7 +266,7 @@ fn seconds(machine: Machine, moves: &str) -> f64 {
 
 #[test]
 fn each_axis_and_the_jerk_have_their_own_limits() {
-    // Distance over speed, and speed over acceleration.
+    // Distance over speed, and speed over acceleration. The tool does not quite stop where the move before it ends.
     assert_near(seconds(Machine::new(), "X100"), 1.0 + 0.1, 0.01);
     assert_near(
         seconds(Machine::new().z_feed(600.0).z_acceleration(50.0), "Z-50"),

@@ -95,6 +95,7 @@ fn a_slope_is_climbed_in_steps_and_keeps_its_stock() {
             .stock_to_leave(leave);
         measured(verifier.verify(plan.gcode()).unwrap().report()).gouge_mm
     };
+    // The stock stays sideways and upwards, so square to a slope there is up to √2 times as much.
     assert!(judged(0.3) < 0.01 && judged(0.6) > 0.1);
 }
 
@@ -283,12 +284,16 @@ fn a_bull_nose_leaves_no_ridge_on_a_floor() {
             .engagement(100.0),
     );
     let judge = |program: &str| {
-        Verifier::new(sample("dumbbell.wkt"), bull.clone(), 3.0)
+        Verifier::on(Setup::new())
+            .pocket(sample("dumbbell.wkt"))
+            .tool(bull.clone())
+            .depth(3.0)
             .verify(program)
             .unwrap()
     };
     assert!(measured(judge(plan.gcode()).report()).missed_mm2 < 0.02);
     let as_if_flat = crate::support::plan(operation(sample("dumbbell.wkt")).engagement(100.0));
+    // How much a path that knows no corner leaves hangs on where its passes meet. This is fifty times the limit.
     assert!(measured(judge(&uncommented(&as_if_flat)).report()).missed_mm2 > 1.0);
     assert_says(
         &refusal(roughing(&pyramid(), Tool::new(6.0).corner_radius(3.0))),
@@ -299,19 +304,32 @@ fn a_bull_nose_leaves_no_ridge_on_a_floor() {
 #[test]
 fn a_bull_nose_slows_down_over_its_ridges() {
     let bull = Tool::new(6.0).corner_radius(1.0);
+    let as_if_flat = plan(operation(sample("ring.wkt")));
     let plan = plan(Operation::new(
         sample("ring.wkt"),
-        bull,
+        bull.clone(),
         3.0,
         1200.0,
         12000.0,
     ));
-    // A mill the size of the flat meets each ridge as a wall. It reads any other cut a fifth too thick.
-    let flat = Verifier::new(sample("ring.wkt"), Tool::new(4.17), 3.0).feed(1200.0);
-    let chip = measured(flat.verify(uncommented(&plan)).unwrap().report())
-        .peak_chip
-        .unwrap();
-    assert!((1.0..1.4).contains(&chip), "{chip}");
+    // On finer pixels than the planner's.
+    let verifier = Verifier::on(Setup::new())
+        .pocket(sample("ring.wkt"))
+        .tool(bull)
+        .depth(3.0)
+        .resolution(0.03);
+    let verifier = verifier.feed(1200.0).stepdown(3.0);
+    let chip = |plan: &Plan| {
+        measured(verifier.verify(uncommented(plan)).unwrap().report())
+            .peak_chip
+            .unwrap()
+    };
+    assert!(
+        chip(&plan) < 1.1 && chip(&as_if_flat) > 1.4,
+        "{} {}",
+        chip(&plan),
+        chip(&as_if_flat)
+    );
 }
 
 #[test]
@@ -319,7 +337,11 @@ fn a_bull_nose_program_passes_as_one_from_elsewhere() {
     let bull = Tool::new(6.0).corner_radius(1.0);
     let plan =
         plan(Operation::new(sample("star.wkt"), bull.clone(), 6.0, 1200.0, 12000.0).stepdown(3.0));
-    let by_width = Verifier::new(sample("star.wkt"), bull, 6.0).feed(1200.0);
+    let by_width = Verifier::on(Setup::new())
+        .pocket(sample("star.wkt"))
+        .tool(bull)
+        .depth(6.0)
+        .feed(1200.0);
     assert_eq!(
         by_width
             .clone()
@@ -345,21 +367,11 @@ fn a_bull_nose_program_passes_as_one_from_elsewhere() {
 fn the_feeds_of_a_bull_nose_suit_its_ridges_as_first_planned() {
     // Tall ridges met head on, in a cut and in a pass that levels them; and ridges at the rim of a lower level.
     for seed in [23, 24, 202, 349] {
-        let plan = Part::solid(seed).job.plan().unwrap();
-        let warnings = plan.report().warnings.join("; ");
-        assert!(!warnings.contains("failed its check"), "{seed}: {warnings}");
-    }
-}
-
-#[test]
-fn a_link_that_ends_against_a_fillet_is_slowed_by_the_check() {
-    for seed in [731, 861] {
-        let plan = Part::solid(seed).job.plan().unwrap();
-        assert_says(
-            &plan.report().warnings.join("; "),
-            "thickest chip allowed), so those moves are slowed",
+        assert_eq!(
+            Part::solid(seed).job.plan().unwrap().report().repaired,
+            [],
+            "{seed}"
         );
-        assert!(measured(plan.report()).peak_chip.unwrap() < 1.1);
     }
 }
 

@@ -4,7 +4,7 @@ use crate::shapes::rectangle;
 use crate::support::*;
 use crate::verifying::midway;
 use pocketmill::cutting::{FeedLimits, FeedProblem, Goal, Material, Rates, Taylor, fit_trials};
-use pocketmill::{Job, Machine, Operation, Plan, Tool, Tuner, Verifier};
+use pocketmill::{Job, Machine, Operation, Plan, Setup, Stock, Tool, Tuner, Verifier};
 use std::f64::consts::PI;
 
 fn taylor() -> Taylor {
@@ -96,12 +96,11 @@ fn a_time_budget_buys_speed_with_tool_life_and_clashes_are_named() {
 
 #[test]
 fn a_straight_cut_has_the_power_force_and_wear_of_the_closed_forms() {
-    let verifier = Verifier::new(
-        rectangle(-60.0, -60.0, 120.0, 120.0),
-        Tool::new(6.0).flutes(2),
-        3.0,
-    )
-    .stock(rectangle(-50.0, -20.0, 100.0, 20.0));
+    let verifier =
+        Verifier::on(Setup::new().stock(Stock::outline(rectangle(-50.0, -20.0, 100.0, 20.0), 0.0)))
+            .pocket(rectangle(-60.0, -60.0, 120.0, 120.0))
+            .tool(Tool::new(6.0).flutes(2))
+            .depth(3.0);
     let run = |kc, mc| {
         verifier
             .clone()
@@ -284,8 +283,13 @@ fn helical_forces_and_deflection_match_the_worked_table_in_feeds_and_in_verify()
             .solve()
             .unwrap();
         let width = 3.0 * (1.0 - engagement.to_radians().cos());
-        let verifier = Verifier::new(rectangle(-60.0, -60.0, 120.0, 120.0), tool, depth)
-            .stock(rectangle(-40.0, -20.0, 80.0, 17.0 + width));
+        let verifier = Verifier::on(Setup::new().stock(Stock::outline(
+            rectangle(-40.0, -20.0, 80.0, 17.0 + width),
+            0.0,
+        )))
+        .pocket(rectangle(-60.0, -60.0, 120.0, 120.0))
+        .tool(tool)
+        .depth(depth);
         let simulation = verifier
             .material(material)
             .verify(format!(
@@ -307,10 +311,11 @@ fn helical_forces_and_deflection_match_the_worked_table_in_feeds_and_in_verify()
             all.peak_deflection_mm,
         ];
         for ((solved, simulated), expected) in solved.into_iter().zip(simulated).zip(expected) {
+            // Where a short part of each flute cuts, the table's own slices overstate the sum by up to 2.3 %.
             assert_near(
                 solved.unwrap() / expected,
                 1.0,
-                if depth * helix > 100.0 { 0.03 } else { 0.01 },
+                if depth * helix > 100.0 { 0.025 } else { 0.01 },
             );
             assert_near(simulated.unwrap() / expected, 1.0, 0.03);
         }
@@ -351,8 +356,9 @@ fn deflection_and_removal_hold_the_feed_and_straight_flutes_are_a_warning() {
         0.02,
         0.0006,
     );
+    // Only full cuts bend it that far. Light cuts, ramps and links take the rest of the time.
     assert!(
-        measured(stiff.report()).limits_pct["deflection"] > 5.0
+        measured(stiff.report()).limits_pct["deflection"] > 10.0
             && stiff.report().warnings.is_empty()
     );
     let slow = job(tool.clone(), Machine::new().max_removal(5.0)).unwrap();

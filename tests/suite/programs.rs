@@ -214,7 +214,7 @@ fn tools_come_from_comments_and_from_tables() {
         settings
             .set("tool-table", folder.path().join(name).to_str().unwrap())
             .unwrap();
-        assert_volume(removed(&settings.stock_verifier().unwrap(), cuts), expected);
+        assert_volume(removed(&settings.verifier(None).unwrap(), cuts), expected);
     }
 }
 

@@ -112,13 +112,10 @@ fn the_seeds_that_found_faults_pass() {
 
 #[track_caller]
 fn assert_passes_at_once(seed: u64) {
-    let plan = Mixed::new(seed).job.plan().unwrap();
-    let warnings = &plan.report().warnings;
-    assert!(
-        !warnings
-            .iter()
-            .any(|warning| warning.contains("failed its check")),
-        "{seed}: {warnings:?}"
+    assert_eq!(
+        Mixed::new(seed).job.plan().unwrap().report().repaired,
+        [],
+        "{seed}"
     );
 }
 

@@ -228,7 +228,10 @@ fn a_finish_and_slotting_go_together_and_a_narrow_slot_names_its_flag() {
 }
 
 fn slot_verifier() -> Verifier {
-    Verifier::new(rectangle(0.0, 0.0, 60.0, 20.0), Tool::new(3.0), 2.0)
+    Verifier::on(Setup::new())
+        .pocket(rectangle(0.0, 0.0, 60.0, 20.0))
+        .tool(Tool::new(3.0))
+        .depth(2.0)
         .feed(600.0)
         .program_units(pocketmill::Units::Millimetres)
 }

@@ -5,12 +5,14 @@ use crate::support::*;
 use geo::BooleanOps;
 use pocketmill::engagement::{Surface, engagement_for_stepover};
 use pocketmill::geometry::MultiPolygon;
-use pocketmill::{Error, FaultKind, Simulation, StockModel, Tool, Units, Verifier};
+use pocketmill::{Error, FaultKind, Setup, Simulation, Stock, StockModel, Tool, Units, Verifier};
 use std::f64::consts::PI;
 
 pub fn in_stock(stock: MultiPolygon) -> Verifier {
-    Verifier::new(rectangle(-60.0, -60.0, 120.0, 120.0), Tool::new(6.0), 3.0)
-        .stock(stock)
+    Verifier::on(Setup::new().stock(Stock::outline(stock, 0.0)))
+        .pocket(rectangle(-60.0, -60.0, 120.0, 120.0))
+        .tool(Tool::new(6.0))
+        .depth(3.0)
         .program_units(Units::Millimetres)
 }
 
@@ -67,7 +69,7 @@ fn both_stock_models_match_the_closed_forms() {
             assert_near(
                 midway(
                     &in_stock(stock.clone())
-                        .model(model)
+                        .stock_model(model)
                         .verify(program)
                         .unwrap(),
                     2,
@@ -79,7 +81,7 @@ fn both_stock_models_match_the_closed_forms() {
         }
         // Into a square corner, the contact grows to a right angle more than the straight cut's.
         let corner = in_stock(block().union(&rectangle(0.0, -1.0, 20.0, 21.0)))
-            .model(model)
+            .stock_model(model)
             .verify("G0 X-30 Y1.5 Z-3\nG1 X-1.5 F1200")
             .unwrap();
         assert_near(
@@ -87,7 +89,10 @@ fn both_stock_models_match_the_closed_forms() {
             149.0,
             1.5 + within,
         );
-        let slot = in_stock(block()).model(model).verify(cases[1].1).unwrap();
+        let slot = in_stock(block())
+            .stock_model(model)
+            .verify(cases[1].1)
+            .unwrap();
         assert_near(slot.report().removed_mm3, 40.0 * 6.0 * 3.0, 7.2);
     }
 }
@@ -95,14 +100,13 @@ fn both_stock_models_match_the_closed_forms() {
 #[test]
 fn the_trace_has_chips_direction_real_depth_and_the_feed_reached() {
     let program = "G21 S10000 M3\nG0 X-30 Y1.5 Z-1\nG1 X30 F1200\nG0 Z-3\nG1 X-30\n";
-    let run = Verifier::new(
-        rectangle(-60.0, -60.0, 120.0, 120.0),
-        Tool::new(6.0).flutes(2),
-        3.0,
-    )
-    .stock(rectangle(-20.0, -20.0, 40.0, 20.0))
-    .verify(program)
-    .unwrap();
+    let run =
+        Verifier::on(Setup::new().stock(Stock::outline(rectangle(-20.0, -20.0, 40.0, 20.0), 0.0)))
+            .pocket(rectangle(-60.0, -60.0, 120.0, 120.0))
+            .tool(Tool::new(6.0).flutes(2))
+            .depth(3.0)
+            .verify(program)
+            .unwrap();
     assert_near(midway(&run, 3, "width_mm"), 1.5, 0.002);
     assert_near(midway(&run, 3, "chip_max_mm"), 0.06 * 0.75f64.sqrt(), 1e-4);
     assert_near(
@@ -129,7 +133,10 @@ fn the_trace_has_chips_direction_real_depth_and_the_feed_reached() {
 
 #[test]
 fn each_kind_of_fault_has_its_line() {
-    let verifier = Verifier::new(sample("rectangle.wkt"), Tool::new(6.0), 2.0)
+    let verifier = Verifier::on(Setup::new())
+        .pocket(sample("rectangle.wkt"))
+        .tool(Tool::new(6.0))
+        .depth(2.0)
         .feed(1000.0)
         .engagement(60.0)
         .ramp_angle(30.0);
@@ -165,7 +172,11 @@ fn each_kind_of_fault_has_its_line() {
 #[test]
 fn a_check_that_passes_a_plan_fails_it_once_damaged() {
     let program = plan(operation(sample("ell.wkt"))).gcode().to_owned();
-    let verifier = Verifier::new(sample("ell.wkt"), Tool::new(6.0), 3.0).feed(1200.0);
+    let verifier = Verifier::on(Setup::new())
+        .pocket(sample("ell.wkt"))
+        .tool(Tool::new(6.0))
+        .depth(3.0)
+        .feed(1200.0);
     let kinds = |program: &str| {
         verifier
             .verify(program)
@@ -281,16 +292,19 @@ fn pixels_charge_a_cut_to_the_feed_that_made_it() {
     let program = plan(operation(sample("narrow-slot.wkt")))
         .gcode()
         .to_owned();
-    let verifier = Verifier::new(sample("narrow-slot.wkt"), Tool::new(6.0), 3.0)
+    let verifier = Verifier::on(Setup::new())
+        .pocket(sample("narrow-slot.wkt"))
+        .tool(Tool::new(6.0))
+        .depth(3.0)
         .feed(1200.0)
-        .model(StockModel::Pixel);
+        .stock_model(StockModel::Pixel);
     assert_eq!(verifier.verify(program).unwrap().report().faults, []);
 
     let faults = |hasty: &str| {
         let program = format!("S9000 M3 G0 X-30 Y1.5 Z-3\nG1 X0 F1200\n{hasty}\nG1 X30 F1200");
         let verifier = in_stock(rectangle(-20.0, -20.0, 40.0, 20.0))
             .feed(1200.0)
-            .model(StockModel::Pixel);
+            .stock_model(StockModel::Pixel);
         let run = verifier.verify(program).unwrap();
         let on_its_line = run
             .report()

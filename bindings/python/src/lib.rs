@@ -180,10 +180,7 @@ fn verify(
     let source = pocket.map(source).transpose()?;
     let settings = settings(Purpose::Verify, &values, stock)?;
     interruptible(py, move |monitor| {
-        let verifier = source.map_or_else(
-            || settings.stock_verifier(),
-            |source| settings.verifier(&source),
-        )?;
+        let verifier = settings.verifier(source.as_ref())?;
         verifier
             .monitor(monitor)
             .verify(program)

@@ -7,12 +7,23 @@
 
 const KEY = "pocketmill-1";
 
+/**
+ * A machine may have been kept with a switch that sent Z home before a tool change, as a retract by G28 does.
+ * @param {Values} values
+ * @returns {Values}
+ */
+function migrated({ "home-for-tool-change": homes, ...values }) {
+  return homes === "true" ? { ...values, retract: "g28" } : values;
+}
+
 /** @returns {Memory} */
 export function recall() {
   /** @type {Memory} */
   const blank = { units: "mm", last: {}, tool: [], machine: [] };
   try {
-    return { ...blank, ...JSON.parse(localStorage.getItem(KEY) ?? "{}") };
+    /** @type {Memory} */
+    const stored = { ...blank, ...JSON.parse(localStorage.getItem(KEY) ?? "{}") };
+    return { ...stored, last: migrated(stored.last), machine: stored.machine.map(([name, own]) => [name, migrated(own)]) };
   } catch {
     return blank;
   }

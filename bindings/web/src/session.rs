@@ -165,7 +165,7 @@ impl Session {
             }
             Request::Verify { program, call } => {
                 let (settings, source) = parcels.open(call, Purpose::Verify)?;
-                let verifier = source.map_or_else(|| settings.stock_verifier(), |source| settings.verifier(&source))?;
+                let verifier = settings.verifier(source.as_ref())?;
                 self.files_read = settings.files_read();
 self.verified.insert(verifier.verify(parcels.take(program))?).report().to_json()
             }

@@ -8,6 +8,30 @@ use std::path::PathBuf;
 const CUT: &str = "--tool 6 --depth 3 --feed 1200 --rpm 12000";
 const UNITS: &str = "Lengths are in mm unless they say otherwise, as 0.25in and 1/4in do. An output named - is standard output.";
 
+/// The settings that most jobs need, which are all that `plan -h` shows.
+const USUAL: [&str; 20] = [
+    "tool",
+    "flute-length",
+    "stick-out",
+    "feed",
+    "rpm",
+    "engagement",
+    "depth",
+    "stepdown",
+    "kind",
+    "stock-to-leave",
+    "finish",
+    "tabs",
+    "outside",
+    "stock-box",
+    "origin",
+    "pick",
+    "part",
+    "units",
+    "machine",
+    "post",
+];
+
 fn file(name: &'static str, help: &'static str) -> Arg {
     Arg::new(name)
         .help(help)
@@ -143,7 +167,10 @@ pub fn command() -> Command {
             },
         ),
         subcommand("plan", "Plan a checked program for a drawing, a model or a job file", &plan).defer(|command| {
-            command.args(flags(Purpose::Plan)).args([drawing(), program(), moves(), sheet()]).args(simulated())
+            let is_usual = |flag: &Arg| USUAL.contains(&flag.get_id().as_str()) || flag.get_id() == "html";
+            let briefly = |flag: Arg| if is_usual(&flag) { flag } else { flag.hide_short_help(true) };
+            let others = flags(Purpose::Plan).chain([moves()]).chain(simulated());
+            command.args(others.map(briefly)).args([drawing(), program(), sheet()])
         }),
         subcommand(
             "slot",

@@ -266,10 +266,10 @@ impl Call<'_> {
         &self,
         work: impl FnOnce(Verifier, &[u8]) -> Result<T, Error>,
     ) -> Result<(T, Outputs), Failure> {
-        let verifier = match arguments::path(self.matches, "pocket") {
-            Some(pocket) => self.settings.verifier(&Source::File(pocket.clone()))?,
-            None => self.settings.stock_verifier()?,
-        };
+        let pocket = arguments::path(self.matches, "pocket")
+            .cloned()
+            .map(Source::File);
+        let verifier = self.settings.verifier(pocket.as_ref())?;
         let (outputs, program) = (self.outputs()?, read(&self.input)?);
         match self.watched(|monitor| work(verifier.monitor(monitor), &program)) {
             Err(error @ Error::Program { .. }) => Err(about(&self.input, error)),

@@ -5,7 +5,6 @@
 
 use super::{Model, Triangle};
 use crate::geometry::{LineString, MultiPolygon, region};
-use ordered_float::OrderedFloat;
 use rayon::prelude::*;
 
 pub(crate) struct Shadows {
@@ -90,7 +89,7 @@ impl Shadows {
             .map(sum)
             .filter(|&(_, area)| area >= least)
             .collect();
-        heights.sort_by_cached_key(|height| OrderedFloat(-height.1));
+        heights.sort_by(|a, b| b.1.total_cmp(&a.1));
         heights.truncate(MOST_FLATS);
         heights.sort_by(|a, b| a.0.total_cmp(&b.0));
         let flat = |&(z, _): &(f64, f64)| {

@@ -4,7 +4,8 @@
 
 use super::sketch::Stroke;
 use crate::geometry::region::{self, bounds, filled};
-use crate::geometry::{Boundary, LineString, MultiPolygon, Polygon, TOUCHING, crossings, thinned};
+use crate::geometry::{Boundary, LineString, MultiPolygon, Polygon, TOUCHING, crossings};
+use geo::Simplify;
 use geo::{Area, Distance, Euclidean, Line};
 use kurbo::{Point, Rect};
 use rstar::primitives::{GeomWithData, Rectangle};
@@ -86,10 +87,10 @@ fn cells(lines: geo::MultiLineString, tolerance: f64) -> Vec<Polygon> {
     let cells = holes.flat_map(|hole| region::mitred(&filled(hole), tolerance / 2.0 + SEAM));
     let tidy = |cell: Polygon| {
         Polygon::new(
-            thinned(cell.exterior(), 2.0 * SEAM),
+            cell.exterior().simplify(2.0 * SEAM),
             cell.interiors()
                 .iter()
-                .map(|ring| thinned(ring, 2.0 * SEAM))
+                .map(|ring| ring.simplify(2.0 * SEAM))
                 .collect(),
         )
     };

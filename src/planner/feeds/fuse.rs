@@ -9,7 +9,8 @@ use crate::program::toolpath::Role;
 const LEAN: f64 = 0.012;
 /// How far it may stray, as a share of the geometric tolerance.
 const STRAY: f64 = 0.6;
-/// How far where no wall is near, as a share of the stepover.
+/// The next pass takes what it leaves, so it also strays by no more than this share of the stepover; and where no wall is near, by this.
+const STRAY_AT_MOST: f64 = 0.006;
 const STRAY_IN_THE_OPEN: f64 = 0.003;
 const MOST_PIECES: usize = 6;
 /// The most that it turns, radians.
@@ -94,7 +95,7 @@ fn as_one(
             .map(|pose| arc.side_of(pose.at).abs())
             .fold(0.0, f64::max);
         let is_in_the_open = || !walls.is_near(piece.middle().at, piece.length / 2.0 + stray);
-        stray < STRAY * recipe.tolerance
+        stray < (STRAY * recipe.tolerance).min(STRAY_AT_MOST * recipe.stepover)
             || (stray < STRAY_IN_THE_OPEN * recipe.stepover && is_in_the_open())
     };
     let mut paths = pieces.iter().map(|(piece, _)| piece);

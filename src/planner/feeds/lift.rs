@@ -27,6 +27,9 @@ pub(super) struct Lift {
 impl Lift {
     /// None if `path` has no room to rise. `walls` bound the tool's centre.
     pub fn new(path: &[Segment], walls: &Boundary, recipe: &Recipe, floor: f64) -> Option<Self> {
+        if !recipe.may_lift(path) {
+            return None;
+        }
         let speck = SPECK * recipe.radius;
         let pieces = path.iter().copied().filter(|piece| piece.length > speck);
         let length: f64 = pieces.clone().map(|piece| piece.length).sum();

@@ -20,6 +20,8 @@ const STOCK_ERROR: f64 = 1.5e-3;
 
 /// Rounding the program may turn the path, and so raise the load and the chip, by up to this factor.
 const ROUNDING_ROOM: f64 = 1.02;
+/// With that error in its width, a cut may have this many times the nominal load. It binds only at small engagements.
+const LOAD_ROOM: f64 = 1.035;
 /// A turn of less than this, radians, stays within that room.
 const UNFELT_LEAN: f64 = 1.5e-3;
 
@@ -132,26 +134,6 @@ pub(super) fn schedule<'a>(
     super::fuse::fused(timed, recipe, worth, &Boundary::new(room.centres))
 }
 
-/// The feed at which a bull nose can take a cut of `width`, with the fillet that it has left on the level above.
-fn under_a_fillet(recipe: &Recipe, band: &Band, width: f64) -> f64 {
-    let corner = recipe.operation.tool.corner_radius;
-    if corner == 0.0 || band.is_all_at_the_top() {
-        return f64::MAX;
-    }
-    let fillet = ((1.0 - std::f64::consts::FRAC_PI_4) * corner).min(width) * corner;
-    ROUNDING_ROOM * recipe.removal_rate() / (width * band.level_depth() + fillet)
-}
-
-/// The share of its feed that a bull nose keeps on a turn towards the material, of `curvature`.
-///
-/// What its corner has left lies nearer to the tool's centre than the planner's stock, and so further out on the turn.
-fn round_a_fillet(recipe: &Recipe, band: &Band, curvature: f64) -> f64 {
-    let corner = recipe.operation.tool.corner_radius;
-    let nearer =
-        ((1.0 - std::f64::consts::FRAC_PI_4) * corner * corner / band.level_depth()).min(corner);
-    (1.0 + nearer * curvature.max(0.0)).recip()
-}
-
 fn cut_spans(
     cut: &Cut,
     role: Role,
@@ -188,20 +170,11 @@ fn cut_spans(
                 feed.min(rule.chip / (sample.contact.chip().powi(2) + 2.0 * width_error).sqrt())
             }
         };
-        let feed = feed.min(under_a_fillet(
-            recipe,
-            band,
-            sample.contact.width() * recipe.radius,
-        ));
-        let inwards = if sample.contact.is_climb() {
-            -cut.path.curvature
+        let width = sample.contact.width();
+        let feed = if width > 0.0 {
+            feed.min(LOAD_ROOM * rule.load / (width + width_error))
         } else {
-            cut.path.curvature
-        };
-        let feed = if sample.contact.is_air() {
             feed
-        } else {
-            feed * round_a_fillet(recipe, band, inwards)
         };
         let as_written = lean.map_or(f64::MAX, |lean| {
             rule.allowed(&sample.contact.widened(lean), depth).0

@@ -127,7 +127,7 @@ impl<'a> Writer<'a> {
     pub fn push(&mut self, shape: Shape, to: Point, z: f64, role: Role, feed: Option<f64>) {
         if flat(self.at).distance(to).max((z - self.at[2]).abs()) > 1e-6 {
             self.at = [to.x, to.y, z];
-            let feed = feed.map(|feed| round_down(feed.min(self.recipe.feeds.fastest)));
+            let feed = feed.map(|feed| Move::written_feed(feed.min(self.recipe.feeds.fastest)));
             self.moves.push(Move {
                 shape,
                 to: self.at,
@@ -412,14 +412,5 @@ impl<'a> Writer<'a> {
                 self.follow(&part, floor + height, Role::Link, feed);
             }
         }
-    }
-}
-
-/// To a whole mm/min, or a hundredth at a crawl.
-fn round_down(feed: f64) -> f64 {
-    if feed >= 100.0 {
-        (feed + 1e-3).floor()
-    } else {
-        ((feed * 100.0 + 1e-3).floor() / 100.0).max(0.01)
     }
 }

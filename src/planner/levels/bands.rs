@@ -62,11 +62,6 @@ impl Band {
         self.heights[0] - self.heights[1]
     }
 
-    /// Whether it is one level, with nothing cut above it.
-    pub fn is_all_at_the_top(&self) -> bool {
-        self.above <= 0.0 && self.heights.len() == 2
-    }
-
     pub fn floor(&self) -> f64 {
         self.heights[self.heights.len() - 1]
     }
@@ -100,8 +95,7 @@ pub(super) fn bands(
         .filter(|z| inside.contains(z))
         .chain([workpiece.top, recipe.floor()])
         .collect();
-    breaks.sort_by(f64::total_cmp);
-    breaks.reverse();
+    breaks.sort_by(|a, b| b.total_cmp(a));
     breaks.dedup_by(|a, b| *b - *a < SAME_FLOOR);
     breaks
         .windows(2)

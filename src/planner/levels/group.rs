@@ -50,7 +50,30 @@ pub(crate) fn plan(
     recipe: &Recipe,
     progress: &Progress,
 ) -> Result<Route, Error> {
-    let ways = Way::all(recipe);
+    if recipe.repairs.is_empty() {
+        return quickest(&Way::all(recipe), group, ground, recipe, progress);
+    }
+    let repairs = recipe.repairs_of(
+        &group.centres(),
+        ground.band.heights[0],
+        ground.band.floor(),
+    );
+    quickest(
+        &Way::after(repairs, recipe),
+        group,
+        ground,
+        &recipe.eased(repairs),
+        progress,
+    )
+}
+
+fn quickest(
+    ways: &[Way],
+    group: &Group,
+    ground: Ground,
+    recipe: &Recipe,
+    progress: &Progress,
+) -> Result<Route, Error> {
     if let [only] = ways[..] {
         return plan_by(only, group, ground, recipe, progress);
     }
@@ -184,15 +207,13 @@ fn climb(
                     .slots
                     .filter(|_| starts.is_empty())
                     .map(|slope| trails::along_the_axis(site, slope, recipe.slot_passes(depth)));
-                // Fronts that meet are the hardest to steer by, so a second plan has fewer.
-                let has_more_spirals = way.has_more_spirals && recipe.caution == 0;
                 let price =
                     || feeds::helix_price(recipe, depth, ground.precision) + style.retract_seconds;
                 let entries = Entries {
                     slots: slots.as_deref().unwrap_or_default(),
                     lap: feeds::best_lap(recipe, depth),
                     is_contrary: way.is_contrary,
-                    spiral_price: has_more_spirals.then(price),
+                    spiral_price: way.has_more_spirals.then(price),
                     coming_from: ground.coming_from,
                     ..Entries::by_helix(helix_radius, starts)
                 };

@@ -4,6 +4,5 @@ pub(super) mod bands;
 pub(super) mod group;
 pub(super) mod layout;
 pub(super) mod regions;
-mod ridge_chips;
 mod ridges;
 pub(super) mod ways;

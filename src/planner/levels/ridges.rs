@@ -2,7 +2,6 @@
 //!
 //! Further passes take them off.
 
-use super::ridge_chips::{LEVEL, RidgeChips};
 use crate::engagement::Contact;
 use crate::geometry::{MultiPolygon, Segment, region};
 use crate::job::Recipe;
@@ -16,6 +15,8 @@ use crate::support::error::Error;
 use crate::support::monitor::Progress;
 use kurbo::Point;
 
+/// A ridge this high, mm, is no ridge.
+const LEVEL: f64 = 0.004;
 /// A ridge is so low that the flat may take it at this engagement, radians, which needs few loops.
 const ENGAGEMENT: f64 = 2.0;
 
@@ -43,9 +44,7 @@ pub(super) fn level(
         radius,
         &air.iter().cloned().chain(elsewhere).collect(),
     );
-    let mut chips = RidgeChips::new(bounds, air, recipe);
-    for step in route.steps_mut() {
-        chips.add_to(step);
+    for step in route.steps() {
         stock.follow(step);
     }
     stock.end_cut();
@@ -86,14 +85,12 @@ pub(super) fn level(
                     .filter(|line| centres.0.len() == 1 && site.walls.hit(line).is_none());
                 across.map_or(Step::Plunge(to), Step::Link)
             };
-            for mut step in entry
-                .map(way_there)
-                .into_iter()
-                .chain(step.paths().iter().copied().map(at_nominal_feed))
-            {
-                chips.add_to(&mut step);
-                route.push(step);
-            }
+            route.extend(
+                entry
+                    .map(way_there)
+                    .into_iter()
+                    .chain(step.paths().iter().copied().map(at_nominal_feed)),
+            );
         }
     }
     Ok(())

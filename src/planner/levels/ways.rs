@@ -28,6 +28,19 @@ impl Way {
         has_more_spirals: true,
     };
 
+    /// Those for a region that has had so many `repairs`. Fronts that meet are the hardest to steer by, so it has fewer.
+    pub fn after(repairs: usize, recipe: &Recipe) -> Vec<Self> {
+        let one_spiral = |way: Self| Self {
+            has_more_spirals: false,
+            ..way
+        };
+        match repairs {
+            0 => Self::all(recipe),
+            1 => Self::all(recipe).into_iter().map(one_spiral).collect(),
+            _ => vec![one_spiral(Self::PLAIN)],
+        }
+    }
+
     /// The first is the plain one, which the others must beat.
     pub fn all(recipe: &Recipe) -> Vec<Self> {
         let path = &recipe.operation.path;

@@ -1,7 +1,7 @@
 //! Everything in a program round its moves: the start, retracts, tool changes and the end.
 
 use super::write::Writer;
-use super::{Controller, Post, Retract, ToolChange, Units};
+use super::{Post, Retract, ToolChange, Units};
 use crate::job::Coolant;
 use crate::program::block::Block;
 use crate::program::toolpath::{Section, Toolpath};
@@ -36,9 +36,6 @@ pub(crate) struct Preamble {
     pub notes: Vec<String>,
 }
 
-/// Grbl's homing switch is at Z0, and it backs off by this much unless it is told otherwise, mm.
-const GRBL_PULL_OFF: f64 = 1.0;
-
 /// `blocks` holds those of each section.
 pub(crate) fn write(
     toolpath: &Toolpath,
@@ -71,9 +68,10 @@ pub(crate) fn write(
     let mut files = Vec::new();
     for (number, tools) in (post.program_number..).zip(tools.chunks(tools_to_a_file)) {
         let start = frame.out.text.len();
-        match post.controller {
-            Controller::Apt => frame.apt_program(tools),
-            _ => frame.program(number, tools),
+        if post.dialect().is_apt {
+            frame.apt_program(tools);
+        } else {
+            frame.program(number, tools);
         }
         files.push(File {
             tool: tools[0][0].tool,
@@ -142,16 +140,12 @@ impl Frame<'_> {
             }
             self.put_away(parts[parts.len() - 1].section);
         }
-        self.out.line(if self.post.controller == Controller::Fanuc {
-            "M30"
-        } else {
-            "M2"
-        });
+        self.out.line(self.post.dialect().end);
         self.tape_mark();
     }
 
     fn tape_mark(&mut self) {
-        if self.post.controller != Controller::Grbl {
+        if self.post.dialect().has_tape_marks {
             self.out.line("%");
         }
     }
@@ -193,51 +187,33 @@ impl Frame<'_> {
 
     fn open(&mut self, number: u32, tools: &[&[Part]]) {
         let post = self.post;
-        let fanuc = post.controller == Controller::Fanuc;
+        let dialect = post.dialect();
         let inches = post.units == Units::Inches;
         self.tape_mark();
-        if fanuc {
+        if dialect.has_program_number {
             self.out.line(&format!("O{:04}", (number - 1) % 9999 + 1));
         }
         self.out.comment("pocketmill", post.title.as_deref());
         self.brief(tools);
         self.out.line(if inches { "G20" } else { "G21" });
-        self.out.line(match post.controller {
-            Controller::Fanuc => "G17 G40 G80 G90 G94",
-            // Grbl has no cycle to cancel, and refuses every axis word while G80 holds, even G28's.
-            Controller::Grbl => "G17 G40 G90 G91.1 G94",
-            _ => "G17 G40 G80 G90 G91.1 G94",
-        });
+        self.out.line(dialect.safe_start);
         self.out.line(&format!("G{}", post.work_offset));
-        if post.controller == Controller::LinuxCnc {
-            // Plain G64 would round corners without limit. Q0 keeps short lines from being merged.
-            self.out.line(if inches {
-                "G64 P0.0001 Q0"
-            } else {
-                "G64 P0.003 Q0"
-            });
+        if let Some(blending) = dialect.blending {
+            self.out.line(blending[usize::from(inches)]);
         }
     }
 
     fn go_home(&mut self) {
         match self.post.way_to_retract() {
             Retract::Clearance => {}
-            Retract::G28 => self.g28(),
-            Retract::G53 => {
-                let usual = if self.post.controller == Controller::Grbl {
-                    -GRBL_PULL_OFF
-                } else {
-                    0.0
-                };
-                self.out
-                    .rapid_on_the_machine(self.preamble.home.unwrap_or(usual));
+            Retract::G28 => {
+                self.out.line("G91 G28 Z0");
+                self.out.line("G90");
             }
+            Retract::G53 => self
+                .out
+                .rapid_on_the_machine(self.preamble.home.unwrap_or(self.post.dialect().home)),
         }
-    }
-
-    fn g28(&mut self) {
-        self.out.line("G91 G28 Z0");
-        self.out.line("G90");
     }
 
     fn announce(&mut self, section: &Section, before: Option<&Section>) {
@@ -264,14 +240,10 @@ impl Frame<'_> {
             length_offset,
             ..
         } = part.section.tool;
-        if count == 1 && number.or(length_offset).is_none() && post.controller != Controller::Fanuc
-        {
+        if count == 1 && number.or(length_offset).is_none() && !post.dialect().always_loads {
             return None;
         }
-        if post.home_for_tool_change && post.way_to_retract() != Retract::G28 {
-            self.g28();
-        }
-        let has_changer = post.controller != Controller::Grbl;
+        let has_changer = post.dialect().has_changer;
         match post.way_to_change() {
             ToolChange::Pause if index > 0 => self.out.line("M0"),
             ToolChange::Pause => {}
@@ -285,12 +257,10 @@ impl Frame<'_> {
         self.out.line(&format!("S{:.0} M3", section.rpm));
         let milliseconds = (self.post.seconds_for_spindle() * 1000.0).round();
         if milliseconds > 0.0 {
-            let unit = if self.post.controller == Controller::Fanuc {
-                1.0
-            } else {
-                1000.0
-            };
-            self.out.line(&format!("G4 P{}", milliseconds / unit));
+            self.out.line(&format!(
+                "G4 P{}",
+                milliseconds * self.post.dialect().dwell / 1000.0
+            ));
         }
     }
 

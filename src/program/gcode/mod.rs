@@ -2,6 +2,7 @@
 
 mod apt;
 mod cycles;
+mod dialect;
 mod frame;
 mod post;
 mod read;
@@ -17,7 +18,7 @@ pub(crate) use frame::{File, Preamble, Written, write};
 pub(crate) use post::Precision;
 #[cfg(feature = "files")]
 pub(crate) use read::type_named;
-pub(crate) use read::{Assumed, Doubt, Modes, Program, ToolUse, read, read_files};
+pub(crate) use read::{Assumed, Doubt, Program, ToolUse, read, read_files};
 pub(crate) use rewrite::{Run, rewrite_feeds};
 #[cfg(feature = "files")]
 pub(crate) use words::is_program;

@@ -1,14 +1,12 @@
 //! How a program is to be written.
 
+use super::dialect::Dialect;
 use crate::geometry::Segment;
-use crate::setup::Cornering;
 use crate::support::error::Error;
 use crate::support::limits;
 
 /// How far a chord may stray from the arc that it stands for, mm.
 pub(super) const CHORD_TOLERANCE: f64 = 0.001;
-/// Grbl goes straight on after M3, and a router takes about this many seconds to reach its speed.
-const GRBL_SPINDLE_WAIT: f64 = 3.0;
 
 choices! {
     /// The controller that runs the program.
@@ -62,16 +60,6 @@ choices! {
     }
 }
 
-impl Controller {
-    pub(crate) fn cornering(self) -> Cornering {
-        if self == Self::Grbl {
-            Cornering::Junctions
-        } else {
-            Cornering::Sideways
-        }
-    }
-}
-
 impl Units {
     pub(crate) fn millimetres(self) -> f64 {
         if self == Self::Inches { 25.4 } else { 1.0 }
@@ -90,7 +78,6 @@ pub struct Post {
     retract: Option<Retract>,
     tool_change: Option<ToolChange>,
     pub(crate) program_number: u32,
-    pub(crate) home_for_tool_change: bool,
     pub(crate) title: Option<String>,
 }
 
@@ -114,7 +101,6 @@ impl Post {
             retract: None,
             tool_change: None,
             program_number: 1,
-            home_for_tool_change: false,
             title: None,
         }
     }
@@ -137,8 +123,6 @@ impl Post {
         tool_change: ToolChange => Some;
         /// Fanuc's O number. The default is 1, and further files count on from it.
         program_number: u32;
-        /// Sends Z home with G28 before a tool change, on a machine whose change does not do that.
-        home_for_tool_change: bool;
         /// A name for the program's first comment.
         title: impl Into<String> => (|title| Some(Into::into(title)));
     }
@@ -161,36 +145,27 @@ impl Post {
         )
     }
 
+    pub(crate) fn dialect(&self) -> &'static Dialect {
+        self.controller.dialect()
+    }
+
     pub(super) fn writes_cycles(&self) -> bool {
-        self.cycles && matches!(self.controller, Controller::LinuxCnc | Controller::Fanuc)
+        self.cycles && self.dialect().has_cycles
     }
 
     pub(super) fn seconds_for_spindle(&self) -> f64 {
-        self.spindle_wait
-            .unwrap_or(if self.controller == Controller::Grbl {
-                GRBL_SPINDLE_WAIT
-            } else {
-                0.0
-            })
+        self.spindle_wait.unwrap_or(self.dialect().spindle_wait)
     }
 
     pub(crate) fn way_to_retract(&self) -> Retract {
-        self.retract
-            .filter(|_| self.controller != Controller::Apt)
-            .unwrap_or(match self.controller {
-                Controller::Grbl | Controller::Apt => Retract::Clearance,
-                Controller::LinuxCnc => Retract::G53,
-                Controller::Fanuc => Retract::G28,
-            })
+        match self.retract {
+            Some(retract) if !self.dialect().is_apt => retract,
+            _ => self.dialect().retract,
+        }
     }
 
     pub(super) fn way_to_change(&self) -> ToolChange {
-        self.tool_change
-            .unwrap_or(if self.controller == Controller::Grbl {
-                ToolChange::Files
-            } else {
-                ToolChange::M6
-            })
+        self.tool_change.unwrap_or(self.dialect().tool_change)
     }
 
     /// What the controller may not do as the user expects.
@@ -198,29 +173,34 @@ impl Post {
         let files = "each tool has a program of its own, since Grbl cannot set Z during a pause; \
             for a sender that handles the change, give --tool-change m6";
         let mist = "Grbl refuses M7 for mist unless it was built with ENABLE_M7";
+        let dialect = self.dialect();
         let warnings = [
-            (changes_tools && self.tool_change.is_none(), files),
-            (uses_mist, mist),
             (
-                self.cycles,
+                changes_tools
+                    && self.tool_change.is_none()
+                    && dialect.tool_change == ToolChange::Files,
+                files,
+            ),
+            (uses_mist && !dialect.has_mist, mist),
+            (
+                self.cycles && !dialect.has_cycles && !dialect.is_apt,
                 "Grbl has no canned cycles, so holes are drilled by plain moves",
             ),
         ];
-        let applies = |&(applies, _): &(bool, &str)| applies && self.controller == Controller::Grbl;
         warnings
             .into_iter()
-            .filter(applies)
+            .filter(|(applies, _)| *applies)
             .map(|(_, text)| text.to_owned())
             .collect()
     }
 
     /// How finely the path of a tool of `radius` is written.
     pub(crate) fn precision(&self, radius: f64) -> Precision {
-        // Fanuc's least increment is fixed. Elsewhere a small tool gets a digit more, as rounding shifts its contact.
-        let in_millimetres = match self.controller {
-            Controller::Fanuc => 3,
-            _ => 4 + u32::from(radius < 1.5),
-        };
+        // A small tool gets a digit more where it can, as rounding shifts its contact.
+        let in_millimetres = self
+            .dialect()
+            .decimals
+            .unwrap_or(4 + u32::from(radius < 1.5));
         let decimals = in_millimetres + u32::from(self.units == Units::Inches);
         Precision {
             decimals,

@@ -4,7 +4,7 @@ use super::apt::record;
 use super::cycles::{self, Cycle, Hole};
 use super::post::CHORD_TOLERANCE;
 use super::words::push_number;
-use super::{Controller, Post, Precision, Units};
+use super::{Post, Precision, Units};
 use crate::geometry::Bend;
 use crate::program::block::{Block, Xyz};
 use crate::program::toolpath::{Role, Section, Toolpath};
@@ -67,10 +67,16 @@ impl<'a> Writer<'a> {
             }
         });
         let plain: String = plain.take(LONGEST_COMMENT).collect();
-        self.line(&match self.post.controller {
-            Controller::Fanuc => format!("({})", plain.to_uppercase()),
-            Controller::Apt => format!("$$ {plain}"),
-            _ => format!("({plain})"),
+        let dialect = self.post.dialect();
+        let plain = if dialect.is_upper_case {
+            plain.to_uppercase()
+        } else {
+            plain
+        };
+        self.line(&if dialect.is_apt {
+            format!("$$ {plain}")
+        } else {
+            format!("({plain})")
         });
     }
 
@@ -81,7 +87,7 @@ impl<'a> Writer<'a> {
             &mut self.text,
             count,
             decimals,
-            self.post.controller == Controller::Fanuc,
+            self.post.dialect().needs_points,
         );
     }
 
@@ -236,7 +242,7 @@ impl<'a> Writer<'a> {
             .map(|bend| ((chord + chord.turn_90() / libm::tan(bend.sweep / 2.0)) / 2.0).round());
         let hundredths = feed.map(|feed| self.hundredths(feed));
         let new_feed = hundredths.filter(|&new| self.feed.replace(new) != Some(new));
-        if self.post.controller == Controller::Apt {
+        if self.post.dialect().is_apt {
             match new_feed {
                 Some(feed) if self.post.units == Units::Inches => {
                     self.line(&record("FEDRAT/IPM,", [feed], 2))

@@ -39,7 +39,14 @@ impl Meter<'_> {
         }
         let is_a_chip =
             |right: f64, left: f64| (left - right) * self.task.radius() > reading.sliver;
-        reading.contact.filtered(is_a_chip).chip() / rule.chip
+        // The contact may end a grain short of where it is read to.
+        let chip = reading.contact.filtered(is_a_chip).chip();
+        let aside = (1.0 - chip * chip).max(0.0).sqrt() + 2.0 * self.grain;
+        if self.grain > 0.0 {
+            (1.0 - aside * aside).max(0.0).sqrt() / rule.chip
+        } else {
+            chip / rule.chip
+        }
     }
 
     pub(super) fn judge_load(
@@ -67,7 +74,10 @@ impl Meter<'_> {
             ]
         });
         let level = if reading.entry { 0.0 } else { 1.0 };
-        let removal = reading.contact.width() * radius * reading.mean_depth * feed;
+        let removal = (reading.contact.width() - 2.0 * self.grain).max(0.0)
+            * radius
+            * reading.mean_depth
+            * feed;
         let window = WINDOW * radius;
         // A plan's word that a move is a slot counts only where the user has asked for slots.
         let has_slots = task.limits.slot_depth.is_some() || task.limits.deep_slots;
@@ -119,7 +129,7 @@ impl Meter<'_> {
         {
             let rough = 2.0 * self.grain * feed / rule.load;
             check(FaultKind::Load, load, MOST_LOAD + rough);
-            check(FaultKind::Chip, chip, MOST_CHIP + rough);
+            check(FaultKind::Chip, chip, MOST_CHIP);
         }
         peaks.removal = peaks.removal.max(removal);
         if let Some(most) = task
@@ -127,11 +137,10 @@ impl Meter<'_> {
             .max_removal
             .filter(|_| task.tool.tool_type != ToolType::Drill)
         {
-            let rough = 2.0 * self.grain / reading.contact.width().max(0.1);
             check(
                 FaultKind::RemovalLimit,
                 removal / 1000.0,
-                (MOST_LOAD + rough) * most,
+                MOST_EFFORT * most,
             );
         }
         if let Some(([force, resultant, normal, deflection, power], (_, rpm))) =

@@ -216,8 +216,8 @@ fn program(dice: TestRng) -> String {
     )
 }
 
-/// The moves by `rs274`; none if it is not installed.
-fn by_rs274(program: &str) -> Option<Vec<Travel>> {
+/// The moves by `rs274`.
+fn by_rs274(program: &str) -> Vec<Travel> {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("random.ngc"), program).unwrap();
     let run = Command::new("rs274")
@@ -225,7 +225,7 @@ fn by_rs274(program: &str) -> Option<Vec<Travel>> {
         .current_dir(&folder)
         .env("HOME", folder.path())
         .output()
-        .ok()?;
+        .expect("rs274 is installed");
     assert!(
         run.status.success(),
         "{}\n{program}",
@@ -291,7 +291,7 @@ fn by_rs274(program: &str) -> Option<Vec<Travel>> {
             });
         }
     }
-    Some(travels)
+    travels
 }
 
 fn is_near(a: &[f64], b: &[f64]) -> bool {
@@ -318,11 +318,9 @@ fn arc_of(chords: &[Block], plane: [usize; 3]) -> ([f64; 2], f64) {
 proptest! {
     #![proptest_config(Config { cases: 40, rng_seed: RngSeed::Fixed(3), failure_persistence: None, max_shrink_iters: 0, ..Config::default() })]
     #[test]
-    fn our_moves_are_those_of_linuxcnc(text in Just(()).prop_perturb(|(), dice| program(dice))) {
-        let Some(theirs) = by_rs274(&text) else {
-            prop_assert!(std::env::var_os("CI").is_none(), "rs274 is not installed");
-            return Ok(());
-        };
+    #[ignore = "needs LinuxCNC's rs274"]
+fn our_moves_are_those_of_linuxcnc(text in Just(()).prop_perturb(|(), dice| program(dice))) {
+        let theirs = by_rs274(&text);
         let ours = read(text.as_bytes(), super::Assumed { top: 0.0, units: Some(super::Units::Millimetres) }).unwrap().blocks;
         let mut rest = &ours[..];
         for travel in &theirs {

@@ -1,0 +1,214 @@
+//! Feeds from the contact that the simulator finds: for a program from elsewhere, and for a tool whose contact the planner cannot know.
+
+use crate::cutting::{FeedRule, Limit};
+use crate::engagement::Contact;
+use crate::planner::feeds::{Span, runs, usable_speeds};
+use crate::program::block::{Block, shape_legs};
+use crate::program::gcode::Run;
+use crate::program::toolpath::{Move, Section};
+use crate::setup::Motion;
+use crate::simulator::Reading;
+
+/// A new block must save the time that this many tool radii take at the nominal feed.
+const WORTH_A_BLOCK: f64 = 0.0012;
+/// A planned move is split only into parts of at least this many tool radii, which rounding hardly turns.
+const SHORTEST_MOVE: f64 = 0.1;
+/// A planned feed stands up to this many times the nominal load, which is within what pixels can tell.
+const LOAD_ROOM: f64 = 1.03;
+
+/// What the tool met on one step.
+pub(super) struct Seen {
+    length: f32,
+    contact: Contact,
+    /// The same without slivers.
+    chips: Contact,
+    depth: f32,
+    mean_depth: f32,
+    rounded_chip: Option<f32>,
+    /// Whether anything at all came off.
+    touches: bool,
+    entry: bool,
+}
+
+impl Seen {
+    pub fn new(reading: &Reading, radius: f64) -> Self {
+        Self {
+            length: reading.length as f32,
+            contact: reading.contact,
+            chips: reading
+                .contact
+                .filtered(|right, left| (left - right) * 2.0 * radius > reading.sliver),
+            depth: reading.depth as f32,
+            mean_depth: reading.mean_depth as f32,
+            rounded_chip: reading.rounded_chip,
+            touches: reading.volume > 0.0,
+            entry: reading.entry,
+        }
+    }
+
+    /// The fastest feed here, on a block whose `own` feed is given.
+    pub fn allowed(&self, rule: &FeedRule, own: f64) -> f64 {
+        let (depth, by_corner) = (f64::from(self.depth), self.by_corner(rule));
+        let rule = rule.at_depth(self.mean_depth.into(), depth);
+        let by_load = rule.load / self.contact.width();
+        if self.entry {
+            let most = own.min(rule.nominal).min(if rule.depth.is_some() {
+                by_load
+            } else {
+                f64::MAX
+            });
+            return rule
+                .within_effort((most, Limit::Ramp), &self.contact, depth)
+                .0;
+        }
+        let feed = rule
+            .allowed(&self.chips, depth)
+            .0
+            .min(by_load)
+            .min(by_corner);
+        // A rounded tool may be taking a finishing cut too light to be measured.
+        if self.touches && self.chips.is_air() && !rule.edge.nose.is_flat() {
+            feed.min(own)
+        } else {
+            feed
+        }
+    }
+
+    fn by_corner(&self, rule: &FeedRule) -> f64 {
+        self.rounded_chip.map_or(f64::MAX, |chip| {
+            rule.by_rounded_chip(chip, self.depth.into())
+        })
+    }
+
+    /// The most that a planned feed may be, where the contact is known to a `grain` of the tool's radius.
+    fn tolerated(&self, rule: &FeedRule, grain: f64) -> f64 {
+        if self.entry {
+            return f64::MAX;
+        }
+        let (width, mean_depth) = (
+            (self.contact.width() - grain).max(1e-9),
+            f64::from(self.mean_depth),
+        );
+        let by_load = LOAD_ROOM * rule.at_depth(mean_depth, self.depth.into()).load / width;
+        let by_removal = rule.max_removal.map_or(f64::MAX, |most| {
+            most / (width * rule.edge.radius * mean_depth)
+        });
+        by_load.min(by_removal).min(self.by_corner(rule))
+    }
+}
+
+/// The runs of each of `blocks`, none of them under `shortest` mm, at the feed that is `allowed` on each step that was `seen`.
+pub(super) fn runs_of(
+    blocks: &[Block],
+    seen: &[Vec<Seen>],
+    rule: &FeedRule,
+    motion: Motion,
+    shortest: f64,
+    allowed: impl Fn(usize, &Seen) -> f64,
+) -> Vec<Vec<Run>> {
+    let mut spans = Vec::new();
+    for (block, (seen, leg)) in seen.iter().zip(shape_legs(blocks, motion)).enumerate() {
+        spans.extend(seen.iter().enumerate().map(|(index, step)| Span {
+            length: step.length.into(),
+            allowed: allowed(block, step),
+            usable: 60.0 * if index == 0 { leg.entry } else { leg.top },
+        }));
+    }
+    guard_edges(&mut spans, motion);
+    usable_speeds(&mut spans, motion);
+    let mut rest = &spans[..];
+    let mut all = Vec::new();
+    for (block, seen) in blocks.iter().zip(seen) {
+        all.push(merged_runs(
+            block,
+            rest.split_off(..seen.len()).unwrap_or_default(),
+            rule,
+            shortest,
+        ));
+    }
+    all
+}
+
+/// Slows the moves of `section` where they have `seen` more than the plan expected, on pixels of this `pitch`.
+pub(super) fn fit(
+    section: &mut Section,
+    seen: &[Vec<Seen>],
+    rule: &FeedRule,
+    motion: Motion,
+    pitch: f64,
+) {
+    let (blocks, radius) = (section.blocks(), rule.edge.radius);
+    let own = |index: usize| blocks[index].feed.unwrap_or(rule.fastest);
+    let allowed = |index: usize, step: &Seen| step.tolerated(rule, pitch / radius).min(own(index));
+    let all = runs_of(&blocks, seen, rule, motion, SHORTEST_MOVE * radius, allowed);
+    let mut moves = Vec::with_capacity(blocks.len());
+    for (index, (step, mut runs)) in section.moves.iter().zip(all).enumerate() {
+        let block = &blocks[index];
+        if step.feed.is_none()
+            || seen[index]
+                .iter()
+                .all(|step| allowed(index, step) == own(index))
+        {
+            moves.push(*step);
+            continue;
+        }
+        // Rounding could make a short part of a slope too steep.
+        if block.rise() != 0.0 {
+            runs = vec![Run {
+                until: 1.0,
+                feed: runs.iter().map(|run| run.feed).fold(f64::MAX, f64::min),
+            }];
+        }
+        for (part, run) in runs.iter().enumerate() {
+            let to = if part + 1 == runs.len() {
+                step.to
+            } else {
+                block.at(run.until).0
+            };
+            moves.push(Move {
+                to,
+                feed: Some(Move::written_feed(run.feed)),
+                ..*step
+            });
+        }
+    }
+    section.moves = moves;
+}
+
+fn merged_runs(block: &Block, spans: &[Span], rule: &FeedRule, shortest: f64) -> Vec<Run> {
+    let mut merged: Vec<Run> = Vec::new();
+    let mut done = 0.0;
+    for (length, feed) in runs(spans, WORTH_A_BLOCK * rule.edge.radius / rule.nominal) {
+        let started = merged.iter().nth_back(1).map_or(0.0, |run| run.until) * block.length();
+        let run = Run {
+            until: (done + length) / block.length(),
+            feed,
+        };
+        match merged.last_mut() {
+            Some(short) if (done - started).min(block.length() - done) < shortest => {
+                *short = Run {
+                    feed: feed.min(short.feed),
+                    ..run
+                };
+            }
+            _ => merged.push(run),
+        }
+        done += length;
+    }
+    merged
+}
+
+/// Material may begin or end anywhere between two steps, so the steps beside a slow one are slowed too.
+/// That costs no time: they get the feed that the machine could reach from it.
+fn guard_edges(spans: &mut [Span], motion: Motion) {
+    let own: Vec<f64> = spans.iter().map(|span| span.allowed).collect();
+    for (index, span) in spans.iter_mut().enumerate() {
+        let slowest = own[index.saturating_sub(1)..own.len().min(index + 2)]
+            .iter()
+            .copied()
+            .fold(f64::MAX, f64::min);
+        span.allowed = span
+            .allowed
+            .min(60.0 * motion.speed_after(slowest / 60.0, span.length));
+    }
+}

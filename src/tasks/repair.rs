@@ -1,0 +1,197 @@
+//! Checks a draft, and repairs what fails where it fails. The rest of the program stays as it is.
+
+use super::plan::{Draft, Job};
+use super::slowing;
+use crate::job::{Recipe, Repair};
+use crate::program::block::flat;
+use crate::setup::Workpiece;
+use crate::support::error::Error;
+use crate::support::report::{Fault, FaultKind};
+
+/// A region is planned again this many times at most.
+const ROUNDS: u8 = 3;
+
+impl Job {
+    /// `draft` with its verdict, once all is repaired that can be.
+    pub(super) fn checked(
+        &self,
+        mut draft: Draft,
+        recipes: &mut [Recipe],
+        workpiece: &Workpiece,
+    ) -> Result<Draft, Error> {
+        let mut repaired = Vec::new();
+        for round in 1.. {
+            let unchecked = draft.report.clone();
+            self.check(recipes, workpiece, &mut draft)?;
+            if !draft.report.is_clean()
+                && draft
+                    .report
+                    .faults
+                    .iter()
+                    .all(|fault| fault.kind.follows_the_feed())
+            {
+                repaired.extend(draft.report.worst_faults().cloned());
+                let cutting = draft.cutting.iter().map(|&index| &recipes[index]);
+                slowing::slow_down(
+                    &mut draft.toolpath,
+                    &draft.written.lines,
+                    cutting,
+                    &draft.overloads,
+                );
+                draft.report = unchecked;
+                draft.written = self.write(
+                    &draft.toolpath,
+                    &draft.cutting,
+                    recipes,
+                    &draft.scene,
+                    &mut draft.report,
+                );
+                self.check(recipes, workpiece, &mut draft)?;
+            }
+            let faults = &draft.report.faults;
+            if faults.is_empty()
+                || round > ROUNDS
+                || !faults.iter().all(|fault| self.is_the_paths(fault.kind))
+            {
+                break;
+            }
+            for fault in faults {
+                recipes[draft.owner_of(fault.line)].add_repair(repair_of(fault, round));
+            }
+            repaired.extend(draft.report.worst_faults().cloned());
+            draft = self.draft(recipes, workpiece)?;
+        }
+        if draft.report.is_clean() {
+            draft
+                .report
+                .warnings
+                .extend(repaired.iter().map(warning_of));
+            draft.report.repaired = repaired;
+        }
+        Ok(draft)
+    }
+
+    /// Whether another path may be free of a fault of this `kind`.
+    fn is_the_paths(&self, kind: FaultKind) -> bool {
+        match kind {
+            FaultKind::Missed | FaultKind::Plunge | FaultKind::SlotDepth => true,
+            // A model's levels keep these clear, so they have met a needle of stock that a pass only just missed.
+            FaultKind::Holder | FaultKind::Shank => self
+                .operations
+                .iter()
+                .any(|operation| operation.model.is_some()),
+            _ => kind.is_overload(),
+        }
+    }
+}
+
+impl Draft {
+    /// The operation that a `line` of its program belongs to.
+    fn owner_of(&self, line: usize) -> usize {
+        let started = self.written.lines.partition_point(|lines| lines[0] <= line);
+        self.cutting[started.saturating_sub(1)]
+    }
+}
+
+fn repair_of(fault: &Fault, round: u8) -> Repair {
+    // Stock that is missed, or that the holder meets, may have been left by any level.
+    let z = fault.kind.is_overload().then_some(fault.position[2]);
+    Repair {
+        at: flat(fault.position),
+        z,
+        is_a_plunge: fault.kind == FaultKind::Plunge,
+        round,
+    }
+}
+
+fn warning_of(fault: &Fault) -> String {
+    let change = match fault.kind {
+        kind if kind.follows_the_feed() => "those moves are slowed",
+        FaultKind::Plunge => "no link is lifted there, and that region takes a lighter cut",
+        _ => "that region takes a lighter cut",
+    };
+    format!("the first plan failed its check ({fault}), so {change}")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::geometry::region;
+    use crate::job::Operation;
+    use crate::program::toolpath::Move;
+    use crate::setup::Tool;
+    use kurbo::Rect;
+
+    /// Two pockets, either side of X30.
+    fn job() -> Job {
+        let pockets = [0.0, 40.0].map(|x| region::rectangle(Rect::new(x, 0.0, x + 24.0, 16.0)));
+        Job::new(Operation::new(
+            region::union(&pockets[0], &pockets[1]),
+            Tool::new(6.0),
+            3.0,
+            1200.0,
+            12000.0,
+        ))
+    }
+
+    /// The sound draft, and what comes of it once `spoil` has changed the moves in the second pocket.
+    fn repaired(spoil: impl Fn(&mut Vec<Move>)) -> [Draft; 2] {
+        let job = job();
+        let workpiece = job.workpiece().unwrap();
+        let mut recipes = job.recipes(&workpiece).unwrap();
+        let [sound, mut draft] = [(); 2].map(|()| job.draft(&recipes, &workpiece).unwrap());
+        let moves = &mut draft.toolpath.sections[0].moves;
+        let mut second = moves.split_off(moves.iter().position(|step| step.to[0] > 30.0).unwrap());
+        spoil(&mut second);
+        moves.extend(second);
+        draft.written = job.write(
+            &draft.toolpath,
+            &draft.cutting,
+            &recipes,
+            &draft.scene,
+            &mut draft.report,
+        );
+        [sound, job.checked(draft, &mut recipes, &workpiece).unwrap()]
+    }
+
+    fn path_in(draft: &Draft, is_first: bool) -> Vec<([f64; 3], Option<f64>)> {
+        let own = draft
+            .toolpath
+            .moves()
+            .filter(|step| (step.to[0] < 30.0) == is_first);
+        own.map(|step| (step.to, step.feed)).collect()
+    }
+
+    #[test]
+    fn moves_that_are_too_quick_are_slowed() {
+        let quicken = |step: &mut Move| {
+            step.feed = step
+                .feed
+                .map(|feed| if feed == 1200.0 { 1400.0 } else { feed })
+        };
+        let [sound, draft] = repaired(|moves| moves.iter_mut().for_each(quicken));
+        assert!(draft.report.is_clean() && draft.report.repaired[0].kind == FaultKind::Load);
+        assert_eq!(path_in(&draft, true), path_in(&sound, true));
+    }
+
+    #[test]
+    fn only_the_region_with_a_fault_is_planned_again() {
+        let [sound, draft] = repaired(|moves| moves.truncate(moves.len() * 8 / 10));
+        assert!(draft.report.is_clean() && draft.report.repaired[0].kind == FaultKind::Missed);
+        assert_eq!(path_in(&draft, true), path_in(&sound, true));
+        assert_ne!(path_in(&draft, false), path_in(&sound, false));
+    }
+
+    #[test]
+    fn a_gouge_is_not_repaired() {
+        let [_, draft] = repaired(|moves| moves.iter_mut().for_each(|step| step.to[2] -= 0.1));
+        assert!(
+            draft
+                .report
+                .faults
+                .iter()
+                .any(|fault| fault.kind == FaultKind::TooDeep)
+                && draft.report.repaired.is_empty()
+        );
+    }
+}
