@@ -60,10 +60,13 @@ pub use setup::{
 };
 pub use simulator::StockModel;
 pub use simulator::simulation::Simulation;
+pub use support::diagnostic::{Diagnostic, Severity};
 pub use support::error::Error;
+pub use support::fault::{Fault, FaultKind};
 pub use support::limits;
 pub use support::monitor::{Monitor, Stage};
-pub use support::report::{Fault, FaultKind, Measured, OperationFigures, Patch, Report, StockLeft};
+pub use support::report::{Measured, OperationFigures, Patch, Report, StockLeft};
+pub use support::units::Quantity;
 pub use tasks::compare::{Comparison, Contender};
 pub use tasks::inspect::{FlatFigures, ModelInspection};
 pub use tasks::job_tuning::{JobTuner, TunedJob, TunedOperation};

@@ -4,8 +4,10 @@ use super::flutes::Flutes;
 use super::{Material, Taylor};
 use crate::engagement::Contact;
 use crate::setup::{Machine, Nose, Tool};
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::limits::check_range;
+use crate::support::units::Quantity;
 use std::f64::consts::{PI, TAU};
 
 /// The flutes leave a tool as stiff as a rod of this share of its diameter.
@@ -171,7 +173,7 @@ impl Edge {
         contact: &Contact,
         depth: f64,
         feed: f64,
-    ) -> Option<String> {
+    ) -> Option<Diagnostic> {
         const USUAL_HELIX: f64 = 30.0;
         let straight = self
             .effort(contact, depth, feed)
@@ -183,8 +185,15 @@ impl Edge {
         }
         .effort(contact, depth, feed)?
         .force;
-        Some(format!(
-            "with no helix-angle the flutes are taken to be straight, and bear {straight:.0} N in this cut; a {USUAL_HELIX}° helix would bear {helical:.0} N"
+        let [straight, helical] = [("straight", straight), ("helical", helical)]
+            .map(|(name, force)| Quantity::new(name, force, "N").to(0));
+        let helix = Quantity::new("helix", USUAL_HELIX, "°");
+        Some(say!(
+            "straight_flutes",
+            "with no helix-angle the flutes are taken to be straight, and bear {} in this cut; a {} helix would bear {}",
+            straight,
+            helix,
+            helical
         ))
     }
 

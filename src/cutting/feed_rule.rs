@@ -3,6 +3,7 @@
 use super::Edge;
 use crate::engagement::Contact;
 use crate::setup::Machine;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::limits::check_range;
 
@@ -94,7 +95,7 @@ impl FeedRule {
     }
 
     /// For a nominal cut `depth` deep, where a limit hangs on the force.
-    pub fn warning_of_straight_flutes(&self, depth: f64) -> Option<String> {
+    pub fn warning_of_straight_flutes(&self, depth: f64) -> Option<Diagnostic> {
         self.max_force.or(self.max_deflection)?;
         self.edge.warning_of_straight_flutes(
             &Contact::straight(self.engagement),

@@ -490,9 +490,13 @@ impl<'a> Solver<'a> {
         let bent = effort.and_then(|effort| self.problem.tool.warning_of_bend(effort.deflection));
         short
             .into_iter()
-            .chain(straight)
             .chain(slow)
-            .chain(bent)
+            .chain(
+                straight
+                    .into_iter()
+                    .chain(bent)
+                    .map(|warning| warning.message),
+            )
             .collect()
     }
 }

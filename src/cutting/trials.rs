@@ -73,7 +73,7 @@ pub fn fit_trials(csv: &[u8]) -> Result<Fit, Error> {
         .filter(|&column| covariance(column, column) > 1e-12)
         .collect();
     if varied.first() != Some(&1) {
-        return Err(Error::File(
+        return Err(Error::file(
             "the trials need at least two different speeds".to_owned(),
         ));
     }
@@ -89,7 +89,7 @@ pub fn fit_trials(csv: &[u8]) -> Result<Fit, Error> {
         .collect();
     for (pivot, &column) in varied.iter().enumerate() {
         if matrix[pivot][pivot] < 1e-9 * covariance(column, column) {
-            return Err(Error::File(format!(
+            return Err(Error::file(format!(
                 "the trials do not vary {} apart from the other columns",
                 COLUMNS[column][0]
             )));
@@ -120,7 +120,7 @@ pub fn fit_trials(csv: &[u8]) -> Result<Fit, Error> {
     };
     let m = -slopes[0].1.recip();
     let unsound =
-        |error: Error| Error::File(format!("the trials do not follow Taylor's law: {error}"));
+        |error: Error| Error::file(format!("the trials do not follow Taylor's law: {error}"));
     let mut taylor = Taylor::new((m * predict(&[0.0; 7])).exp(), m).map_err(unsound)?;
     for &(column, slope) in &slopes[1..] {
         taylor = taylor
@@ -171,7 +171,7 @@ fn read(text: &str) -> Result<Vec<[f64; 7]>, Error> {
             if heading(cell).1.is_some_and(|unit| {
                 !UNITS[column].is_empty() && !UNITS[column].contains(&unit.as_str())
             }) {
-                return Err(Error::File(format!(
+                return Err(Error::file(format!(
                     "the column `{cell}` must be in minutes, m/min or mm"
                 )));
             }
@@ -184,7 +184,7 @@ fn read(text: &str) -> Result<Vec<[f64; 7]>, Error> {
                 .skip(width)
                 .any(|cell| !cell.trim().is_empty())
             {
-                return Err(Error::File(format!(
+                return Err(Error::file(format!(
                     "line {line} has more cells than the heading; quote numbers with decimal commas"
                 )));
             }
@@ -196,7 +196,7 @@ fn read(text: &str) -> Result<Vec<[f64; 7]>, Error> {
             {
                 let cell = record.get(place).unwrap_or_default().trim();
                 let fault = |problem: &str| {
-                    Error::File(format!(
+                    Error::file(format!(
                         "line {line}: the {} `{cell}` {problem}",
                         header[place].trim()
                     ))
@@ -207,7 +207,7 @@ fn read(text: &str) -> Result<Vec<[f64; 7]>, Error> {
         };
         return records.map(row).collect();
     }
-    Err(Error::File(
+    Err(Error::file(
         "no heading row has both a `life` and a `speed` column".to_owned(),
     ))
 }

@@ -80,7 +80,7 @@ impl Outlines {
         if !self.uncrossed
             && let Some(&at) = crossings(&rings, TOUCHING).first()
         {
-            return Err(Error::Drawing(format!(
+            return Err(Error::drawing(format!(
                 "outlines of the {what} cross at {}",
                 place(at)
             )));
@@ -88,7 +88,7 @@ impl Outlines {
         let nested = nest(rings.into_iter().cloned().collect(), TOUCHING);
         match nested.unsigned_area() > 0.0 {
             true => Ok(nested),
-            false => Err(Error::Drawing(format!("the {what} has no area"))),
+            false => Err(Error::drawing(format!("the {what} has no area"))),
         }
     }
 }

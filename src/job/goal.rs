@@ -4,9 +4,10 @@ use super::fit::fitted;
 use super::{Operation, OperationKind, Profile, Recipe, round_boss};
 use crate::geometry::region::{self, grow, intersection};
 use crate::geometry::solid::Model;
-use crate::geometry::{Circle, MultiPolygon, as_circle, place};
+use crate::geometry::{Circle, MultiPolygon, as_circle};
 use crate::setup::Workpiece;
 use crate::support::error::Error;
+use crate::support::units::Quantity;
 use kurbo::Point;
 
 /// The room round the stock of a boss, a face or a model, in tool radii.
@@ -159,9 +160,10 @@ fn circles(operation: &Operation) -> Result<Vec<Circle>, Error> {
         as_circle(hole.exterior())
             .filter(|_| hole.interiors().is_empty())
             .ok_or_else(|| {
-                let at = place(region::point(hole.exterior()[0]));
-                Error::Drawing(format!(
-                    "the outline at {at} is no round hole; choose the holes with --circles A..B"
+                Error::drawing(say!(
+                    "no_round_hole",
+                    "the outline at {} is no round hole; choose the holes with --circles A..B",
+                    region::point(hole.exterior()[0])
                 ))
             })
     };
@@ -182,10 +184,12 @@ fn drill_points(operation: &Operation) -> Result<Vec<Point>, Error> {
         Vec::new()
     } {
         if drill > 2.0 * circle.radius + DRILL_SLACK {
-            let problem = format!(
-                "the {drill} mm drill is larger than the {:.3} mm hole at {}",
-                2.0 * circle.radius,
-                place(circle.point())
+            let problem = say!(
+                "drill_too_large",
+                "the {} drill is larger than the {} hole at {}",
+                Quantity::length("drill", drill),
+                Quantity::length("hole", 2.0 * circle.radius).to(3),
+                circle.point()
             );
             return Err(Error::parameter("tool", problem));
         }
@@ -207,15 +211,15 @@ fn bores(operation: &Operation, bounds: Bounds) -> Result<Vec<Circle>, Error> {
         };
         match 2.0 * (radius - leave) >= SMALLEST_BORE * tool {
             true => Ok(Circle { radius, ..circle }),
-            false => {
-                let at = place(circle.point());
-                Err(Error::parameter(
-                    "tool",
-                    format!(
-                        "the hole at {at} has no room for a helix with the {tool} mm tool; drill it"
-                    ),
-                ))
-            }
+            false => Err(Error::parameter(
+                "tool",
+                say!(
+                    "no_room",
+                    "the hole at {} has no room for a helix with the {} tool; drill it",
+                    circle.point(),
+                    Quantity::length("tool", tool)
+                ),
+            )),
         }
     };
     circles(operation)?.into_iter().map(sized).collect()

@@ -1,11 +1,12 @@
 //! Operations whose settings are sound, but which cannot be cut as the work stands.
 
 use super::{Goal, OperationKind, Recipe, Shop};
+use crate::geometry::MultiPolygon;
 use crate::geometry::region::{self, difference, grow, intersection};
-use crate::geometry::{MultiPolygon, place};
 use crate::setup::Workpiece;
 use crate::support::error::Error;
 use crate::support::limits::{self, check_limit};
+use crate::support::units::Quantity;
 use geo::Area;
 
 /// A channel under this many diameters is cut as a slot.
@@ -28,8 +29,10 @@ impl Recipe<'_> {
         }
         let below = workpiece.bottom.map_or(0.0, |bottom| bottom - self.floor());
         if below > workpiece.below_stock + 1e-6 {
-            let problem = format!(
-                "the floor is {below:.3} mm below the stock; if there is room to cut there, give --below-stock"
+            let problem = say!(
+                "below_stock",
+                "the floor is {} below the stock; if there is room to cut there, give --below-stock",
+                Quantity::length("below", below).to(3)
             );
             return Err(Error::parameter("depth", problem));
         }
@@ -81,12 +84,22 @@ impl Recipe<'_> {
         };
         let level = self.level_depth();
         if level > length + 1e-9 {
+            let (flutes, level) = (
+                Quantity::length("flutes", length),
+                Quantity::length("level", level).to(3),
+            );
             let problem = match self.goal {
-                Goal::Drills(_) => {
-                    format!("{length} mm is less than the hole's depth of {level:.3} mm")
-                }
-                _ => format!(
-                    "{length} mm is less than a level of {level:.3} mm; give a smaller stepdown"
+                Goal::Drills(_) => say!(
+                    "short_flutes",
+                    "{} is less than the hole's depth of {}",
+                    flutes,
+                    level
+                ),
+                _ => say!(
+                    "short_flutes",
+                    "{} is less than a level of {}; give a smaller stepdown",
+                    flutes,
+                    level
                 ),
             };
             return Err(Error::parameter("flute-length", problem));
@@ -112,10 +125,13 @@ impl Recipe<'_> {
         match self.operation.tool.deepest_slot() {
             Some(length) if depth > length + 1e-6 => Err(Error::parameter(
                 "flute-length",
-                format!(
-                    "the slot at {} is {depth:.3} mm deep, so the shank would rub on both sides above flutes of {length} mm; \
+                say!(
+                    "shank_in_slot",
+                    "the slot at {} is {} deep, so the shank would rub on both sides above flutes of {}; \
                      give a longer tool, a narrower --shank-diameter, or a profile a --channel-width",
-                    place(at)
+                    at,
+                    Quantity::length("depth", depth).to(3),
+                    Quantity::length("flutes", length)
                 ),
             )),
             _ => Ok(()),
@@ -134,13 +150,10 @@ impl Recipe<'_> {
                 continue;
             };
             if let Some(clash) = intersection(&keep_out, &self.drawn).0.first() {
-                let (kind, at) = (
-                    self.operation.kind.name(),
-                    place(region::bounds(clash).center()),
-                );
+                let (kind, at) = (self.operation.kind.name(), region::bounds(clash).center());
                 return Err(Error::parameter(
                     "fixture",
-                    format!("is in the way of the {kind} at {at}"),
+                    say!("in_the_way", "is in the way of the {} at {}", kind, at),
                 ));
             }
         }
@@ -175,9 +188,10 @@ impl Recipe<'_> {
             if let Some(room) = centres.0.first()
                 && intersection(&pocket.clone().into(), &roughed).0.is_empty()
             {
-                let problem = format!(
+                let problem = say!(
+                    "not_roughed",
                     "must be given if another program has roughed the pocket at {}; no earlier operation does",
-                    place(region::point(room.exterior()[0]))
+                    region::point(room.exterior()[0])
                 );
                 return Err(Error::parameter("previous-tool", problem));
             }

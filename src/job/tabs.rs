@@ -3,7 +3,7 @@
 use super::goal::Bounds;
 use super::profile::Track;
 use super::{CHIP, Goal, Operation, Profile};
-use crate::geometry::{Boundary, Polygon, Pose, Segment, place, region};
+use crate::geometry::{Boundary, Polygon, Pose, Segment, region};
 use crate::support::error::Error;
 use geo::Area;
 use kurbo::Point;
@@ -58,8 +58,12 @@ pub(super) fn lay_out(
     keep_earlier(profile, &mut rounds, top, asked.tabs == Some(0), bounds);
     let kept = profile.tab_places.len();
     for &point in &asked.tab_points {
-        let missing =
-            || Error::parameter("tab-at", format!("no outline passes near {}", place(point)));
+        let missing = || {
+            Error::parameter(
+                "tab-at",
+                say!("no_outline", "no outline passes near {}", point),
+            )
+        };
         let (round, pose) = nearest(&rounds, point, width + tool).ok_or_else(missing)?;
         profile.tab_places.push((pose, length));
         rounds[round].has_tabs = true;
@@ -83,9 +87,12 @@ pub(super) fn lay_out(
             None => 0,
         };
         if count > most && track.is_round_a_part {
-            let problem = format!(
-                "the outline at {} has room for {most} tabs, not {count}",
-                place(round.places[0].at)
+            let problem = say!(
+                "no_room",
+                "the outline at {} has room for {} tabs, not {}",
+                round.places[0].at,
+                most.to_string(),
+                count.to_string()
             );
             return Err(Error::parameter("tabs", problem));
         }

@@ -1,24 +1,29 @@
 //! What the user should know of an operation's settings.
 
 use super::{Goal, Recipe};
-use crate::geometry::{place, region};
+use crate::geometry::region;
 use crate::setup::Workpiece;
+use crate::support::diagnostic::Diagnostic;
+use crate::support::units::Quantity;
 use geo::InteriorPoint;
 
 /// Few end mills have flutes longer than this many diameters.
 const USUAL_FLUTES: f64 = 3.0;
 
 impl Recipe<'_> {
-    pub fn warnings(&self, workpiece: &Workpiece) -> Vec<String> {
+    pub fn warnings(&self, workpiece: &Workpiece) -> Vec<Diagnostic> {
         let (tool, asked) = (&self.operation.tool, &self.operation.cut);
         let mut warnings = Vec::new();
         if let Goal::Model(solid) = &self.goal {
             warnings.extend(solid.model.warning());
         }
         if (self.rpm - asked.rpm).abs() >= 0.5 {
-            warnings.push(format!(
-                "the spindle cannot turn at {:.0} rpm, so it runs at {:.0}, and the feed follows to {:.0} mm/min",
-                asked.rpm, self.rpm, self.feeds.nominal
+            warnings.push(say!(
+                "spindle_range",
+                "the spindle cannot turn at {}, so it runs at {}, and the feed follows to {}",
+                Quantity::new("asked", asked.rpm, "rpm").to(0),
+                Quantity::new("rpm", self.rpm, "rpm").to(0).bare(),
+                Quantity::new("feed", self.feeds.nominal, "mm/min").to(0)
             ));
         }
         warnings.extend(
@@ -27,12 +32,17 @@ impl Recipe<'_> {
                 .filter(|_| !matches!(self.goal, Goal::Drills(_))),
         );
         if self.feeds.fastest < self.feeds.nominal {
-            warnings.push("the feed is above the link feed, which caps it".to_owned());
+            warnings.push(say!(
+                "feed_capped",
+                "the feed is above the link feed, which caps it"
+            ));
         }
         if self.holds_engagement() && self.aim < 0.98 * self.engagement {
-            let aim = self.aim.to_degrees();
-            warnings.push(format!(
-                "the controller's last digit is coarse for this tool, so the path aims at an engagement of {aim:.1}°"
+            let aim = Quantity::new("aim", self.aim.to_degrees(), "°").to(1);
+            warnings.push(say!(
+                "coarse_digit",
+                "the controller's last digit is coarse for this tool, so the path aims at an engagement of {}",
+                aim
             ));
         }
         let is_milled = self.holds_engagement() || matches!(self.goal, Goal::Pocket);
@@ -40,9 +50,10 @@ impl Recipe<'_> {
             && tool.flute_length.is_none()
             && self.level_depth() > USUAL_FLUTES * tool.diameter + 1e-9
         {
-            warnings.push(format!(
-                "a level of {:.3} mm is over three diameters deep; give --flute-length, or a smaller --stepdown",
-                self.level_depth()
+            warnings.push(say!(
+                "deep_level",
+                "a level of {} is over three diameters deep; give --flute-length, or a smaller --stepdown",
+                Quantity::length("level", self.level_depth()).to(3)
             ));
         }
         warnings.extend(self.word_of_holding(workpiece));
@@ -50,15 +61,22 @@ impl Recipe<'_> {
     }
 
     /// Tells of what is left to hold a piece, where the user may not expect it.
-    fn word_of_holding(&self, workpiece: &Workpiece) -> Option<String> {
+    fn word_of_holding(&self, workpiece: &Workpiece) -> Option<Diagnostic> {
         let what = match (&self.skin, &self.goal) {
             (Some(skin), _) => {
-                let at = place(region::point(skin.region.interior_point()?.0));
-                format!("a skin of {:.3} mm stays at {at}", skin.top - self.through?)
+                let thickness = Quantity::length("skin", skin.top - self.through?).to(3);
+                say!(
+                    "skin",
+                    "a skin of {} stays at {}",
+                    thickness,
+                    region::point(skin.region.interior_point()?.0)
+                )
             }
-            (None, Goal::Profile(profile)) => {
-                format!("tabs stay on the core at {}", place(profile.tabbed_core?))
-            }
+            (None, Goal::Profile(profile)) => say!(
+                "tabbed_core",
+                "tabs stay on the core at {}",
+                profile.tabbed_core?
+            ),
             _ => return None,
         };
         let doubt = if workpiece.bottom.is_none() {
@@ -66,8 +84,10 @@ impl Recipe<'_> {
         } else {
             ""
         };
-        Some(format!(
-            "{what}, or nothing would hold a piece{doubt}; to cut through, give --held-below for tape or a vacuum, or --tabs 0"
-        ))
+        Some(what.and(say!(
+            "",
+            ", or nothing would hold a piece{}; to cut through, give --held-below for tape or a vacuum, or --tabs 0",
+            doubt
+        )))
     }
 }

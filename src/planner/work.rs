@@ -8,6 +8,7 @@ use crate::job::{Goal, Recipe, swept};
 use crate::program::gcode::Precision;
 use crate::program::toolpath::Section;
 use crate::setup::Workpiece;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
 
@@ -25,7 +26,7 @@ pub(crate) trait Work: Sync {
 
     fn tally(&self) -> Tally;
 
-    fn warnings(&self) -> &[String] {
+    fn warnings(&self) -> &[Diagnostic] {
         &[]
     }
 

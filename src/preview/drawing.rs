@@ -4,6 +4,7 @@ use super::Preview;
 use super::sheet::{ALARM, BLUE, INK, Outline, PART, Sheet, View, WIDTH};
 use crate::geometry::region;
 use crate::import::drawing::Drawing;
+use crate::support::units::Units;
 use kurbo::{Point, Rect};
 
 const WARNING: &str = "#b26a00";
@@ -57,7 +58,7 @@ impl Drawing {
             );
         }
         let mut y = view.bottom() + 22.0;
-        sheet.scale_bar(&view, Point::new(WIDTH - 20.0, y));
+        sheet.scale_bar(&view, Point::new(WIDTH - 20.0, y), Units::Millimetres);
         sheet.aligned(
             Point::new(20.0, y),
             "White is cut. Ø is the largest tool that fits, mm.",

@@ -5,6 +5,7 @@ use crate::geometry::{Boundary, MedialAxis, MultiPolygon, region};
 use crate::program::block::flat;
 use crate::simulator::Sample;
 use crate::simulator::simulation::{Scene, Simulation};
+use crate::support::units::Units;
 use kurbo::{Point, Rect};
 use std::collections::HashSet;
 
@@ -242,6 +243,10 @@ pub(super) fn legend(
         }
         sheet.text(at + (28.0, 4.0), name);
     }
-    sheet.scale_bar(view, Point::new(WIDTH - 20.0, top + 9.0));
+    sheet.scale_bar(
+        view,
+        Point::new(WIDTH - 20.0, top + 9.0),
+        Units::Millimetres,
+    );
     top + 36.0
 }

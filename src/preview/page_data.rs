@@ -10,6 +10,8 @@ use crate::setup::Tool;
 use crate::simulator::Sample;
 use crate::simulator::ground::Ground;
 use crate::simulator::simulation::{Scene, Simulation};
+use crate::support::diagnostic::{Diagnostic, Severity};
+use crate::support::units::Units;
 use geo::TriangulateEarcut;
 use kurbo::Point;
 use serde_json::{Value, json};
@@ -30,6 +32,7 @@ impl Simulation {
             "title": preview.title.as_deref().unwrap_or("pocketmill"),
             "headline": self.headline(),
             "top": scene.top,
+            "inches": self.report.units == Units::Inches,
             "engagement": if scene.engagement > 0.0 { scene.engagement } else { 180.0 },
             "ground": ground(&Ground::of(scene, scene.bounds())),
             "fixtures": scene.fixtures.iter().zip(&scene.fixture_tops).map(fixture).collect::<Value>(),
@@ -44,19 +47,18 @@ impl Simulation {
     /// The faults and then the warnings, each with its place if it has one.
     fn marks(&self) -> Value {
         let trace = &self.scene.trace;
-        let faults = self.report.faults.iter().map(|fault| {
-            let sample = sample_at(trace, fault.line, fault.position);
-            json!({ "text": fault.to_string(), "isFault": true, "at": fault.position, "sample": sample })
-        });
-        let warnings = self
+        let (faults, warnings): (Vec<_>, Vec<_>) = self
             .report
-            .warnings
+            .diagnostics
             .iter()
-            .enumerate()
-            .map(|(index, text)| {
-                let at = place_named(text, &self.scene).filter(|_| index >= self.scene.notes);
-                json!({ "text": text, "isFault": false, "at": at, "sample": null })
-            });
+            .partition(|told| told.severity == Severity::Fault);
+        let faults = self.report.faults.iter().zip(faults).map(|(fault, told)| {
+            let sample = sample_at(trace, fault.line, fault.position);
+            json!({ "text": told.message, "told": told.page_data(), "isFault": true, "at": fault.position, "sample": sample })
+        });
+        let warnings = warnings.into_iter().map(|told| {
+            json!({ "text": told.message, "told": told.page_data(), "isFault": false, "at": place_of(told, &self.scene), "sample": null })
+        });
         faults.chain(warnings).collect()
     }
 }
@@ -174,29 +176,20 @@ fn runs(heights: &[f32]) -> Vec<i64> {
     std::iter::once(HEIGHT_STEPS as i64).chain(runs).collect()
 }
 
-/// The first place that a message names, as `(X, Y)` or by its line.
-fn place_named(message: &str, scene: &Scene) -> Option<[f64; 3]> {
-    let point = |rest: &str| {
-        let (x, y) = rest.split_once(')')?.0.split_once(", ")?;
-        Some([x.parse().ok()?, y.parse().ok()?, scene.top])
-    };
-    let line = |rest: &str| {
-        let line: u32 = rest
-            .split(|sign: char| !sign.is_ascii_digit())
-            .next()?
-            .parse()
-            .ok()?;
-        scene
-            .trace
-            .iter()
-            .find(|sample| sample.line >= line)
-            .map(|sample| sample.at)
-    };
-    message
-        .split('(')
-        .skip(1)
-        .find_map(point)
-        .or_else(|| message.split("line ").skip(1).find_map(line))
+/// Where a warning is in the program's coordinates: at its place, or else at its line.
+fn place_of(told: &Diagnostic, scene: &Scene) -> Option<[f64; 3]> {
+    match told.place {
+        Some(_) if told.is_in_drawing => None,
+        Some([x, y]) => Some([x, y, scene.top]),
+        None => {
+            let line = told.line?;
+            scene
+                .trace
+                .iter()
+                .find(|sample| sample.line as usize >= line)
+                .map(|sample| sample.at)
+        }
+    }
 }
 
 /// The index of the sample on `line` that is nearest to `place`.

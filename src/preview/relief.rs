@@ -6,6 +6,7 @@ use crate::program::block::flat;
 use crate::simulator::Sample;
 use crate::simulator::remains::Relief;
 use crate::simulator::simulation::{Scene, Simulation};
+use crate::support::units::Units;
 use kurbo::{Point, Rect};
 use std::ops::RangeInclusive;
 
@@ -80,7 +81,11 @@ pub(super) fn height_map(sheet: &mut Sheet, simulation: &Simulation, top: f64) -
         "middle",
         INK,
     );
-    sheet.scale_bar(&view, Point::new(WIDTH - 20.0, key + 9.0));
+    sheet.scale_bar(
+        &view,
+        Point::new(WIDTH - 20.0, key + 9.0),
+        Units::Millimetres,
+    );
     key + 40.0
 }
 

@@ -6,6 +6,7 @@ use crate::geometry::region;
 use crate::geometry::solid::{FLATNESS, Shadows};
 use crate::program::gcode::{self, Units};
 use crate::simulator::simulation::Scene;
+use crate::support::units::Quantity;
 use crate::tasks::briefing::Briefing;
 use crate::tasks::plan::Plan;
 use kurbo::{Point, Rect};
@@ -79,7 +80,7 @@ impl Plan {
                 .map(|warning| [warning.clone()]),
         );
         let parts = [
-            plan_view(&self.outcome.scene),
+            plan_view(&self.outcome.scene, self.post.units),
             self.setup_table(),
             self.program_table(preview),
             self.tool_table(),
@@ -96,7 +97,7 @@ impl Plan {
         let (scene, report) = (&self.outcome.scene, self.report());
         let briefing = Briefing {
             scene,
-            units: Units::Millimetres,
+            units: self.post.units,
         };
         let mut materials: Vec<String> = Vec::new();
         for material in &self.materials {
@@ -136,7 +137,7 @@ impl Plan {
                 format!(
                     "{}; top at Z {}",
                     briefing.sides(region::bounds(fixture)),
-                    short(top)
+                    Quantity::length("", short(top)).bare().written(post.units)
                 ),
             ));
         }
@@ -161,10 +162,18 @@ impl Plan {
             .to_owned(),
         ));
         table(
-            "Setup, in mm",
+            if post.units == Units::Inches {
+                "Setup, in inches"
+            } else {
+                "Setup, in mm"
+            },
             ["", ""],
             rows.into_iter().map(|(name, text)| [name.to_owned(), text]),
         )
+    }
+
+    fn length(&self, length: f64) -> String {
+        Quantity::length("", short(length)).written(self.post.units)
     }
 
     fn program_table(&self, preview: &Preview) -> String {
@@ -198,18 +207,18 @@ impl Plan {
         }
         let rows = tools.into_iter().map(|(number, (tool, stick_out))| {
             let least = stick_out.map_or("not checked".to_owned(), |length: f64| {
-                format!("{} mm", (length * 10.0 - 0.03).ceil() / 10.0 + 0.0)
+                self.length((length * 10.0 - 0.03).ceil() / 10.0)
             });
-            let given = tool.stick_out.map_or("not given".to_owned(), |length| {
-                format!("{} mm", short(length))
-            });
+            let given = tool
+                .stick_out
+                .map_or("not given".to_owned(), |length| self.length(length));
             let offset = tool
                 .length_offset
                 .map_or(String::new(), |offset| format!(" H{offset}"));
             [
                 format!("T{number}{offset}"),
                 tool.name.clone().unwrap_or_default(),
-                tool.description(1.0, "mm"),
+                tool.description(self.post.units.millimetres(), self.post.units.name()),
                 given,
                 least,
             ]
@@ -231,14 +240,17 @@ impl Plan {
                         .name
                         .as_ref()
                         .map_or(one.kind.clone(), |name| format!("{}: {name}", one.kind));
-                    let depth = format!("{} mm", short(one.depth_mm));
+                    let depth = self.length(one.depth_mm);
                     [
                         one.number.to_string(),
                         name,
                         format!("T{tool}"),
                         depth,
                         format!("{:.0}", one.rpm),
-                        format!("{:.0}", one.feed),
+                        Quantity::new("", one.feed, "mm/min")
+                            .to(0)
+                            .bare()
+                            .written(self.post.units),
                         section.coolant.name().to_owned(),
                         clock(one.time_s),
                     ]
@@ -251,7 +263,11 @@ impl Plan {
                 "Tool",
                 "Depth",
                 "rpm",
-                "mm/min",
+                if self.post.units == Units::Inches {
+                    "ipm"
+                } else {
+                    "mm/min"
+                },
                 "Coolant",
                 "Time",
             ],
@@ -261,7 +277,7 @@ impl Plan {
 }
 
 /// The stock, the fixtures, what is cut and the zero, from above.
-fn plan_view(scene: &Scene) -> String {
+fn plan_view(scene: &Scene, units: Units) -> String {
     let shapes = scene
         .extent
         .iter()
@@ -308,6 +324,6 @@ fn plan_view(scene: &Scene) -> String {
     for arm in [(16.0, 0.0), (0.0, 16.0)] {
         sheet.stroke(Outline::through([zero - arm, zero + arm]), ALARM, 2.0);
     }
-    sheet.scale_bar(&view, Point::new(WIDTH - 30.0, view.bottom() + 8.0));
+    sheet.scale_bar(&view, Point::new(WIDTH - 30.0, view.bottom() + 8.0), units);
     sheet.finish(view.bottom() + 20.0)
 }

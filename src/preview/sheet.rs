@@ -1,6 +1,7 @@
 //! An SVG page, and views of millimetre space on it.
 
 use crate::geometry::{MultiPolygon, region};
+use crate::support::units::{Quantity, Units};
 use kurbo::{Affine, Point, Rect};
 use std::fmt::Write;
 use svg::node::element::{Circle, Path, Rectangle, Text};
@@ -241,8 +242,8 @@ impl Sheet {
     }
 
     /// A bar of a round length in millimetres, ending at `right`.
-    pub fn scale_bar(&mut self, view: &View, right: Point) {
-        let length = round_figure(120.0 / view.zoom);
+    pub fn scale_bar(&mut self, view: &View, right: Point, units: Units) {
+        let length = round_figure(120.0 / view.zoom / units.millimetres()) * units.millimetres();
         let left = right - (length * view.zoom, 0.0);
         self.stroke(
             Outline::through([left - (0.0, 5.0), left, right, right - (0.0, 5.0)]),
@@ -251,7 +252,7 @@ impl Sheet {
         );
         self.aligned(
             left.midpoint(right) + (0.0, 16.0),
-            &format!("{} mm", short(length)),
+            &Quantity::length("", length).written(units),
             "middle",
             INK,
         );

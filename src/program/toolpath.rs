@@ -198,7 +198,7 @@ impl Toolpath {
     /// If the text is not a toolpath, or its version is newer than this release.
     pub fn from_json(text: &str) -> Result<Self, Error> {
         serde_json::from_str(text.trim_start_matches('\u{feff}'))
-            .map_err(|error| Error::File(error.to_string()))
+            .map_err(|error| Error::file(error.to_string()))
     }
 }
 

@@ -30,21 +30,23 @@ impl Settings {
         } = self.expand(source)?;
         let mut notes = Notes::default();
         let mut operations = Vec::new();
-        for Part {
-            settings,
-            drawing,
-            tools,
-            place,
-        } in &parts
+        for (
+            number,
+            Part {
+                settings,
+                drawing,
+                tools,
+                place,
+            },
+        ) in (1..).zip(&parts)
         {
+            let located = |error: Error| error.in_operation(number, place);
             operations.push(
                 settings
                     .operation_on(drawing, tools, &mut notes)
-                    .map_err(|error| error.prefixed(place))?,
+                    .map_err(located)?,
             );
-            notes
-                .warnings
-                .extend(settings.slips().map_err(|error| error.prefixed(place))?);
+            notes.warnings.extend(settings.slips().map_err(located)?);
         }
         let mut operations = operations.into_iter();
         let first = operations.next().ok_or_else(|| missing("operations"))?;

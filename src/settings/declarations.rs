@@ -384,7 +384,7 @@ declare! {
         /// Controller [default: grbl]; when verifying, the one that is to run the program [default: linuxcnc]
         POST = "post": OneOf<Controller>, for [Plan, Slot, Compare, Tune, Verify];
         /// Units of the program [default: mm]
-        OUTPUT_UNITS = "output-units": OneOf<Units>, for [Plan, Slot], sets [Post::units];
+        OUTPUT_UNITS = "output-units": OneOf<Units>, for [Inspect,Plan, Slot], sets [Post::units];
         /// Units of a program that has no G20 or G21
         PROGRAM_UNITS = "program-units": OneOf<Units>, for [Verify], sets [Verifier::program_units];
         /// Write lines in place of arcs

@@ -10,6 +10,7 @@ use crate::geometry::{Outlines, region};
 use crate::import::drawing::{Drawing, Reader};
 use crate::job::OperationKind;
 use crate::setup::{Fixture, Setup, Stock};
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 
 /// The settings by which one thing is chosen from a drawing.
@@ -67,7 +68,7 @@ pub(super) const OF_THE_PART: [&str; 5] = [
 /// What drawings have to tell the user, and each other.
 #[derive(Default)]
 pub(super) struct Notes {
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
     /// Units that would make sense of a drawing's size.
     pub hints: Vec<String>,
     /// Whether a part is in another unit than millimetres.
@@ -80,10 +81,11 @@ pub(super) struct Notes {
 
 impl Notes {
     pub fn drop_repeats(&mut self) {
-        for list in [&mut self.warnings, &mut self.hints] {
-            let mut seen = std::collections::BTreeSet::new();
-            list.retain(|note| seen.insert(note.clone()));
-        }
+        let mut seen = std::collections::BTreeSet::new();
+        self.warnings
+            .retain(|warning| seen.insert(warning.message.clone()));
+        seen.clear();
+        self.hints.retain(|hint| seen.insert(hint.clone()));
     }
 }
 
@@ -270,7 +272,7 @@ impl Settings {
     pub(super) fn load_drawing(&self, source: &Source, reader: &Reader) -> Result<Drawing, Error> {
         match source {
             Source::Region(rings) => reader.choose_from(rings),
-            Source::Model(_) => Err(Error::Drawing(
+            Source::Model(_) => Err(Error::drawing(
                 "this is a solid model, and a drawing is wanted here".to_owned(),
             )),
             Source::Bytes(bytes) => reader.read(bytes),
@@ -291,7 +293,7 @@ impl Settings {
             }
             _ => self.drawing_as(role, source, reader, notes)?,
         };
-        notes.warnings.extend(drawing.warnings());
+        notes.warnings.extend(drawing.diagnostics());
         notes.hints.extend(drawing.scale_hint());
         drawing.outlines()
     }

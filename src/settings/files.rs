@@ -51,7 +51,7 @@ impl Settings {
                 .map(|()| contents.into());
         }
         if !HAS_A_DISK {
-            return Err(Error::File(format!(
+            return Err(Error::file(format!(
                 "{}: this file has not been given; add it to the others",
                 path.display()
             )));

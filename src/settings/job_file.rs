@@ -14,7 +14,7 @@ use std::path::{Path, PathBuf};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-const VERSION: &str = "1";
+pub(super) const VERSION: &str = "1";
 /// Job files of version 1 may have this switch, which sent Z home with G28 before a tool change.
 const HOME_FOR_TOOL_CHANGE: [&str; 2] = ["home-for-tool-change", "home_for_tool_change"];
 /// In a tool's table, these are short for settings.
@@ -154,9 +154,16 @@ pub(super) fn read(path: &Path, flags: &Settings) -> Result<Expanded, Error> {
             place: format!("the operation at {}: ", file.place(operation.span().start)),
         })
     };
+    let numbered = |(number, operation)| {
+        part(operation).map_err(|error: Error| error.in_operation(number, ""))
+    };
+    let operations = (1..)
+        .zip(operations)
+        .map(numbered)
+        .collect::<Result<_, _>>()?;
     Ok(Expanded {
         whole: flags.over(&shared),
-        operations: operations.iter().map(part).collect::<Result<_, _>>()?,
+        operations,
     })
 }
 
@@ -266,7 +273,7 @@ impl<'a> File<'a> {
     }
 
     fn fault(&self, offset: usize, problem: &str) -> Error {
-        Error::File(format!("{}: {problem}", self.place(offset)))
+        Error::file(format!("{}: {problem}", self.place(offset)))
     }
 
     fn entry(&self, value: &Value, values: Vec<String>) -> Entry {

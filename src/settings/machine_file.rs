@@ -96,7 +96,7 @@ impl Settings {
 
     fn description(&self, path: &Path) -> Result<Description, Error> {
         let text = self.with_includes(path)?;
-        let fault = |problem: &str| Error::File(format!("{}: {problem}", path.display()));
+        let fault = |problem: &str| Error::file(format!("{}: {problem}", path.display()));
         let is_ini = text
             .iter()
             .any(|(_, line)| line.eq_ignore_ascii_case("[TRAJ]"));

@@ -19,6 +19,7 @@ mod declarations;
 mod drawings;
 mod files;
 mod job_file;
+mod job_writer;
 mod keys;
 mod kinds;
 mod libraries;
@@ -34,6 +35,7 @@ mod units;
 mod values;
 
 pub use contents::Contents;
+pub use job_writer::JobTable;
 pub use keys::{Key, Purpose};
 
 use crate::geometry::MultiPolygon;

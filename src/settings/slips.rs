@@ -4,6 +4,7 @@ use super::Settings;
 use super::declarations::{DEPTH, FEED, OUTPUT_UNITS, RPM, TOOL};
 use super::keys::Setting;
 use crate::program::gcode::Units;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 
 /// Sizes of inch tools, in inches, that no metric tool has in millimetres.
@@ -18,7 +19,7 @@ impl Settings {
     ///
     /// # Errors
     /// If the tool's size is one: the real tool would cut far beyond its path.
-    pub(super) fn slips(&self) -> Result<Vec<String>, Error> {
+    pub(super) fn slips(&self) -> Result<Vec<Diagnostic>, Error> {
         let in_inches = self.writes_inches();
         if let Some(size) = self
             .bare(TOOL)
@@ -31,9 +32,9 @@ impl Settings {
         }
         let mut slips = Vec::new();
         if let Some(depth) = self.bare(DEPTH).filter(|&depth| in_inches && depth < 1.0) {
-            slips.push(format!(
+            slips.push(say!("unit_slip", "").and(format!(
                 "--depth {depth} is {depth} mm; for inches, give --depth {depth}in"
-            ));
+            )));
         }
         let least_feed = LEAST_ADVANCE
             * self.get(TOOL).ok().flatten().unwrap_or(0.0)
@@ -45,15 +46,20 @@ impl Settings {
                     format!("at {feed} mm/min the tool rubs; give {feed}ipm, or {feed}mm/min"),
                 ));
             }
-            slips.push(format!(
+            slips.push(say!("unit_slip", "").and(format!(
                 "--feed {feed} is {feed} mm/min, at which the tool rubs; for inches, give --feed {feed}ipm"
-            ));
+            )));
         }
         Ok(slips)
     }
 
+    /// The units of the program, and of what is said of it.
+    pub fn output_units(&self) -> Units {
+        self.get(OUTPUT_UNITS).ok().flatten().unwrap_or_default()
+    }
+
     pub(super) fn writes_inches(&self) -> bool {
-        matches!(self.get(OUTPUT_UNITS), Ok(Some(Units::Inches)))
+        self.output_units() == Units::Inches
     }
 
     /// The value, if it has no unit.

@@ -3,25 +3,19 @@
 use super::declarations::{DPI, JOIN_TOLERANCE, SCALE, TOOL, UNITS};
 use super::drawings::Notes;
 use super::units::Role;
-use super::{Settings, Source};
+use super::{JobTable, Settings, Source};
 use crate::geometry::{MedialAxis, Polygon, as_circle, region};
 use crate::job::largest_tool;
 use crate::support::error::Error;
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
 /// The end mill to write the job for, where the user names none, mm.
 const USUAL_TOOL: f64 = 6.0;
 /// A round hole under the first of these many diameters of the end mill is drilled, and one up to the second is bored.
 const BORES: [f64; 2] = [1.05, 2.0];
-const CUTTING_DATA: &str = "# feed =        # mm/min\n# rpm =\n";
-
-/// `text` as a TOML string.
-fn quoted(text: &str) -> String {
-    serde_json::to_string(text)
-        .unwrap_or_default()
-        .replace('\u{7f}', "\\u007f")
-}
+const HEADING: &str = "# Fill in each feed, rpm and depth, and take the # from before it. Then: pocketmill plan THIS_FILE -o part.nc\n";
+const CUTTING_DATA: &str = "\n# feed =        # mm/min\n# rpm =";
+const DEPTH: &str = "\n# depth =";
 
 fn short(length: f64) -> f64 {
     (length * 1e3).round() / 1e3 + 0.0
@@ -60,44 +54,58 @@ impl Settings {
             }
         }
 
-        let mut text = self.heading(drawing);
-        let _ = write!(
-            text,
-            "\n[tools.mill]\ndiameter = {mill}\nnumber = 1\n{CUTTING_DATA}"
-        );
-        let mut operations = String::new();
-        for (number, (diameter, count)) in (2..).zip(
-            holes
-                .into_iter()
-                .map(|(size, count)| (size as f64 / 100.0, count)),
-        ) {
-            let (kind, tool) = if diameter < BORES[0] * mill {
-                ("drill", format!("drill-{diameter}"))
+        let blank = JobTable::default;
+        let mut tools = vec![(
+            "mill".to_owned(),
+            blank()
+                .set("diameter", mill)
+                .set("number", 1)
+                .remark(CUTTING_DATA),
+        )];
+        let mut operations = Vec::new();
+        for (number, (size, count)) in (2..).zip(holes) {
+            let diameter = size as f64 / 100.0;
+            let operation = if diameter < BORES[0] * mill {
+                let name = format!("drill-{diameter}");
+                let drill = blank()
+                    .set("type", "drill")
+                    .set("diameter", diameter)
+                    .set("number", number);
+                tools.push((name.clone(), drill.remark(CUTTING_DATA)));
+                blank().set("kind", "drill").set("tool", name)
             } else {
-                ("bore", "mill".to_owned())
+                blank().set("kind", "bore").set("tool", "mill")
             };
-            if kind == "drill" {
-                let _ = write!(
-                    text,
-                    "\n[tools.\"{tool}\"]\ntype = \"drill\"\ndiameter = {diameter}\nnumber = {number}\n{CUTTING_DATA}"
-                );
-            }
             let [least, most] = [diameter - 0.006, diameter + 0.006].map(short);
-            let _ = write!(
-                operations,
-                "\n[[operations]] # {count} × {diameter} mm\nkind = \"{kind}\"\ntool = \"{tool}\"\ncircles = \"{least}..{most}\"\n# depth =\n"
+            operations.push(
+                operation
+                    .set("circles", format!("{least}..{most}"))
+                    .remark(DEPTH)
+                    .titled(&format!("{count} × {diameter} mm")),
             );
         }
         operations.extend(pockets.into_iter().map(|face| pocket(face, mill)));
-        let profile = "\n[[operations]] # the cut-out, last\nkind = \"profile\"\ntool = \"mill\"\npart = true\ntabs = 4\n# depth =       # the stock's thickness\n";
-        Ok(text + &operations + profile)
+        let profile = blank()
+            .set("kind", "profile")
+            .set("tool", "mill")
+            .set("part", true)
+            .set("tabs", 4);
+        operations.push(
+            profile
+                .remark(&format!("{DEPTH}       # the stock's thickness"))
+                .titled("the cut-out, last"),
+        );
+        let machine = blank()
+            .set("post", "grbl")
+            .remark(" # or linuxcnc, fanuc\n# stock-box = [X0, Y0, Z0, X1, Y1, Z1]");
+        Ok(HEADING.to_owned()
+            + &self
+                .way_of_reading(drawing)
+                .into_job(machine, tools, operations))
     }
 
-    fn heading(&self, drawing: &str) -> String {
-        let mut text = format!(
-            "# Fill in each feed, rpm and depth, and take the # from before it. Then: pocketmill plan THIS_FILE -o part.nc\nversion = 1\ndrawing = {}\n",
-            quoted(drawing)
-        );
+    fn way_of_reading(&self, drawing: &str) -> JobTable {
+        let mut top = JobTable::default().set("drawing", drawing);
         for name in [
             UNITS.name,
             DPI.name,
@@ -107,24 +115,17 @@ impl Settings {
             "colour",
             "id",
         ] {
-            let values: Vec<String> = self
-                .entries
-                .get(name)
-                .iter()
-                .flat_map(|entry| &entry.values)
-                .map(|value| quoted(value))
-                .collect();
-            let _ = match &values[..] {
-                [] => Ok(()),
-                [value] => writeln!(text, "{name} = {value}"),
-                _ => writeln!(text, "{name} = [{}]", values.join(", ")),
+            top = match self.entries.get(name).map(|entry| &entry.values[..]) {
+                None | Some([]) => top,
+                Some([value]) => top.set(name, value),
+                Some(values) => top.list(name, values),
             };
         }
-        text + "\n[machine]\npost = \"grbl\" # or linuxcnc, fanuc\n# stock-box = [X0, Y0, Z0, X1, Y1, Z1]\n"
+        top
     }
 }
 
-fn pocket(face: &Polygon, mill: f64) -> String {
+fn pocket(face: &Polygon, mill: f64) -> JobTable {
     let circle = MedialAxis::largest_circle_in(face);
     let size = region::bounds(face).size();
     let largest = largest_tool(circle.radius, false);
@@ -139,7 +140,11 @@ fn pocket(face: &Polygon, mill: f64) -> String {
         short(size.width),
         short(size.height)
     );
-    format!(
-        "\n[[operations]] # {what}\n# kind = \"profile\" # if it is a window, to cut round its core\ntool = \"mill\"\npick = [\"{x},{y}\"]\n# depth =\n"
-    )
+    let window =
+        format!("{DEPTH}\n# kind = \"profile\" # if it is a window, to cut round its core");
+    JobTable::default()
+        .set("tool", "mill")
+        .list("pick", &[format!("{x},{y}")])
+        .remark(&window)
+        .titled(&what)
 }

@@ -281,7 +281,7 @@ impl Settings {
                     declared(&bytes),
                 ))
             }
-            Source::Region(_) => Err(Error::Drawing(
+            Source::Region(_) => Err(Error::drawing(
                 "these are outlines, and a solid model is wanted here".to_owned(),
             )),
         }

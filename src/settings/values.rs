@@ -4,17 +4,18 @@ use super::Settings;
 use super::declarations::{DECLARATIONS, RIVALS};
 use super::keys::Setting;
 use super::kinds::{Kind, Many, Text};
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use std::any::Any;
 use std::path::PathBuf;
 
 impl Settings {
-    pub(super) fn fault(&self, name: &str, problem: impl Into<String>) -> Error {
+    pub(super) fn fault(&self, name: &str, problem: impl Into<Diagnostic>) -> Error {
         let origin = self
             .entries
             .get(name)
             .and_then(|entry| entry.origin.as_deref());
-        Error::parameter(name, problem).prefixed(origin.unwrap_or_default())
+        Error::parameter(name, problem).placed(origin.unwrap_or_default())
     }
 
     pub(super) fn check_rivals(&self) -> Result<(), Error> {

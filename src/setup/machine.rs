@@ -3,6 +3,7 @@
 use super::motion::Motion;
 use crate::support::error::Error;
 use crate::support::limits::check_range;
+use crate::support::units::Quantity;
 
 const LINK_FEED: f64 = 6000.0;
 
@@ -194,7 +195,12 @@ impl Machine {
             if let Some(travel) = travel.filter(|&travel| needed > travel + 1e-6) {
                 return Err(Error::parameter(
                     name,
-                    format!("the program needs {needed:.3} mm, and the machine has {travel:.3} mm"),
+                    say!(
+                        "travel",
+                        "the program needs {}, and the machine has {}",
+                        Quantity::length("needed", needed).to(3),
+                        Quantity::length("travel", travel).to(3)
+                    ),
                 ));
             }
         }

@@ -1,11 +1,13 @@
 //! The stock that a model is cut from.
 
 use super::{Origin, Setup, Stock};
+use crate::geometry::Outlines;
 use crate::geometry::region::{self, difference, grow};
 use crate::geometry::solid::{Model, Shadows};
-use crate::geometry::{Outlines, place};
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::limits::check_range;
+use crate::support::units::Quantity;
 
 /// A model may stand this far out of its stock, mm: two meshes of one face differ by their facets.
 const FACETS: f64 = 0.05;
@@ -40,7 +42,7 @@ impl Setup {
                     .down_to(low[2])
             }
             (None, None) if (0..3).any(|axis| high[axis] - low[axis] < 0.005) => {
-                return Err(Error::Drawing(
+                return Err(Error::drawing(
                     "the model is flat, and has no volume".to_owned(),
                 ));
             }
@@ -72,27 +74,31 @@ fn enclosing([low, high]: [[f64; 3]; 2], [other_low, other_high]: [[f64; 3]; 2])
 }
 
 fn check_inside(model: &Model, stock: &Stock) -> Result<(), Error> {
-    let refusal = |how: String| {
+    let refusal = |how: Diagnostic| {
         Err(Error::parameter(
             "stock",
-            format!("the model is not inside the stock: {how}"),
+            say!("outside_stock", "the model is not inside the stock: ").and(how),
         ))
     };
+    let height = |name, z| Quantity::length(name, z).to(3).bare();
     let outline = stock.region()?;
     if model.top() > stock.top + FACETS {
-        return refusal(format!(
-            "its top is at Z{:.3}, and the stock's at Z{:.3}",
-            model.top(),
-            stock.top
+        return refusal(say!(
+            "",
+            "its top is at Z{}, and the stock's at Z{}",
+            height("model", model.top()),
+            height("stock", stock.top)
         ));
     }
     if let Some(bottom) = stock
         .bottom
         .filter(|&bottom| model.bottom() < bottom - FACETS)
     {
-        return refusal(format!(
-            "its bottom is at Z{:.3}, and the stock's at Z{bottom:.3}",
-            model.bottom()
+        return refusal(say!(
+            "",
+            "its bottom is at Z{}, and the stock's at Z{}",
+            height("model", model.bottom()),
+            height("stock", bottom)
         ));
     }
     let outline = grow(&outline, FACETS, FACETS / 10.0);
@@ -112,9 +118,11 @@ fn check_inside(model: &Model, stock: &Stock) -> Result<(), Error> {
             None => outline.clone(),
         };
         if let Some(outside) = difference(&shadows.above(z + FACETS), &section).0.first() {
-            return refusal(format!(
-                "it stands out at {}, from Z{z:.3} up",
-                place(region::point(outside.exterior()[0]))
+            return refusal(say!(
+                "",
+                "it stands out at {}, from Z{} up",
+                region::point(outside.exterior()[0]),
+                height("z", z)
             ));
         }
     }

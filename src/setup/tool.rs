@@ -1,8 +1,10 @@
 //! The cutter.
 
 use super::Nose;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::limits::check_range;
+use crate::support::units::Quantity;
 
 /// The holder's diameter where none is given, mm: the nut of an ER32 collet.
 const USUAL_HOLDER: f64 = 50.0;
@@ -201,9 +203,9 @@ impl Tool {
     }
 
     /// Tells of a `bend` of its tip, mm, at which it may chatter or break.
-    pub(crate) fn warning_of_bend(&self, bend: f64) -> Option<String> {
+    pub(crate) fn warning_of_bend(&self, bend: f64) -> Option<Diagnostic> {
         (bend > MOST_BEND * self.diameter).then(|| {
-            format!("the tool bends by {bend:.3} mm, over a hundredth of its diameter; shorten its stick-out, or give --max-deflection")
+            say!("bend", "the tool bends by {}, over a hundredth of its diameter; shorten its stick-out, or give --max-deflection", Quantity::length("bend", bend).to(3))
         })
     }
 

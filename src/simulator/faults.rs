@@ -1,7 +1,7 @@
 //! Gathers faults, one for each stretch of path that is over a limit.
 
 use crate::program::block::Xyz;
-use crate::support::report::{Fault, FaultKind};
+use crate::support::fault::{Fault, FaultKind};
 
 /// The worst this many of each kind are kept.
 const MOST_OF_A_KIND: usize = 50;

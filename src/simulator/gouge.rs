@@ -7,8 +7,8 @@ use crate::geometry::Boundary;
 use crate::program::block::flat;
 use crate::setup::Nose;
 use crate::support::error::Error;
+use crate::support::fault::{Fault, FaultKind};
 use crate::support::monitor::Progress;
-use crate::support::report::{Fault, FaultKind};
 
 const MOST_GOUGE: f64 = 0.01;
 const MOST_TOO_DEEP: f64 = 0.001;

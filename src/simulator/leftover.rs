@@ -3,7 +3,7 @@
 use super::{Fragment, Sample, Task};
 use crate::geometry::{MultiPolygon, region};
 use crate::job::SHORTEST_SLOT;
-use crate::support::report::{Fault, FaultKind};
+use crate::support::fault::{Fault, FaultKind};
 use kurbo::Point;
 use std::collections::BTreeMap;
 

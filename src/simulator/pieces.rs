@@ -8,7 +8,8 @@ use crate::geometry::{MultiPolygon, Polygon, Pose, Segment, region};
 use crate::job::{CHIP, KEPT_EDGE};
 use crate::program::block::flat;
 use crate::setup::Workpiece;
-use crate::support::report::{Fault, FaultKind, Patch};
+use crate::support::fault::{Fault, FaultKind};
+use crate::support::report::Patch;
 use kurbo::{Point, Rect, Vec2};
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -17,9 +17,10 @@ use crate::geometry::solid::Surface;
 use crate::geometry::{MultiPolygon, region};
 use crate::setup::Workpiece;
 use crate::support::error::Error;
+use crate::support::fault::{Fault, FaultKind};
 use crate::support::limits;
 use crate::support::monitor::Progress;
-use crate::support::report::{Fault, FaultKind, Patch, Report};
+use crate::support::report::{Patch, Report};
 use kurbo::Rect;
 
 pub(crate) use super::meter::Outcome;

@@ -10,7 +10,9 @@ use crate::program::block::{Block, Timing};
 use crate::program::toolpath::{Role, Section};
 use crate::setup::{Motion, Placement, Tool, Workpiece};
 use crate::simulator;
+use crate::support::diagnostic::{Diagnostic, Word};
 use crate::support::report::Report;
+use crate::support::units::Quantity;
 
 /// The stock that is saved has no more points than this along its longer side, so that its file can be read again.
 const SAVED_POINTS: usize = 700;
@@ -38,8 +40,6 @@ pub(crate) struct Scene {
     pub mesh: Option<Model>,
     /// Each tool, with the line from which it is used.
     pub tools: Vec<(usize, Tool)>,
-    /// This many of the first warnings are about drawings, and so give places in their coordinates.
-    pub notes: usize,
     /// The material before the program.
     pub stock: Vec<MultiPolygon>,
     /// The material on the floor afterwards, in strips.
@@ -138,46 +138,6 @@ impl Report {
         }
     }
 
-    /// Warns if the shank of `tool` has rubbed, with `place` at the start of the message.
-    pub(crate) fn note_rub(&mut self, outcome: &Outcome, tool: &Tool, place: &str) {
-        self.warnings.extend(outcome.rub.zip(tool.flute_length).map(|(rub, flutes)| {
-            format!(
-                "{place}the shank rubs from line {}: the wall is {:.3} mm high, and the flutes are {flutes} mm long",
-                rub.line, rub.height
-            )
-        }));
-    }
-
-    /// Warns if `tool` has bent too far for its size.
-    pub(crate) fn note_bend(&mut self, outcome: &Outcome, tool: &Tool, place: &str) {
-        self.warnings.extend(
-            tool.warning_of_bend(outcome.bend)
-                .map(|warning| format!("{place}{warning}")),
-        );
-    }
-
-    /// Warns of the pieces that have come loose.
-    pub(crate) fn note_loose(&mut self, outcome: &Outcome, workpiece: &Workpiece, place: &str) {
-        let Some((count, largest)) = outcome.loose else {
-            return;
-        };
-        let what = if count == 1 {
-            "a piece comes loose,".to_owned()
-        } else {
-            format!("{count} pieces come loose, the largest")
-        };
-        let doubt = if workpiece.bottom.is_none() {
-            ", unless the stock is thicker than the cut"
-        } else {
-            ""
-        };
-        let at = crate::geometry::place((largest.at[0], largest.at[1]).into());
-        self.warnings.push(format!(
-            "{place}{what} of {:.0} mm² at {at}{doubt}; tabs or a skin would hold it",
-            largest.area_mm2
-        ));
-    }
-
     /// As [`Self::count_blocks`] for a planned `section`, which also tells its entries.
     pub(crate) fn count_section(
         &mut self,
@@ -214,7 +174,7 @@ impl Report {
             removed_mm3,
             uncut,
             skipped,
-            warnings,
+            diagnostics,
             ..
         } = std::mem::take(self);
         *self = Self {
@@ -222,7 +182,7 @@ impl Report {
             removed_mm3,
             uncut,
             skipped,
-            warnings,
+            diagnostics,
             ..Self::default()
         };
     }
@@ -235,9 +195,12 @@ impl Report {
         economic_minutes: Option<f64>,
     ) {
         for (tool, share) in wear.iter().filter(|(_, share)| *share > 1.0) {
-            let tool = tool.description(1.0, "mm");
-            self.warnings.push(format!(
-                "the {tool} will not outlast its work, which takes {share:.2} times its life; cut more slowly"
+            self.diagnostics.push(say!(
+                "tool_life",
+                "the {} {} will not outlast its work, which takes {} times its life; cut more slowly",
+                Quantity::length("tool", tool.diameter),
+                tool.tool_type.name().replace('-', " "),
+                Quantity::new("lives", *share, "").to(2),
             ));
         }
         let wear: Vec<f64> = wear.iter().map(|&(_, share)| share).collect();
@@ -250,6 +213,43 @@ impl Report {
             .filter(|parts| parts.is_finite());
         measured.cost_per_part = rates.map(|rates| rates.cost(minutes, total));
         measured.efficiency = economic_minutes.map(|economic| economic / minutes);
+    }
+}
+
+impl Outcome {
+    /// Tells of a shank that has rubbed, a `tool` that has bent too far for its size, and pieces that have come loose.
+    pub fn warnings(&self, tool: &Tool, workpiece: &Workpiece) -> Vec<Diagnostic> {
+        let mut warnings = Vec::new();
+        if let Some((rub, flutes)) = self.rub.zip(tool.flute_length) {
+            warnings.push(say!(
+                "shank_rubs",
+                "the shank rubs from {}: the wall is {} high, and the flutes are {} long",
+                Word::Line(rub.line),
+                Quantity::length("wall", rub.height).to(3),
+                Quantity::length("flutes", flutes),
+            ));
+        }
+        warnings.extend(tool.warning_of_bend(self.bend));
+        if let Some((count, largest)) = self.loose {
+            let what = if count == 1 {
+                "a piece comes loose,".to_owned()
+            } else {
+                format!("{count} pieces come loose, the largest")
+            };
+            warnings.push(say!(
+                "comes_loose",
+                "{} of {} at {}{}; tabs or a skin would hold it",
+                what,
+                Quantity::new("area", largest.area_mm2, "mm²").to(0),
+                kurbo::Point::new(largest.at[0], largest.at[1]),
+                if workpiece.bottom.is_none() {
+                    ", unless the stock is thicker than the cut"
+                } else {
+                    ""
+                },
+            ));
+        }
+        warnings
     }
 }
 

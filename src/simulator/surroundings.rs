@@ -5,8 +5,8 @@ use super::faults::{Faults, Place};
 use crate::geometry::{Boundary, MultiPolygon, region};
 use crate::program::block::flat;
 use crate::support::error::Error;
+use crate::support::fault::{Fault, FaultKind};
 use crate::support::monitor::Progress;
-use crate::support::report::{Fault, FaultKind};
 
 /// The most that the tool may come into a fixture's clearance, mm: the tolerance of a wall.
 const MOST_INTRUSION: f64 = 0.01;

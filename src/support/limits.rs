@@ -1,6 +1,7 @@
 //! Limits on input, set above real use. Past one, a call fails at once with [`Error::Limit`].
 
 use super::error::Error;
+use super::units::Quantity;
 
 /// Bytes in a drawing or a program.
 pub const FILE_BYTES: usize = 128 << 20;
@@ -34,7 +35,7 @@ pub const PIXELS: usize = 400_000_000;
 pub(crate) fn check_limit(what: &str, value: f64, limit: f64) -> Result<(), Error> {
     match value <= limit {
         true => Ok(()),
-        false => Err(Error::Limit(format!(
+        false => Err(Error::limit(format!(
             "{what} is {value:.0}, past the limit of {limit:.0}"
         ))),
     }
@@ -51,29 +52,46 @@ pub(crate) fn check_range(
     if (low..=high).contains(&value) {
         return Ok(());
     }
-    let show = |value: f64| {
-        if value.abs() < 1e12 {
-            (value * 1e6).round() / 1e6
-        } else {
-            value
-        }
+    // What follows the unit says when the range holds.
+    let (unit, rest) = ["mm/min", "mm"]
+        .into_iter()
+        .find_map(|own| {
+            Some((
+                own,
+                unit.strip_prefix(own)
+                    .filter(|rest| !rest.starts_with('/'))?,
+            ))
+        })
+        .unwrap_or(("", unit));
+    let rest = if unit.is_empty() && !rest.is_empty() {
+        format!(" {rest}")
+    } else {
+        rest.to_owned()
     };
-    let range = format!("{} to {} {unit}", show(low), show(high));
+    let [low, high, value] = [("least", low), ("most", high), ("given", value)]
+        .map(|(name, value)| Quantity::new(name, value, unit));
     Err(Error::parameter(
         name,
-        format!("must be from {}, not {value}", range.trim_end()),
+        say!(
+            "out_of_range",
+            "must be from {} to {}{}, not {}",
+            low.bare(),
+            high,
+            rest,
+            value.bare()
+        ),
     ))
 }
 
 pub(crate) fn check_point(x: f64, y: f64) -> Result<(), Error> {
     if x.is_nan() || y.is_nan() {
-        return Err(Error::Drawing(format!(
+        return Err(Error::drawing(format!(
             "the point ({x}, {y}) is not a number"
         )));
     }
     match x.abs().max(y.abs()) <= COORDINATE {
         true => Ok(()),
-        false => Err(Error::Limit(format!(
+        false => Err(Error::limit(format!(
             "the point ({x}, {y}) is past the limit of {COORDINATE} mm from the origin"
         ))),
     }

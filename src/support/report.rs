@@ -1,5 +1,8 @@
 //! What a program does, in the terms that a machinist asks about.
 
+use super::diagnostic::{Diagnostic, Severity};
+use super::fault::Fault;
+use super::units::Units;
 use serde::Serialize;
 use std::collections::BTreeMap;
 
@@ -40,6 +43,11 @@ pub struct Report {
     pub repaired: Vec<Fault>,
     /// What the user should know, though the program is sound.
     pub warnings: Vec<String>,
+    /// The warnings and then the faults, as data.
+    pub diagnostics: Vec<Diagnostic>,
+    /// Those of the messages. Figures are in the units that their names give.
+    #[serde(skip)]
+    pub units: Units,
 }
 
 /// One operation, as it is cut.
@@ -156,234 +164,6 @@ pub struct Patch {
     pub area_mm2: f64,
 }
 
-/// The ways that a program can be wrong.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum FaultKind {
-    /// The tool cuts into a wall or an island, by this many mm.
-    Gouge,
-    /// The tool cuts below the floor, by this many mm.
-    TooDeep,
-    /// A rapid removes material, this many mm wide.
-    RapidInStock,
-    /// The tool descends into material too steeply, at this many degrees.
-    Plunge,
-    /// The engagement is too large, at this many degrees.
-    Engagement,
-    /// The load is too high, at this many times the nominal cut's.
-    Load,
-    /// The chip is too thick, at this many times its limit.
-    Chip,
-    /// The force is too high, at this many N.
-    Force,
-    /// The power is too high, at this many W.
-    Power,
-    /// This many mm² of stock are left within easy reach.
-    Missed,
-    /// A part of the tool comes this many mm into the clearance round a fixture.
-    Fixture,
-    /// The holder hits the stock, which stands this many mm above the tip.
-    Holder,
-    /// The shank hits the stock, which stands this many mm above the tip.
-    Shank,
-    /// The tool cuts, this many mm wide, with the spindle stopped.
-    SpindleStopped,
-    /// A planned ramp removes this many times the nominal rate.
-    RampLoad,
-    /// A planned move takes the tool's centre this many mm from the stock, below its top.
-    OffStock,
-    /// A planned slot is this many mm deep in one pass.
-    SlotDepth,
-    /// The tool cuts a piece that has come loose, of which there are this many.
-    LoosePiece,
-    /// A planned move of a bull nose removes this many times the nominal rate.
-    Removal,
-    /// The tool bends too far, by this many mm.
-    Deflection,
-    /// The removal rate is over the machine's limit, at this many cm³/min.
-    RemovalLimit,
-    /// The tip goes this many mm below the stock, into whatever that lies on.
-    Table,
-    /// A planned operation sets a piece of this many mm² free.
-    SetsFree,
-    /// The tool cuts while the spindle turns the wrong way for its hand.
-    SpindleReversed,
-    /// The tool cuts with the length offset of this number, which is not its own.
-    LengthOffset,
-    /// This length has no decimal point, so Fanuc may read it in its least increments.
-    NoPoint,
-    /// A rapid hits something if each axis goes at its own full speed, as Fanuc's may.
-    DogLeg,
-    /// An APT file passes code straight to the controller, which cannot be simulated.
-    InsertedCode,
-}
-
-impl FaultKind {
-    /// What it is, in a word or two.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Gouge => "gouge",
-            Self::TooDeep => "cut below the floor",
-            Self::RapidInStock => "rapid through stock",
-            Self::Plunge => "plunge",
-            Self::Engagement => "engagement",
-            Self::Load => "load",
-            Self::Chip => "chip",
-            Self::Force => "force",
-            Self::Power => "power",
-            Self::Missed => "stock missed",
-            Self::Fixture => "fixture",
-            Self::Holder => "holder",
-            Self::Shank => "shank",
-            Self::SpindleStopped => "spindle stopped",
-            Self::RampLoad => "load on a ramp",
-            Self::OffStock => "away from the stock",
-            Self::SlotDepth => "depth of a slot",
-            Self::LoosePiece => "cut on a loose piece",
-            Self::Removal | Self::RemovalLimit => "removal rate",
-            Self::Deflection => "deflection",
-            Self::Table => "cut into the table",
-            Self::SetsFree => "piece set free",
-            Self::SpindleReversed => "spindle reversed",
-            Self::LengthOffset => "length offset",
-            Self::NoPoint => "length with no point",
-            Self::DogLeg => "dog-leg rapid",
-            Self::InsertedCode => "inserted code",
-        }
-    }
-
-    /// Whether it is a collision, or may be one, at any feed.
-    pub fn is_a_crash(self) -> bool {
-        matches!(
-            self,
-            Self::RapidInStock
-                | Self::Fixture
-                | Self::Holder
-                | Self::Shank
-                | Self::SpindleStopped
-                | Self::Table
-                | Self::SpindleReversed
-                | Self::LengthOffset
-                | Self::NoPoint
-                | Self::DogLeg
-                | Self::InsertedCode
-        )
-    }
-    pub(crate) fn is_overload(self) -> bool {
-        self == Self::Engagement || self.follows_the_feed()
-    }
-
-    pub(crate) fn follows_the_feed(self) -> bool {
-        matches!(
-            self,
-            Self::Load
-                | Self::Chip
-                | Self::Force
-                | Self::Power
-                | Self::Deflection
-                | Self::RemovalLimit
-        )
-    }
-}
-
-/// One thing wrong with a program.
-#[derive(Clone, Debug, PartialEq, Serialize)]
-#[non_exhaustive]
-pub struct Fault {
-    /// What is wrong.
-    pub kind: FaultKind,
-    /// The line of G-code; for missed stock, the one that passes nearest.
-    pub line: usize,
-    /// X, Y and Z, mm.
-    pub position: [f64; 3],
-    /// How bad it is at its worst, in the kind's unit.
-    pub value: f64,
-    /// The most that passes.
-    pub limit: f64,
-}
-
-impl std::fmt::Display for Fault {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        let Self { value, limit, .. } = self;
-        let what = match self.kind {
-            FaultKind::Gouge => format!("gouge of {value:.3} mm"),
-            FaultKind::TooDeep => format!("cut {value:.3} mm below the floor"),
-            FaultKind::RapidInStock => "rapid through stock".to_owned(),
-            FaultKind::Plunge => format!("plunge into stock at {value:.1}°, over {limit:.1}°"),
-            FaultKind::Engagement => {
-                format!("overload: engagement of {value:.1}°, over {limit:.1}°")
-            }
-            FaultKind::Load => format!("overload: {value:.2} times the nominal load"),
-            FaultKind::Chip => format!("overload: {value:.2} times the thickest chip allowed"),
-            FaultKind::Force => format!("overload: force of {value:.0} N, over {limit:.0} N"),
-            FaultKind::Power => format!("overload: power of {value:.0} W, over {limit:.0} W"),
-            FaultKind::Missed => format!("{value:.3} mm² of stock missed"),
-            FaultKind::Fixture => format!("the tool comes {value:.3} mm too near a fixture"),
-            FaultKind::Holder => {
-                format!(
-                    "the holder hits the stock: it needs a stick-out of {value:.2} mm, not {limit}"
-                )
-            }
-            FaultKind::Shank => {
-                format!(
-                    "the shank hits stock that stands {value:.2} mm high, over flutes of {limit} mm"
-                )
-            }
-            FaultKind::Deflection => {
-                format!("overload: the tool bends by {value:.4} mm, over {limit:.4} mm")
-            }
-            FaultKind::RemovalLimit => {
-                format!("overload: removing {value:.2} cm³/min, over {limit:.2}")
-            }
-            FaultKind::SlotDepth => {
-                format!("overload: a slot {value:.2} mm deep, over {limit:.2} mm")
-            }
-            FaultKind::LoosePiece => {
-                "cut on a piece that has come loose; cut it first, or hold it by tabs or a skin"
-                    .to_owned()
-            }
-            FaultKind::Removal => format!("overload: {value:.2} times the nominal removal rate"),
-            FaultKind::Table => {
-                format!(
-                    "cut into the table, {value:.3} mm below the stock; --below-stock allows {limit:.3} mm"
-                )
-            }
-            FaultKind::SetsFree => {
-                format!("a piece of {value:.0} mm² is left with nothing to hold it")
-            }
-            FaultKind::SpindleReversed => {
-                format!(
-                    "the spindle turns backwards for this tool: M{value}, where it needs M{limit}"
-                )
-            }
-            FaultKind::LengthOffset => {
-                format!("the length offset is H{value}, and the tool's is H{limit}")
-            }
-            FaultKind::NoPoint => {
-                format!(
-                    "the length {value} has no decimal point, so Fanuc may read it in thousandths or less"
-                )
-            }
-            FaultKind::DogLeg => {
-                "a rapid that hits if each axis goes at its own full speed".to_owned()
-            }
-            FaultKind::InsertedCode => {
-                "INSERT passes code to the controller, which cannot be checked".to_owned()
-            }
-            FaultKind::SpindleStopped => "cut with the spindle stopped".to_owned(),
-            FaultKind::RampLoad => {
-                format!("overload: a ramp at {value:.2} times the nominal removal rate")
-            }
-            FaultKind::OffStock => {
-                format!("the tool is down {value:.1} mm from the stock, over {limit:.1} mm")
-            }
-        };
-        let [x, y, z] = self.position.map(|value| (value * 1e3).round() / 1e3 + 0.0);
-        write!(formatter, "line {} at X{x} Y{y} Z{z}: {what}", self.line)
-    }
-}
-
 impl Report {
     /// Whether there is no fault.
     pub fn is_clean(&self) -> bool {
@@ -402,9 +182,30 @@ impl Report {
             .map(|kind| &kind[0])
     }
 
+    /// Words the warnings that it has so far, and its faults, in `units`. `operation_at` tells whose a line is.
+    pub(crate) fn put_in_words(
+        &mut self,
+        units: Units,
+        operation_at: impl Fn(usize) -> Option<usize>,
+    ) {
+        let mut all = std::mem::take(&mut self.diagnostics);
+        all.retain(|told| told.severity == Severity::Warning);
+        self.warnings = all
+            .iter()
+            .map(|warning| warning.clone().in_units(units).message)
+            .collect();
+        for fault in &self.faults {
+            let mut told = fault.diagnostic();
+            told.operation = operation_at(fault.line);
+            all.push(told);
+        }
+        self.diagnostics = all.into_iter().map(|told| told.in_units(units)).collect();
+        self.units = units;
+    }
+
     pub(crate) fn fault_summary(&self) -> String {
         self.worst_faults()
-            .map(Fault::to_string)
+            .map(|fault| fault.diagnostic().in_units(self.units).message)
             .collect::<Vec<_>>()
             .join("; ")
     }

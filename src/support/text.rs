@@ -21,7 +21,7 @@ pub(crate) fn read_file(path: &std::path::Path) -> Result<Vec<u8>, crate::suppor
     use crate::support::limits::{FILE_BYTES, check_limit};
     use std::io::Read;
     let failed = |error: std::io::Error| {
-        crate::support::error::Error::File(format!("{}: {error}", path.display()))
+        crate::support::error::Error::file(format!("{}: {error}", path.display()))
     };
     let check = |size: f64| {
         check_limit(

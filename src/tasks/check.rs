@@ -512,17 +512,12 @@ impl<'a> Check<'a> {
             self.economic_minutes(outcomes),
         );
         for (index, outcome) in outcomes.iter().enumerate() {
-            report.note_rub(
-                outcome,
-                &self.job.operations[index].tool,
-                &self.job.label(index),
+            let warnings = outcome.warnings(&self.job.operations[index].tool, self.workpiece);
+            report.diagnostics.extend(
+                warnings
+                    .into_iter()
+                    .map(|warning| self.job.labelled(index, warning)),
             );
-            report.note_bend(
-                outcome,
-                &self.job.operations[index].tool,
-                &self.job.label(index),
-            );
-            report.note_loose(outcome, self.workpiece, &self.job.label(index));
         }
         for (figures, &index) in report.operations.iter_mut().zip(&draft.cutting) {
             figures.least_stick_out_mm = Some(outcomes[index].stick_out);

@@ -3,7 +3,7 @@
 use crate::program::block::{Block, Xyz};
 use crate::program::gcode::Program;
 use crate::setup::{Hand, Motion, Tool};
-use crate::support::report::{Fault, FaultKind};
+use crate::support::fault::{Fault, FaultKind};
 
 /// The first cut below `top` of the tool at `index` with the spindle the wrong way, and with another's length offset.
 pub(super) fn of_tool(program: &Program, index: usize, tool: &Tool, top: f64) -> Vec<Fault> {

@@ -17,10 +17,13 @@ use crate::simulator::{
     self, Attention, Limits, ModelTarget, Outcome, Reading, Simulator, StockModel, Target, Task,
     Through,
 };
+use crate::support::diagnostic::{Diagnostic, Word};
 use crate::support::error::Error;
+use crate::support::fault::{Fault, FaultKind};
 use crate::support::limits::{self, check_range};
 use crate::support::monitor::Stage;
-use crate::support::report::{Fault, FaultKind, Report};
+use crate::support::report::Report;
+use crate::support::units::Units;
 
 use std::collections::BTreeSet;
 
@@ -49,7 +52,7 @@ pub(super) struct Foreign<'a> {
     part: Option<Surface>,
     /// The Z that the depth is measured from.
     top: f64,
-    warnings: Vec<String>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl<'a> Foreign<'a> {
@@ -163,6 +166,15 @@ impl<'a> Foreign<'a> {
         let mut faults = std::mem::take(&mut report.faults);
         faults.extend(self.controller_faults(&stock, &faults)?);
         report.faults = simulator::ranked(faults);
+        let is_in_inches = self.program.modes.iter().all(|modes| modes.inches);
+        report.put_in_words(
+            if is_in_inches {
+                Units::Inches
+            } else {
+                Units::Millimetres
+            },
+            |_| None,
+        );
         let first_used = |(index, stint): (usize, &Stint)| {
             Some((
                 self.program.blocks[self.program.share(index)].first()?.line,
@@ -184,7 +196,6 @@ impl<'a> Foreign<'a> {
                 .enumerate()
                 .filter_map(first_used)
                 .collect(),
-            notes: self.verifier.notes.len(),
             stock: vec![stock],
             left: left.unwrap_or_default(),
             strip_width,
@@ -302,16 +313,18 @@ impl<'a> Foreign<'a> {
     /// The report with the figures that need no stock.
     fn count(&self) -> Result<Report, Error> {
         let mut report = Report {
-            warnings: self.warnings.clone(),
+            diagnostics: self.warnings.clone(),
             ..Report::default()
         };
         let passed_over = |doubt: &Doubt| {
-            format!(
-                "line {}: {} is taken to change nothing",
-                doubt.line, doubt.what
+            say!(
+                "passed_over",
+                "{}: {} is taken to change nothing",
+                Word::Line(doubt.line),
+                doubt.what.to_string()
             )
         };
-        report.warnings.extend(self.doubts().map(passed_over));
+        report.diagnostics.extend(self.doubts().map(passed_over));
         report.count_blocks(&self.program.blocks, self.motion(), self.workpiece.top);
         report.extents.map_or(Ok(()), |extents| {
             self.verifier.machine.check_travel(extents)
@@ -514,14 +527,14 @@ impl<'a> Foreign<'a> {
                 Some((_, sum)) => *sum += outcome.wear,
                 None => wear.extend(taylor.map(|_| (&stint.tool, outcome.wear))),
             }
-            report.note_rub(outcome, &stint.tool, "");
-            report.note_bend(outcome, &stint.tool, "");
-            report.note_loose(outcome, &self.workpiece, "");
+            report
+                .diagnostics
+                .extend(outcome.warnings(&stint.tool, &self.workpiece));
             let nominal = stint
                 .rule
                 .and_then(|rule| Some((rule, rule.depth.or(depth)?)));
             report
-                .warnings
+                .diagnostics
                 .extend(nominal.and_then(|(rule, depth)| rule.warning_of_straight_flutes(depth)));
         }
         report.count_wear(&wear, rates, economic);
@@ -535,10 +548,10 @@ impl<'a> Foreign<'a> {
                 .iter()
                 .any(|fault| fault.kind == FaultKind::Load)
         {
-            report.warnings.push(
+            report.diagnostics.push(say!(
+                "load_by_width",
                 "by width alone, a rounded end's low ridges count as whole cuts; give a stepdown"
-                    .into(),
-            );
+            ));
         }
     }
 }

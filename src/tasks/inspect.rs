@@ -98,7 +98,11 @@ impl Model {
                 hidden_mm3,
                 unreachable_mm3: tool
                     .map(|tool| hidden_mm3 + simulator::out_of_reach(self, tool.diameter / 2.0)),
-                warnings: self.warning().into_iter().collect(),
+                warnings: self
+                    .warning()
+                    .map(|warning| warning.message)
+                    .into_iter()
+                    .collect(),
             })
         })
     }

@@ -183,8 +183,10 @@ impl JobTuner {
                 continue;
             };
             if self.max_wear.is_some() && operation.physics.taylor.is_none() {
-                return Err(Error::parameter("max-wear", "needs taylor or trials")
-                    .prefixed(&plain.label(index)));
+                return Err(plain.locate(
+                    index,
+                    Error::parameter("max-wear", "needs taylor or trials"),
+                ));
             }
             let problem = FeedProblem::new(
                 operation.tool.clone(),
@@ -200,7 +202,7 @@ impl JobTuner {
             problem.rates = self.job.rates;
             let best = problem
                 .solve()
-                .map_err(|error| error.prefixed(&plain.label(index)))?;
+                .map_err(|error| plain.locate(index, error))?;
             let tool = operations
                 .iter()
                 .position(|other| other.tool == operation.tool)

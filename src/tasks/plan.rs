@@ -11,9 +11,11 @@ use crate::program::toolpath::{Section, Toolpath};
 use crate::setup::{Machine, Setup, Tool, Workpiece};
 use crate::simulator::Peaks;
 use crate::simulator::simulation::{Scene, Simulation};
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::monitor::{Monitor, Stage};
 use crate::support::report::{OperationFigures, Report};
+use crate::support::units::Quantity;
 use rayon::prelude::*;
 
 /// Operations to be cut in order on one machine. Each starts from what the earlier ones left.
@@ -39,7 +41,7 @@ pub struct Job {
     pub(crate) verify: bool,
     pub(crate) rates: Option<Rates>,
     pub(crate) monitor: Monitor,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notes: Vec<Diagnostic>,
     /// What may explain a job that is too large, or has nothing to cut.
     pub(crate) hints: Vec<String>,
 }
@@ -152,7 +154,7 @@ impl Job {
             |monitor| self.clone().monitor(monitor),
             Self::plan_from_the_origin,
         );
-        let plan = plan.map_err(|error| error.explained(&self.hints))?;
+        let plan = plan.map_err(|error| error.explained(&self.hints).in_units(self.post.units))?;
         if plan.report().is_clean() {
             Ok(plan)
         } else {
@@ -172,10 +174,13 @@ impl Job {
         if self.verify {
             draft = self.checked(draft, &mut recipes, &workpiece)?;
         }
+        let mut report = std::mem::take(&mut draft.report);
+        report.put_in_words(self.post.units, |line| {
+            Some(self.operations[draft.owner_of(line)].place + 1)
+        });
         let Draft {
             toolpath,
             written,
-            report,
             mut scene,
             ..
         } = draft;
@@ -186,7 +191,6 @@ impl Job {
             .zip(&toolpath.sections)
             .map(|(line, section)| (line, section.tool.clone()))
             .collect();
-        scene.notes = self.notes.len();
         Ok(Plan {
             toolpath,
             files: written.files,
@@ -262,7 +266,7 @@ impl Job {
             .iter()
             .any(|section| section.coolant == Coolant::Mist);
         report
-            .warnings
+            .diagnostics
             .extend(self.post.warnings(written.changes_tools, uses_mist));
         Ok(Draft {
             toolpath,
@@ -317,27 +321,29 @@ impl Job {
             let top = layout.recipe().top;
             let remark = match cut {
                 None if layout.warnings().is_empty() => {
-                    "there is no stock that the tool can reach".to_owned()
+                    say!("no_stock", "there is no stock that the tool can reach")
                 }
                 Some(cut) if cut.highest > top + 1e-3 => {
-                    format!(
-                        "stock still stands above its top of Z{top}, up to Z{}, so that is cut too",
-                        cut.highest
+                    let [top, highest] = [("top", top), ("stock", cut.highest)]
+                        .map(|(name, z)| Quantity::length(name, z).bare());
+                    say!(
+                        "above_top",
+                        "stock still stands above its top of Z{}, up to Z{}, so that is cut too",
+                        top,
+                        highest
                     )
                 }
                 _ => continue,
             };
-            report.warnings.push(self.label(index) + &remark);
+            report.diagnostics.push(self.labelled(index, remark));
         }
         if cuts.iter().all(Option::is_none) {
-            let reasons: Vec<&str> = report
-                .warnings
-                .iter()
-                .skip(self.notes.len())
-                .take(3)
-                .map(String::as_str)
-                .collect();
-            return Err(Error::NothingToCut(reasons.join("; ")));
+            let reasons = report.diagnostics.drain(self.notes.len()..).take(3);
+            return Err(Error::nothing_to_cut(
+                reasons
+                    .reduce(|all, next| all.and("; ").and(next))
+                    .unwrap_or("".into()),
+            ));
         }
         self.monitor.check()
     }
@@ -433,7 +439,7 @@ impl Job {
     }
 
     /// The start of a message about one operation.
-    pub(super) fn label(&self, index: usize) -> String {
+    fn label(&self, index: usize) -> String {
         let Operation { name, place, .. } = &self.operations[index];
         match name {
             _ if self.operations.iter().all(|other| other.place == 0) => String::new(),
@@ -442,8 +448,12 @@ impl Job {
         }
     }
 
-    fn locate(&self, index: usize, error: Error) -> Error {
-        error.prefixed(&self.label(index))
+    pub(super) fn labelled(&self, index: usize, warning: Diagnostic) -> Diagnostic {
+        warning.of_operation(self.operations[index].place + 1, &self.label(index))
+    }
+
+    pub(super) fn locate(&self, index: usize, error: Error) -> Error {
+        error.in_operation(self.operations[index].place + 1, &self.label(index))
     }
 }
 

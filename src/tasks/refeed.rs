@@ -7,6 +7,7 @@ use crate::geometry::Boundary;
 use crate::program::block::{Block, flat};
 use crate::program::gcode::{self, Run};
 use crate::simulator::simulation::Simulation;
+use crate::support::diagnostic::Word;
 use crate::support::error::Error;
 use crate::support::report::Report;
 use crate::support::text;
@@ -88,6 +89,7 @@ impl Verifier {
         {
             let mut report = before.report;
             report.faults.retain(|fault| fault.kind.is_a_crash());
+            report.put_in_words(report.units, |_| None);
             return Err(Error::CheckFailed(Box::new(report)));
         }
         let feeds: Vec<Vec<Run>> = (0..original.stints.len())
@@ -102,11 +104,14 @@ impl Verifier {
             .filter(|(stint, _)| stint.rule.is_none())
         {
             let tool = stint.tool.description(1.0, "mm");
-            after.report.warnings.push(format!(
-                "line {}: the {tool} has no nominal cut, so it keeps its feeds",
-                used.line
+            after.report.diagnostics.push(say!(
+                "keeps_feeds",
+                "{}: the {} has no nominal cut, so it keeps its feeds",
+                Word::Line(used.line),
+                tool
             ));
         }
+        after.report.put_in_words(after.report.units, |_| None);
         Ok(Refed {
             after,
             program,

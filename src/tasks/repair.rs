@@ -5,8 +5,9 @@ use super::slowing;
 use crate::job::{Recipe, Repair};
 use crate::program::block::flat;
 use crate::setup::Workpiece;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
-use crate::support::report::{Fault, FaultKind};
+use crate::support::fault::{Fault, FaultKind};
 
 /// A region is planned again this many times at most.
 const ROUNDS: u8 = 3;
@@ -64,7 +65,7 @@ impl Job {
         if draft.report.is_clean() {
             draft
                 .report
-                .warnings
+                .diagnostics
                 .extend(repaired.iter().map(warning_of));
             draft.report.repaired = repaired;
         }
@@ -87,7 +88,7 @@ impl Job {
 
 impl Draft {
     /// The operation that a `line` of its program belongs to.
-    fn owner_of(&self, line: usize) -> usize {
+    pub fn owner_of(&self, line: usize) -> usize {
         let started = self.written.lines.partition_point(|lines| lines[0] <= line);
         self.cutting[started.saturating_sub(1)]
     }
@@ -104,13 +105,15 @@ fn repair_of(fault: &Fault, round: u8) -> Repair {
     }
 }
 
-fn warning_of(fault: &Fault) -> String {
+fn warning_of(fault: &Fault) -> Diagnostic {
     let change = match fault.kind {
         kind if kind.follows_the_feed() => "those moves are slowed",
         FaultKind::Plunge => "no link is lifted there, and that region takes a lighter cut",
         _ => "that region takes a lighter cut",
     };
-    format!("the first plan failed its check ({fault}), so {change}")
+    say!("repaired", "the first plan failed its check (")
+        .and(fault.diagnostic())
+        .and(format!("), so {change}"))
 }
 
 #[cfg(test)]

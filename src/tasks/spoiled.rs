@@ -6,7 +6,7 @@ use crate::geometry::solid::Model;
 use crate::geometry::{MultiPolygon, region};
 use crate::job::{Operation, describe_stock};
 use crate::setup::{Fixture, Machine, Setup, Stock, Tool};
-use crate::support::report::FaultKind::{self, *};
+use crate::support::fault::FaultKind::{self, *};
 use kurbo::Rect;
 
 fn rectangle(x0: f64, y0: f64, x1: f64, y1: f64) -> MultiPolygon {

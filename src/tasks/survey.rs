@@ -1,12 +1,14 @@
 //! What the geometry alone tells of a job: the warnings, the stock that stays, and the area that is cleared.
 
 use super::plan::Job;
-use crate::geometry::{MultiPolygon, Polygon, place, region};
+use crate::geometry::{MultiPolygon, Polygon, region};
 use crate::job::{Goal, Recipe};
 use crate::planner::Work;
 use crate::setup::Workpiece;
 use crate::simulator;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::report::{Patch, Report};
+use crate::support::units::Quantity;
 use geo::{Area, InteriorPoint};
 
 pub(super) struct Survey {
@@ -18,7 +20,7 @@ pub(super) struct Survey {
 impl Job {
     pub(super) fn survey(&self, layouts: &[Box<dyn Work + '_>], workpiece: &Workpiece) -> Survey {
         let mut report = Report {
-            warnings: self.notes.clone(),
+            diagnostics: self.notes.clone(),
             ..Report::default()
         };
         let mut areas = Vec::new();
@@ -59,13 +61,13 @@ impl Job {
             );
             warnings.extend(uncut_outline(recipe, &left).filter(|_| layout.warnings().is_empty()));
             warnings.extend(overhangs(recipe));
-            report.warnings.extend(
+            report.diagnostics.extend(
                 warnings
                     .into_iter()
-                    .map(|warning| self.label(index) + &warning),
+                    .map(|warning| self.labelled(index, warning)),
             );
         }
-        report.warnings.dedup();
+        report.diagnostics.dedup();
         report
             .uncut
             .sort_by(|a, b| b.area_mm2.total_cmp(&a.area_mm2));
@@ -102,25 +104,26 @@ fn left_whole<'a>(
     })
 }
 
-fn somewhere_in(area: &Polygon) -> Option<String> {
-    Some(place(region::point(area.interior_point()?.0)))
+fn somewhere_in(area: &Polygon) -> Option<kurbo::Point> {
+    Some(region::point(area.interior_point()?.0))
 }
 
 /// Tells of what a model hides from above.
-fn overhangs(recipe: &Recipe) -> Option<String> {
+fn overhangs(recipe: &Recipe) -> Option<Diagnostic> {
     let Goal::Model(solid) = &recipe.goal else {
         return None;
     };
     let hidden = simulator::hidden(&solid.model, recipe.floor())?;
-    Some(format!(
-        "about {:.0} mm³ of stock stays under overhangs, most at {}",
-        hidden.volume,
-        place(hidden.at)
+    Some(say!(
+        "overhangs",
+        "about {} of stock stays under overhangs, most at {}",
+        Quantity::new("volume", hidden.volume, "mm³").to(0),
+        hidden.at
     ))
 }
 
 /// Tells of what a profile has `left` that is more than an inside corner: a notch, or the bridge between two parts.
-fn uncut_outline(recipe: &Recipe, left: &MultiPolygon) -> Option<String> {
+fn uncut_outline(recipe: &Recipe, left: &MultiPolygon) -> Option<Diagnostic> {
     let largest = left
         .iter()
         .max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()))?;
@@ -129,13 +132,17 @@ fn uncut_outline(recipe: &Recipe, left: &MultiPolygon) -> Option<String> {
         return None;
     }
     let (at, tool) = (somewhere_in(largest)?, recipe.operation.tool.diameter);
-    Some(format!(
-        "the gap at {at} is too narrow for the {tool} mm tool, so {area:.1} mm² of stock stays in it"
+    Some(say!(
+        "narrow_gap",
+        "the gap at {} is too narrow for the {} tool, so {} of stock stays in it",
+        at,
+        Quantity::length("tool", tool),
+        Quantity::new("area", area, "mm²").to(1)
     ))
 }
 
 /// Tells of the stock that is `left` because of a fixture.
-fn clamped(recipe: &Recipe, left: &MultiPolygon, unclamped: &MultiPolygon) -> Option<String> {
+fn clamped(recipe: &Recipe, left: &MultiPolygon, unclamped: &MultiPolygon) -> Option<Diagnostic> {
     let clamped = region::open(
         &region::difference(left, unclamped),
         recipe.tolerance,
@@ -144,15 +151,16 @@ fn clamped(recipe: &Recipe, left: &MultiPolygon, unclamped: &MultiPolygon) -> Op
     let largest = clamped
         .iter()
         .max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()))?;
-    Some(format!(
-        "{:.1} mm² of stock stays under or beside a fixture, at {}",
-        clamped.unsigned_area(),
+    Some(say!(
+        "clamped",
+        "{} of stock stays under or beside a fixture, at {}",
+        Quantity::new("area", clamped.unsigned_area(), "mm²").to(1),
         somewhere_in(largest)?
     ))
 }
 
 /// Tells of a channel that is `left` though the tool fits it.
-fn channel(recipe: &Recipe, left: &MultiPolygon, unclamped: &MultiPolygon) -> Option<String> {
+fn channel(recipe: &Recipe, left: &MultiPolygon, unclamped: &MultiPolygon) -> Option<Diagnostic> {
     let is_large = |area: &&Polygon| {
         !recipe.operation.path.allow_slotting && area.unsigned_area() > 4.0 * recipe.radius.powi(2)
     };
@@ -164,7 +172,9 @@ fn channel(recipe: &Recipe, left: &MultiPolygon, unclamped: &MultiPolygon) -> Op
         recipe.tolerance,
     );
     let at = centres.iter().find_map(somewhere_in)?;
-    Some(format!(
-        "the channel at {at} has no room for loops, and is left; --allow-slotting would cut it"
+    Some(say!(
+        "narrow_channel",
+        "the channel at {} has no room for loops, and is left; --allow-slotting would cut it",
+        at
     ))
 }

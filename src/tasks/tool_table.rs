@@ -3,6 +3,7 @@
 use crate::engagement::Engagement;
 use crate::program::gcode::{Program, ToolUse};
 use crate::setup::Tool;
+use crate::support::diagnostic::{Diagnostic, Word};
 use crate::support::error::Error;
 
 /// The straight cut that a tool's load and chip are judged by.
@@ -53,7 +54,7 @@ impl ToolTable {
     pub fn resolve(
         &self,
         program: &Program,
-        warnings: &mut Vec<String>,
+        warnings: &mut Vec<Diagnostic>,
     ) -> Result<Vec<(Tool, NominalCut)>, Error> {
         let is_same = |a: &ToolUse, b: &ToolUse| {
             std::ptr::eq(a, b) || (a.number.is_some() && a.number == b.number)
@@ -103,9 +104,12 @@ impl ToolTable {
             };
             if let Some(said) = used.described.as_ref().filter(|said| !is_like(said, &tool)) {
                 let [said, taken] = [said, &tool].map(|tool| tool.description(1.0, "mm"));
-                warnings.push(format!(
-                    "line {}: the program's comments give a {said}, and a {taken} is simulated",
-                    used.line
+                warnings.push(say!(
+                    "other_tool",
+                    "{}: the program's comments give a {}, and a {} is simulated",
+                    Word::Line(used.line),
+                    said,
+                    taken
                 ));
             }
             // A feed that suits one tool may break another.

@@ -10,6 +10,7 @@ use crate::program::gcode::{Controller, Units};
 use crate::setup::{Machine, Setup, Tool};
 use crate::simulator::StockModel;
 use crate::simulator::simulation::Simulation;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::monitor::Monitor;
 use crate::support::text;
@@ -50,7 +51,7 @@ pub struct Verifier {
     pub(super) stock_model: Option<StockModel>,
     pub(super) resolution: Option<f64>,
     pub(super) monitor: Monitor,
-    pub(crate) notes: Vec<String>,
+    pub(crate) notes: Vec<Diagnostic>,
 }
 
 impl Verifier {

@@ -148,6 +148,15 @@ test("a model's extents are shown, and the stock that stays on it", async (conte
   assert.match(await status("passed"), /\d mm³ of stock stays, up to [\d.]+ mm thick at X/);
 });
 
+test("messages name the form's fields, in its units", async (context) => {
+  const { page, face, fill, status } = await onThePlate(context);
+  await page.selectOption("#units", "inch");
+  await face(RECESS);
+  await fill({ depth: 0.5 }, card(1));
+  await fill({ tool: "1/4", feed: 50, rpm: 12000, "stock-box": "-1,-1,-0.25,6,4,0" });
+  assert.equal(await status("failed"), "Depth: the floor is 0.2500 in below the stock; if there is room to cut there, give “Below stock”");
+});
+
 test("a bad value marks its one field, by its card's number", async (context) => {
   const { page, open, face, fill, status } = await onThePlate(context);
   await fill(CUT);
@@ -159,7 +168,7 @@ test("a bad value marks its one field, by its card's number", async (context) =>
   await fill({ depth: 1 }, card(2));
   for (const depth of ["deep", -1]) {
     await fill({ depth }, card(3));
-    assert.match(await status("failed"), /operation 3/);
+    assert.match(await status("failed"), /^Operation 3: depth: /);
     assert.deepEqual(await page.locator("[aria-invalid]").evaluateAll((all) => all.map((control) => control.value)), [String(depth)]);
   }
   await open(typed("empty.dxf", ""));

@@ -107,14 +107,14 @@ impl JobFile {
         };
         let report = simulation.report();
         let loose = report
-            .warnings
+            .diagnostics
             .iter()
-            .find(|warning| warning.contains("loose") && !self.may_set_free);
+            .find(|told| told.code == "comes_loose" && !self.may_set_free);
         report
             .faults
             .first()
             .map(ToString::to_string)
-            .or(loose.cloned())
+            .or(loose.map(ToString::to_string))
     }
 }
 

@@ -359,8 +359,7 @@ impl Draw {
 
 /// Whether `error` is a fair answer to a mixed job: the dice may leave no stock, or put the hole under a clamp.
 pub fn is_fair_refusal(error: &Error) -> bool {
+    let told = error.diagnostic();
     matches!(error, Error::NothingToCut(_))
-        || error
-            .to_string()
-            .starts_with("predrilled: the tool has no room")
+        || (told.code == "no_room" && told.setting.as_deref() == Some("predrilled"))
 }

@@ -5,6 +5,7 @@ mod choosing;
 mod command;
 mod controllers;
 mod defaults;
+mod diagnostics;
 mod drawings;
 mod fuzz;
 mod holding;

@@ -21,11 +21,16 @@ pub enum PmStatus {
     Internal = 4,
 }
 
-pub struct Failure(PmStatus, String);
+/// With its message, and the same as JSON.
+pub struct Failure(PmStatus, [String; 2]);
 
 impl Failure {
     pub fn bad_input(message: &str) -> Self {
-        Self(PmStatus::BadInput, message.to_owned())
+        Self::of_the_call(PmStatus::BadInput, message)
+    }
+
+    fn of_the_call(status: PmStatus, message: &str) -> Self {
+        Self(status, [message.to_owned(), "null".to_owned()])
     }
 }
 
@@ -37,19 +42,27 @@ impl From<Error> for Failure {
             Error::Internal(_) => PmStatus::Internal,
             _ => PmStatus::BadInput,
         };
-        Self(status, error.to_string())
+        Self(status, [error.to_string(), error.diagnostic().to_json()])
     }
 }
 
 thread_local! {
-    static LAST_ERROR: RefCell<CString> = RefCell::default();
+    static LAST_ERROR: RefCell<[CString; 2]> = RefCell::default();
 }
 
 /// Why the last call on this thread failed, in UTF-8. It is valid until the next call that fails.
 #[unsafe(no_mangle)]
 pub extern "C" fn pm_last_error() -> *const c_char {
     LAST_ERROR
-        .try_with(|error| error.borrow().as_ptr())
+        .try_with(|error| error.borrow()[0].as_ptr())
+        .unwrap_or(c"".as_ptr())
+}
+
+/// The same as JSON, like one of a report's `diagnostics`; `null` if the call itself was at fault.
+#[unsafe(no_mangle)]
+pub extern "C" fn pm_last_diagnostic() -> *const c_char {
+    LAST_ERROR
+        .try_with(|error| error.borrow()[1].as_ptr())
         .unwrap_or(c"".as_ptr())
 }
 
@@ -59,13 +72,12 @@ pub fn c_string(text: &str) -> CString {
 
 /// Runs `work`, keeping its error or its panic for `pm_last_error`.
 pub fn guard(work: impl FnOnce() -> Result<(), Failure>) -> PmStatus {
-    let panicked = |_| Err(Failure(PmStatus::Internal, "internal fault".to_owned()));
-    let Err(Failure(status, message)) =
-        catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(panicked)
+    let panicked = |_| Err(Failure::of_the_call(PmStatus::Internal, "internal fault"));
+    let Err(Failure(status, texts)) = catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(panicked)
     else {
         return PmStatus::Ok;
     };
-    let _ = LAST_ERROR.try_with(|error| error.replace(c_string(&message)));
+    let _ = LAST_ERROR.try_with(|error| error.replace(texts.map(|text| c_string(&text))));
     status
 }
 

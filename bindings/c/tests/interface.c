@@ -14,6 +14,7 @@ int main(void) {
 
     assert(pm_job_set(NULL, "tool", "6") == PM_STATUS_BAD_INPUT && strstr(pm_last_error(), "null"));
     assert(pm_job_set(job, "tol", "6") == PM_STATUS_BAD_INPUT && strstr(pm_last_error(), "`tool`"));
+    assert(strstr(pm_last_diagnostic(), "\"setting\": \"tol\""));
     assert(pm_job_add_ring(job, outline, 2) == PM_STATUS_BAD_INPUT);
     assert(pm_job_add_ring(job, outline, 4) == PM_STATUS_OK);
     assert(pm_job_plan(job, &plan) == PM_STATUS_BAD_INPUT && !plan && strstr(pm_last_error(), "tool"));

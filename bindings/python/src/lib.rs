@@ -26,10 +26,17 @@ pyo3::create_exception!(
 );
 
 fn raise(error: pocketmill::Error) -> PyErr {
-    match error {
+    let raised = match error {
         pocketmill::Error::CheckFailed(_) => CheckFailed::new_err(error.to_string()),
         _ => Error::new_err(error.to_string()),
-    }
+    };
+    let described = Python::attach(|py| {
+        let fields = py
+            .import("json")?
+            .call_method1("loads", (error.diagnostic().to_json(),))?;
+        raised.value(py).setattr("diagnostic", fields)
+    });
+    described.err().unwrap_or(raised)
 }
 
 /// A solid model that has been checked.
@@ -203,6 +210,10 @@ fn lists_values(name: &str) -> bool {
 #[pymodule]
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module
+        .py()
+        .get_type::<Error>()
+        .setattr("diagnostic", module.py().None())?;
     module.add("Error", module.py().get_type::<Error>())?;
     module.add("CheckFailed", module.py().get_type::<CheckFailed>())?;
     module.add_class::<Mesh>()?;

@@ -42,8 +42,9 @@ def test_verify_passes_a_plan_and_finds_a_gouge():
 
 
 def test_errors_name_their_cause():
-    with pytest.raises(pocketmill.Error, match="did you mean `stepdown`"):
+    with pytest.raises(pocketmill.Error, match="did you mean `stepdown`") as raised:
         pocketmill.plan(OUTLINE, **CUT, stepdwon=1)
+    assert raised.value.diagnostic["setting"] == "stepdwon"
     with pytest.raises(ValueError, match="cross at"):
         pocketmill.plan([(0, 0), (40, 30), (40, 0), (0, 30)], **CUT)
 

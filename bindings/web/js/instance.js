@@ -6,12 +6,13 @@
  */
 
 export class PocketmillError extends Error {
-  /** @param {{ message: string, setting?: string, report?: import("./types.js").Report }} fields */
-  constructor({ message, setting, report }) {
+  /** @param {{ message: string, setting?: string, diagnostic?: import("./types.js").Diagnostic, report?: import("./types.js").Report }} fields */
+  constructor({ message, setting, diagnostic, report }) {
     super(message);
     this.name = "PocketmillError";
     this.setting = setting;
-    this.report = report;
+    this.diagnostic = diagnostic;
+this.report = report;
   }
 }
 

@@ -31,6 +31,22 @@ export interface Fault {
   limit: number;
 }
 
+/** A warning, a fault or an error, as data. Lengths are in millimetres. */
+export interface Diagnostic {
+  code: string;
+  severity: "warning" | "fault" | "error";
+  /** Counted from 1. */
+  operation: number | null;
+  /** The setting at fault, or else the first that would mend it. */
+  setting: string | null;
+  place: [number, number] | null;
+  /** Whether the place is in a drawing's own coordinates, and not the program's. */
+  is_in_drawing: boolean;
+  line: number | null;
+  quantities: { name: string; value: number; unit: string }[];
+  message: string;
+}
+
 /** A patch of stock, seen from above. */
 export interface Patch {
   at: [number, number];
@@ -54,6 +70,8 @@ export interface Report {
   stock_left?: { volume_mm3: number; thickest_mm: number; position: [number, number, number] } | null;
 faults: Fault[];
   warnings: string[];
+  /** The warnings and then the faults. */
+  diagnostics: Diagnostic[];
   [figure: string]: unknown;
 }
 
@@ -100,7 +118,8 @@ export interface Inspection {
 export class PocketmillError extends Error {
   /** The setting at fault, as a flag without its dashes. */
   readonly setting?: string;
-  /** The report of a planned program that failed its check. */
+  readonly diagnostic?: Diagnostic;
+/** The report of a planned program that failed its check. */
   readonly report?: Report;
 }
 

@@ -1,4 +1,4 @@
-/** @typedef {{ message: string, setting?: string, report?: import("../js/types.js").Report }} Failure */
+/** @typedef {{ message: string, setting?: string, diagnostic?: import("./wording.js").Told, report?: import("../js/types.js").Report }} Failure */
 
 /** A worker that does one call at a time. A new call ends the one that is running, which then never answers. */
 export class Engine {

@@ -1,4 +1,4 @@
-// Writes what the form holds as a job file. The page plans that very text, so the command line does the same with it.
+// Lays what the form holds out as a job file. The page plans that very file, so the command line does the same with it.
 
 import { PRESET_GROUPS } from "./presets.js";
 
@@ -14,26 +14,8 @@ const NEEDED = [["tool"], ["feed", "chip-load", "tool-table"], ["rpm", "surface-
 /** Beside inches, a bare number for one of these is in doubt to the engine, though not to the form. */
 const PLAIN_UNITS = { tool: "mm", feed: "mm/min" };
 
-/**
- * @param {string} text
- * @returns {string} a TOML value
- */
-function quoted(text) {
-  const isBare = /^(true|false|-?(0|[1-9]\d{0,14})(\.\d+)?)$/.test(text);
-  return isBare ? text : JSON.stringify(text).replaceAll("\x7f", "\\u007f");
-}
-
 const several = (/** @type {string} */ text) => text.split(";").map((one) => one.trim()).filter(Boolean);
 
-/**
- * @param {Declaration[]} keys
- * @param {Values} values
- * @returns {string[]}
- */
-function lines(keys, values) {
-  const list = (/** @type {string} */ text) => `[${several(text).map((one) => JSON.stringify(one)).join(", ")}]`;
-  return keys.filter((key) => key.name in values).map(({ name, repeats }) => `${name} = ${(repeats ? list : quoted)(values[name])}`);
-}
 
 /**
  * @param {Declaration[]} keys
@@ -81,52 +63,17 @@ export function blanks(work) {
 /**
  * @param {Work} work
  * @param {Declaration[]} keys
- * @returns {string}
+ * @returns {[string, string | string[]][][]} the settings at its top, those under [machine], and those of each operation
  */
-export function jobFile(work, keys) {
+export function jobTables(work, keys) {
   const { values } = work;
   const table = (/** @type {Operation} */ operation) => {
     const own = { ...inheritedBy(operation, values, keys.filter(isOfTool)), ...operation.values };
     if (own.kind === "drill") own["tool-type"] ??= "drill";
     if (operation.picks.length) own.pick = operation.picks.join(";");
     for (const [name, unit] of values["output-units"] === "inch" ? Object.entries(PLAIN_UNITS) : []) if (Number(own[name])) own[name] += unit;
-    return ["", "[[operations]]", ...lines(keys, own)];
+    return asSettings(keys, own);
   };
-  return [
-    "version = 1",
-    `drawing = ${JSON.stringify(work.shape)}`,
-    ...lines(keys.filter((key) => !key.wholeJob && !isOfTool(key)), values),
-    "",
-    "[machine]",
-    ...lines(keys.filter((key) => key.wholeJob), values),
-    ...readyIn(work).flatMap(table),
-    "",
-  ].join("\n");
-}
-
-/**
- * @param {string} message which counts the operations of the job file, where the empty ones are left out
- * @param {Work} work
- * @returns {string} the same with the numbers of their cards
- */
-export function renumbered(message, work) {
-  return message.replace(/\boperation (\d+)/g, (_, number) => `operation ${work.operations.all.indexOf(readyIn(work)[number - 1]) + 1}`);
-}
-
-/**
- * @param {import("./engine.js").Failure} failure about the job file `text`, which the user has not seen
- * @param {string} text
- * @param {Work} work
- * @returns {import("./engine.js").Failure & { operation?: Operation }} the same in the form's terms, with the operation whose own setting is at fault
- */
-export function located(failure, text, work) {
-  const operationAt = (/** @type {string} */ line) => text.split("\n").slice(0, Number(line)).filter((one) => one === "[[operations]]").length;
-  const message = failure.message
-    .replace(/^the operation at .*?\.toml line (\d+)/, (_, line) => `operation ${operationAt(line)}`)
-    .replace(/ \(the operation at .*?\.toml line (\d+)\)$/, (_, line) => ` (operation ${operationAt(line)})`)
-    .replace(/ \((?:(?! \().)*\.toml line \d+\)|^.*?\.toml line \d+: /, "");
-  const [ready, setting] = [readyIn(work), failure.setting ?? ""];
-  const named = ready[Number(/\boperation (\d+)/.exec(message)?.[1] ?? 1) - 1];
-  const isOwn = named && (setting in named.values || ["depth", "kind", "pick"].includes(setting));
-  return { ...failure, message: renumbered(message, work), operation: isOwn ? named : undefined };
+  const top = { drawing: work.shape, ...asSettings(keys.filter((key) => !key.wholeJob && !isOfTool(key)), values) };
+  return [top, asSettings(keys.filter((key) => key.wholeJob), values), ...readyIn(work).map(table)].map(Object.entries);
 }

@@ -2,7 +2,7 @@
 import { part } from "./dom.js";
 import { Engine } from "./engine.js";
 import { labelOf } from "./fields.js";
-import { asSettings, blanks, jobFile, located, renumbered } from "./job.js";
+import { asSettings, blanks, jobTables } from "./job.js";
 import { recall, remember } from "./memory.js";
 import { Outcome } from "./outcome.js";
 import { Panel } from "./panel.js";
@@ -11,6 +11,7 @@ import { presetIn } from "./presets.js";
 import { carryOver } from "./rereading.js";
 import { stash } from "./stash.js";
 import { millimetres } from "./units.js";
+import { fieldsOf, worded } from "./wording.js";
 import { Work } from "./work.js";
 
 /**
@@ -167,7 +168,10 @@ export class Workbench {
     if (work.operations.sort(this.#faces, this.#mill)) this.#redraw();
     this.#isStashed = stash(work);
 
-    const job = { name: `${work.stem}.toml`, text: work.kind === "job" ? work.jobText : jobFile(work, this.keys.plan) };
+    /** @type {{ value?: string, error?: Failure }} */
+    const written = work.kind === "job" ? { value: work.jobText } : await this.#planner.run("jobFile", { name: "", files: {}, settings: jobTables(work, this.keys.plan) });
+    if (written.error) return this.#fail(written.error);
+    const job = { name: `${work.stem}.toml`, text: written.value ?? "" };
     const isEmpty = ["drawing", "model"].includes(work.kind) && work.operations.ready(work.kind === "model").length === 0;
     const saved = () => {
       work.edits = "saved";
@@ -190,9 +194,17 @@ export class Workbench {
   async #plan(work, { name, text }) {
     /** @type {Answer} */
     const { value, error } = await this.#planner.run("plan", { name, files: { ...work.contents, [name]: text }, settings: {} });
-    if (error) return this.#fail(work.kind === "job" ? error : located(error, text, work));
-    value?.scene.marks.forEach((mark) => (mark.text = work.kind === "job" ? mark.text : renumbered(mark.text, work)));
-    if (value) this.outcome.show([value], work, this.units);
+    if (error) return this.#fail(error);
+    if (value) this.#showResults([value], work);
+  }
+
+  /**
+   * @param {Result[]} results
+   * @param {Work} work
+   */
+  #showResults(results, work) {
+    for (const mark of results.flatMap(({ scene }) => scene.marks)) mark.text = worded(/** @type {import("./wording.js").Told} */ (mark.told), work);
+    this.outcome.show(results, work, this.units);
   }
 
   /** @param {Work} work */
@@ -202,10 +214,10 @@ export class Workbench {
     for (const program of work.subjects) {
       /** @type {Answer} */
       const { value, error } = await this.#planner.run("verify", { name: work.shape, program, files: work.contents, settings });
-      if (error) return this.#fail({ ...error, message: work.subjects.length > 1 ? `in ${program}, ${error.message}` : error.message });
+      if (error) return this.#fail(error, work.subjects.length > 1 ? `in ${program}, ` : "");
       if (value) results.push(value);
     }
-    this.outcome.show(results, work, this.units);
+    this.#showResults(results, work);
   }
 
   /**
@@ -226,16 +238,18 @@ export class Workbench {
     return undefined;
   }
 
-  /** @param {Failure & { operation?: import("./operations.js").Operation }} failure */
-  #fail({ message, setting, report, operation }) {
-    this.outcome.tell("failed", message[0].toUpperCase() + message.slice(1));
-    this.panel.mark(setting && this.#open.kind !== "job" ? [{ name: setting, operation }] : []);
+  /**
+   * @param {Failure} failure
+   * @param {string} file which it is in, if that is in doubt
+   */
+  #fail({ message, setting, diagnostic: told, report }, file = "") {
+    const words = file + (told ? worded(told, this.#open, setting) : message);
+    this.outcome.tell("failed", words[0].toUpperCase() + words.slice(1));
+    this.panel.mark(told ? fieldsOf(told, this.#open) : []);
     const zero = this.#zero();
     const onDrawing = (/** @type {number[]} */ [x, y]) => zero && [x + zero[0], y + zero[1]];
     const faults = report?.faults.map(({ kind, line, position }) => ({ text: `line ${line}: ${kind.replaceAll("_", " ")}`, at: onDrawing(position) })) ?? [];
-    // A drawing's own faults are in its own coordinates.
-    const [, ...place] = (/\((-?[\d.]+), (-?[\d.]+)\)/.exec(message) ?? []).map(Number);
-    if (!report && place.length) faults.push({ text: "the place in the message", at: message.includes(this.#open.shape) ? place : onDrawing(place) });
+    if (told?.place) faults.push({ text: "the place in the message", at: told.is_in_drawing ? told.place : onDrawing(told.place) });
     this.picker.mark(zero, faults.map((fault) => ({ ...fault, isFault: true })));
   }
 }

@@ -17,6 +17,7 @@ const CALLS = {
   declarations,
   contents: (instance, { files }) => JSON.parse(instance.text({ contents: Object.entries(files).map(([name, bytes]) => [name, instance.send(bytes)]) })),
   machine: (instance, { name, files }) => JSON.parse(instance.text({ machine: { name, call: asCall(instance, "plan", undefined, { files }) } })),
+jobFile: (instance, { settings }) => instance.text({ jobFile: settings }),
 outline: (instance, { name, files, settings }) =>
     JSON.parse(instance.text({ outline: asCall(instance, "inspect", { file: name }, { ...settings, files }) })),
   plan(instance, { name, files }) {
@@ -42,7 +43,7 @@ addEventListener("message", async ({ data: { call, task } }) => {
   try {
     postMessage({ value: CALLS[call](await Instance.start(), task) });
   } catch (error) {
-    const { message, setting, report } = /** @type {import("../js/instance.js").PocketmillError} */ (error);
-    postMessage({ error: { message, setting, report } });
+    const { message, setting, diagnostic, report } = /** @type {import("../js/instance.js").PocketmillError} */ (error);
+    postMessage({ error: { message, setting, diagnostic, report } });
   }
 });

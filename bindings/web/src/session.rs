@@ -1,7 +1,7 @@
 //! One job, and the outputs that are asked of it afterwards.
 
 use pocketmill::geometry::{MultiPolygon, Polygon};
-use pocketmill::settings::{Contents, Key, Purpose, Settings, Source};
+use pocketmill::settings::{Contents, JobTable, Key, Purpose, Settings, Source};
 use pocketmill::{Error, Model, Plan, Preview, Simulation};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -20,6 +20,8 @@ enum Request {
     Outline(Call),
     /// What each of these files is, by its name and the index of its parcel.
     Contents(Vec<(String, usize)>),
+    /// The text of a job file with these settings at its top, under `[machine]`, and in each operation.
+    JobFile(Vec<Table>),
     /// The settings that a machine file gives.
     Machine {
         name: String,
@@ -32,6 +34,24 @@ enum Request {
         programs: Vec<String>,
     },
     Declarations,
+}
+
+type Table = Vec<(String, Given)>;
+
+#[derive(Deserialize)]
+#[serde(untagged)]
+enum Given {
+    One(String),
+    Several(Vec<String>),
+}
+
+fn job_table(table: Table) -> JobTable {
+    table
+        .into_iter()
+        .fold(JobTable::default(), |table, (name, given)| match given {
+            Given::One(text) => table.set(&name, text),
+            Given::Several(texts) => table.list(&name, &texts),
+        })
 }
 
 #[derive(Deserialize)]
@@ -68,16 +88,17 @@ impl From<Error> for Failure {
 
 impl Failure {
     pub fn to_json(&self) -> String {
-        let fields = match self {
-            Self::Request(message) => json!({ "message": message }),
-            Self::Engine(error @ Error::Parameter { name, .. }) => {
-                json!({ "message": error.to_string(), "setting": name })
-            }
-            Self::Engine(error @ Error::CheckFailed(report)) => {
-                json!({ "message": error.to_string(), "report": report })
-            }
-            Self::Engine(error) => json!({ "message": error.to_string() }),
+        let error = match self {
+            Self::Request(message) => return json!({ "message": message }).to_string(),
+            Self::Engine(error) => error,
         };
+        let mut fields =
+            json!({ "message": error.to_string(), "diagnostic": error.diagnostic().page_data() });
+        match error {
+            Error::Parameter { name, .. } => fields["setting"] = json!(name),
+            Error::CheckFailed(report) => fields["report"] = json!(report),
+            _ => {}
+        }
         fields.to_string()
     }
 }
@@ -181,7 +202,12 @@ self.verified.insert(verifier.verify(parcels.take(program))?).report().to_json()
                 let contents = |(name, index): (String, usize)| Contents::of(name.as_ref(), &parcels.take(index));
                 json!(files.into_iter().map(contents).collect::<Vec<_>>()).to_string()
             }
-            Request::Machine { name, call } => {
+            Request::JobFile(tables) => {
+                let mut tables = tables.into_iter().map(job_table);
+                let [top, machine] = [tables.next(), tables.next()].map(Option::unwrap_or_default);
+                top.into_job(machine, Vec::new(), tables.collect())
+            }
+Request::Machine { name, call } => {
                 json!(parcels.open(call, Purpose::Plan)?.0.machine_values(name.as_ref())?).to_string()
             }
 Request::Output { name, title, programs } => {

@@ -158,7 +158,8 @@ pub fn command() -> Command {
         subcommand("new", "Write a job file for the part in a drawing, to fill in", &["plate.dxf -o job.toml"]).defer(
             |command| {
                 let is_of_reading = |flag: &Arg| {
-                    !["pick", "circles", "part", "merge", "painted", "up"].contains(&flag.get_id().as_str())
+                    !["pick", "circles", "part", "merge", "painted", "up", "output-units"]
+                        .contains(&flag.get_id().as_str())
                 };
                 let flags =
                     flags(Purpose::Inspect).map(|flag| if is_of_reading(&flag) { flag } else { flag.hide(true) });

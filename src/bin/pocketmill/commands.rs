@@ -244,7 +244,10 @@ impl Call<'_> {
             ));
         }
         outputs.add("report", || inspection.to_json());
-        outputs.finish(&summary::model(&inspection), &inspection.warnings)
+        outputs.finish(
+            &summary::model(&inspection, self.settings.output_units()),
+            &inspection.warnings,
+        )
     }
 
     fn inspect(&self) -> Result<(), Failure> {
@@ -255,7 +258,10 @@ impl Call<'_> {
         let inspection = drawing.inspect();
         outputs.add("svg", || drawing.svg(&self.preview()));
         outputs.add("report", || inspection.to_json());
-        outputs.finish(&summary::inspection(&inspection), &[])?;
+        outputs.finish(
+            &summary::inspection(&inspection, self.settings.output_units()),
+            &[],
+        )?;
         drawing
             .check()
             .map_err(|error| Failure::Faults(error.to_string()))
@@ -309,9 +315,12 @@ impl Call<'_> {
         let report = refed.after.report();
         self.add_simulation(&mut outputs, &refed.after);
         outputs.add("output", || refed.program.clone());
-        let unmended = report
-            .worst_faults()
-            .map(|fault| format!("new feeds do not mend this: {fault}"));
+        let unmended = report.worst_faults().map(|fault| {
+            format!(
+                "new feeds do not mend this: {}",
+                fault.diagnostic().in_units(report.units)
+            )
+        });
         let warnings: Vec<String> = report.warnings.iter().cloned().chain(unmended).collect();
         outputs.finish(
             &(summary::before(&refed.before) + &summary::report(report)),

@@ -2,7 +2,9 @@
 
 use pocketmill::cutting::{Fit, Optimum};
 use pocketmill::drawing::Inspection;
-use pocketmill::{Measured, ModelInspection, OperationFigures, Ranking, Report, TunedJob};
+use pocketmill::{
+    Measured, ModelInspection, OperationFigures, Quantity, Ranking, Report, TunedJob, Units,
+};
 
 const MOST_PLACES: usize = 4;
 
@@ -26,34 +28,49 @@ fn clock(seconds: f64) -> String {
     }
 }
 
-fn point([x, y]: [f64; 2]) -> String {
-    format!(
-        "({:.1}, {:.1})",
-        (x * 10.0).round() / 10.0 + 0.0,
-        (y * 10.0).round() / 10.0 + 0.0
-    )
+/// Writes figures, which are in millimetres, in the user's units.
+#[derive(Clone, Copy)]
+struct Ruler(Units);
+
+impl Ruler {
+    fn figure(self, value: f64, unit: &'static str, decimals: usize) -> String {
+        Quantity::new("", value, unit).to(decimals).written(self.0)
+    }
+
+    fn length(self, length: f64) -> String {
+        Quantity::length("", short(length)).written(self.0)
+    }
+
+    fn bare(self, length: f64) -> String {
+        Quantity::length("", short(length)).bare().written(self.0)
+    }
+
+    fn point(self, at: [f64; 2]) -> String {
+        let [x, y] = at.map(|along| {
+            Quantity::length("", (along * 10.0).round() / 10.0)
+                .to(1)
+                .bare()
+                .written(self.0)
+        });
+        format!("({x}, {y})")
+    }
+
+    fn extents(self, corners: [f64; 6]) -> String {
+        let [x0, y0, z0, x1, y1, z1] = corners.map(|along| self.bare(along));
+        format!("X {x0} to {x1}, Y {y0} to {y1}, Z {z0} to {z1}")
+    }
 }
 
 pub fn report(report: &Report) -> String {
-    let mut lines = Lines::default();
+    let (mut lines, ruler) = (Lines::default(), Ruler(report.units));
     for one in &report.operations {
-        lines.add(&format!("Operation {}", one.number), operation(one));
-        let [width, height] = one.size_mm.map(short);
-        let what = match one.kind.as_str() {
-            "pocket" | "finish" => {
-                format!(
-                    "{} with {}",
-                    counted(one.pockets, "pocket"),
-                    counted(one.islands, "island")
-                )
-            }
-            "drill" | "bore" => counted(one.pockets, "hole"),
-            "profile" => counted(one.pockets, "outline"),
-            _ => continue,
-        };
-        lines.add("", format!("{what}, in {width} × {height} mm"));
+        lines.add(&format!("Operation {}", one.number), operation(one, ruler));
+        lines.add("", outlines(one, ruler));
     }
-    lines.add("Extents", report.extents.map(extents));
+    lines.add(
+        "Extents",
+        report.extents.map(|corners| ruler.extents(corners)),
+    );
     let minimum = report.time_ratio.zip(report.minimum_time_s);
     let ratio = minimum.map_or(String::new(), |(ratio, least)| {
         format!(
@@ -62,128 +79,150 @@ pub fn report(report: &Report) -> String {
         )
     });
     lines.add("Run time", clock(report.time_s) + &ratio);
-    lines.add(
-        "Peak engagement",
-        report.measured.as_ref().map(peak_engagement),
-    );
-    if report.operations.is_empty() {
+    if let Some(measured) = &report.measured {
+        lines.add("Peak engagement", peak_engagement(measured));
         lines.add(
             "Steepest entry",
             report
-                .measured
-                .as_ref()
-                .map(|all| format!("{:.1}°", all.ramp_deg)),
+                .operations
+                .is_empty()
+                .then(|| format!("{:.1}°", measured.ramp_deg)),
+        );
+        lines.add(
+            "Least stick-out",
+            ruler.length(rounded_up(measured.least_stick_out_mm)),
         );
     }
-    lines.add(
-        "Least stick-out",
-        report
-            .measured
-            .as_ref()
-            .map(|all| format!("{} mm", rounded_up(all.least_stick_out_mm))),
-    );
     lines.add(
         "Entries",
         format!("{}; retracts: {}", report.entries, report.retracts),
     );
+    let (path, removed) = (
+        ruler.figure(report.path_mm, "mm", 0),
+        ruler.figure(report.removed_mm3, "mm³", 0),
+    );
     lines.add(
         "Path",
-        format!(
-            "{:.0} mm in {} blocks, removing {:.0} mm³",
-            report.path_mm, report.blocks, report.removed_mm3
-        ),
+        format!("{path} in {} blocks, removing {removed}", report.blocks),
     );
-    if !report.uncut.is_empty() {
-        let area: f64 = report.uncut.iter().map(|patch| patch.area_mm2).sum();
-        lines.add(
-            "Stock stays",
-            format!("{area:.2} mm² where the tool cannot get to it"),
-        );
-        report.uncut.iter().take(MOST_PLACES).for_each(|patch| {
-            lines.add(
-                "",
-                format!("{:.2} mm² at {}", patch.area_mm2, point(patch.at)),
-            )
-        });
-        lines.add(
-            "",
-            report
-                .uncut
-                .get(MOST_PLACES)
-                .map(|_| format!("and {} more places", report.uncut.len() - MOST_PLACES)),
-        );
-    }
+    uncut(&mut lines, report);
     match &report.measured {
-        Some(measured) => {
-            lines.add(
-                "Stock left",
-                measured.stock_left.map(|left| {
-                    let [x, y, z] = left.position.map(short);
-                    let place = format!("X{x} Y{y} Z{z}, near line {}", left.line);
-                    format!(
-                        "{:.0} mm³ on the model, and {:.3} mm thick at {place}",
-                        left.volume_mm3, left.thickest_mm
-                    )
-                }),
-            );
-            lines.add(
-                "Removed",
-                measured.slotted_pct.map(|share| {
-                    format!(
-                        "{share:.0} % by slots and ramps, {:.0} % within the engagement",
-                        100.0 - share
-                    )
-                }),
-            );
-            physics(&mut lines, measured);
-            let figures = format!(
-                "gouge {:.3} mm, missed {:.3} mm²",
-                measured.gouge_mm, measured.missed_mm2
-            );
-            let failed: Vec<&str> = report
-                .worst_faults()
-                .map(|fault| fault.kind.name())
-                .collect();
-            lines.add(
-                "Check",
-                if failed.is_empty() {
-                    format!("passed: {figures}")
-                } else {
-                    format!("FAILED: {}", failed.join(", "))
-                },
-            );
-        }
+        Some(measured) => check(&mut lines, report, measured),
         None => lines.add("Check", "skipped".to_owned()),
     }
     lines.0
 }
 
-fn operation(one: &OperationFigures) -> String {
-    let name = one
-        .name
-        .as_ref()
-        .or(Some(&one.kind).filter(|kind| *kind != "pocket"))
-        .map_or(String::new(), |name| format!("{name}: "));
+fn uncut(lines: &mut Lines, Report { uncut, units, .. }: &Report) {
+    if uncut.is_empty() {
+        return;
+    }
+    let ruler = Ruler(*units);
+    let area = ruler.figure(uncut.iter().map(|patch| patch.area_mm2).sum(), "mm²", 2);
+    lines.add(
+        "Stock stays",
+        format!("{area} where the tool cannot get to it"),
+    );
+    for patch in uncut.iter().take(MOST_PLACES) {
+        lines.add(
+            "",
+            format!(
+                "{} at {}",
+                ruler.figure(patch.area_mm2, "mm²", 2),
+                ruler.point(patch.at)
+            ),
+        );
+    }
+    if uncut.len() > MOST_PLACES {
+        lines.add("", format!("and {} more places", uncut.len() - MOST_PLACES));
+    }
+}
+
+fn check(lines: &mut Lines, report: &Report, measured: &Measured) {
+    let ruler = Ruler(report.units);
+    if let Some(left) = measured.stock_left {
+        let [x, y, z] = left.position.map(|along| ruler.bare(along));
+        let (volume, thickest) = (
+            ruler.figure(left.volume_mm3, "mm³", 0),
+            ruler.figure(left.thickest_mm, "mm", 3),
+        );
+        lines.add(
+            "Stock left",
+            format!(
+                "{volume} on the model, and {thickest} thick at X{x} Y{y} Z{z}, near line {}",
+                left.line
+            ),
+        );
+    }
+    if let Some(share) = measured.slotted_pct {
+        lines.add(
+            "Removed",
+            format!(
+                "{share:.0} % by slots and ramps, {:.0} % within the engagement",
+                100.0 - share
+            ),
+        );
+    }
+    physics(lines, measured, ruler);
+    let failed: Vec<&str> = report
+        .worst_faults()
+        .map(|fault| fault.kind.name())
+        .collect();
+    let (gouge, missed) = (
+        ruler.figure(measured.gouge_mm, "mm", 3),
+        ruler.figure(measured.missed_mm2, "mm²", 3),
+    );
+    lines.add(
+        "Check",
+        if failed.is_empty() {
+            format!("passed: gouge {gouge}, missed {missed}")
+        } else {
+            format!("FAILED: {}", failed.join(", "))
+        },
+    );
+}
+
+fn operation(one: &OperationFigures, ruler: Ruler) -> String {
+    let name = match &one.name {
+        Some(name) => format!("{name}: "),
+        None if one.kind == "pocket" => String::new(),
+        None => format!("{}: ", one.kind),
+    };
     let stick_out = one.least_stick_out_mm.map_or(String::new(), |length| {
-        format!(" out {} mm or more", rounded_up(length))
+        format!(" out {} or more", ruler.length(rounded_up(length)))
     });
+    let (tool, feed, depth) = (
+        ruler.length(one.tool_mm),
+        ruler.figure(one.feed, "mm/min", 0),
+        ruler.length(one.depth_mm),
+    );
     format!(
-        "{name}{} mm tool{stick_out}, {:.0} rpm, {:.0} mm/min, {} mm deep, {}",
-        short(one.tool_mm),
+        "{name}{tool} tool{stick_out}, {:.0} rpm, {feed}, {depth} deep, {}",
         one.rpm,
-        one.feed,
-        short(one.depth_mm),
         clock(one.time_s)
     )
 }
 
-fn counted(count: usize, what: &str) -> String {
-    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
+fn outlines(one: &OperationFigures, ruler: Ruler) -> Option<String> {
+    let what = match one.kind.as_str() {
+        "pocket" | "finish" => format!(
+            "{} with {}",
+            counted(one.pockets, "pocket"),
+            counted(one.islands, "island")
+        ),
+        "drill" | "bore" => counted(one.pockets, "hole"),
+        "profile" => counted(one.pockets, "outline"),
+        _ => return None,
+    };
+    Some(format!(
+        "{what}, in {} × {}",
+        ruler.bare(one.size_mm[0]),
+        ruler.length(one.size_mm[1])
+    ))
 }
 
-fn extents(corners: [f64; 6]) -> String {
-    let [x0, y0, z0, x1, y1, z1] = corners.map(short);
-    format!("X {x0} to {x1}, Y {y0} to {y1}, Z {z0} to {z1}")
+fn counted(count: usize, what: &str) -> String {
+    format!("{count} {what}{}", if count == 1 { "" } else { "s" })
 }
 
 fn peak_engagement(all: &Measured) -> String {
@@ -202,7 +241,7 @@ fn rounded_up(length: f64) -> f64 {
     (length * 10.0 - 0.03).ceil() / 10.0 + 0.0
 }
 
-fn physics(lines: &mut Lines, all: &Measured) {
+fn physics(lines: &mut Lines, all: &Measured, ruler: Ruler) {
     lines.add(
         "Peak load",
         all.peak_load
@@ -220,7 +259,8 @@ fn physics(lines: &mut Lines, all: &Measured) {
     );
     lines.add(
         "Peak deflection",
-        all.peak_deflection_mm.map(|bend| format!("{bend:.4} mm")),
+        all.peak_deflection_mm
+            .map(|bend| ruler.figure(bend, "mm", 4)),
     );
     let spindle = all.peak_power_w.zip(all.peak_torque_nm).zip(all.energy_kj);
     lines.add(
@@ -279,26 +319,26 @@ pub fn before(report: &Report) -> String {
 
 /// The worst fault of each kind.
 pub fn faults(report: &Report) -> String {
-    let line = |fault: &pocketmill::Fault| match report
-        .faults
-        .iter()
-        .filter(|other| other.kind == fault.kind)
-        .count()
-    {
-        1 => format!("  {fault}\n"),
-        count => format!("  {fault} (the worst of {count} listed)\n"),
-    };
-    report.worst_faults().map(line).collect()
+    let mut text = String::new();
+    for alike in report.faults.chunk_by(|a, b| a.kind == b.kind) {
+        let more = if alike.len() > 1 {
+            format!(" (the worst of {} listed)", alike.len())
+        } else {
+            String::new()
+        };
+        text += &format!("  {}{more}\n", alike[0].diagnostic().in_units(report.units));
+    }
+    text
 }
 
-pub fn inspection(found: &Inspection) -> String {
-    let mut lines = Lines::default();
+pub fn inspection(found: &Inspection, units: Units) -> String {
+    let (mut lines, ruler) = (Lines::default(), Ruler(units));
     let size = |[x0, y0, x1, y1]: [f64; 4]| {
+        let width = Quantity::length("", x1 - x0).to(3).bare().written(units);
         format!(
-            "{:.3} × {:.3} mm from {}",
-            x1 - x0,
-            y1 - y0,
-            point([x0, y0])
+            "{width} × {} from {}",
+            ruler.figure(y1 - y0, "mm", 3),
+            ruler.point([x0, y0])
         )
     };
     lines.add("Format", found.format.clone());
@@ -317,7 +357,7 @@ pub fn inspection(found: &Inspection) -> String {
     }
     (1..)
         .zip(&found.faces)
-        .for_each(|(number, face)| lines.add(&format!("Face {number}"), face.to_string()));
+        .for_each(|(number, face)| lines.add(&format!("Face {number}"), face.written(units)));
     lines.add(
         "Outlines",
         found
@@ -328,23 +368,26 @@ pub fn inspection(found: &Inspection) -> String {
             .to_string(),
     );
     for (number, pocket) in (1..).zip(&found.pockets) {
+        let area = ruler.figure(pocket.area_mm2, "mm²", 1);
         lines.add(
             &format!("Pocket {number}"),
             format!(
-                "{}, {:.1} mm², islands: {}",
+                "{}, {area}, islands: {}",
                 size(pocket.bounds),
-                pocket.area_mm2,
                 pocket.islands
             ),
         );
         let circle = format!(
-            "in a circle of {:.2} mm at {}",
-            pocket.inscribed_mm,
-            point(pocket.centre)
+            "in a circle of {} at {}",
+            ruler.figure(pocket.inscribed_mm, "mm", 2),
+            ruler.point(pocket.centre)
         );
         lines.add(
             "",
-            format!("largest tool {} mm, {circle}", pocket.largest_tool_mm),
+            format!(
+                "largest tool {}, {circle}",
+                ruler.length(pocket.largest_tool_mm)
+            ),
         );
     }
     found
@@ -358,39 +401,47 @@ pub fn inspection(found: &Inspection) -> String {
     lines.0
 }
 
-pub fn model(found: &ModelInspection) -> String {
-    let mut lines = Lines::default();
+pub fn model(found: &ModelInspection, units: Units) -> String {
+    let (mut lines, ruler) = (Lines::default(), Ruler(units));
     let [low, high] = found.bounds;
-    let [width, length, height] = [0, 1, 2].map(|axis| short(high[axis] - low[axis]));
+    let [width, length] = [0, 1].map(|axis| ruler.bare(high[axis] - low[axis]));
     lines.add(
         "Size",
         format!(
-            "{width} × {length} × {height} mm, in {}",
+            "{width} × {length} × {}, in {}",
+            ruler.length(high[2] - low[2]),
             counted(found.triangles, "triangle")
         ),
     );
     lines.add(
         "Extents",
-        extents([low[0], low[1], low[2], high[0], high[1], high[2]]),
+        ruler.extents([low[0], low[1], low[2], high[0], high[1], high[2]]),
     );
-    found.flats.iter().for_each(|flat| {
+    for flat in &found.flats {
         lines.add(
             "Flat",
-            format!("Z{}, {:.0} mm²", short(flat.z), flat.area_mm2),
-        )
-    });
+            format!(
+                "Z{}, {}",
+                ruler.bare(flat.z),
+                ruler.figure(flat.area_mm2, "mm²", 0)
+            ),
+        );
+    }
     lines.add(
         "Inside radius",
         found
             .least_inside_radius_mm
             .map_or("none".to_owned(), |radius| {
-                format!("{radius} mm at the least")
+                format!("{} at the least", ruler.length(radius))
             }),
     );
-    lines.add("Overhangs", format!("hide {:.0} mm³", found.hidden_mm3));
+    lines.add(
+        "Overhangs",
+        format!("hide {}", ruler.figure(found.hidden_mm3, "mm³", 0)),
+    );
     let unreachable = found
         .unreachable_mm3
-        .map(|volume| format!("{volume:.0} mm³ with this tool"));
+        .map(|volume| format!("{} with this tool", ruler.figure(volume, "mm³", 0)));
     lines.add(
         "Out of reach",
         unreachable.unwrap_or("give --tool to find that".to_owned()),

@@ -93,7 +93,7 @@ impl Model {
         }
         let (vertices, mut triangles) = welded(vertices, triangles);
         if triangles.is_empty() {
-            return Err(Error::Drawing("the model has no triangles".to_owned()));
+            return Err(Error::drawing("the model has no triangles".to_owned()));
         }
         let closed_holes = holes::close(&vertices, &mut triangles);
         Ok(Self {
@@ -162,10 +162,14 @@ impl Model {
     }
 
     /// What the user should know of the mesh.
-    pub(crate) fn warning(&self) -> Option<String> {
+    pub(crate) fn warning(&self) -> Option<crate::support::diagnostic::Diagnostic> {
         let count = self.closed_holes;
         (count > 0).then(|| {
-            format!("the model's surface is open in {count} places, which are taken to be closed")
+            say!(
+                "open_model",
+                "the model's surface is open in {} places, which are taken to be closed",
+                count.to_string()
+            )
         })
     }
 }
@@ -182,7 +186,7 @@ impl std::fmt::Debug for Model {
 }
 
 fn check_corner(vertex: Option<&[f64; 3]>, triangle: usize) -> Result<(), Error> {
-    let fault = |problem: &str| Err(Error::Drawing(format!("triangle {triangle} {problem}")));
+    let fault = |problem: &str| Err(Error::drawing(format!("triangle {triangle} {problem}")));
     match vertex {
         None => fault("names a vertex that is not there"),
         Some(at) if !at.iter().all(|value| value.is_finite()) => {

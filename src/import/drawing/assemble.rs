@@ -105,7 +105,7 @@ pub(super) fn assemble(
 
 fn painted_outlines(paint: &Paint) -> Result<Linework, Error> {
     match &paint.unreadable {
-        Some(problem) => Err(Error::Drawing(problem.clone())),
+        Some(problem) => Err(Error::drawing(problem.clone())),
         None => Ok(Linework::of_rings(
             region::rings(&paint.area(true)).cloned(),
         )),

@@ -5,6 +5,7 @@ use super::overlap::Edges;
 use super::{Drawing, Layer, Remark};
 use crate::geometry::{MedialAxis, Polygon, as_circle, region};
 use crate::job::largest_tool;
+use crate::support::units::{Quantity, Units};
 use geo::orient::Direction;
 use geo::{Area, Contains, InteriorPoint, Orient};
 use kurbo::Point;
@@ -190,33 +191,37 @@ fn point_to_pick(face: &Polygon) -> [f64; 2] {
 }
 
 /// Its flag, size, colour, layer and id, in a line.
-impl std::fmt::Display for Face {
-    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl Face {
+    /// In words, after the flag that picks it. That is in millimetres, as a bare number in a flag is.
+    pub fn written(&self, units: Units) -> String {
         let ([x, y], [x0, y0, x1, y1]) = (self.pick, self.bounds);
-        let short = |length: f64| (length * 100.0).round() / 100.0;
-        match self.diameter_mm {
-            Some(diameter) => write!(
-                formatter,
-                "--pick {x},{y}  circle of {} mm",
-                short(diameter)
-            )?,
-            None => write!(
-                formatter,
-                "--pick {x},{y}  {} × {} mm",
-                short(x1 - x0),
-                short(y1 - y0)
-            )?,
-        }
+        let length = |length: f64| Quantity::length("", (length * 100.0).round() / 100.0);
+        let mut text = match self.diameter_mm {
+            Some(diameter) => format!(
+                "--pick {x},{y}  circle of {}",
+                length(diameter).written(units)
+            ),
+            None => format!(
+                "--pick {x},{y}  {} × {}",
+                length(x1 - x0).bare().written(units),
+                length(y1 - y0).written(units)
+            ),
+        };
         let islands = (self.islands > 0).then(|| self.islands.to_string());
-        let facts = [
+        for (name, fact) in [
             ("islands", &islands),
             ("colour", &self.colour),
             ("layer", &self.layer),
             ("id", &self.id),
-        ];
-        facts.into_iter().try_for_each(|(name, fact)| {
-            fact.iter()
-                .try_for_each(|fact| write!(formatter, ", {name} {fact}"))
-        })
+        ] {
+            text.extend(fact.iter().map(|fact| format!(", {name} {fact}")));
+        }
+        text
+    }
+}
+
+impl std::fmt::Display for Face {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        formatter.write_str(&self.written(Units::Millimetres))
     }
 }

@@ -30,6 +30,7 @@ pub use inspection::{Face, Inspection, Pocket};
 pub use reader::Reader;
 
 use crate::geometry::{LineString, MultiPolygon};
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use choice::Chosen;
 use kurbo::Point;
@@ -142,14 +143,14 @@ impl Drawing {
         if self.chosen.region.0.is_empty() {
             let problem =
                 "no outline lies inside the part's edge; without --part the outline itself is cut";
-            return Err(Error::Drawing(format!("{}{problem}", self.place)));
+            return Err(Error::drawing(format!("{}{problem}", self.place)));
         }
         Ok(())
     }
 
     fn check_is_no_part(&self) -> Result<(), Error> {
         self.part_or_pocket.as_ref().map_or(Ok(()), |doubt| {
-            Err(Error::Drawing(format!("{}{doubt}", self.place)))
+            Err(Error::drawing(format!("{}{doubt}", self.place)))
         })
     }
 
@@ -161,11 +162,14 @@ impl Drawing {
             .map(|fault| fault.message.clone())
             .collect();
         told.extend((faults.len() > 3).then(|| format!("and {} more", faults.len() - 3)));
-        if faults.is_empty() {
-            Ok(())
-        } else {
-            Err(Error::Drawing(format!("{}{}", self.place, told.join("; "))))
-        }
+        let Some(first) = faults.first() else {
+            return Ok(());
+        };
+        Err(Error::drawing(
+            say!("flaw", "{}", self.place.as_str())
+                .and(told.join("; "))
+                .in_drawing(first.at),
+        ))
     }
 
     /// The pockets, which may be none if the part's edge is known, and that edge.
@@ -232,8 +236,15 @@ impl Drawing {
 
     /// What was assumed or skipped, each starting with the file's name if there is one.
     pub fn warnings(&self) -> impl Iterator<Item = String> {
-        self.warnings
-            .iter()
-            .map(|warning| format!("{}{}", self.place, warning.message))
+        self.diagnostics().map(|warning| warning.message)
+    }
+
+    /// The same as data.
+    pub fn diagnostics(&self) -> impl Iterator<Item = Diagnostic> {
+        self.warnings.iter().map(|warning| {
+            say!("drawing", "{}", self.place.as_str())
+                .and(warning.message.as_str())
+                .in_drawing(warning.at)
+        })
     }
 }

@@ -131,19 +131,19 @@ impl Reader {
             limits::FILE_BYTES as f64,
         )?;
         if crate::import::model::is_model(bytes) {
-            return Err(Error::Drawing(
+            return Err(Error::drawing(
                 "this is a solid model, and a drawing is wanted here".to_owned(),
             ));
         }
         let bytes = text::narrow(bytes);
         self.sketch(|sketch| match bytes.trim_ascii_start() {
-            [] => Err(Error::Drawing("the file is empty".to_owned())),
+            [] => Err(Error::drawing("the file is empty".to_owned())),
             [b'0'..=b'9', ..] => dxf::read(&bytes, self, sketch).map(|()| "DXF"),
             start if start.starts_with(b"AutoCAD Binary DXF") => {
                 dxf::read(&bytes, self, sketch).map(|()| "DXF")
             }
             [b'<', ..] => svg::read(&text::decode(&bytes), self, sketch).map(|()| "SVG"),
-            [b'A', b'C', b'1', ..] => Err(Error::Drawing(
+            [b'A', b'C', b'1', ..] => Err(Error::drawing(
                 "this is a DWG file; save it as DXF".to_owned(),
             )),
             _ => wkt::read(&text::decode(&bytes), self, sketch).map(|()| "WKT"),

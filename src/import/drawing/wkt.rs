@@ -26,7 +26,7 @@ pub(super) fn read(text: &str, reader: &Reader, sketch: &mut Sketch) -> Result<(
         if start.is_empty() {
             return Ok(());
         }
-        let fault = |problem: &str| Error::Drawing(format!("line {line}: {problem}"));
+        let fault = |problem: &str| Error::drawing(format!("line {line}: {problem}"));
         let geometry;
         (geometry, rest) = start.split_at(geometry_length(start).map_err(fault)?);
         let plain = geometry

@@ -87,7 +87,7 @@ impl Reader {
         )?;
         limits::check_range("scale", self.scale, 1e-6, 1e6, "")?;
         if is_cad(bytes) {
-            return Err(Error::Drawing(
+            return Err(Error::drawing(
                 "STEP and IGES files are not read; export the part as STL or 3MF".to_owned(),
             ));
         }

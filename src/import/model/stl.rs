@@ -38,7 +38,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Soup, Error> {
             .into_iter()
             .try_for_each(|solid| add(solid, &mut soup))?;
     } else {
-        return Err(Error::Drawing(match promised_length(bytes) {
+        return Err(Error::drawing(match promised_length(bytes) {
             _ if bytes.is_empty() => "the file is empty".to_owned(),
             Some(promised) if promised < bytes.len() as u64 => {
                 format!(
@@ -89,7 +89,7 @@ fn add(bytes: Vec<u8>, soup: &mut Soup) -> Result<(), Error> {
     let is_cut_short =
         bytes.starts_with(b"solid") && !bytes.windows(8).rev().any(|word| word == b"endsolid");
     let fault = |error: std::io::Error, count: usize| {
-        Error::Drawing(
+        Error::drawing(
             match is_cut_short || error.kind() == ErrorKind::UnexpectedEof {
                 true => format!("the file is cut short after {count} triangles"),
                 false if error.to_string().contains("finite") => {

@@ -64,7 +64,7 @@ struct Package<'a> {
 }
 
 fn fault(problem: impl std::fmt::Display) -> Error {
-    Error::Drawing(format!("the 3MF file is cut short or damaged: {problem}"))
+    Error::drawing(format!("the 3MF file is cut short or damaged: {problem}"))
 }
 
 /// The triangles, and their unit in millimetres.
@@ -130,7 +130,7 @@ impl Package<'_> {
         mut visit: impl FnMut(&BytesStart) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let missing =
-            || Error::Drawing(format!("this archive has no {part}, so it is no 3MF model"));
+            || Error::drawing(format!("this archive has no {part}, so it is no 3MF model"));
         let index = self
             .parts
             .get(part)
@@ -286,7 +286,7 @@ fn plain(name: &str) -> String {
 }
 
 fn not_read(what: &str) -> Error {
-    Error::Drawing(format!(
+    Error::drawing(format!(
         "the 3MF file needs {what}, which is not read; export the finished part as a plain mesh"
     ))
 }

@@ -2,7 +2,7 @@
 
 use super::tour::tour;
 use crate::engagement::Contact;
-use crate::geometry::{Boundary, LineString, Polygon, Segment, length_of, place, region, reversed};
+use crate::geometry::{Boundary, LineString, Polygon, Segment, length_of, region, reversed};
 use crate::job::{Direction, Profile, Recipe};
 use crate::planner::feeds::{Floors, RAMP_LEAD, Way, Writer};
 use crate::planner::walls::{WallPoint, Walls};
@@ -11,8 +11,10 @@ use crate::program::block::flat;
 use crate::program::gcode::Precision;
 use crate::program::toolpath::Role;
 use crate::setup::Workpiece;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
+use crate::support::units::Quantity;
 use ordered_float::OrderedFloat;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
@@ -29,7 +31,7 @@ pub(crate) struct Slots<'a> {
     workpiece: &'a Workpiece,
     earlier: Vec<Cleared>,
     laps: Vec<Lap>,
-    warnings: Vec<String>,
+    warnings: Vec<Diagnostic>,
 }
 
 /// A closed track, in the order of cutting.
@@ -124,10 +126,11 @@ impl<'a> Slots<'a> {
             })
         };
         let too_small = |band: &Polygon| {
-            format!(
-                "the outline at {} is too small for the {} mm tool",
-                place(region::bounds(band).center()),
-                2.0 * recipe.radius
+            say!(
+                "too_small",
+                "the outline at {} is too small for the {} tool",
+                region::bounds(band).center(),
+                Quantity::length("tool", 2.0 * recipe.radius)
             )
         };
         let warnings = profile
@@ -480,7 +483,7 @@ impl Work for Slots<'_> {
         }
     }
 
-    fn warnings(&self) -> &[String] {
+    fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
 

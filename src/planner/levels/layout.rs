@@ -5,14 +5,16 @@ use super::group::{self, Ground};
 use super::regions::{self, Group};
 use super::ways::Way;
 use crate::geometry::region::{self, difference, grow, intersection};
-use crate::geometry::{Boundary, MedialAxis, MultiPolygon, Polygon, place, smoothly_grown};
+use crate::geometry::{Boundary, MedialAxis, MultiPolygon, Polygon, smoothly_grown};
 use crate::job::{Recipe, largest_tool, swept};
 use crate::planner::route::Route;
 use crate::planner::{Cleared, Cutting, Tally, Work, feeds};
 use crate::program::gcode::Precision;
 use crate::setup::Workpiece;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
+use crate::support::units::Quantity;
 use geo::Area;
 use kurbo::Point;
 use rayon::prelude::*;
@@ -24,7 +26,7 @@ pub(crate) struct Layout<'a> {
     pub blank: Option<MultiPolygon>,
     /// The part of the pocket that fixtures leave to the tool.
     pub unclamped: MultiPolygon,
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Diagnostic>,
     pub(in crate::planner) groups: Vec<Group>,
     /// Holes that earlier operations have drilled.
     pub drilled: Vec<Cleared>,
@@ -95,7 +97,7 @@ impl<'a> Layout<'a> {
             if !self.groups.is_empty() && !self.groups.iter().any(fits) {
                 return Err(Error::parameter(
                     name,
-                    format!("the tool has no room in the pocket at {}", place(point)),
+                    say!("no_room", "the tool has no room in the pocket at {}", point),
                 ));
             }
         }
@@ -206,7 +208,7 @@ impl Work for Layout<'_> {
         tally
     }
 
-    fn warnings(&self) -> &[String] {
+    fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
 
@@ -235,7 +237,7 @@ fn in_cutting_order(groups: Vec<Group>) -> Vec<Group> {
     ordered
 }
 
-fn too_small(pocket: &Polygon, recipe: &Recipe) -> String {
+fn too_small(pocket: &Polygon, recipe: &Recipe) -> Diagnostic {
     let circle = MedialAxis::largest_circle_in(pocket);
     let room = circle.radius - recipe.leave;
     let slotting = recipe.operation.path.allow_slotting;
@@ -244,14 +246,21 @@ fn too_small(pocket: &Polygon, recipe: &Recipe) -> String {
             && room > recipe.radius - recipe.tolerance
             && region::bounds(pocket).size().max_side() > 2.2 * circle.radius =>
         {
-            "it has no room for loops, but --allow-slotting would cut it".to_owned()
+            "it has no room for loops, but --allow-slotting would cut it".into()
         }
-        0.0 => "no tool would fit".to_owned(),
-        largest => format!("a {largest} mm tool would fit"),
+        0.0 => "no tool would fit".into(),
+        largest => say!(
+            "",
+            "a {} tool would fit",
+            Quantity::length("largest", largest)
+        ),
     };
-    let tool = recipe.operation.tool.diameter;
-    format!(
-        "the pocket at {} is too small for the {tool} mm tool; {advice}",
-        place(circle.point())
+    let tool = Quantity::length("tool", recipe.operation.tool.diameter);
+    say!(
+        "too_small",
+        "the pocket at {} is too small for the {} tool; ",
+        circle.point(),
+        tool
     )
+    .and(advice)
 }

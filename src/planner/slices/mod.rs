@@ -18,6 +18,7 @@ use crate::geometry::region::{self, difference, grow, intersection};
 use crate::job::{CORNER, Hold, Order, Profile, Recipe, swept};
 use crate::program::gcode::Precision;
 use crate::setup::Workpiece;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
 use geo::Area;
@@ -73,7 +74,7 @@ pub(crate) struct Slicing<'a> {
     wanted: Vec<Opening>,
     /// Whether the holder has had to keep away from anything.
     is_held_off: bool,
-    warnings: Vec<String>,
+    warnings: Vec<Diagnostic>,
 }
 
 impl<'a> Slicing<'a> {
@@ -333,7 +334,7 @@ impl Work for Slicing<'_> {
         }
     }
 
-    fn warnings(&self) -> &[String] {
+    fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
 

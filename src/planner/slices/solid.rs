@@ -8,6 +8,7 @@ use crate::geometry::solid::{FLATNESS, Flat, Shadows, Triangle};
 use crate::job::{Recipe, Solid};
 use crate::planner::Cleared;
 use crate::setup::Workpiece;
+use crate::support::units::Quantity;
 use rayon::prelude::*;
 
 /// A flat gets a level of its own from this many squares of the tool's radius.
@@ -91,8 +92,10 @@ impl<'a> Slicing<'a> {
         }
         if slicing.is_held_off {
             let depth = workpiece.top - rounded_up(recipe.floor());
-            slicing.warnings.push(format!(
-                "stock stays where the holder or the shank would hit; with {depth:.1} mm below them, none would"
+            slicing.warnings.push(say!(
+                "held_off",
+                "stock stays where the holder or the shank would hit; with {} below them, none would",
+                Quantity::length("stick_out", depth).to(1)
             ));
         }
         slicing

@@ -9,6 +9,9 @@ const SERIES = [
   ["deflection", "deflection, µm", "#8250df"],
 ];
 
+/** @type {Partial<Record<Figure, [string, number]>>} the title and the size of the unit, of those that inches change */
+const IN_INCHES = { feed: ["feed, ipm", 25.4], deflection: ["deflection, thou", 25.4] };
+
 /** Plots against time, with a cursor at the current moment. */
 class Charts {
   /**
@@ -30,8 +33,9 @@ class Charts {
   /**
    * Draws the plots afresh. Each column spans its least and most, so that no peak is lost.
    * @param {Trace} trace
+   * @param {boolean} isInInches
    */
-  fit(trace) {
+  fit(trace, isInInches) {
     const known = SERIES.filter(([figure]) => trace.of[figure].some((value) => value > 0));
     this.canvas.style.height = `${42 * known.length}px`;
     this.context = fitCanvas(this.canvas, this.canvas);
@@ -54,7 +58,8 @@ class Charts {
       const peak = most.reduce((highest, value) => Math.max(highest, value), 0);
       const scale = (height - label - 3) / peak;
       plots.fillStyle = colour;
-      plots.fillText(`${name} (peak ${peak.toFixed(0)})`, 0, row * height + label - 3);
+      const [title, size] = (isInInches && IN_INCHES[figure]) || [name, 1];
+      plots.fillText(`${title} (peak ${(peak / size).toFixed(size > 1 ? 1 : 0)})`, 0, row * height + label - 3);
       most.forEach((high, x) => plots.fillRect(x, (row + 1) * height - 2 - high * scale, 1, (high - least[x]) * scale + 1));
     });
   }

@@ -143,7 +143,7 @@ class Player {
   }
 
   resize() {
-    if (this.shown) this.charts.fit(this.shown.trace);
+    if (this.shown) this.charts.fit(this.shown.trace, this.shown.data.inches);
     this.canvas.width = this.canvas.clientWidth * devicePixelRatio;
     this.canvas.height = this.canvas.clientHeight * devicePixelRatio;
     this.request();
@@ -201,15 +201,16 @@ class Player {
 
   /**
    * @param {Moment} moment
-   * @param {{ trace: Trace, lines: string[] }} shown
+   * @param {{ data: Data, trace: Trace, lines: string[] }} shown
    */
-  describe({ index, x, y, z }, { trace, lines }) {
+  describe({ index, x, y, z }, { data, trace, lines }) {
+    const figure = (/** @type {number} */ value, /** @type {number} */ decimals) => (data.inches ? (value / 25.4).toFixed(decimals + 1) : value.toFixed(decimals));
     const { engagement, feed, force, line } = trace.of;
     this.scrubber.valueAsNumber = this.time;
     this.part("clock").textContent = `${this.time.toFixed(1)} s of ${trace.duration.toFixed(1)} s`;
     this.part("readout").textContent = [
-      `X ${x.toFixed(3)}  Y ${y.toFixed(3)}  Z ${z.toFixed(3)} mm`,
-      `${engagement[index].toFixed(1)}°  ${feed[index].toFixed(0)} mm/min  ${force[index] > 0 ? `${force[index].toFixed(1)} N` : ""}`,
+      `X ${figure(x, 3)}  Y ${figure(y, 3)}  Z ${figure(z, 3)} ${data.inches ? "in" : "mm"}`,
+      `${engagement[index].toFixed(1)}°  ${figure(feed[index], 0)} ${data.inches ? "ipm" : "mm/min"}  ${force[index] > 0 ? `${force[index].toFixed(1)} N` : ""}`,
     ].join("\n");
     const code = element(this.root, "#code", HTMLOListElement);
     code.start = Math.max(line[index] - CONTEXT_LINES, 1);

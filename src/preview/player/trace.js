@@ -2,11 +2,11 @@
 
 /**
  * @typedef {"x" | "y" | "z" | "time" | "line" | "tool" | "heading" | "right" | "left" | "engagement" | "cuts" | "feed" | "force" | "deflection"} Figure
- * @typedef {{ text: string, isFault: boolean, at: number[] | null, sample: number | null }} Mark
+ * @typedef {{ text: string, told: unknown, isFault: boolean, at: number[] | null, sample: number | null }} Mark
  * @typedef {{ radius: number, flat: number, slope: number | null, flutes: number, shank: number, stickOut: number, holder: number }} Tool
  * @typedef {{ origin: number[], pitch: number, columns: number, rows: number, bottom: number, before: number[], part: number[][] }} Ground
  * @typedef {{ rings: number[][], triangles: number[], top: number }} Fixture
- * @typedef {{ title: string, headline: string, top: number, engagement: number, ground: Ground, fixtures: Fixture[],
+ * @typedef {{ title: string, headline: string, top: number, inches: boolean, engagement: number, ground: Ground, fixtures: Fixture[],
  *   tools: Tool[], marks: Mark[], gcode: string, trace: Record<Figure, number[]> }} Data
  * @typedef {{ index: number, x: number, y: number, z: number }} Moment
  */

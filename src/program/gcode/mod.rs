@@ -10,7 +10,8 @@ mod rewrite;
 mod words;
 mod write;
 
-pub use post::{Controller, Post, Retract, ToolChange, Units};
+pub use crate::support::units::Units;
+pub use post::{Controller, Post, Retract, ToolChange};
 
 #[cfg(feature = "preview")]
 pub(crate) use frame::tool_numbers;

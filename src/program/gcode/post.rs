@@ -2,8 +2,10 @@
 
 use super::dialect::Dialect;
 use crate::geometry::Segment;
+use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::limits;
+use crate::support::units::Units;
 
 /// How far a chord may stray from the arc that it stands for, mm.
 pub(super) const CHORD_TOLERANCE: f64 = 0.001;
@@ -20,17 +22,6 @@ choices! {
         Fanuc = "fanuc",
         /// No controller: an APT cutter location file, for a post-processor of your own.
         Apt = "apt",
-    }
-}
-
-choices! {
-    /// The units of a program.
-    Units {
-        /// Millimetres, G21.
-        #[default]
-        Millimetres = "mm",
-        /// Inches, G20.
-        Inches = "inch",
     }
 }
 
@@ -57,12 +48,6 @@ choices! {
         M6 = "m6",
         /// Each tool has a program of its own.
         Files = "files",
-    }
-}
-
-impl Units {
-    pub(crate) fn millimetres(self) -> f64 {
-        if self == Self::Inches { 25.4 } else { 1.0 }
     }
 }
 
@@ -169,29 +154,29 @@ impl Post {
     }
 
     /// What the controller may not do as the user expects.
-    pub(crate) fn warnings(&self, changes_tools: bool, uses_mist: bool) -> Vec<String> {
-        let files = "each tool has a program of its own, since Grbl cannot set Z during a pause; \
-            for a sender that handles the change, give --tool-change m6";
-        let mist = "Grbl refuses M7 for mist unless it was built with ENABLE_M7";
+    pub(crate) fn warnings(&self, changes_tools: bool, uses_mist: bool) -> Vec<Diagnostic> {
         let dialect = self.dialect();
-        let warnings = [
-            (
-                changes_tools
-                    && self.tool_change.is_none()
-                    && dialect.tool_change == ToolChange::Files,
-                files,
-            ),
-            (uses_mist && !dialect.has_mist, mist),
-            (
-                self.cycles && !dialect.has_cycles && !dialect.is_apt,
-                "Grbl has no canned cycles, so holes are drilled by plain moves",
-            ),
-        ];
+        let mut warnings = Vec::new();
+        if changes_tools && self.tool_change.is_none() && dialect.tool_change == ToolChange::Files {
+            warnings.push(say!(
+                "file_for_each_tool",
+                "each tool has a program of its own, since Grbl cannot set Z during a pause; \
+                for a sender that handles the change, give --tool-change m6"
+            ));
+        }
+        if uses_mist && !dialect.has_mist {
+            warnings.push(say!(
+                "no_mist",
+                "Grbl refuses M7 for mist unless it was built with ENABLE_M7"
+            ));
+        }
+        if self.cycles && !dialect.has_cycles && !dialect.is_apt {
+            warnings.push(say!(
+                "no_cycles",
+                "Grbl has no canned cycles, so holes are drilled by plain moves"
+            ));
+        }
         warnings
-            .into_iter()
-            .filter(|(applies, _)| *applies)
-            .map(|(_, text)| text.to_owned())
-            .collect()
     }
 
     /// How finely the path of a tool of `radius` is written.

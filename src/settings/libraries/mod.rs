@@ -114,7 +114,7 @@ impl Settings {
     }
 
     fn listings(&self, path: &Path) -> Result<Vec<Listing>, Error> {
-        let fault = |problem: String| Error::File(format!("{}: {problem}", path.display()));
+        let fault = |problem: String| Error::file(format!("{}: {problem}", path.display()));
         let bytes = self.read(path)?.into_owned();
         let text = text::decode(&if bytes.starts_with(b"PK") {
             fusion::unpacked(&bytes).map_err(fault)?
@@ -158,7 +158,7 @@ impl Settings {
             .unwrap_or(&places[1]);
         let bit = serde_json::from_str(&self.read_text(path)?);
         let bit: Value =
-            bit.map_err(|error| Error::File(format!("{}: {error}", path.display())))?;
+            bit.map_err(|error| Error::file(format!("{}: {error}", path.display())))?;
         Ok(freecad::bit(&bit, entry["nr"].as_f64()))
     }
 }

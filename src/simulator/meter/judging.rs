@@ -7,7 +7,7 @@ use crate::setup::ToolType;
 use crate::simulator::Reading;
 use crate::simulator::faults::Place;
 use crate::simulator::peaks::Peaks;
-use crate::support::report::FaultKind;
+use crate::support::fault::FaultKind;
 use std::collections::VecDeque;
 
 /// Peaks are of the mean over this many tool radii of travel. A shorter spike is gone before a tooth meets it.

@@ -9,7 +9,8 @@ use crate::cutting::{Effort, FeedRule, Limit};
 use crate::engagement::Contact;
 use crate::program::toolpath::Role;
 use crate::setup::ToolType;
-use crate::support::report::{Fault, Measured, Patch};
+use crate::support::fault::Fault;
+use crate::support::report::{Measured, Patch};
 use judging::Removal;
 use std::collections::VecDeque;
 

@@ -4,7 +4,8 @@ _Source: TypeAlias = bytes | str | Mesh | list[list[tuple[float, float]]]
 
 __version__: str
 
-class Error(ValueError): ...
+class Error(ValueError):
+    diagnostic: dict[str, object] | None
 class CheckFailed(Error): ...
 
 class Mesh:

@@ -21,7 +21,7 @@ impl Record<'_> {
     }
 
     pub fn fault(&self, problem: &str) -> Error {
-        Error::Drawing(format!("{}: {}: {problem}", self.place(), self.kind))
+        Error::drawing(format!("{}: {}: {problem}", self.place(), self.kind))
     }
 
     fn find(&self, code: u16) -> Option<&Pair<'_>> {
@@ -188,7 +188,7 @@ impl<'a> Document<'a> {
             .map_or_else(|| "its start".to_owned(), Pair::place);
         match complete {
             true => Ok(document),
-            false => Err(Error::Drawing(format!(
+            false => Err(Error::drawing(format!(
                 "the DXF is cut short at {end}, before the end of its ENTITIES section"
             ))),
         }

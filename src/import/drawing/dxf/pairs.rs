@@ -45,7 +45,7 @@ impl<'a> Pair<'a> {
         };
         let shown = || String::from_utf8_lossy(self.text());
         parsed.filter(|number| number.is_finite()).ok_or_else(|| {
-            Error::Drawing(format!(
+            Error::drawing(format!(
                 "{}: `{:.40}` is not a number",
                 self.place(),
                 shown()
@@ -87,7 +87,7 @@ pub(super) fn read(bytes: &[u8]) -> Result<Vec<Pair<'_>>, Error> {
             break;
         };
         let bad = || {
-            Error::Drawing(format!(
+            Error::drawing(format!(
                 "line {line}: `{:.40}` is not a DXF group code",
                 String::from_utf8_lossy(code)
             ))

@@ -19,7 +19,7 @@ const STYLE: &str =
     background-color: none !important }";
 
 pub(super) fn read(text: &str, reader: &Reader, sketch: &mut Sketch) -> Result<(), Error> {
-    let bad = |problem: &dyn std::fmt::Display| Error::Drawing(format!("bad SVG: {problem}"));
+    let bad = |problem: &dyn std::fmt::Display| Error::drawing(format!("bad SVG: {problem}"));
     source::check_nesting(text)?;
     let options = ParsingOptions {
         allow_dtd: true,

@@ -136,7 +136,7 @@ impl Source {
                 _ => true,
             };
             if !valid {
-                return Err(Error::Drawing(format!(
+                return Err(Error::drawing(format!(
                     "{}: <{name}> has a bad {}: `{value:.40}`",
                     place(element),
                     attribute.name()
