@@ -162,6 +162,9 @@ enum PmStatus pm_plan_move(const struct PmPlan *plan, size_t index, struct PmMov
 // Why the last call on this thread failed, in UTF-8. It is valid until the next call that fails.
 const char *pm_last_error(void);
 
+// The same as JSON, like one of a report's `diagnostics`; `null` if the call itself was at fault.
+const char *pm_last_diagnostic(void);
+
 #ifdef __cplusplus
 }  // extern "C"
 #endif  // __cplusplus

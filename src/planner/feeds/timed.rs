@@ -22,6 +22,8 @@ const STOCK_ERROR: f64 = 1.5e-3;
 const ROUNDING_ROOM: f64 = 1.02;
 /// With that error in its width, a cut may have this many times the nominal load. It binds only at small engagements.
 const LOAD_ROOM: f64 = 1.035;
+/// The highest scallop on a wall, in geometric tolerances.
+const SCALLOPS: f64 = 4.0;
 /// A turn of less than this, radians, stays within that room.
 const UNFELT_LEAN: f64 = 1.5e-3;
 
@@ -153,6 +155,8 @@ fn cut_spans(
         Some(engagement) => rule.by_size(&Contact::straight(engagement)).0,
         None => rule.nominal,
     };
+    // A light cut is fed so fast that the scallops of earlier passes add much to its removal rate.
+    let scallops = SCALLOPS * recipe.tolerance;
     let lean = Some(recipe.lean).filter(|&lean| lean > UNFELT_LEAN);
     let mut samples = cut.samples.iter().map(move |sample| {
         let depth = if rule.limits_effort() {
@@ -176,6 +180,10 @@ fn cut_spans(
         } else {
             feed
         };
+        let section = (width * recipe.radius + scallops) * depth;
+        let feed = rule
+            .max_removal
+            .map_or(feed, |most| feed.min(ROUNDING_ROOM * most / section));
         let as_written = lean.map_or(f64::MAX, |lean| {
             rule.allowed(&sample.contact.widened(lean), depth).0
         });
