@@ -209,6 +209,7 @@ impl Diagnostic {
     }
 
     /// The same at a point of a drawing.
+    #[cfg(feature = "drawing")]
     pub(crate) fn in_drawing(self, place: Option<[f64; 2]>) -> Self {
         Self {
             place,
