@@ -6,6 +6,7 @@ __version__: str
 
 class Error(ValueError):
     diagnostic: dict[str, object] | None
+
 class CheckFailed(Error): ...
 
 class Mesh:
