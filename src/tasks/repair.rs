@@ -1,4 +1,4 @@
-//! Checks a draft, and repairs what fails where it fails. The rest of the program stays as it is.
+//! Checks a draft, and repairs what fails in its own region. Only a thinner finishing pass reaches the whole operation.
 
 use super::plan::{Draft, Job};
 use super::slowing;

@@ -7,6 +7,7 @@ use crate::cutting::Limit;
 use crate::engagement::Contact;
 use crate::geometry::{Boundary, Segment};
 use crate::job::Recipe;
+use crate::planner::levels::bands::SCALLOPS;
 use crate::planner::route::Trail;
 use crate::planner::{Band, Cut, Route, Step};
 use crate::program::toolpath::Role;
@@ -22,8 +23,6 @@ const STOCK_ERROR: f64 = 1.5e-3;
 const ROUNDING_ROOM: f64 = 1.02;
 /// With that error in its width, a cut may have this many times the nominal load. It binds only at small engagements.
 const LOAD_ROOM: f64 = 1.035;
-/// The highest scallop on a wall, in geometric tolerances.
-const SCALLOPS: f64 = 4.0;
 /// A turn of less than this, radians, stays within that room.
 const UNFELT_LEAN: f64 = 1.5e-3;
 

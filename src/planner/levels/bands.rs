@@ -13,7 +13,7 @@ use crate::support::limits;
 /// Floors closer than this, mm, are the same floor.
 pub(crate) const SAME_FLOOR: f64 = 1e-3;
 /// How thick the scallops and slivers on a wall may be, in geometric tolerances.
-const SCALLOPS: f64 = 4.0;
+pub(crate) const SCALLOPS: f64 = 4.0;
 
 /// A range of depth over which the material has one shape, so that one plan serves each level in it.
 pub(crate) struct Band {

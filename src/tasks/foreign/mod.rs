@@ -1,34 +1,29 @@
 //! Another system's program, with its tools, its stock and its target, ready to be run.
 
+mod controller;
+mod setting_up;
+
 use super::check::{EASY_REACH, ENGAGEMENT_SLACK};
-use super::controller_faults::{self, dog_legs};
-use super::tool_table::NominalCut;
 use super::verify::Verifier;
 use crate::cutting::{Edge, FeedRule};
 use crate::engagement::Engagement;
 use crate::geometry::solid::Surface;
-use crate::geometry::{MultiPolygon, Outlines, region};
-use crate::job::round_boss;
+use crate::geometry::{MultiPolygon, region};
 use crate::program::block::Block;
-use crate::program::gcode::{self, Assumed, Controller, Doubt, Program};
+use crate::program::gcode::{self, Assumed, Doubt, Program};
 use crate::setup::{Hand, Motion, Tool, ToolType, Workpiece};
 use crate::simulator::simulation::{Scene, Simulation};
 use crate::simulator::{
-    self, Attention, Limits, ModelTarget, Outcome, Reading, Simulator, StockModel, Target, Task,
-    Through,
+    self, Limits, ModelTarget, Outcome, Reading, Simulator, StockModel, Target, Task, Through,
 };
 use crate::support::diagnostic::{Diagnostic, Word};
 use crate::support::error::Error;
-use crate::support::fault::{Fault, FaultKind};
-use crate::support::limits::{self, check_range};
+use crate::support::fault::FaultKind;
+use crate::support::limits;
 use crate::support::monitor::Stage;
 use crate::support::report::Report;
 use crate::support::units::Units;
-
-use std::collections::BTreeSet;
-
-/// How far beyond the stock of a boss the tool may go, in diameters.
-const ROOM_OUTSIDE: f64 = 50.0;
+use setting_up::Placed;
 
 /// One stretch of the program, and its tool.
 pub(super) struct Stint {
@@ -214,100 +209,6 @@ impl<'a> Foreign<'a> {
             gcode: String::new(),
             scene,
         })
-    }
-
-    /// Those that come of how the controller takes the program, beside the `known` ones of its path.
-    fn controller_faults(
-        &self,
-        stock: &MultiPolygon,
-        known: &[Fault],
-    ) -> Result<Vec<Fault>, Error> {
-        let dialect = self
-            .verifier
-            .controller
-            .unwrap_or(Controller::LinuxCnc)
-            .dialect();
-        let mut faults = controller_faults::of_text(&self.program, dialect.needs_points);
-        for (index, stint) in self.stints.iter().enumerate() {
-            faults.extend(controller_faults::of_tool(
-                &self.program,
-                index,
-                &stint.tool,
-                self.workpiece.top,
-            ));
-        }
-        if dialect.has_dog_legs {
-            let is_new = |fault: &Fault| known.iter().all(|other| other.line != fault.line);
-            faults.extend(self.dog_leg_faults(stock)?.into_iter().filter(is_new));
-        }
-        Ok(faults)
-    }
-
-    /// Runs the program again if any of its rapids could hit by going crooked.
-    fn dog_leg_faults(&self, stock: &MultiPolygon) -> Result<Vec<Fault>, Error> {
-        let ceiling = self
-            .workpiece
-            .fixtures
-            .iter()
-            .map(|fixture| fixture.ceiling())
-            .fold(self.workpiece.top, f64::max);
-        let legs = |block: &Block| {
-            if block.lowest() < ceiling {
-                dog_legs(block, self.motion())
-            } else {
-                vec![*block]
-            }
-        };
-        let crooked: BTreeSet<usize> = self
-            .program
-            .blocks
-            .iter()
-            .filter(|block| legs(block).len() > 1)
-            .map(|block| block.line)
-            .collect();
-        if crooked.is_empty() {
-            return Ok(Vec::new());
-        }
-        let mut simulator = self.simulator(stock, None)?;
-        simulator.add_stock(stock, &self.workpiece);
-        let silent = self.verifier.monitor.silent();
-        for index in 0..self.stints.len() {
-            let task = self.task(index);
-            let blocks: Vec<Block> = task.blocks.iter().flat_map(legs).collect();
-            let attend = |block: &Block| {
-                if crooked.contains(&block.line) {
-                    Attention::Measure
-                } else {
-                    Attention::Skim
-                }
-            };
-            let attention: Vec<Attention> = blocks.iter().map(attend).collect();
-            let target = Target {
-                reach: None,
-                ..task.target
-            };
-            let task = Task {
-                blocks: &blocks,
-                attention: &attention,
-                target,
-                through: None,
-                ..task
-            };
-            simulator.run(&task, &silent.begin(Stage::Simulating, 1.0), |_| {})?;
-        }
-        let hits = |fault: &&Fault| {
-            crooked.contains(&fault.line)
-                && (fault.kind.is_a_crash() || fault.kind == FaultKind::Gouge)
-        };
-        Ok(simulator
-            .faults()
-            .iter()
-            .filter(hits)
-            .map(|fault| Fault {
-                kind: FaultKind::DogLeg,
-                ..fault.clone()
-            })
-            .collect())
     }
 
     /// The report with the figures that need no stock.
@@ -553,111 +454,5 @@ impl<'a> Foreign<'a> {
                 "by width alone, a rounded end's low ridges count as whole cuts; give a stepdown"
             ));
         }
-    }
-}
-
-/// What a program is judged against, in its own coordinates.
-struct Placed {
-    workpiece: Workpiece,
-    pocket: Option<MultiPolygon>,
-    part: Option<Surface>,
-    top: f64,
-}
-
-impl Verifier {
-    fn check(&self) -> Result<(), Error> {
-        self.tools.main.as_ref().map_or(Ok(()), Tool::check)?;
-        self.machine.check()?;
-        self.depth.map_or(Ok(()), |depth| {
-            check_range("depth", depth, 0.005, 2000.0, "mm")
-        })?;
-        check_range("top", self.top.unwrap_or(0.0), -1e4, 1e4, "mm")?;
-        check_range("stock-to-leave", self.stock_to_leave, 0.0, 100.0, "mm")?;
-        check_range(
-            "ramp-angle",
-            self.ramp_angle.unwrap_or(90.0),
-            0.1,
-            90.0,
-            "degrees",
-        )?;
-        if self.material.is_none() {
-            self.machine.check_needs_no_material()
-        } else {
-            Ok(())
-        }
-    }
-
-    fn stint(&self, tool: Tool, cut: NominalCut, rpm: Option<f64>) -> Result<Stint, Error> {
-        cut.feed
-            .map_or(Ok(()), |feed| check_range("feed", feed, 1.0, 1e6, "mm/min"))?;
-        cut.depth.map_or(Ok(()), |depth| {
-            check_range("stepdown", depth, 0.005, 2000.0, "mm")
-        })?;
-        let engagement = cut.engagement.unwrap_or_default().radians(tool.diameter)?;
-        let edge = Edge::new(
-            &tool,
-            cut.rpm
-                .or(rpm)
-                .filter(|&rpm| rpm != 0.0 || cut.rpm.is_some()),
-            self.material,
-            self.taylor,
-        )?;
-        let is_mill = tool.tool_type != ToolType::Drill;
-        if is_mill {
-            edge.check_limits_of(&self.machine)?;
-        }
-        let rule = cut
-            .feed
-            .filter(|_| is_mill)
-            .map(|feed| FeedRule::new(edge, &self.machine, feed, engagement, cut.max_chip));
-        let rule = rule.transpose()?.map(|rule| FeedRule {
-            depth: cut.depth,
-            ..rule
-        });
-        let is_judged = is_mill && cut.engagement.is_some();
-        Ok(Stint {
-            tool,
-            edge,
-            rule,
-            engagement: is_judged.then_some(engagement.to_degrees()),
-            is_limited: !cut.is_a_preset,
-        })
-    }
-
-    fn placed(&self) -> Result<Placed, Error> {
-        let (mut setup, mut pocket, mut stock) =
-            (self.setup.clone(), self.pocket.clone(), self.stock.clone());
-        let (mut part, mut top) = (self.part_model.clone(), self.top);
-        if pocket.is_none() || setup.stock.is_some() {
-            setup.stock_models(&Vec::from_iter(&part), stock.as_ref(), top)?;
-        }
-        let footprint = part
-            .as_ref()
-            .map(|model| Outlines::new(region::rectangle(model.footprint())));
-        if let Some(shift) =
-            setup.move_to_origin(self.stock.iter(), self.pocket.iter().chain(&footprint))?
-        {
-            stock
-                .iter_mut()
-                .chain(&mut pocket)
-                .for_each(|outlines| outlines.shift((shift[0], shift[1]).into()));
-            top = setup.moved_top(top);
-            part = part.map(|model| model.moved(shift));
-        }
-        let mut workpiece = Workpiece::new(&setup, std::iter::once(top))?;
-        let mut pocket = pocket.map(|pocket| pocket.region("pocket")).transpose()?;
-        if let Some(stock) = &stock {
-            workpiece.confine(&stock.region("stock")?);
-        }
-        if let Some(boss) = pocket.as_mut().filter(|_| self.outside) {
-            let largest = self.tools.main.as_ref().map_or(20.0, Tool::diameter);
-            *boss = round_boss(boss, workpiece.extent.as_ref(), ROOM_OUTSIDE * largest)?;
-        }
-        Ok(Placed {
-            top: top.unwrap_or(workpiece.top),
-            workpiece,
-            pocket,
-            part: part.as_ref().map(Surface::new),
-        })
     }
 }
