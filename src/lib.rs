@@ -37,6 +37,7 @@ pub mod geometry;
 #[cfg(feature = "drawing")]
 mod import;
 mod job;
+mod operations;
 mod planner;
 #[cfg(feature = "preview")]
 mod preview;
@@ -50,11 +51,12 @@ mod tasks;
 pub use geometry::solid::{Model, Up};
 #[cfg(feature = "drawing")]
 pub use import::drawing;
-pub use job::{Coolant, Direction, Effort, Operation, OperationKind, Order, SlotPattern, Strategy};
+pub use job::{Direction, Effort, Order, SlotPattern, Strategy};
+pub use operations::{Operation, OperationKind};
 #[cfg(feature = "preview")]
 pub use preview::Preview;
 pub use program::gcode::{Controller, Post, Retract, ToolChange, Units};
-pub use program::toolpath::{Move, Role, Section, Shape, Toolpath};
+pub use program::toolpath::{Coolant, Move, Role, Section, Shape, Toolpath};
 pub use setup::{
     Cornering, Fixture, Hand, Machine, Origin, Setup, Stock, Tool, ToolMaterial, ToolType,
 };

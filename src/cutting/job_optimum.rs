@@ -14,7 +14,7 @@ const ROUNDS: usize = 60;
 const DEAREST: f64 = 1e12;
 
 /// One operation's share of the job.
-pub(crate) struct Stint {
+pub(crate) struct Workload {
     pub problem: FeedProblem,
     /// The same number for the same tool.
     pub tool: usize,
@@ -34,7 +34,7 @@ pub(crate) struct SharedLimits {
 }
 
 struct Cut<'a> {
-    stint: &'a Stint,
+    workload: &'a Workload,
     solver: Solver<'a>,
     /// What a worn tool must count for at least, minutes, to keep its wear within the limit.
     least_weight: f64,
@@ -43,18 +43,18 @@ struct Cut<'a> {
 impl Cut<'_> {
     fn wear(&self, at: Point) -> f64 {
         self.solver.life(at).map_or(0.0, |life| {
-            self.stint.wearing_length / self.solver.feed(at) / life
+            self.workload.wearing_length / self.solver.feed(at) / life
         })
     }
 
     fn minutes(&self, at: Point) -> f64 {
-        self.stint.length / self.solver.feed(at) + self.wear(at) * self.solver.change
+        self.workload.length / self.solver.feed(at) + self.wear(at) * self.solver.change
     }
 
     /// Its best point if a worn tool counts for `weight` minutes.
     fn at_weight(&self, weight: f64) -> Point {
         self.solver
-            .walk(weight * self.stint.wearing_length / self.stint.length)
+            .walk(weight * self.workload.wearing_length / self.workload.length)
     }
 
     /// The same with `haste` from 0 for the least cost to 1 for the least time.
@@ -80,19 +80,19 @@ fn least(mut low: f64, mut high: f64, holds: impl Fn(f64) -> bool) -> f64 {
 }
 
 impl SharedLimits {
-    pub fn solve(&self, stints: &[Stint]) -> Result<Vec<Optimum>, Error> {
-        let cut = |stint| {
+    pub fn solve(&self, workloads: &[Workload]) -> Result<Vec<Optimum>, Error> {
+        let cut = |workload| {
             Ok(Cut {
-                stint,
-                solver: Solver::new(&stint.problem)?,
+                workload,
+                solver: Solver::new(&workload.problem)?,
                 least_weight: 0.0,
             })
         };
-        let mut cuts: Vec<Cut> = stints.iter().map(cut).collect::<Result<_, Error>>()?;
+        let mut cuts: Vec<Cut> = workloads.iter().map(cut).collect::<Result<_, Error>>()?;
         if let Some(most) = self.wear {
-            let weights: Vec<f64> = stints
+            let weights: Vec<f64> = workloads
                 .iter()
-                .map(|stint| least_weight(&cuts, stint.tool, most))
+                .map(|workload| least_weight(&cuts, workload.tool, most))
                 .collect::<Result<_, _>>()?;
             cuts.iter_mut()
                 .zip(weights)
@@ -135,7 +135,7 @@ impl SharedLimits {
 fn least_weight(cuts: &[Cut], tool: usize, most: f64) -> Result<f64, Error> {
     let wear = |weight: f64| {
         cuts.iter()
-            .filter(|cut| cut.stint.tool == tool)
+            .filter(|cut| cut.workload.tool == tool)
             .map(|cut| cut.wear(cut.at_weight(weight)))
             .sum::<f64>()
     };
@@ -160,7 +160,7 @@ mod tests {
     #[test]
     fn no_choice_on_a_grid_costs_less_within_the_limits() {
         let rates = Rates::new(1.0, 30.0, 2.0).unwrap();
-        let stint = |(tool, diameter, depth, length): (usize, f64, f64, f64)| {
+        let workload = |(tool, diameter, depth, length): (usize, f64, f64, f64)| {
             let law = Taylor::new(160.0, 0.25)
                 .unwrap()
                 .exponent("yv", 0.35)
@@ -176,28 +176,28 @@ mod tests {
                 .taylor(law)
                 .rates(rates)
                 .goal(Goal::Cost);
-            Stint {
+            Workload {
                 problem,
                 tool,
                 length,
                 wearing_length: 0.8 * length,
             }
         };
-        let stints = [
+        let workloads = [
             (0, 10.0, 8.0, 9000.0),
             (0, 10.0, 2.0, 14_000.0),
             (1, 5.0, 3.0, 12_000.0),
         ]
-        .map(stint);
-        let solvers = stints
+        .map(workload);
+        let solvers = workloads
             .each_ref()
-            .map(|stint| Solver::new(&stint.problem).unwrap());
+            .map(|workload| Solver::new(&workload.problem).unwrap());
         // Minutes of cutting, and wear.
         let spent = |index: usize, at: Point| {
             let feed = solvers[index].feed(at);
             [
-                stints[index].length / feed,
-                stints[index].wearing_length / feed / solvers[index].life(at).unwrap(),
+                workloads[index].length / feed,
+                workloads[index].wearing_length / feed / solvers[index].life(at).unwrap(),
             ]
         };
         let choices = [0, 1, 2].map(|index| {
@@ -238,7 +238,7 @@ mod tests {
                 wear: most,
                 fixed_minutes: 0.0,
             }
-            .solve(&stints)
+            .solve(&workloads)
             .unwrap();
             let found = cost([0, 1, 2].map(|index| {
                 spent(

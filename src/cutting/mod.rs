@@ -23,7 +23,7 @@ pub use trials::{Fit, fit_trials};
 
 pub(crate) use edge::{Edge, Effort};
 pub(crate) use feed_rule::{FeedRule, Limit};
-pub(crate) use job_optimum::{SharedLimits, Stint};
+pub(crate) use job_optimum::{SharedLimits, Workload};
 
 use std::f64::consts::PI;
 

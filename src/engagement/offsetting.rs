@@ -63,7 +63,7 @@ pub struct OffsetPath {
     settings: Offsetting,
 }
 
-struct Step<'a> {
+struct Advance<'a> {
     piece: &'a Piece,
     from: Node,
     length: f64,
@@ -79,7 +79,7 @@ struct Node {
     velocity: Vec2,
 }
 
-impl Step<'_> {
+impl Advance<'_> {
     /// None where the contour runs into the tool or away behind it, and not out through its rim.
     fn node(&self, t: f64, at: Point) -> Option<Node> {
         let (contact, along) = self.piece.at(t);
@@ -104,7 +104,7 @@ impl Step<'_> {
     }
 }
 
-impl Course for Step<'_> {
+impl Course for Advance<'_> {
     fn start(&self) -> Vec2 {
         self.from.velocity
     }
@@ -172,7 +172,7 @@ impl Offsetting {
                 at: poses[poses.len() - 1].at,
                 velocity: Vec2::ZERO,
             };
-            let mut step = Step {
+            let mut step = Advance {
                 piece,
                 from: unset,
                 length,
@@ -213,11 +213,11 @@ impl Offsetting {
     /// Takes one step. `wanted` carries the adaptive length from step to step.
     fn advance(
         &self,
-        step: &mut Step,
+        step: &mut Advance,
         wanted: &mut f64,
         last: Option<(Vec2, f64)>,
     ) -> Option<Node> {
-        let attempt = |step: &mut Step, longest: f64| {
+        let attempt = |step: &mut Advance, longest: f64| {
             let left = step.piece.length() - step.from.t;
             step.length = left / (left / longest - 1e-9).ceil().max(1.0);
             step.land(self.integrator.mean_velocity(

@@ -16,7 +16,7 @@ const NEIGHBOURHOOD: f64 = 0.25;
 const CROWD: usize = 100;
 
 pub(crate) struct Boundary {
-    region: MultiPolygon,
+    pub region: MultiPolygon,
     inside: IntervalTreeMultiPolygon<f64>,
     edges: OnceLock<RTree<Edge>>,
 }

@@ -4,8 +4,8 @@ use super::clipper::{self, Boolean, Corner};
 use super::without_notches;
 use crate::support::error::Error;
 use crate::support::limits;
-use geo::Simplify;
 use geo::orient::Direction;
+use geo::{Area, Simplify};
 use geo::{BoundingRect, Coord, CoordsIter, LineString, MapCoords, MultiPolygon, Orient, Polygon};
 use kurbo::{Point, Rect, Vec2};
 use std::f64::consts::TAU;
@@ -193,6 +193,11 @@ pub(crate) fn capsule(from: Point, to: Point, radius: f64, tolerance: f64) -> Po
     )
 }
 
+/// The union of discs, each a centre and a radius.
+pub(crate) fn discs(circles: impl Iterator<Item = (Point, f64)>, tolerance: f64) -> MultiPolygon {
+    union_of(circles.map(|(centre, radius)| capsule(centre, centre, radius, tolerance)))
+}
+
 pub(crate) fn rings(region: &MultiPolygon) -> impl Iterator<Item = &LineString> {
     region.iter().flat_map(polygon_rings)
 }
@@ -230,6 +235,16 @@ pub(crate) fn bounds<G: BoundingRect<f64, Output = Option<geo::Rect>>>(shape: &G
     shape.bounding_rect().map_or(Rect::ZERO, |rect| {
         Rect::from_points(point(rect.min()), point(rect.max()))
     })
+}
+
+pub(crate) fn somewhere_in(area: &Polygon) -> Option<Point> {
+    Some(point(geo::InteriorPoint::interior_point(area)?.0))
+}
+
+pub(crate) fn largest(region: &MultiPolygon) -> Option<&Polygon> {
+    region
+        .iter()
+        .max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()))
 }
 
 pub(crate) fn point(coord: Coord) -> Point {

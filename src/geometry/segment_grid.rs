@@ -1,6 +1,6 @@
 //! Finds the segments near a point, in a set that keeps changing.
 
-use super::{Disc, Grid, Segment, Shelf};
+use super::{Disc, DiscList, Grid, Segment};
 use kurbo::{Point, Rect};
 use std::ops::Range;
 
@@ -19,7 +19,7 @@ pub(crate) struct Placed<T> {
 
 #[derive(Clone)]
 pub(crate) struct SegmentGrid<T> {
-    cells: Grid<Shelf<Placed<T>>>,
+    cells: Grid<DiscList<Placed<T>>>,
     origin: Point,
     longest: f64,
     rounding: f64,
@@ -82,7 +82,7 @@ impl<T: Copy> SegmentGrid<T> {
                 if self
                     .cells
                     .get((column, row))
-                    .is_some_and(|shelf| shelf.any(disc, &mut test))
+                    .is_some_and(|list| list.any(disc, &mut test))
                 {
                     return true;
                 }
@@ -106,8 +106,8 @@ impl<T: Copy> SegmentGrid<T> {
     where
         T: PartialEq,
     {
-        let holds = |shelf: &Shelf<_>, disc, placed: &Placed<T>| {
-            shelf.any(disc, &mut |other| other == placed)
+        let holds = |list: &DiscList<_>, disc, placed: &Placed<T>| {
+            list.any(disc, &mut |other| other == placed)
         };
         let (mut only_mine, mut only_theirs) = (Vec::new(), Vec::new());
         self.cells.merge(other.cells, |mine, theirs| {
@@ -129,6 +129,6 @@ impl<T: Copy> SegmentGrid<T> {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = &Placed<T>> {
-        self.cells.values().flat_map(Shelf::items)
+        self.cells.values().flat_map(DiscList::items)
     }
 }

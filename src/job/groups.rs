@@ -3,8 +3,7 @@
 use super::{Direction, Effort, Order, SlotPattern, Strategy};
 use crate::cutting::{Material, Taylor};
 use crate::engagement::{Engagement, Integrator};
-use crate::geometry::{MultiPolygon, Outlines};
-use crate::setup::Tool;
+use crate::geometry::Outlines;
 use kurbo::Point;
 
 /// The nominal straight cut.
@@ -21,7 +20,6 @@ pub(crate) struct Levels {
     /// Infinite for a model that is cut to the stock's bottom.
     pub depth: f64,
     pub top: Option<f64>,
-    pub step_up: Option<f64>,
     pub finish_stepdown: Option<f64>,
     pub stepdown: Option<f64>,
     pub order: Order,
@@ -35,6 +33,7 @@ pub(crate) struct Path {
     pub direction: Direction,
     pub both_ways: bool,
     pub slot_clearing: bool,
+    pub slot_depth: Option<f64>,
     pub effort: Effort,
     pub return_engagement: Option<f64>,
     pub turn_radius: f64,
@@ -50,33 +49,11 @@ pub(crate) struct Path {
     pub dogbone: bool,
 }
 
+/// How pieces are kept from coming free.
 #[derive(Clone, Debug, Default)]
-pub(crate) struct Profiling {
-    pub slot_depth: Option<f64>,
-    pub channel_width: Option<f64>,
+pub(crate) struct Holding {
     pub tabs: Option<u32>,
-    pub tab_spacing: Option<f64>,
-    pub tab_points: Vec<Point>,
-    pub tab_width: Option<f64>,
-    pub tab_height: Option<f64>,
     pub skin: f64,
-    /// The outlines to cut along, if not all.
-    pub only: Option<MultiPolygon>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Drilling {
-    pub points: Vec<Point>,
-    pub peck: Option<f64>,
-    pub predrill: Option<Predrill>,
-}
-
-/// The drill that opens a pocket's entries.
-#[derive(Clone, Debug)]
-pub(crate) struct Predrill {
-    pub tool: Tool,
-    pub feed: f64,
-    pub rpm: f64,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]

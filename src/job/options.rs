@@ -36,21 +36,6 @@ choices! {
 }
 
 choices! {
-    /// What is switched on during an operation.
-    #[derive(serde::Serialize, serde::Deserialize)]
-    #[serde(rename_all = "snake_case")]
-    Coolant {
-        /// Nothing.
-        #[default]
-        Off = "off",
-        /// M8.
-        Flood = "flood",
-        /// M7.
-        Mist = "mist",
-    }
-}
-
-choices! {
     /// The repeating loop that cuts a straight slot.
     SlotPattern {
         /// The loop that the steering rule settles into, with a minimum-radius exit.
@@ -60,25 +45,6 @@ choices! {
         Circular = "circular",
         /// A circle whose centre advances steadily.
         Cycloid = "cycloid",
-    }
-}
-
-choices! {
-    /// What an operation does with its outlines.
-    OperationKind {
-        /// Clears all that they enclose, or roughs a model.
-        #[default]
-        Pocket = "pocket",
-        /// Cuts along them: outside a part, and otherwise inside.
-        Profile = "profile",
-        /// Drills at circles or points.
-        Drill = "drill",
-        /// Mills round holes on a helix.
-        Bore = "bore",
-        /// Takes the top off the stock.
-        Face = "face",
-        /// Takes the walls and the floor of a roughed pocket to size.
-        Finish = "finish",
     }
 }
 

@@ -16,6 +16,11 @@ pub(crate) fn geometric_tolerance(radius: f64) -> f64 {
     (0.002 * radius).clamp(1e-4, 0.004)
 }
 
+/// Between two looks this far apart, a tool of `radius` can clip a sharp corner by a thousandth of a millimetre.
+pub(crate) fn finest_step(radius: f64) -> f64 {
+    (0.008 * radius).sqrt().min(radius / 10.0)
+}
+
 /// The largest tool, to a hundredth of a millimetre, that has room to work in a circle of `radius`.
 pub(crate) fn largest_tool(radius: f64, slotting: bool) -> f64 {
     let room = if slotting {

@@ -1,6 +1,6 @@
 //! The places where the check has failed a plan, at which the next one takes more care.
 
-use super::{MOST_ALLOWANCE, Recipe};
+use super::Recipe;
 use crate::geometry::{Boundary, MultiPolygon, Segment};
 use kurbo::Point;
 use std::collections::BTreeSet;
@@ -23,22 +23,19 @@ pub(crate) struct Repair {
 impl Recipe<'_> {
     /// Has the next plan take more care at one more place.
     pub fn add_repair(&mut self, repair: Repair) {
-        // A finishing lap is not steered, so only a thinner layer makes it lighter.
         let aim = (1.0 - CAUTION * f64::from(repair.round)) * self.aim;
-        self.allowance = self
-            .allowance
-            .min(MOST_ALLOWANCE * self.radius * (1.0 - aim.cos()));
+        self.allowance = self.allowance.min(self.most_allowance(aim));
         self.repairs.push(repair);
     }
 
     /// How many checks have failed the region of `centres`, between `top` and `floor`.
     pub fn repairs_of(&self, centres: &MultiPolygon, top: f64, floor: f64) -> usize {
-        let region = Boundary::new(centres);
+        let region = std::cell::LazyCell::new(|| Boundary::new(centres));
         let mut rounds = BTreeSet::new();
         for repair in &self.repairs {
             let is_on_its_level = repair
                 .z
-                .is_none_or(|z| (floor - self.unit..top - self.unit).contains(&z));
+                .is_none_or(|z| (floor..top).contains(&(z + self.precision.unit)));
             if is_on_its_level && region.clearance(repair.at) > -REACH * self.radius {
                 rounds.insert(repair.round);
             }

@@ -1,6 +1,6 @@
 //! What the user should know of an operation's settings.
 
-use super::{Goal, Recipe};
+use super::Recipe;
 use crate::geometry::region;
 use crate::setup::Workpiece;
 use crate::support::diagnostic::Diagnostic;
@@ -11,26 +11,21 @@ use geo::InteriorPoint;
 const USUAL_FLUTES: f64 = 3.0;
 
 impl Recipe<'_> {
-    pub fn warnings(&self, workpiece: &Workpiece) -> Vec<Diagnostic> {
-        let (tool, asked) = (&self.operation.tool, &self.operation.cut);
-        let mut warnings = Vec::new();
-        if let Goal::Model(solid) = &self.goal {
-            warnings.extend(solid.model.warning());
-        }
-        if (self.rpm - asked.rpm).abs() >= 0.5 {
+    /// `rpm` is the speed that the user asks for.
+    pub fn warnings(&self, workpiece: &Workpiece, rpm: f64) -> Vec<Diagnostic> {
+        let tool = self.tool;
+        let mut warnings = self.remarks.clone();
+        warnings.extend(self.model.and_then(|model| model.warning()));
+        if (self.rpm - rpm).abs() >= 0.5 {
             warnings.push(say!(
                 "spindle_range",
                 "the spindle cannot turn at {}, so it runs at {}, and the feed follows to {}",
-                Quantity::new("asked", asked.rpm, "rpm").to(0),
+                Quantity::new("asked", rpm, "rpm").to(0),
                 Quantity::new("rpm", self.rpm, "rpm").to(0).bare(),
                 Quantity::new("feed", self.feeds.nominal, "mm/min").to(0)
             ));
         }
-        warnings.extend(
-            self.feeds
-                .warning_of_straight_flutes(self.level_depth())
-                .filter(|_| !matches!(self.goal, Goal::Drills(_))),
-        );
+        warnings.extend(self.feeds.warning_of_straight_flutes(self.level_depth()));
         if self.feeds.fastest < self.feeds.nominal {
             warnings.push(say!(
                 "feed_capped",
@@ -45,8 +40,7 @@ impl Recipe<'_> {
                 aim
             ));
         }
-        let is_milled = self.holds_engagement() || matches!(self.goal, Goal::Pocket);
-        if is_milled
+        if self.clears
             && tool.flute_length.is_none()
             && self.level_depth() > USUAL_FLUTES * tool.diameter + 1e-9
         {
@@ -56,38 +50,32 @@ impl Recipe<'_> {
                 Quantity::length("level", self.level_depth()).to(3)
             ));
         }
-        warnings.extend(self.word_of_holding(workpiece));
+        if let Some((skin, bottom)) = self.skin.as_ref().zip(self.through)
+            && let Some(at) = skin.region.interior_point()
+        {
+            let thickness = Quantity::length("skin", skin.top - bottom).to(3);
+            let what = say!(
+                "skin",
+                "a skin of {} stays at {}",
+                thickness,
+                region::point(at.0)
+            );
+            warnings.push(word_of_holding(what, workpiece));
+        }
         warnings
     }
+}
 
-    /// Tells of what is left to hold a piece, where the user may not expect it.
-    fn word_of_holding(&self, workpiece: &Workpiece) -> Option<Diagnostic> {
-        let what = match (&self.skin, &self.goal) {
-            (Some(skin), _) => {
-                let thickness = Quantity::length("skin", skin.top - self.through?).to(3);
-                say!(
-                    "skin",
-                    "a skin of {} stays at {}",
-                    thickness,
-                    region::point(skin.region.interior_point()?.0)
-                )
-            }
-            (None, Goal::Profile(profile)) => say!(
-                "tabbed_core",
-                "tabs stay on the core at {}",
-                profile.tabbed_core?
-            ),
-            _ => return None,
-        };
-        let doubt = if workpiece.bottom.is_none() {
-            " if the stock is no thicker than the cut"
-        } else {
-            ""
-        };
-        Some(what.and(say!(
-            "",
-            ", or nothing would hold a piece{}; to cut through, give --held-below for tape or a vacuum, or --tabs 0",
-            doubt
-        )))
-    }
+/// Tells why `what` is left to hold a piece, where the user may not expect it.
+pub(crate) fn word_of_holding(what: Diagnostic, workpiece: &Workpiece) -> Diagnostic {
+    let doubt = if workpiece.bottom.is_none() {
+        " if the stock is no thicker than the cut"
+    } else {
+        ""
+    };
+    what.and(say!(
+        "",
+        ", or nothing would hold a piece{}; to cut through, give --held-below for tape or a vacuum, or --tabs 0",
+        doubt
+    ))
 }

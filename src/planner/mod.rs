@@ -1,21 +1,22 @@
-//! From a checked operation to moves: flat routes for each region and band of depth, then feeds and levels.
+//! What the kinds of operation plan with: the stock in process, flat routes for each region, then feeds and levels.
 
 mod adaptive;
-mod features;
 pub(crate) mod feeds;
-mod levels;
+mod in_process;
+pub(crate) mod levels;
 mod linking;
 mod pages;
 mod patterns;
 mod route;
-mod slices;
 mod stock;
 mod style;
-mod walls;
+mod tour;
+pub(crate) mod walls;
 mod work;
 
-pub(crate) use work::{Cleared, Cutting, Tally, Work, lay_out};
+pub(crate) use in_process::{InProcess, SAME_FLOOR};
+pub(crate) use tour::tour;
+pub(crate) use work::{Tally, Work};
 
-use levels::bands::Band;
-use levels::layout::Layout;
+use levels::Band;
 use route::{Cut, Route, Step};

@@ -34,7 +34,7 @@ pub(crate) struct Style {
     /// Seconds to go up to the safe height and down again.
     pub retract_seconds: f64,
     /// How much of the time that a return pass loses by its lighter cut counts against it.
-    pub wariness: f64,
+    pub return_penalty: f64,
     /// A pass that lands nearer than this to done wall turns back at once, and leaves a scallop for a lap at the end, mm.
     pub longest_scallop: f64,
 }
@@ -43,12 +43,12 @@ impl Style {
     /// The style of passes that engage `engagement` radians.
     pub fn new(recipe: &Recipe, engagement: f64) -> Self {
         let slack = (engagement / 40.0).min(SLACK.to_radians());
-        let integrator = recipe.operation.path.integrator;
+        let integrator = recipe.path.integrator;
         let motion = recipe.motion;
         Self {
             radius: recipe.radius,
             min_radius: recipe.min_radius,
-            turn_radius: recipe.operation.path.turn_radius,
+            turn_radius: recipe.path.turn_radius,
             tolerance: recipe.tolerance,
             rule: Rule::new(engagement),
             target: Target::new(engagement, slack),
@@ -58,8 +58,8 @@ impl Style {
             cutting_speed: recipe.feeds.nominal / 60.0,
             scallop: SCALLOP * recipe.tolerance,
             handover_speed: (recipe.feeds.nominal / 60.0).min(motion.fastest),
-            retract_seconds: motion.retract_seconds(recipe.safe_z - recipe.floor()),
-            wariness: 0.0,
+            retract_seconds: motion.retract_seconds(recipe.safe_z - recipe.floor),
+            return_penalty: 0.0,
             longest_scallop: 0.0,
         }
     }

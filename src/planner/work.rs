@@ -1,23 +1,17 @@
 //! What every kind of operation gives the job: its moves, and what they leave for the next.
 
-use super::Layout;
-use super::features::{Bores, Drills, Slots};
-use super::slices::Slicing;
 use crate::geometry::{MultiPolygon, region};
-use crate::job::{Goal, Recipe, swept};
-use crate::program::gcode::Precision;
+use crate::job::{Recipe, swept};
 use crate::program::toolpath::Section;
-use crate::setup::Workpiece;
+use crate::setup::Void;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
 
 /// An operation, laid out on the material that it finds.
 pub(crate) trait Work: Sync {
-    fn recipe(&self) -> &Recipe<'_>;
-
     /// What it is sure to take away.
-    fn cleared(&self) -> Vec<Cleared>;
+    fn voids(&self) -> Vec<Void>;
 
     /// The progress that planning it will report, mm².
     fn effort(&self) -> f64 {
@@ -26,50 +20,21 @@ pub(crate) trait Work: Sync {
 
     fn tally(&self) -> Tally;
 
-    fn warnings(&self) -> &[Diagnostic] {
-        &[]
+    /// The `tally` has only the stock that no later operation takes.
+    fn warnings(&self, _tally: &Tally) -> Vec<Diagnostic> {
+        Vec::new()
     }
 
     /// None if it has nothing to cut.
-    fn cut(&self, precision: Precision, progress: &Progress) -> Result<Option<Cutting>, Error>;
-}
-
-/// A place with no material from the stock's top down to a floor.
-#[derive(Clone)]
-pub(crate) struct Cleared {
-    pub region: MultiPolygon,
-    pub floor: f64,
-    /// The error in its outline, mm.
-    pub tolerance: f64,
-    /// A drilled hole or a slot shortens a ramp that fits it, and is otherwise taken for material: it is not worth a level.
-    pub is_narrow: bool,
-}
-
-impl Cleared {
-    /// What the tool of `recipe` clears at `floor`, with its centre all over `centres`, where it sweeps `whole`.
-    pub(super) fn by(
-        recipe: &Recipe,
-        centres: &MultiPolygon,
-        whole: MultiPolygon,
-        floor: f64,
-    ) -> Vec<Self> {
-        let nose = recipe.operation.tool.nose();
-        let to = |region, floor| Self {
-            region,
-            floor,
-            tolerance: recipe.tolerance,
-            is_narrow: false,
-        };
-        let mut cleared = vec![to(whole, floor + nose.height())];
-        cleared.extend((!nose.is_flat()).then(|| to(swept(centres, nose.flat), floor)));
-        cleared
-    }
+    fn cut(&self, progress: &Progress) -> Result<Option<Section>, Error>;
 }
 
 pub(crate) struct Tally {
-    /// Cleared, over all levels, mm².
-    pub area: f64,
     pub volume: f64,
+    /// Cleared, over all levels, mm²; none if it is not known exactly.
+    pub area: Option<f64>,
+    /// The operation's top, or the Z of the stock that it finds above that.
+    pub highest: f64,
     /// The material that stays where the tool does not fit, seen from above, not counting stock to leave.
     pub out_of_reach: MultiPolygon,
     /// The part of the pocket that fixtures leave to the tool.
@@ -77,55 +42,25 @@ pub(crate) struct Tally {
 }
 
 impl Tally {
-    pub(super) fn of_volume(volume: f64, recipe: &Recipe) -> Self {
+    pub fn of_volume(volume: f64, recipe: &Recipe) -> Self {
         Self {
-            area: volume / recipe.level_depth(),
             volume,
+            area: None,
+            highest: recipe.top,
             out_of_reach: region::empty(),
             unclamped: recipe.drawn.clone(),
         }
     }
 }
 
-/// An operation's moves.
-pub(crate) struct Cutting {
-    pub section: Section,
-    /// The Z of the highest stock that it cuts.
-    pub highest: f64,
-}
-
-/// Lays `recipe` out on what the `earlier` operations leave of `workpiece`.
-pub(crate) fn lay_out<'a>(
-    recipe: &'a Recipe,
-    workpiece: &'a Workpiece,
-    earlier: &[Cleared],
-) -> Result<Box<dyn Work + 'a>, Error> {
-    let bounds = region::bounds(&recipe.drawn);
-    let earlier: Vec<Cleared> = earlier
-        .iter()
-        .filter(|other| region::bounds(&other.region).overlaps(bounds))
-        .cloned()
-        .collect();
-    Ok(match &recipe.goal {
-        Goal::Pocket => Box::new(Layout::new(recipe, workpiece, earlier)?),
-        Goal::Model(solid) => Box::new(Slicing::of_model(solid, recipe, workpiece, earlier)),
-        Goal::Profile(profile) if recipe.is_slotted() => {
-            Box::new(Slots::new(profile, recipe, workpiece, earlier)?)
+impl Recipe<'_> {
+    /// What its tool clears at `floor`, with its centre all over `centres`, where it sweeps `whole`.
+    pub fn voids(&self, centres: &MultiPolygon, whole: MultiPolygon, floor: f64) -> Vec<Void> {
+        let nose = self.tool.nose();
+        let mut voids = vec![Void::new(whole, floor + nose.height(), self.tolerance)];
+        if !nose.is_flat() {
+            voids.push(Void::new(swept(centres, nose.flat), floor, self.tolerance));
         }
-        Goal::Profile(profile) => {
-            Box::new(Slicing::of_channel(profile, recipe, workpiece, earlier))
-        }
-        Goal::Bores(bores) => Box::new(Bores {
-            bores,
-            recipe,
-            workpiece,
-            earlier,
-        }),
-        Goal::Drills(points) => Box::new(Drills {
-            points,
-            recipe,
-            workpiece,
-            earlier,
-        }),
-    })
+        voids
+    }
 }

@@ -1,7 +1,6 @@
 //! The moves: the one type that every stage after planning speaks.
 
 use super::block::Block;
-use crate::job::Coolant;
 use crate::setup::Tool;
 use crate::support::error::Error;
 use serde::{Deserialize, Serialize};
@@ -100,6 +99,21 @@ pub struct Move {
     pub feed: Option<f64>,
     /// The peak simulated engagement, degrees; none if the plan was not verified.
     pub engagement: Option<f64>,
+}
+
+choices! {
+    /// What is switched on during an operation.
+    #[derive(Serialize, Deserialize)]
+    #[serde(rename_all = "snake_case")]
+    Coolant {
+        /// Nothing.
+        #[default]
+        Off = "off",
+        /// M8.
+        Flood = "flood",
+        /// M7.
+        Mist = "mist",
+    }
 }
 
 /// The moves of one operation.

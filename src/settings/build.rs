@@ -9,7 +9,7 @@ use super::values::{With, missing};
 use super::{Purpose, Settings, Source};
 use crate::cutting::FeedProblem;
 use crate::geometry::region;
-use crate::job::{Operation, OperationKind};
+use crate::operations::{Operation, OperationKind};
 use crate::program::gcode::Post;
 use crate::setup::{Machine, Setup, Tool};
 use crate::support::error::Error;
@@ -293,7 +293,7 @@ impl Settings {
         operation.pocket = pocket.unwrap_or(operation.pocket);
         operation.model = model;
         operation.blank.stock = stock;
-        operation.drilling.predrill = self.predrill(tools)?;
+        operation.own.drill.predrill = self.predrill(tools)?;
         Ok(operation)
     }
 

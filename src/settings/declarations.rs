@@ -1,21 +1,35 @@
 //! Every setting. Flags, job files, the bindings, the manual's reference and the schema all come from here.
 
-use super::keys::{Declaration, Purpose, Scope, Setting, declare};
-use super::kinds::*;
+use super::declaring::*;
 use crate::cutting::{FeedLimits, Goal};
 use crate::engagement::Integrator;
 use crate::geometry::solid::Up;
 use crate::import::drawing::{Reader, Unit};
-use crate::job::{
-    Coolant, Direction, Effort, Operation, OperationKind, Order, SlotPattern, Strategy,
-};
+use crate::job::{Direction, Effort, Order, SlotPattern, Strategy};
+use crate::operations::OperationKind;
+pub(super) use crate::operations::flags::*;
 use crate::program::gcode::{Controller, Post, Retract, ToolChange, Units};
+use crate::program::toolpath::Coolant;
 use crate::setup::{Fixture, Hand, Machine, Setup, Stock, Tool, ToolMaterial, ToolType};
 use crate::simulator::StockModel;
 use crate::tasks::plan::Job;
 use crate::tasks::tool_table::NominalCut;
 use crate::tasks::tuning::Tuner;
 use crate::tasks::verify::Verifier;
+use std::sync::LazyLock;
+
+/// Every declaration, with each group together. A new group of a kind's own comes before "Entry".
+pub(super) static ALL: LazyLock<Vec<&Declaration>> = LazyLock::new(|| {
+    let place = |group: &str| DECLARATIONS.iter().position(|common| common.group == group);
+    let mut all: Vec<&Declaration> = DECLARATIONS
+        .iter()
+        .chain(OF_EACH_KIND.iter().copied().flatten())
+        .collect();
+    all.sort_by_key(|declared| {
+        place(declared.group).map_or((place("Entry"), 0), |place| (Some(place), 1))
+    });
+    all
+});
 
 /// Settings that are other ways to give the same thing.
 pub(super) const RIVALS: &[(&str, &str)] = &[
@@ -94,8 +108,6 @@ declare! {
         TOP = "top": Length as "Z", for [Plan, Slot, Compare, Tune, Verify], sets [Operation::top, Verifier::top];
         /// Deepest level [default: the flute length, or two diameters; for a model at most one]; when verifying, the depth of the nominal cut
         STEPDOWN = "stepdown": Length, for [Plan, Slot, Compare, Verify, Feeds], sets [Operation::stepdown, NominalCut::depth];
-        /// Height of the steps that climb a model's slopes [default: a sixth of the tool]
-        STEP_UP = "step-up": Length, for [Plan, Compare, Tune], sets [Operation::step_up];
         /// Finish each pocket, or each level, first [default: pocket]
         ORDER = "order": OneOf<Order>, for [Plan, Compare, Tune], sets [Operation::order];
         /// Material to leave on the floor [default on a model's flats: stock-to-leave]
@@ -153,36 +165,6 @@ declare! {
         OVERSIZE = "oversize": Length, for [Plan, Compare, Tune], sets [Operation::oversize];
         /// Relieve inside corners for a square mating part
         DOGBONE = "dogbone": Switch, for [Plan, Compare, Tune], sets [Operation::dogbone];
-    }
-
-    "Profile", for EachOperation {
-        /// Cut at full depth, in loops along a channel this wide
-        CHANNEL_WIDTH = "channel-width": Length, for [Plan], sets [Operation::channel_width];
-        /// Tabs on each outline; 0 lets pieces come free, in any kind of operation [default: 4, through the stock]
-        TABS = "tabs": Count, for [Plan], sets [Operation::tabs];
-        /// Most distance between tabs, in place of their number
-        TAB_SPACING = "tab-spacing": Length, for [Plan], sets [Operation::tab_spacing];
-        /// Leave a tab here
-        TAB_AT = "tab-at": Many<Lengths<2>>, for [Plan], sets [|operation: Operation, [x, y]| operation.tab_at(x, y)];
-        /// Length of a tab along the outline [default: the tool]
-        TAB_WIDTH = "tab-width": Length, for [Plan], sets [Operation::tab_width];
-        /// Height of a tab [default: a quarter of the depth, at most 1.5]
-        TAB_HEIGHT = "tab-height": Length, for [Plan], sets [Operation::tab_height];
-        /// Leave a floor this thick above the stock's bottom: in place of tabs, or in other kinds where a piece needs it [default there: 0.5]
-        SKIN = "skin": Length, for [Plan], sets [Operation::skin];
-    }
-
-    "Drilling", for EachOperation {
-        /// Drill here
-        AT = "at": Many<Lengths<2>>, for [Plan], sets [|operation: Operation, [x, y]| operation.at(x, y)];
-        /// Come out to clear the chips after this much depth
-        PECK = "peck": Length, for [Plan], sets [Operation::peck];
-        /// Drill a pocket's entries first, with the drill of this diameter or name
-        PREDRILL = "predrill": Length, for [Plan];
-        /// Feed of that drill [default: its own in the table]
-        PREDRILL_FEED = "predrill-feed": Feed, for [Plan];
-        /// Speed of that drill [default: its own in the table]
-        PREDRILL_RPM = "predrill-rpm": Number as "RPM", for [Plan];
     }
 
     "Entry", for EachOperation {

@@ -8,7 +8,7 @@ use super::values::With;
 use super::{Settings, Source};
 use crate::geometry::{Outlines, region};
 use crate::import::drawing::{Drawing, Reader};
-use crate::job::OperationKind;
+use crate::operations::OperationKind;
 use crate::setup::{Fixture, Setup, Stock};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;

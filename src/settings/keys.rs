@@ -1,7 +1,7 @@
 //! What a setting is, how one is declared, and how one is found by name.
 
 use super::Settings;
-use super::declarations::DECLARATIONS;
+use super::declarations::ALL;
 use super::kinds::Form;
 use std::any::Any;
 use std::marker::PhantomData;
@@ -42,19 +42,19 @@ pub struct Key {
     pub group: &'static str,
     /// Whether it may be given more than once.
     pub repeats: bool,
-    pub(super) form: Form,
-    pub(super) scope: Scope,
+    pub(crate) form: Form,
+    pub(crate) scope: Scope,
 }
 
 /// How much of a job a setting can differ over.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Scope {
+pub(crate) enum Scope {
     EachOperation,
     WholeJob,
 }
 
 /// The handle by which a setting of kind `K` is read.
-pub(super) struct Setting<K> {
+pub(crate) struct Setting<K> {
     pub name: &'static str,
     pub kind: PhantomData<K>,
 }
@@ -67,7 +67,7 @@ impl<K> Clone for Setting<K> {
 
 impl<K> Copy for Setting<K> {}
 
-pub(super) struct Declaration {
+pub(crate) struct Declaration {
     pub name: &'static str,
     /// The first is the one to show.
     pub hints: &'static [&'static str],
@@ -93,9 +93,9 @@ macro_rules! declare {
         $(#[doc = $help:literal])+
         $handle:ident = $name:literal: $kind:ty $(as $hint:literal)?, for [$($purpose:ident),+] $(, sets [$($method:expr),+])?;
     )+})+) => {
-        $($(pub(super) const $handle: Setting<$kind> = Setting { name: $name, kind: std::marker::PhantomData };)+)+
+        $($(pub(crate) const $handle: Setting<$kind> = Setting { name: $name, kind: std::marker::PhantomData };)+)+
 
-        pub(super) const DECLARATIONS: &[Declaration] = &[$($(Declaration {
+        pub(crate) const DECLARATIONS: &[Declaration] = &[$($(Declaration {
             name: $handle.name,
             hints: &[$($hint,)? <$kind as Kind>::HINT],
             help: concat!($($help),+),
@@ -112,7 +112,7 @@ macro_rules! declare {
     };
 }
 
-pub(super) use declare;
+pub(crate) use declare;
 
 impl Declaration {
     pub fn key(&self) -> Key {
@@ -140,8 +140,8 @@ impl Declaration {
 impl Key {
     /// The settings that serve `purpose`, in the order of their help.
     pub fn all(purpose: Purpose) -> impl Iterator<Item = Self> + Clone {
-        DECLARATIONS
-            .iter()
+        ALL.iter()
+            .copied()
             .filter(move |declared| declared.purposes.contains(&purpose))
             .map(Declaration::key)
     }
@@ -152,16 +152,16 @@ impl Key {
     }
 
     /// Those of a plan, and the limits that a job is tuned within.
-    pub(super) fn of_job_files() -> impl Iterator<Item = Self> + Clone {
+    pub(crate) fn of_job_files() -> impl Iterator<Item = Self> + Clone {
         let is_wanted = |declared: &&Declaration| {
             declared.purposes.contains(&Purpose::Plan)
                 || (declared.purposes.contains(&Purpose::Tune) && declared.form != Form::Numbers)
         };
-        DECLARATIONS.iter().filter(is_wanted).map(Declaration::key)
+        ALL.iter().copied().filter(is_wanted).map(Declaration::key)
     }
 
     /// The setting `name` among `keys`, in which `_` may stand for `-`. The error suggests the nearest setting or `other` name.
-    pub(super) fn find(
+    pub(crate) fn find(
         name: &str,
         keys: impl Iterator<Item = Self> + Clone,
         other: &[&'static str],

@@ -11,7 +11,7 @@ use std::ops::RangeInclusive;
 
 /// How a value is written in a job file.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Form {
+pub(crate) enum Form {
     Switch,
     /// A number, or text with a unit.
     Number,
@@ -24,7 +24,7 @@ pub(super) enum Form {
     Table,
 }
 
-pub(super) trait Kind {
+pub(crate) trait Kind {
     type Value;
     /// What stands for the value in the help, unless its setting says otherwise.
     const HINT: &str;
@@ -37,7 +37,7 @@ pub(super) trait Kind {
 
 macro_rules! quantities {
     ($($kind:ident $hint:literal in $units:ident;)*) => {$(
-        pub(super) struct $kind;
+        pub(crate) struct $kind;
 
         impl Kind for $kind {
             type Value = f64;
@@ -64,7 +64,7 @@ quantities! {
 macro_rules! kind {
     ($(#[$doc:meta])* $kind:ident: $value:ty, $hint:literal, $form:ident, $parse:expr) => {
         $(#[$doc])*
-        pub(super) struct $kind;
+        pub(crate) struct $kind;
 
         impl Kind for $kind {
             type Value = $value;
@@ -135,7 +135,7 @@ fn hole(text: &str) -> Result<Hole, String> {
 }
 
 /// A length, or a share of the tool's diameter.
-pub(super) enum Width {
+pub(crate) enum Width {
     Length(f64),
     Percent(f64),
 }
@@ -203,7 +203,7 @@ fn position_among(text: &str, names: &str) -> Result<usize, String> {
 }
 
 /// One of an enum's variants.
-pub(super) struct OneOf<T>(PhantomData<T>);
+pub(crate) struct OneOf<T>(PhantomData<T>);
 
 impl<T: Named> Kind for OneOf<T> {
     type Value = T;
@@ -216,7 +216,7 @@ impl<T: Named> Kind for OneOf<T> {
 }
 
 /// Any number of values, with commas between.
-pub(super) struct List<K>(PhantomData<K>);
+pub(crate) struct List<K>(PhantomData<K>);
 
 impl<K: Kind> Kind for List<K> {
     type Value = Vec<K::Value>;
@@ -229,7 +229,7 @@ impl<K: Kind> Kind for List<K> {
 }
 
 /// Exactly `N` lengths.
-pub(super) struct Lengths<const N: usize>;
+pub(crate) struct Lengths<const N: usize>;
 
 impl<const N: usize> Kind for Lengths<N> {
     type Value = [f64; N];
@@ -244,7 +244,7 @@ impl<const N: usize> Kind for Lengths<N> {
 }
 
 /// A setting that may be given more than once.
-pub(super) struct Many<K>(PhantomData<K>);
+pub(crate) struct Many<K>(PhantomData<K>);
 
 impl<K: Kind> Kind for Many<K> {
     type Value = K::Value;

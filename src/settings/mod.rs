@@ -38,6 +38,15 @@ pub use contents::Contents;
 pub use job_writer::JobTable;
 pub use keys::{Key, Purpose};
 
+pub(crate) use keys::Declaration;
+
+/// All that a `declare!` needs.
+pub(crate) mod declaring {
+    pub(crate) use super::keys::{Declaration, Purpose, Scope, Setting, declare};
+    pub(crate) use super::kinds::*;
+    pub(crate) use crate::operations::Operation;
+}
+
 use crate::geometry::MultiPolygon;
 use crate::geometry::solid::Model;
 use crate::import::model;

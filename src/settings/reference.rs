@@ -1,6 +1,6 @@
 //! Makes the manual's reference of settings and the schema of job files, and checks that the saved ones are current.
 
-use super::declarations::DECLARATIONS;
+use super::declarations::ALL;
 use super::job_file::{FIXTURE_WORDS, READING, TOOL_WORDS};
 use super::keys::{Declaration, Key, Scope};
 use super::kinds::Form;
@@ -16,7 +16,7 @@ One marked … may be given more than once. `refeed` takes those of `verify`.
 
 fn reference() -> String {
     let mut text = INTRODUCTION.to_owned();
-    for group in DECLARATIONS.chunk_by(|a, b| a.group == b.group) {
+    for group in ALL.chunk_by(|a, b| a.group == b.group) {
         let scope = if group[0].scope == Scope::WholeJob {
             "These hold for the whole job.\n\n"
         } else {
@@ -26,7 +26,7 @@ fn reference() -> String {
             "\n## {}\n\n{scope}| Setting | Value | Meaning | Commands |\n|---|---|---|---|\n",
             group[0].group
         );
-        text.extend(group.iter().map(row));
+        text.extend(group.iter().copied().map(row));
     }
     text
 }

@@ -5,7 +5,7 @@ use super::values::With;
 use super::{Settings, Source};
 use super::{job_file, job_writer};
 use crate::cutting::{FeedLimits, Goal};
-use crate::job::OperationKind;
+use crate::operations::OperationKind;
 use crate::support::error::Error;
 use crate::support::text;
 use crate::tasks::job_tuning::{JobTuner, TunedJob};

@@ -5,7 +5,7 @@ use super::declarations::*;
 use super::kinds::{Kind, Length};
 use super::libraries::Listed;
 use super::values::{With, missing};
-use crate::job::Predrill;
+use crate::operations::Predrill;
 use crate::setup::{Tool, ToolType};
 use crate::support::error::Error;
 use crate::tasks::tool_table::{NominalCut, ToolTable};

@@ -1,7 +1,7 @@
 //! Reads settings as the kinds of value that they hold, and hands them to builders.
 
 use super::Settings;
-use super::declarations::{DECLARATIONS, RIVALS};
+use super::declarations::{ALL, RIVALS};
 use super::keys::Setting;
 use super::kinds::{Kind, Many, Text};
 use crate::support::diagnostic::Diagnostic;
@@ -79,7 +79,7 @@ impl Settings {
     /// `builder`, once each setting that is declared to set something of its type has done so.
     pub(super) fn applied<B: 'static>(&self, builder: B) -> Result<B, Error> {
         let mut slot = Some(builder);
-        for declaration in DECLARATIONS
+        for declaration in ALL
             .iter()
             .filter(|declared| self.entries.contains_key(declared.name))
         {
@@ -89,7 +89,7 @@ impl Settings {
     }
 
     /// Calls `method` with each value of `setting`, if `slot` holds the builder that the method is for.
-    pub(super) fn apply<K: Kind, B: 'static>(
+    pub(crate) fn apply<K: Kind, B: 'static>(
         &self,
         setting: Setting<K>,
         slot: &mut dyn Any,

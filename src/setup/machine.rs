@@ -2,7 +2,7 @@
 
 use super::motion::Motion;
 use crate::support::error::Error;
-use crate::support::limits::check_range;
+use crate::support::limits::check_ranges;
 use crate::support::units::Quantity;
 
 const LINK_FEED: f64 = 6000.0;
@@ -127,70 +127,51 @@ impl Machine {
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
-        self.link_feed.map_or(Ok(()), |feed| {
-            check_range("link-feed", feed, 1.0, 1e6, "mm/min")
-        })?;
-        check_range("acceleration", self.acceleration, 1.0, 1e7, "mm/s²")?;
-        self.z_feed.map_or(Ok(()), |feed| {
-            check_range("z-feed", feed, 1.0, 1e6, "mm/min")
-        })?;
-        self.z_acceleration.map_or(Ok(()), |rate| {
-            check_range("z-acceleration", rate, 1.0, 1e7, "mm/s²")
-        })?;
-        check_range(
-            "junction-deviation",
-            self.junction_deviation,
-            1e-5,
-            10.0,
-            "mm",
-        )?;
-        check_range("arc-tolerance", self.arc_tolerance, 1e-5, 1.0, "mm")?;
-        self.jerk
-            .map_or(Ok(()), |jerk| check_range("jerk", jerk, 1.0, 1e12, "mm/s³"))?;
-        check_range("safe-height", self.safe_height, 0.01, 2000.0, "mm")?;
-        check_range("feed-height", self.feed_height, 0.01, 2000.0, "mm")?;
-        self.clearance_height.map_or(Ok(()), |height| {
-            check_range("clearance-height", height, 0.01, 2000.0, "mm")
-        })?;
-        for (name, travel) in self.travels() {
-            travel.map_or(Ok(()), |travel| {
-                check_range(name, travel, 0.01, f64::MAX, "mm")
-            })?;
-        }
-        self.z_home
-            .map_or(Ok(()), |z| check_range("z-home", z, -1e6, 1e6, "mm"))?;
-        self.min_rpm.map_or(Ok(()), |rpm| {
-            check_range("min-rpm", rpm, 0.0, 500_000.0, "per minute")
-        })?;
         let slowest = self.min_rpm.unwrap_or(0.0).max(1.0);
-        self.max_rpm.map_or(Ok(()), |rpm| {
-            check_range("max-rpm", rpm, slowest, 1e7, "per minute")
-        })?;
-        self.max_deflection.map_or(Ok(()), |bend| {
-            check_range("max-deflection", bend, 1e-5, 100.0, "mm")
-        })?;
-        self.max_removal.map_or(Ok(()), |rate| {
-            check_range("max-removal", rate, 1e-4, 1e7, "cm³/min")
-        })?;
-        self.max_force.map_or(Ok(()), |force| {
-            check_range("max-force", force, 0.01, 1e7, "N")
-        })?;
-        self.max_power.map_or(Ok(()), |power| {
-            check_range("max-power", power, 0.01, 1e7, "W")
-        })
-    }
-
-    fn travels(&self) -> [(&'static str, Option<f64>); 3] {
-        [
-            ("x-travel", self.x_travel),
-            ("y-travel", self.y_travel),
-            ("z-travel", self.z_travel),
-        ]
+        check_ranges([
+            ("link-feed", self.link_feed, 1.0, 1e6, "mm/min"),
+            ("acceleration", Some(self.acceleration), 1.0, 1e7, "mm/s²"),
+            ("z-feed", self.z_feed, 1.0, 1e6, "mm/min"),
+            ("z-acceleration", self.z_acceleration, 1.0, 1e7, "mm/s²"),
+            (
+                "junction-deviation",
+                Some(self.junction_deviation),
+                1e-5,
+                10.0,
+                "mm",
+            ),
+            ("arc-tolerance", Some(self.arc_tolerance), 1e-5, 1.0, "mm"),
+            ("jerk", self.jerk, 1.0, 1e12, "mm/s³"),
+            ("safe-height", Some(self.safe_height), 0.01, 2000.0, "mm"),
+            ("feed-height", Some(self.feed_height), 0.01, 2000.0, "mm"),
+            (
+                "clearance-height",
+                self.clearance_height,
+                0.01,
+                2000.0,
+                "mm",
+            ),
+            ("x-travel", self.x_travel, 0.01, f64::MAX, "mm"),
+            ("y-travel", self.y_travel, 0.01, f64::MAX, "mm"),
+            ("z-travel", self.z_travel, 0.01, f64::MAX, "mm"),
+            ("z-home", self.z_home, -1e6, 1e6, "mm"),
+            ("min-rpm", self.min_rpm, 0.0, 500_000.0, "per minute"),
+            ("max-rpm", self.max_rpm, slowest, 1e7, "per minute"),
+            ("max-deflection", self.max_deflection, 1e-5, 100.0, "mm"),
+            ("max-removal", self.max_removal, 1e-4, 1e7, "cm³/min"),
+            ("max-force", self.max_force, 0.01, 1e7, "N"),
+            ("max-power", self.max_power, 0.01, 1e7, "W"),
+        ])
     }
 
     /// Refuses a program whose `extents`, the least X, Y and Z and then the most, fit nowhere within the travel.
     pub(crate) fn check_travel(&self, extents: [f64; 6]) -> Result<(), Error> {
-        for (axis, (name, travel)) in self.travels().into_iter().enumerate() {
+        let travels = [
+            ("x-travel", self.x_travel),
+            ("y-travel", self.y_travel),
+            ("z-travel", self.z_travel),
+        ];
+        for (axis, (name, travel)) in travels.into_iter().enumerate() {
             let needed = extents[axis + 3] - extents[axis];
             if let Some(travel) = travel.filter(|&travel| needed > travel + 1e-6) {
                 return Err(Error::parameter(

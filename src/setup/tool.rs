@@ -3,7 +3,7 @@
 use super::Nose;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
-use crate::support::limits::check_range;
+use crate::support::limits::{self, check_range};
 use crate::support::units::Quantity;
 
 /// The holder's diameter where none is given, mm: the nut of an ER32 collet.
@@ -180,6 +180,11 @@ impl Tool {
         }
     }
 
+    /// Whether it cuts with its side.
+    pub(crate) fn mills(&self) -> bool {
+        self.tool_type != ToolType::Drill
+    }
+
     /// The whole angle of its point, if it has one.
     pub(crate) fn point(&self) -> Option<f64> {
         match self.tool_type {
@@ -211,10 +216,10 @@ impl Tool {
 
     /// How far its point goes beyond the depth that it is given, mm.
     pub(crate) fn overrun(&self) -> f64 {
-        if self.tool_type == ToolType::Drill {
-            self.nose().height()
-        } else {
+        if self.mills() {
             0.0
+        } else {
+            self.nose().height()
         }
     }
 
@@ -240,31 +245,31 @@ impl Tool {
         )
     }
 
+    /// The height and the radius of the holder and the shank, where they are known to be wider than the flutes.
+    pub(crate) fn wider_parts(&self) -> impl Iterator<Item = (f64, f64)> {
+        let holder = self.stick_out.map(|height| (height, self.holder_radius()));
+        let shank = self
+            .flute_length
+            .map(|height| (height, self.shank_radius()));
+        holder
+            .into_iter()
+            .chain(shank)
+            .filter(|&(_, radius)| radius > self.diameter / 2.0)
+    }
+
     /// The radius of the widest part within `height` of the tip.
     pub(crate) fn radius_within(&self, height: f64) -> f64 {
-        let reaches = |length: Option<f64>| length.is_some_and(|length| length < height);
-        let shank = if reaches(self.flute_length) {
-            self.shank_radius()
-        } else {
-            0.0
-        };
-        let holder = if reaches(self.stick_out) {
-            self.holder_radius()
-        } else {
-            0.0
-        };
-        (self.diameter / 2.0).max(shank).max(holder)
+        let parts = self.wider_parts().filter(|&(from, _)| from < height);
+        parts
+            .map(|(_, radius)| radius)
+            .fold(self.diameter / 2.0, f64::max)
     }
 
     pub(crate) fn check(&self) -> Result<(), Error> {
         check_range("tool", self.diameter, 0.05, 500.0, "mm")?;
-        self.flutes.map_or(Ok(()), |flutes| {
-            check_range("flutes", f64::from(flutes), 1.0, 100.0, "")
-        })?;
-        self.number.map_or(Ok(()), |number| {
-            check_range("tool-number", f64::from(number), 1.0, 9999.0, "")
-        })?;
-        let figures = [
+        limits::check_ranges([
+            ("flutes", self.flutes.map(f64::from), 1.0, 100.0, ""),
+            ("tool-number", self.number.map(f64::from), 1.0, 9999.0, ""),
             ("flute-length", self.flute_length, 0.01, 2000.0, "mm"),
             (
                 "length-offset",
@@ -304,10 +309,7 @@ impl Tool {
                 1000.0,
                 "mm with this shank",
             ),
-        ];
-        for (name, value, low, high, unit) in figures {
-            value.map_or(Ok(()), |value| check_range(name, value, low, high, unit))?;
-        }
+        ])?;
         if self.point().is_some() && self.corner_radius > 0.0 {
             return Err(Error::parameter(
                 "corner-radius",

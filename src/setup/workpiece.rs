@@ -13,13 +13,34 @@ const SAME_HEIGHT: f64 = 1e-3;
 /// A cut that is meant to go through may go this far into a spoilboard, mm.
 const BELOW_STOCK: f64 = 1.0;
 
-/// A place that the user says is empty, from the stock's top down to a floor.
+/// A place with no material, from the stock's top down to a floor.
+#[derive(Clone)]
 pub(crate) struct Void {
     pub region: MultiPolygon,
     /// Negative infinity where it goes right through.
     pub floor: f64,
     /// The error in its outline, mm.
     pub tolerance: f64,
+    /// A drilled hole or a slot shortens a ramp that fits it, and is otherwise taken for material: it is not worth a level.
+    pub is_narrow: bool,
+}
+
+impl Void {
+    pub fn new(region: MultiPolygon, floor: f64, tolerance: f64) -> Self {
+        Self {
+            region,
+            floor,
+            tolerance,
+            is_narrow: false,
+        }
+    }
+
+    pub fn narrow(self) -> Self {
+        Self {
+            is_narrow: true,
+            ..self
+        }
+    }
 }
 
 /// Material stands at `top` all over `extent`, but for the `voids`.
@@ -116,13 +137,15 @@ impl Workpiece {
         let Some(mesh) = &self.mesh else {
             return material;
         };
-        intersection(
-            &material,
-            &self
-                .shadows
-                .get_or_init(|| Shadows::new(mesh))
-                .above(z + SAME_HEIGHT),
-        )
+        let shadow = self
+            .shadows
+            .get_or_init(|| Shadows::new(mesh))
+            .above(z + SAME_HEIGHT);
+        if difference(&material, &shadow).0.is_empty() {
+            material
+        } else {
+            intersection(&material, &shadow)
+        }
     }
 
     /// The blank within `area`, whatever has been cut into it; none if that is all of it.
@@ -130,7 +153,19 @@ impl Workpiece {
         self.material(area, f64::NEG_INFINITY)
     }
 
-    /// `pocket` without the places where `tool` would come near a fixture on its way down to `floor`.
+    /// For each fixture, where `tool` would come near it on its way down to `floor`.
+    pub fn keep_outs(
+        &self,
+        tool: &Tool,
+        floor: f64,
+        tolerance: f64,
+    ) -> impl Iterator<Item = MultiPolygon> {
+        self.fixtures
+            .iter()
+            .filter_map(move |fixture| fixture.keep_out(tool, floor, tolerance))
+    }
+
+    /// `pocket` without those.
     pub fn clear_of_fixtures(
         &self,
         pocket: &MultiPolygon,
@@ -138,12 +173,9 @@ impl Workpiece {
         floor: f64,
         tolerance: f64,
     ) -> MultiPolygon {
-        let keep_outs = self
-            .fixtures
-            .iter()
-            .filter_map(|fixture| fixture.keep_out(tool, floor, tolerance));
-        keep_outs.fold(pocket.clone(), |pocket, keep_out| {
-            difference(&pocket, &keep_out)
-        })
+        self.keep_outs(tool, floor, tolerance)
+            .fold(pocket.clone(), |pocket, keep_out| {
+                difference(&pocket, &keep_out)
+            })
     }
 }

@@ -4,6 +4,7 @@ use super::faults::{Faults, Place};
 use super::{ModelTarget, Task};
 use crate::geometry::Boundary;
 
+use crate::job::finest_step;
 use crate::program::block::flat;
 use crate::setup::Nose;
 use crate::support::error::Error;
@@ -17,11 +18,6 @@ pub(super) struct Gouges {
     pub wall: f64,
     pub floor: f64,
     pub faults: Vec<Fault>,
-}
-
-/// Between two checks this far apart, a tool of `radius` can clip a sharp corner by a thousandth of a millimetre.
-pub(super) fn finest_step(radius: f64) -> f64 {
-    (0.008 * radius).sqrt().min(radius / 10.0)
 }
 
 pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
@@ -85,17 +81,11 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
             clear_until
         };
     }
-    let to_size = |surface| ModelTarget {
-        surface,
-        leave: 0.0,
-        leave_on_flats: 0.0,
-        roughing: None,
-    };
     for model in task
         .target
         .model
         .into_iter()
-        .chain(task.target.others.iter().map(to_size))
+        .chain(task.target.others.iter().map(ModelTarget::to_size))
     {
         wall = wall.max(into_model(task, model, &mut faults, progress)?);
     }

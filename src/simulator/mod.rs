@@ -3,6 +3,7 @@
 //! It shares no stock code with the planner, so that each can catch the other's faults.
 
 mod against_model;
+mod blank;
 mod dexel;
 mod dexel_line;
 mod faces;
@@ -33,12 +34,12 @@ mod trace;
 
 pub use stock::StockModel;
 
+pub(crate) use blank::{largest_radius, smallest_radius};
 pub(crate) use faults::ranked;
 pub(crate) use focus::focus;
-pub(crate) use peaks::Peaks;
 pub(crate) use reach::{hidden, out_of_reach};
-pub(crate) use run::{Outcome, Simulator};
+pub(crate) use run::{Look, Outcome, Simulator};
 pub(crate) use stock::Fragment;
 pub(crate) use sweep::Reading;
-pub(crate) use task::{Attention, Limits, ModelTarget, Roughing, Target, Task, Through};
+pub(crate) use task::{Attention, Limits, ModelTarget, Stairs, Target, Task, Through};
 pub(crate) use trace::{Sample, csv};

@@ -12,11 +12,9 @@ pub(crate) struct Peaks {
     pub angle: f64,
     pub load: f64,
     pub chip: f64,
-    /// mm³/min at the programmed feed.
-    pub removal: f64,
     pub effort: Effort,
-    /// Whether any was over its limit.
-    pub overloaded: bool,
+    /// How many times too fast its feed is, if any figure was over its limit.
+    pub overload: Option<f64>,
 }
 
 impl Peaks {
@@ -28,9 +26,8 @@ impl Peaks {
             angle: 0.0,
             load: unknown,
             chip: unknown,
-            removal: 0.0,
             effort: Effort::UNKNOWN,
-            overloaded: false,
+            overload: None,
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use super::heights::{Heights, NOTHING, points_on};
 use super::stock::Stock;
-use super::{Fragment, Roughing, Task};
+use super::{Fragment, Stairs, Task};
 use crate::geometry::region;
 use crate::geometry::solid::Model;
 use kurbo::{Point, Rect};
@@ -23,21 +23,15 @@ pub(super) fn missed(
     stock: &dyn Stock,
     task: &Task,
     model: &Model,
-    roughing: Roughing,
+    stairs: Stairs,
 ) -> (Vec<Fragment>, f64) {
     let Some(pocket) = task.target.pocket else {
         return (Vec::new(), 0.0);
     };
-    let Roughing { reach, leave, step } = roughing;
+    let Stairs { reach, leave, step } = stairs;
     let tool = task.tool;
-    let parts = [
-        (tool.stick_out, tool.holder_radius()),
-        (tool.flute_length, tool.shank_radius()),
-    ];
-    let wider = parts
-        .into_iter()
-        .filter_map(|(length, radius)| Some((length?, radius)).filter(|_| radius > task.radius()));
-    let wider: Vec<(f64, f64)> = wider
+    let wider: Vec<(f64, f64)> = tool
+        .wider_parts()
         .filter(|(length, _)| task.top() - task.target.floor > *length)
         .collect();
 

@@ -1,16 +1,16 @@
-//! Runs a program on one stock, one task after another.
+//! The one driver of the simulator: runs a program on one stock, one task after another.
 
-use super::dexel::DexelStock;
+use super::blank;
 use super::meter::{Meter, Totals};
 use super::overhead::Surround;
 use super::peaks::{self, Peaks};
 use super::pieces::{self, Loose};
-use super::pixel::PixelStock;
 use super::remains::Remains;
+use super::simulation::Scene;
 use super::stock::Stock;
-use super::sweep::{Reading, longest_step, sweep};
+use super::sweep::{Reading, sweep};
 use super::{
-    Fragment, Sample, StockModel, Task, against_model, faults, gouge, leftover, reach, surroundings,
+    Fragment, StockModel, Task, against_model, faults, gouge, leftover, reach, surroundings,
 };
 use crate::cutting::Limit;
 use crate::geometry::solid::Surface;
@@ -18,23 +18,10 @@ use crate::geometry::{MultiPolygon, region};
 use crate::setup::Workpiece;
 use crate::support::error::Error;
 use crate::support::fault::{Fault, FaultKind};
-use crate::support::limits;
 use crate::support::monitor::Progress;
 use crate::support::report::{Patch, Report};
-use kurbo::Rect;
 
 pub(crate) use super::meter::Outcome;
-
-/// The default pitch of each stock model, in radii of the smallest tool.
-const DEXEL_PITCH: f64 = 1.0 / 20.0;
-const PIXEL_PITCH: f64 = 1.0 / 60.0;
-/// Pixels are made up to this many times coarser while there are more than so many of them, or of visits to them.
-const COARSENINGS: [f64; 7] = [1.0, 1.5, 2.0, 3.0, 4.0, 6.0, 15.0];
-const USUAL_PIXELS: f64 = 4e7;
-const USUAL_VISITS: f64 = 4e9;
-
-/// A program may put a floor this far below the true one, mm, and has not cut into it for that.
-const ROUNDING: f64 = 2.5e-3;
 
 /// A rounded tool may leave cusps this high on a floor, mm.
 const CUSP: f64 = 0.02;
@@ -46,124 +33,63 @@ pub(crate) struct Simulator {
     totals: Totals,
     /// What has come loose, after each task that has gone through the stock.
     loose: Vec<Loose>,
+    /// That of each task.
+    pub outcomes: Vec<Outcome>,
+}
+
+/// How a program is run.
+#[derive(Clone, Copy)]
+pub(crate) struct Look {
+    pub model: StockModel,
+    /// The spacing of its lines or pixels, mm; none for the model's default.
+    pub pitch: Option<f64>,
+    /// Whether the path is judged against its target and its surroundings, and not only metered.
+    pub judges: bool,
 }
 
 impl Simulator {
-    /// The pitch of pixels over `bounds` for `tools`, each a radius and the length of its path.
-    pub fn pixel_pitch(bounds: Rect, tools: &[(f64, f64)]) -> f64 {
-        let finest = PIXEL_PITCH
-            * tools
-                .iter()
-                .map(|&(radius, _)| radius)
-                .fold(f64::MAX, f64::min);
-        let visits = |pitch: f64| {
-            let of_tool = |&(radius, length): &(f64, f64)| {
-                length / longest_step(radius, 1.0, pitch) * 3.0 * (radius / pitch).powi(2)
-            };
-            tools.iter().map(of_tool).sum::<f64>()
-        };
-        // Only the size of the stock is worth the coarsest.
-        let will_do = |&times: &f64| {
-            bounds.area() < USUAL_PIXELS * (times * finest).powi(2)
-                && (times >= 6.0 || visits(times * finest) < USUAL_VISITS)
-        };
-        finest
-            * COARSENINGS
-                .into_iter()
-                .find(will_do)
-                .unwrap_or(COARSENINGS[COARSENINGS.len() - 1])
-    }
-
-    /// An empty stock within `bounds`, at the default pitch for a tool of `radius` unless `pitch` is given.
-    pub fn new(
-        model: StockModel,
-        bounds: Rect,
-        workpiece: &Workpiece,
-        radius: f64,
-        pitch: Option<f64>,
+    /// Shows each step that is measured to `observe`, with the index of its task.
+    pub fn run(
+        tasks: &[Task],
+        look: Look,
+        progress: &Progress,
+        mut observe: impl FnMut(usize, &Reading) + Send,
     ) -> Result<Self, Error> {
-        pitch.map_or(Ok(()), |pitch| {
-            limits::check_range(
-                "resolution",
-                pitch,
-                radius / 500.0,
-                radius / 4.0 + 1e-9,
-                "mm with this tool",
-            )
-        })?;
-        limits::check_limit(
-            "the stock's size over the tool's diameter",
-            bounds.size().max_side() / (2.0 * radius),
-            limits::SIZE_OVER_TOOL,
-        )?;
-        // With lines all round the stock, the rim is probed all round wherever it can touch.
-        let stock: Box<dyn Stock> = match model {
-            StockModel::Dexel => Box::new(DexelStock::new(
-                bounds.inflate(radius, radius),
-                pitch.unwrap_or(DEXEL_PITCH * radius),
-            )),
-            StockModel::Pixel => Box::new(PixelStock::new(
-                bounds,
-                pitch.unwrap_or(PIXEL_PITCH * radius),
-                workpiece,
-            )?),
-        };
-        Ok(Self {
+        let (stock, totals) = (blank::empty(tasks, look)?, Totals::default());
+        let mut simulator = Self {
             stock,
             modelled: region::empty(),
-            totals: Totals::default(),
+            totals,
             loose: Vec::new(),
-        })
-    }
-
-    /// Puts into the model what `workpiece` has in `area`, where the model holds nothing yet.
-    ///
-    /// Stock beyond the walls is left out, or every pass along one would read its rounding as contact.
-    pub fn add_stock(&mut self, area: &MultiPolygon, workpiece: &Workpiece) {
-        self.add_stock_in_levels(area, workpiece, &[]);
-    }
-
-    /// The same for dexels, which hold a stock that is a model as stairs that lie just below the given `levels`.
-    pub fn add_stock_in_levels(
-        &mut self,
-        area: &MultiPolygon,
-        workpiece: &Workpiece,
-        levels: &[f64],
-    ) {
-        let fresh = region::difference(area, &self.modelled);
-        let floors = workpiece
-            .voids
-            .iter()
-            .map(|void| void.floor)
-            .chain(levels.iter().copied())
-            .filter(|floor| floor.is_finite() && *floor < workpiece.top);
-        let mut heights: Vec<f64> = floors.chain([workpiece.top]).collect();
-        heights.sort_by(f64::total_cmp);
-        heights.dedup();
-        let mut below = f64::NEG_INFINITY;
-        for height in heights {
-            let rounded = if height < workpiece.top {
-                height - ROUNDING
-            } else {
-                height
-            };
-            let material = if levels.is_empty() {
-                workpiece.material(&fresh, below)
-            } else {
-                Some(workpiece.standing(&fresh, below))
-            };
-            self.stock.add(material.as_ref().unwrap_or(&fresh), rounded);
-            below = height;
-        }
-        self.modelled = if self.modelled.0.is_empty() {
-            fresh
-        } else {
-            region::union(&self.modelled, area)
+            outcomes: Vec::new(),
         };
+        let stairs = if look.model == StockModel::Dexel {
+            blank::stairs(tasks)
+        } else {
+            Vec::new()
+        };
+        for (index, task) in tasks.iter().enumerate() {
+            let fresh = region::difference(task.ground, &simulator.modelled);
+            if !fresh.0.is_empty() {
+                blank::fill(&mut *simulator.stock, &fresh, task.workpiece, &stairs);
+                simulator.modelled = if index == 0 {
+                    fresh
+                } else {
+                    region::union(&simulator.modelled, task.ground)
+                };
+            }
+            let observe = |reading: &Reading| observe(index, reading);
+            let outcome = if look.judges {
+                simulator.judge(task, progress, observe)
+            } else {
+                simulator.cut(task, progress, observe)
+            };
+            simulator.outcomes.push(outcome?);
+        }
+        Ok(simulator)
     }
 
-    /// Runs `task` on the stock, showing each step that is measured to `observe`.
-    pub fn cut(
+    fn cut(
         &mut self,
         task: &Task,
         progress: &Progress,
@@ -178,8 +104,7 @@ impl Simulator {
         Ok(meter.finish())
     }
 
-    /// The same, and judges the path against its target and its surroundings too.
-    pub fn run(
+    fn judge(
         &mut self,
         task: &Task,
         progress: &Progress,
@@ -241,12 +166,12 @@ impl Simulator {
 
     /// What `task` has left on its model, or on the `easy` part of its floor, in strips, and their width.
     fn missed(&self, task: &Task, easy: Option<&MultiPolygon>) -> (Vec<Fragment>, f64) {
-        if let Some((model, roughing)) = task
+        if let Some((model, stairs)) = task
             .target
             .model
-            .and_then(|target| Some((&target.surface.model, target.roughing?)))
+            .and_then(|target| Some((&target.surface.model, target.stairs?)))
         {
-            return reach::missed(&*self.stock, task, model, roughing);
+            return reach::missed(&*self.stock, task, model, stairs);
         }
         let nose = task.tool.nose();
         let unevenness = if nose.slope.is_some() {
@@ -272,12 +197,20 @@ impl Simulator {
 
     /// Takes the stock of `pixels`, which have run the same program with the true shape of each tool, and what that alone can tell.
     pub fn take_shape_from(&mut self, pixels: Self) {
-        for block in pixels.totals.peaks.iter().filter(|block| block.overloaded) {
+        for block in pixels
+            .totals
+            .peaks
+            .iter()
+            .filter(|block| block.overload.is_some())
+        {
             if let Some(known) = self.peaks_of(block.line) {
                 known.load = known.load.max(block.load);
                 known.chip = known.chip.max(block.chip);
-                known.removal = known.removal.max(block.removal);
-                known.overloaded = true;
+                known.overload = known
+                    .overload
+                    .into_iter()
+                    .chain(block.overload)
+                    .reduce(f64::max);
             }
         }
         let is_of_shape = |kind: FaultKind| {
@@ -301,6 +234,10 @@ impl Simulator {
             .max(pixels.totals.measured.missed_mm2);
         self.totals.volume = pixels.totals.volume;
         self.stock = pixels.stock;
+        self.outcomes
+            .iter_mut()
+            .zip(pixels.outcomes)
+            .for_each(|(own, exact)| own.volume = exact.volume);
     }
 
     /// Those of each line that has been measured, in order.
@@ -318,7 +255,7 @@ impl Simulator {
         self.totals
             .peaks
             .iter()
-            .filter(|block| only_overloads && block.overloaded)
+            .filter(|block| only_overloads && block.overload.is_some())
             .map(|block| block.line)
             .collect()
     }
@@ -361,26 +298,14 @@ impl Simulator {
         &self.totals.faults
     }
 
-    /// By level cuts so far, mm².
-    pub fn removed_area(&self) -> f64 {
-        self.totals.area
-    }
-
-    /// Measures the stock that stands above `part`.
-    pub fn compare_with(&mut self, part: &Surface, workpiece: &Workpiece) {
-        let bottom = workpiece.bottom.unwrap_or(part.model.bottom());
-        let left = against_model::stock_left(
-            &*self.stock,
-            region::bounds(&self.modelled),
-            bottom,
-            part,
-            &self.totals.trace,
-        );
-        self.totals.measured.stock_left = Some(left);
-    }
-
-    /// Puts the findings in `report`, and returns the trace and what is left of `workpiece`.
-    pub fn finish(self, workpiece: &Workpiece, report: &mut Report) -> (Vec<Sample>, Remains) {
+    /// Puts the findings in `report` and `scene`, with the stock that stands above a `part`.
+    pub fn finish(
+        self,
+        workpiece: &Workpiece,
+        part: Option<&Surface>,
+        report: &mut Report,
+        scene: &mut Scene,
+    ) -> Vec<Outcome> {
         let Totals {
             mut measured,
             trace,
@@ -388,6 +313,16 @@ impl Simulator {
             time,
             ..
         } = self.totals;
+        measured.stock_left = part.map(|part| {
+            let bottom = workpiece.bottom.unwrap_or(part.model.bottom());
+            against_model::stock_left(
+                &*self.stock,
+                region::bounds(&self.modelled),
+                bottom,
+                part,
+                &trace,
+            )
+        });
         peaks::sum_up(&self.totals.peaks, &mut measured);
         measured.conventional_pct =
             100.0 * self.totals.conventional_area / self.totals.area.max(1e-12);
@@ -412,15 +347,14 @@ impl Simulator {
             .bottom
             .unwrap_or(lowest - 1f64.max((workpiece.top - lowest) / 4.0));
         let extent = workpiece.extent.clone();
-        (
-            trace,
-            Remains {
-                stock: self.stock.into(),
-                modelled: self.modelled,
-                extent,
-                top: workpiece.top,
-                bottom,
-            },
-        )
+        (scene.trace, scene.strip_width) = (trace, self.stock.pitch());
+        scene.remains = Some(Remains {
+            stock: self.stock.into(),
+            modelled: self.modelled,
+            extent,
+            top: workpiece.top,
+            bottom,
+        });
+        self.outcomes
     }
 }

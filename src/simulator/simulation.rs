@@ -1,8 +1,8 @@
 //! A program, the geometry it was judged against, and what the simulator saw.
 
-use super::Outcome;
 use super::remains::Remains;
 use super::{Fragment, Sample};
+use super::{Outcome, Task};
 use crate::cutting::{FeedRule, Rates};
 use crate::geometry::MultiPolygon;
 use crate::geometry::solid::Model;
@@ -187,13 +187,25 @@ impl Report {
         };
     }
 
-    /// Sets the figures of wear and cost, from the wear of each tool and the least-cost time, minutes, if known.
+    /// Sets the figures of wear and cost, from the outcome of each task and the least-cost time, minutes, if known.
     pub(crate) fn count_wear(
         &mut self,
-        wear: &[(&Tool, f64)],
+        tasks: &[Task],
+        outcomes: &[Outcome],
         rates: Option<Rates>,
         economic_minutes: Option<f64>,
     ) {
+        let mut wear: Vec<(&Tool, f64)> = Vec::new();
+        for (task, outcome) in tasks
+            .iter()
+            .zip(outcomes)
+            .filter(|(task, _)| task.edge.taylor.is_some())
+        {
+            match wear.iter_mut().find(|(tool, _)| *tool == task.tool) {
+                Some((_, sum)) => *sum += outcome.wear,
+                None => wear.push((task.tool, outcome.wear)),
+            }
+        }
         for (tool, share) in wear.iter().filter(|(_, share)| *share > 1.0) {
             self.diagnostics.push(say!(
                 "tool_life",
@@ -255,13 +267,20 @@ impl Outcome {
 
 impl FeedRule {
     /// Minutes to remove `volume` mm³ at the rate of least cost, in nominal cuts `depth` deep.
-    pub(crate) fn economic_minutes(&self, volume: f64, depth: f64, rates: Rates) -> Option<f64> {
+    pub(crate) fn economic_minutes(
+        &self,
+        volume: f64,
+        depth: f64,
+        rates: Option<Rates>,
+    ) -> Option<f64> {
         let (edge, width) = (&self.edge, self.load / self.nominal * self.edge.radius);
         let law = edge
             .taylor?
             .for_cut(2.0 * edge.radius, edge.spin?.0, depth, width);
-        let speed =
-            law.economic_speed(edge.feed_per_tooth(self.nominal)?, rates.minutes_per_tool());
+        let speed = law.economic_speed(
+            edge.feed_per_tooth(self.nominal)?,
+            rates?.minutes_per_tool(),
+        );
         Some(volume / (width * depth * self.nominal * speed / edge.surface_speed()?))
     }
 }

@@ -76,7 +76,7 @@ pub(super) fn walk(
     progress: &Progress,
     mut look: impl FnMut(Place) -> f64,
 ) -> Result<(), Error> {
-    let finest = super::gouge::finest_step(task.radius());
+    let finest = crate::job::finest_step(task.radius());
     let mut travelled = 0.0f64;
     let mut clear_until = 0.0;
     let mut last_end = None;

@@ -55,7 +55,7 @@ pub(crate) struct Reading {
 
 /// A step before it is cut.
 #[derive(Clone, Copy)]
-struct Step {
+struct Increment {
     /// The middle of a step stands for all of it.
     middle: Tip,
     /// Whether to cut at the end too, because the path turns sharply there, or on pixels because the feed rises.
@@ -128,7 +128,7 @@ pub(super) fn sweep(
         {
             gauge.in_holder = gauge.in_holder.max(bite.overhead.in_holder);
             let (
-                Step {
+                Increment {
                     to: at,
                     length,
                     seconds,
@@ -191,7 +191,7 @@ fn steps_of<'a>(
     timing: &'a Timing,
     longest: f64,
     is_grainy: bool,
-) -> impl Iterator<Item = Step> + 'a {
+) -> impl Iterator<Item = Increment> + 'a {
     let block = &task.blocks[index];
     let (length, flat_length) = (block.length(), block.flat_length());
     let count = if block.lowest() >= task.top() {
@@ -250,7 +250,7 @@ fn steps_of<'a>(
             },
             speed_at(step),
         );
-        Step {
+        Increment {
             middle: Tip {
                 block: index,
                 pose: Pose::new(flat(middle), heading),
@@ -269,7 +269,7 @@ fn steps_of<'a>(
     })
 }
 
-impl Step {
+impl Increment {
     fn is_measured(&self, task: &Task) -> bool {
         task.attention(self.middle.block) == Attention::Measure
     }
@@ -292,7 +292,7 @@ impl Step {
 /// the stock itself skims through it to reach the rest. The bites are the same however many bands there are.
 fn measure(
     stock: &mut dyn Stock,
-    steps: &[Step],
+    steps: &[Increment],
     bites: &mut [Bite],
     bands: usize,
     gauge: Gauge,
@@ -347,7 +347,7 @@ fn measure(
 
 fn in_turn(
     stock: &mut dyn Cuttable,
-    steps: &[Step],
+    steps: &[Increment],
     bites: &mut [Bite],
     gauge: Gauge,
 ) -> Result<(), Error> {

@@ -30,19 +30,6 @@ pub(crate) struct Target<'a> {
     pub reach: Option<f64>,
 }
 
-impl Target<'_> {
-    pub const ANYWHERE: Self = Self {
-        pocket: None,
-        model: None,
-        others: &[],
-        holds: &[],
-        spared: None,
-        leave: 0.0,
-        floor: f64::NEG_INFINITY,
-        reach: None,
-    };
-}
-
 #[derive(Clone, Copy)]
 pub(crate) struct ModelTarget<'a> {
     pub surface: &'a Surface,
@@ -50,12 +37,23 @@ pub(crate) struct ModelTarget<'a> {
     pub leave: f64,
     pub leave_on_flats: f64,
     /// None if any stock may stay on it.
-    pub roughing: Option<Roughing>,
+    pub stairs: Option<Stairs>,
+}
+
+impl<'a> ModelTarget<'a> {
+    pub fn to_size(surface: &'a Surface) -> Self {
+        Self {
+            surface,
+            leave: 0.0,
+            leave_on_flats: 0.0,
+            stairs: None,
+        }
+    }
 }
 
 /// Stock counts as missed if it is over a `step` above where a tool of radius `reach` could go, `leave` from the model.
 #[derive(Clone, Copy)]
-pub(crate) struct Roughing {
+pub(crate) struct Stairs {
     pub reach: f64,
     pub leave: f64,
     pub step: f64,
@@ -108,6 +106,8 @@ pub(crate) struct Task<'a> {
     /// For each block; empty if all are measured.
     pub attention: &'a [Attention],
     pub workpiece: &'a Workpiece,
+    /// Where it cuts. Stock beyond is left out, or every pass along a wall would read its rounding as contact.
+    pub ground: &'a MultiPolygon,
     pub tool: &'a Tool,
     pub edge: Edge,
     pub machine: &'a Machine,

@@ -83,6 +83,27 @@ pub(crate) fn check_range(
     ))
 }
 
+/// The same for each figure that is given.
+pub(crate) fn check_ranges<const N: usize>(
+    figures: [(&str, Option<f64>, f64, f64, &str); N],
+) -> Result<(), Error> {
+    for (name, value, low, high, unit) in figures {
+        if let Some(value) = value {
+            check_range(name, value, low, high, unit)?;
+        }
+    }
+    Ok(())
+}
+
+/// Refuses the `places` that a setting names, if one is past the limit.
+pub(crate) fn check_places(
+    name: &str,
+    places: impl IntoIterator<Item = kurbo::Point>,
+) -> Result<(), Error> {
+    let mut figures = places.into_iter().flat_map(|at| [at.x, at.y]);
+    figures.try_for_each(|at| check_range(name, at, -COORDINATE, COORDINATE, "mm"))
+}
+
 pub(crate) fn check_point(x: f64, y: f64) -> Result<(), Error> {
     if x.is_nan() || y.is_nan() {
         return Err(Error::drawing(format!(

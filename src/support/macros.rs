@@ -3,10 +3,13 @@
 /// Builder methods that each set the field of the same name, which may lie in a group, as `path.lift` does.
 /// The value is wrapped if a wrapper is named.
 macro_rules! setters {
-    ($($(#[$doc:meta])* $first:ident $(. $second:ident)?: $kind:ty $(=> $wrap:expr)?;)*) => {$(
-        setters!(@one $(#[$doc])* [$($second)? $first] [$first $($second)?] $kind $(=> $wrap)?);
+    ($($(#[$doc:meta])* $($field:ident).+: $kind:ty $(=> $wrap:expr)?;)*) => {$(
+        setters!(@one $(#[$doc])* [$($field)+] [$($field)+] $kind $(=> $wrap)?);
     )*};
-    (@one $(#[$doc:meta])* [$name:ident $($group:ident)?] [$($field:ident)+] $kind:ty $(=> $wrap:expr)?) => {
+    (@one $(#[$doc:meta])* [$group:ident $($rest:ident)+] $($tail:tt)+) => {
+        setters!(@one $(#[$doc])* [$($rest)+] $($tail)+);
+    };
+    (@one $(#[$doc:meta])* [$name:ident] [$($field:ident)+] $kind:ty $(=> $wrap:expr)?) => {
         $(#[$doc])*
         #[must_use]
         pub fn $name(mut self, $name: $kind) -> Self {

@@ -128,11 +128,20 @@ impl Monitor {
     /// Starts a stage that has `total` work to do, in any unit.
     pub(crate) fn begin(&self, stage: Stage, total: f64) -> Progress<'_> {
         Progress {
-            monitor: self,
-            stage,
+            stage: Some(stage),
             total,
-            billionths: AtomicU64::new(0),
-            percent: AtomicU32::new(0),
+            ..self.unseen()
+        }
+    }
+
+    /// For work that can be cancelled, but is no stage of its own.
+    pub(crate) fn unseen(&self) -> Progress<'_> {
+        Progress {
+            monitor: self,
+            stage: None,
+            total: 1.0,
+            billionths: 0.into(),
+            percent: 0.into(),
         }
     }
 }
@@ -149,7 +158,7 @@ impl std::fmt::Debug for Monitor {
 /// One stage's tally, shared by the threads that work on it.
 pub(crate) struct Progress<'a> {
     monitor: &'a Monitor,
-    stage: Stage,
+    stage: Option<Stage>,
     total: f64,
     billionths: AtomicU64,
     percent: AtomicU32,
@@ -158,12 +167,12 @@ pub(crate) struct Progress<'a> {
 impl Progress<'_> {
     /// Counts `work` as done, and fails once cancelled.
     pub fn advance(&self, work: f64) -> Result<(), Error> {
-        if let Some(listener) = &self.monitor.listener {
+        if let Some((listener, stage)) = self.monitor.listener.as_ref().zip(self.stage) {
             let added = ((work / self.total).min(1.0) * 1e9) as u64;
             let percent =
                 ((self.billionths.fetch_add(added, Relaxed) + added) / 10_000_000).min(100) as u32;
             if self.percent.fetch_max(percent, Relaxed) < percent {
-                listener(self.stage, f64::from(percent) / 100.0);
+                listener(stage, f64::from(percent) / 100.0);
             }
         }
         self.monitor.check()

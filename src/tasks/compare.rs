@@ -1,7 +1,8 @@
 //! Plans one job by every strategy.
 
 use super::plan::{Job, Plan};
-use crate::job::{Operation, Strategy};
+use crate::job::Strategy;
+use crate::operations::Operation;
 use crate::program::block::{Block, Timing};
 use crate::program::toolpath::Role;
 use crate::support::error::Error;

@@ -1,13 +1,18 @@
 //! Feeds from the contact that the simulator finds: for a program from elsewhere, and for a tool whose contact the planner cannot know.
 
+use super::check::{Check, Shares};
+use super::plan::Job;
 use crate::cutting::{FeedRule, Limit};
 use crate::engagement::Contact;
+use crate::operations::Checked;
 use crate::planner::feeds::{Span, runs, usable_speeds};
 use crate::program::block::{Block, shape_legs};
 use crate::program::gcode::Run;
-use crate::program::toolpath::{Move, Section};
-use crate::setup::Motion;
-use crate::simulator::Reading;
+use crate::program::toolpath::{Move, Section, Toolpath};
+use crate::setup::{Motion, Workpiece};
+use crate::simulator::{Look, Reading, Simulator, StockModel, Task};
+use crate::support::error::Error;
+use crate::support::monitor::Progress;
 
 /// A new block must save the time that this many tool radii take at the nominal feed.
 const WORTH_A_BLOCK: f64 = 0.0012;
@@ -17,6 +22,7 @@ const SHORTEST_MOVE: f64 = 0.1;
 const LOAD_ROOM: f64 = 1.03;
 
 /// What the tool met on one step.
+#[derive(Clone)]
 pub(super) struct Seen {
     length: f32,
     contact: Contact,
@@ -30,8 +36,26 @@ pub(super) struct Seen {
     entry: bool,
 }
 
+type ByBlock = Vec<Vec<Seen>>;
+
 impl Seen {
-    pub fn new(reading: &Reading, radius: f64) -> Self {
+    /// Runs `tasks`, and keeps the steps of each block of each.
+    pub fn on(
+        tasks: &[Task],
+        look: Look,
+        progress: &Progress,
+    ) -> Result<(Simulator, Vec<ByBlock>), Error> {
+        let mut seen: Vec<ByBlock> = tasks
+            .iter()
+            .map(|task| vec![Vec::new(); task.blocks.len()])
+            .collect();
+        let keep = |task: usize, reading: &Reading| {
+            seen[task][reading.block].push(Self::new(reading, tasks[task].radius()))
+        };
+        Ok((Simulator::run(tasks, look, progress, keep)?, seen))
+    }
+
+    fn new(reading: &Reading, radius: f64) -> Self {
         Self {
             length: reading.length as f32,
             contact: reading.contact,
@@ -129,14 +153,55 @@ pub(super) fn runs_of(
     all
 }
 
+impl Job {
+    /// The planner's stock has upright faces, so the feeds of a bull nose follow the contact that the simulator finds.
+    ///
+    /// `cutting` has the operation of each section of `toolpath`.
+    pub(super) fn fit_feeds(
+        &self,
+        toolpath: &mut Toolpath,
+        cutting: &[usize],
+        operations: &[Checked],
+        workpiece: &Workpiece,
+    ) -> Result<(), Error> {
+        let Some(last) = toolpath
+            .sections
+            .iter()
+            .rposition(|section| section.tool.nose().is_rounded())
+        else {
+            return Ok(());
+        };
+        let (check, shares) = (
+            Check::new(self, operations, workpiece),
+            Shares::of_moves(toolpath, cutting, operations.len()),
+        );
+        let tasks = &check.tasks_in_the_round(&shares)[..=cutting[last]];
+        let (pixels, seen) = Seen::on(
+            tasks,
+            Look {
+                model: StockModel::Pixel,
+                pitch: None,
+                judges: false,
+            },
+            &self.monitor.unseen(),
+        )?;
+        for (section, &index) in toolpath.sections[..=last].iter_mut().zip(cutting) {
+            if let Some(rule) = &tasks[index].rule {
+                fit(
+                    section,
+                    &seen[index],
+                    rule,
+                    operations[index].recipe.motion,
+                    pixels.strip_width(),
+                );
+            }
+        }
+        Ok(())
+    }
+}
+
 /// Slows the moves of `section` where they have `seen` more than the plan expected, on pixels of this `pitch`.
-pub(super) fn fit(
-    section: &mut Section,
-    seen: &[Vec<Seen>],
-    rule: &FeedRule,
-    motion: Motion,
-    pitch: f64,
-) {
+fn fit(section: &mut Section, seen: &[Vec<Seen>], rule: &FeedRule, motion: Motion, pitch: f64) {
     let (blocks, radius) = (section.blocks(), rule.edge.radius);
     let own = |index: usize| blocks[index].feed.unwrap_or(rule.fastest);
     let allowed = |index: usize, step: &Seen| step.tolerated(rule, pitch / radius).min(own(index));

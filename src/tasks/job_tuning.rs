@@ -1,8 +1,8 @@
 //! Chooses each operation's feed and speed for the least cost of a whole job.
 
 use super::plan::{Job, Plan};
-use crate::cutting::{FeedLimits, FeedProblem, Goal, Optimum, SharedLimits, Stint};
-use crate::job::OperationKind;
+use crate::cutting::{FeedLimits, FeedProblem, Goal, Optimum, SharedLimits, Workload};
+use crate::operations::OperationKind;
 use crate::program::toolpath::Role;
 use crate::support::error::Error;
 use crate::support::limits::check_range;
@@ -66,7 +66,7 @@ impl TunedJob {
 /// An operation whose feed is to be chosen.
 struct Choice {
     place: usize,
-    stint: Stint,
+    workload: Workload,
     best: Optimum,
 }
 
@@ -126,20 +126,24 @@ impl JobTuner {
                 fixed_minutes,
                 wear: self.max_wear.map(|most| AIM * most),
             };
-            let (stints, before): (Vec<Stint>, Vec<_>) = choices
+            let (workloads, before): (Vec<Workload>, Vec<_>) = choices
                 .into_iter()
-                .map(|choice| (choice.stint, (choice.place, choice.best)))
+                .map(|choice| (choice.workload, (choice.place, choice.best)))
                 .unzip();
-            let bests = limits.solve(&stints)?;
+            let bests = limits.solve(&workloads)?;
             let is_settled = bests
                 .iter()
                 .zip(&before)
                 .all(|(best, (_, last))| (best.feed / last.feed - 1.0).abs() < 0.005);
-            if (is_settled || round == ROUNDS) && self.is_within_limits(&tuned, &stints) {
+            if (is_settled || round == ROUNDS) && self.is_within_limits(&tuned, &workloads) {
                 return Ok(tuned);
             }
-            choices = (stints.into_iter().zip(bests).zip(before))
-                .map(|((stint, best), (place, _))| Choice { place, stint, best })
+            choices = (workloads.into_iter().zip(bests).zip(before))
+                .map(|((workload, best), (place, _))| Choice {
+                    place,
+                    workload,
+                    best,
+                })
                 .collect();
         }
         let name = if self.time_budget.is_some() {
@@ -166,22 +170,19 @@ impl JobTuner {
         plain
             .operations
             .iter_mut()
-            .for_each(|operation| operation.drilling.predrill = None);
+            .for_each(|operation| operation.own.drill.predrill = None);
         let plain = plain.prepared()?;
-        let recipes = plain.recipes(&plain.workpiece()?)?;
+        let (checked, _) = plain.check_operations()?;
         let mut choices: Vec<Choice> = Vec::new();
         for (place, operation) in operations
             .iter()
             .enumerate()
             .filter(|(_, operation)| operation.kind != OperationKind::Drill)
         {
-            let Some((index, recipe)) = recipes
-                .iter()
-                .enumerate()
-                .find(|(_, recipe)| recipe.operation.place == place)
-            else {
+            let Some(index) = checked.iter().position(|one| one.operation.place == place) else {
                 continue;
             };
+            let recipe = &checked[index].recipe;
             if self.max_wear.is_some() && operation.physics.taylor.is_none() {
                 return Err(plain.locate(
                     index,
@@ -209,7 +210,7 @@ impl JobTuner {
                 .unwrap_or(place);
             choices.push(Choice {
                 place,
-                stint: Stint {
+                workload: Workload {
                     problem,
                     tool,
                     length: 1.0,
@@ -236,7 +237,12 @@ impl JobTuner {
         let report = plan.report();
         let mut fixed = report.time_s / 60.0;
         let mut operations = Vec::new();
-        for Choice { place, stint, best } in choices {
+        for Choice {
+            place,
+            workload,
+            best,
+        } in choices
+        {
             let all = report.operations.iter().zip(&plan.toolpath.sections);
             let own: Vec<_> = all
                 .filter(|(one, _)| {
@@ -254,10 +260,10 @@ impl JobTuner {
             let Some((first, _)) = own.first() else {
                 continue;
             };
-            stint.length = minutes * best.feed;
-            stint.wearing_length = wear
+            workload.length = minutes * best.feed;
+            workload.wearing_length = wear
                 .zip(best.life_min)
-                .map_or(stint.length, |(wear, life)| wear * life * best.feed);
+                .map_or(workload.length, |(wear, life)| wear * life * best.feed);
             fixed -= minutes;
             let time_s = own.iter().map(|(one, _)| one.time_s).sum();
             operations.push(TunedOperation {
@@ -284,13 +290,13 @@ impl JobTuner {
         )
     }
 
-    fn is_within_limits(&self, tuned: &TunedJob, stints: &[Stint]) -> bool {
-        let wear = |is_counted: &dyn Fn(&Stint) -> bool| {
+    fn is_within_limits(&self, tuned: &TunedJob, workloads: &[Workload]) -> bool {
+        let wear = |is_counted: &dyn Fn(&Workload) -> bool| {
             tuned
                 .operations
                 .iter()
-                .zip(stints)
-                .filter(|(_, stint)| is_counted(stint))
+                .zip(workloads)
+                .filter(|(_, workload)| is_counted(workload))
                 .filter_map(|(one, _)| one.wear)
                 .sum::<f64>()
         };
@@ -298,7 +304,7 @@ impl JobTuner {
             + wear(&|_| true) * self.job.rates.map_or(0.0, |rates| rates.change);
         self.time_budget.is_none_or(|most| minutes <= most)
             && self.max_wear.is_none_or(|most| {
-                stints
+                workloads
                     .iter()
                     .all(|one| wear(&|other| other.tool == one.tool) <= most)
             })

@@ -5,8 +5,6 @@ mod check;
 pub(crate) mod compare;
 mod controller_faults;
 mod feeding;
-mod finishing;
-mod foreign;
 pub(crate) mod inspect;
 pub(crate) mod job_tuning;
 pub(crate) mod plan;
@@ -17,6 +15,7 @@ mod slowing;
 #[cfg(test)]
 mod spoiled;
 mod survey;
+mod third_party;
 pub(crate) mod tool_table;
 pub(crate) mod tuning;
 pub(crate) mod verify;

@@ -4,18 +4,17 @@ use super::briefing::Briefing;
 use super::survey::Survey;
 use crate::cutting::Rates;
 use crate::geometry::region;
-use crate::job::{Coolant, Goal, Operation, Recipe, Shop, describe_stock};
-use crate::planner::{self, Cutting, Work};
+use crate::job::Recipe;
+use crate::operations::{Checked, Operation, Shop, describe_stock};
+use crate::planner::{InProcess, Work};
 use crate::program::gcode::{self, File, Post, Preamble, Retract, Written};
-use crate::program::toolpath::{Section, Toolpath};
+use crate::program::toolpath::{Coolant, Section, Toolpath};
 use crate::setup::{Machine, Setup, Tool, Workpiece};
-use crate::simulator::Peaks;
 use crate::simulator::simulation::{Scene, Simulation};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::monitor::{Monitor, Stage};
 use crate::support::report::{OperationFigures, Report};
-use crate::support::units::Quantity;
 use rayon::prelude::*;
 
 /// Operations to be cut in order on one machine. Each starts from what the earlier ones left.
@@ -64,13 +63,13 @@ pub(super) struct Draft {
     pub toolpath: Toolpath,
     /// The operation that each section belongs to.
     pub cutting: Vec<usize>,
-    /// What each operation clears, over all its levels, by geometry alone, mm².
-    pub areas: Vec<f64>,
+    /// What each operation clears, over all its levels, mm², where geometry alone tells.
+    pub areas: Vec<Option<f64>>,
     pub written: Written,
     pub report: Report,
     pub scene: Scene,
-    /// What the check found on each line that is overloaded.
-    pub overloads: Vec<Peaks>,
+    /// Each line that the check finds overloaded, and how many times too fast it is.
+    pub overloads: Vec<(usize, f64)>,
 }
 
 impl Plan {
@@ -152,7 +151,7 @@ impl Job {
         let plan = self.monitor.run(
             self,
             |monitor| self.clone().monitor(monitor),
-            Self::plan_from_the_origin,
+            |job| job.prepared()?.plan_whatever_the_verdict(),
         );
         let plan = plan.map_err(|error| error.explained(&self.hints).in_units(self.post.units))?;
         if plan.report().is_clean() {
@@ -162,17 +161,11 @@ impl Job {
         }
     }
 
-    fn plan_from_the_origin(&self) -> Result<Plan, Error> {
-        self.prepared()?.plan_whatever_the_verdict()
-    }
-
     pub(super) fn plan_whatever_the_verdict(&self) -> Result<Plan, Error> {
-        let mut workpiece = self.workpiece()?;
-        let mut recipes = self.recipes(&workpiece)?;
-        describe_stock(&mut workpiece, &mut recipes);
-        let mut draft = self.draft(&recipes, &workpiece)?;
+        let (mut operations, workpiece) = self.check_operations()?;
+        let mut draft = self.draft(&operations, &workpiece)?;
         if self.verify {
-            draft = self.checked(draft, &mut recipes, &workpiece)?;
+            draft = self.checked(draft, &mut operations, &workpiece)?;
         }
         let mut report = std::mem::take(&mut draft.report);
         report.put_in_words(self.post.units, |line| {
@@ -210,54 +203,66 @@ impl Job {
         })
     }
 
-    /// The setup, once it and the machine are checked.
-    pub(super) fn workpiece(&self) -> Result<Workpiece, Error> {
-        self.post.check()?;
-        self.machine.check()?;
+    /// Checks the setup and every operation, and works out their defaults.
+    pub(super) fn check_operations(&self) -> Result<(Vec<Checked<'_>>, Workpiece), Error> {
+        let Self {
+            machine,
+            post,
+            setup,
+            ..
+        } = self;
+        post.check()?;
+        machine.check()?;
         self.monitor.check()?;
-        Workpiece::new(
-            &self.setup,
+        let mut workpiece = Workpiece::new(
+            setup,
             self.operations.iter().map(|operation| operation.levels.top),
-        )
-    }
-
-    /// Checks every operation, and works out its defaults.
-    pub(super) fn recipes(&self, workpiece: &Workpiece) -> Result<Vec<Recipe<'_>>, Error> {
-        let mut recipes = Vec::new();
+        )?;
+        let mut all = Vec::new();
         for (index, operation) in self.operations.iter().enumerate() {
-            let unit = self.post.precision(operation.tool.diameter / 2.0).unit;
             let shop = Shop {
-                machine: &self.machine,
-                setup: &self.setup,
-                workpiece,
-                earlier: &recipes,
+                machine,
+                post,
+                setup,
+                workpiece: &workpiece,
+                earlier: &all,
             };
-            let recipe =
-                Recipe::new(operation, shop, unit).map_err(|error| self.locate(index, error))?;
-            recipes.push(recipe);
+            let checked =
+                Checked::new(operation, shop).map_err(|error| self.locate(index, error))?;
+            all.push(checked);
         }
         self.check_tool_numbers()?;
-        Ok(recipes)
+        describe_stock(&mut workpiece, &mut all);
+        Ok((all, workpiece))
     }
 
-    pub(super) fn draft(&self, recipes: &[Recipe], workpiece: &Workpiece) -> Result<Draft, Error> {
-        let layouts = self.lay_out(recipes, workpiece)?;
-        let (cuts, survey) =
-            rayon::join(|| self.cut(&layouts), || self.survey(&layouts, workpiece));
-        let Survey { mut report, areas } = survey;
+    pub(super) fn draft(
+        &self,
+        operations: &[Checked],
+        workpiece: &Workpiece,
+    ) -> Result<Draft, Error> {
+        let works = self.lay_out(operations, workpiece)?;
+        let progress = self.monitor.begin(
+            Stage::Planning,
+            works.iter().map(|work| work.effort()).sum(),
+        );
+        let cut = || {
+            works
+                .par_iter()
+                .map(|work| work.cut(&progress))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let (cuts, Survey { mut report, areas }) =
+            rayon::join(cut, || self.survey(operations, &works, workpiece));
         let cuts = cuts?;
-        self.remark_on(&layouts, &cuts, &mut report)?;
-        for (recipe, &area) in recipes.iter().zip(&areas) {
-            report.count_minimum(area, &recipe.feeds);
-        }
+        self.remark_on(&cuts, &mut report)?;
         let cutting: Vec<usize> = (0..cuts.len())
             .filter(|&index| cuts[index].is_some())
             .collect();
-        let mut toolpath =
-            Toolpath::new(cuts.into_iter().flatten().map(|cut| cut.section).collect());
-        self.fit_rounded_feeds(&mut toolpath, &cutting, recipes, workpiece)?;
-        let scene = scene(recipes, workpiece);
-        let written = self.write(&toolpath, &cutting, recipes, &scene, &mut report);
+        let mut toolpath = Toolpath::new(cuts.into_iter().flatten().collect());
+        self.fit_feeds(&mut toolpath, &cutting, operations, workpiece)?;
+        let scene = scene(operations, workpiece);
+        let written = self.write(&toolpath, &cutting, operations, &scene, &mut report);
         report
             .extents
             .map_or(Ok(()), |extents| self.machine.check_travel(extents))?;
@@ -282,60 +287,36 @@ impl Job {
     /// Gives each operation the material that the earlier ones leave it.
     fn lay_out<'a>(
         &self,
-        recipes: &'a [Recipe],
+        operations: &'a [Checked],
         workpiece: &'a Workpiece,
     ) -> Result<Vec<Box<dyn Work + 'a>>, Error> {
-        let mut layouts: Vec<Box<dyn Work>> = Vec::new();
-        let mut cleared = Vec::new();
-        for (index, recipe) in recipes.iter().enumerate() {
-            cleared.extend(layouts.last().into_iter().flat_map(|last| last.cleared()));
-            layouts.push(
-                planner::lay_out(recipe, workpiece, &cleared)
+        let mut works: Vec<Box<dyn Work>> = Vec::new();
+        let mut stock = InProcess::new(workpiece);
+        for (index, Checked { recipe, kind, .. }) in operations.iter().enumerate() {
+            stock.remove(works.last().into_iter().flat_map(|last| last.voids()));
+            works.push(
+                kind.lay_out(recipe, stock.within(&recipe.drawn))
                     .map_err(|error| self.locate(index, error))?,
             );
             self.monitor.check()?;
         }
-        Ok(layouts)
+        Ok(works)
     }
 
-    /// The moves of each operation; none for one that has nothing to cut.
-    fn cut(&self, layouts: &[Box<dyn Work + '_>]) -> Result<Vec<Option<Cutting>>, Error> {
-        let progress = self.monitor.begin(
-            Stage::Planning,
-            layouts.iter().map(|layout| layout.effort()).sum(),
-        );
-        layouts
-            .par_iter()
-            .map(|layout| layout.cut(self.post.precision(layout.recipe().radius), &progress))
-            .collect()
-    }
-
-    /// Warns of operations that cut nothing, or more than was asked. It is an error if none cuts.
-    fn remark_on(
-        &self,
-        layouts: &[Box<dyn Work + '_>],
-        cuts: &[Option<Cutting>],
-        report: &mut Report,
-    ) -> Result<(), Error> {
-        for (index, (layout, cut)) in layouts.iter().zip(cuts).enumerate() {
-            let top = layout.recipe().top;
-            let remark = match cut {
-                None if layout.warnings().is_empty() => {
-                    say!("no_stock", "there is no stock that the tool can reach")
-                }
-                Some(cut) if cut.highest > top + 1e-3 => {
-                    let [top, highest] = [("top", top), ("stock", cut.highest)]
-                        .map(|(name, z)| Quantity::length(name, z).bare());
-                    say!(
-                        "above_top",
-                        "stock still stands above its top of Z{}, up to Z{}, so that is cut too",
-                        top,
-                        highest
-                    )
-                }
-                _ => continue,
-            };
-            report.diagnostics.push(self.labelled(index, remark));
+    /// Warns of operations that cut nothing. It is an error if none cuts.
+    fn remark_on(&self, cuts: &[Option<Section>], report: &mut Report) -> Result<(), Error> {
+        for (index, _) in cuts.iter().enumerate().filter(|(_, cut)| cut.is_none()) {
+            let remark = self.labelled(
+                index,
+                say!("no_stock", "there is no stock that the tool can reach"),
+            );
+            if !report
+                .diagnostics
+                .iter()
+                .any(|told| told.operation == remark.operation && told.code == "too_small")
+            {
+                report.diagnostics.push(remark);
+            }
         }
         if cuts.iter().all(Option::is_none) {
             let reasons = report.diagnostics.drain(self.notes.len()..).take(3);
@@ -353,7 +334,7 @@ impl Job {
         &self,
         toolpath: &Toolpath,
         cutting: &[usize],
-        recipes: &[Recipe],
+        operations: &[Checked],
         scene: &Scene,
         report: &mut Report,
     ) -> Written {
@@ -378,21 +359,18 @@ impl Job {
         let written = gcode::write(toolpath, &blocks, &self.post, &preamble);
 
         for ((section, blocks), &index) in toolpath.sections.iter().zip(&blocks).zip(cutting) {
-            let recipe = &recipes[index];
+            let Checked {
+                operation, recipe, ..
+            } = &operations[index];
             let time_s = report.count_section(section, blocks, recipe.timing, top);
             report.operations.push(OperationFigures {
-                number: recipe.operation.place + 1,
-                kind: if recipe.operation.model.is_some() {
-                    "model"
-                } else {
-                    recipe.operation.kind.name()
-                }
-                .to_owned(),
+                number: operation.place + 1,
+                kind: operation.kind_name().to_owned(),
                 name: section.name.clone(),
                 tool_mm: section.tool.diameter,
                 rpm: section.rpm,
                 feed: recipe.feeds.nominal,
-                depth_mm: recipe.top - recipe.floor(),
+                depth_mm: recipe.height(),
                 pockets: recipe.drawn.0.len(),
                 islands: recipe
                     .drawn
@@ -457,30 +435,27 @@ impl Job {
     }
 }
 
-fn scene(recipes: &[Recipe], workpiece: &Workpiece) -> Scene {
+fn scene(operations: &[Checked], workpiece: &Workpiece) -> Scene {
     let mut scene = Scene::of(workpiece);
-    for recipe @ Recipe {
-        goal,
-        drawn,
-        pocket,
-        engagement,
-        top,
-        ..
-    } in recipes
-    {
-        scene.part = recipe.operation.model.clone().or(scene.part);
+    for Checked { recipe, .. } in operations {
+        let Recipe {
+            drawn,
+            pocket,
+            engagement,
+            top,
+            ..
+        } = recipe;
+        scene.part = recipe.model.cloned().or(scene.part);
         scene.floors.push(recipe.lowest());
-        let spared = match goal {
-            Goal::Profile(profile) => profile.spared.clone(),
-            Goal::Drills(_) => drawn.clone(),
-            _ => region::empty(),
-        };
-        scene
-            .spared
-            .push(recipe.holds().iter().fold(spared, |spared, hold| {
-                region::union(&spared, &hold.shaded())
-            }));
-        scene.is_solid |= matches!(goal, Goal::Model(_));
+        scene.spared.push(
+            recipe
+                .holds()
+                .iter()
+                .fold(recipe.spared.clone(), |spared, hold| {
+                    region::union(&spared, &hold.shaded())
+                }),
+        );
+        scene.is_solid |= recipe.model.is_some();
         scene.pockets.push(drawn.clone());
         scene.stock.push(
             workpiece

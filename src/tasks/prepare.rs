@@ -1,9 +1,9 @@
 //! Works out what a job leaves unsaid: the stock of a model, the program's zero, and the operations that others imply.
 
-use super::finishing;
 use super::plan::Job;
 use crate::geometry::{Outlines, region};
-use crate::job::{Operation, OperationKind, Predrill, usual_helix_radius};
+use crate::job::usual_helix_radius;
+use crate::operations::{Operation, OperationKind, Predrill};
 use crate::program::block::flat;
 use crate::program::toolpath::{Role, Section};
 use crate::setup::ToolType;
@@ -70,7 +70,7 @@ impl Job {
         let points = self
             .operations
             .iter()
-            .flat_map(|operation| &operation.drilling.points);
+            .flat_map(|operation| &operation.own.drill.points);
         let points: Vec<Outlines> = points
             .map(|&at| Outlines::new(region::rectangle(kurbo::Rect::from_points(at, at))))
             .collect();
@@ -90,15 +90,14 @@ impl Job {
 
     /// Adds `operation`, with the drilling before it and the finishing after it that it asks for.
     fn spell_out(&mut self, mut operation: Operation) -> Result<(), Error> {
-        let later = finishing::split_off(&mut operation);
-        if let Some(drill) = operation.drilling.predrill.take()
+        let later = operation.split_off_finishing();
+        if let Some(drill) = operation.own.drill.predrill.take()
             && operation.kind == OperationKind::Pocket
         {
             self.drill_entries(&mut operation, drill)?;
         }
         for operation in std::iter::once(operation).chain(later) {
-            self.operations
-                .extend(finishing::after(&self.operations, operation));
+            self.operations.extend(operation.after(&self.operations));
         }
         Ok(())
     }
@@ -155,8 +154,8 @@ impl Job {
                 .kind(OperationKind::Drill)
                 .top(top)
                 .name("entries");
-            drilling.drilling.points = alike.iter().map(|&(centre, _)| centre).collect();
-            drilling.drilling.peck = pocket.drilling.peck;
+            drilling.own.drill.points = alike.iter().map(|&(centre, _)| centre).collect();
+            drilling.own.drill.peck = pocket.own.drill.peck;
             drilling.blank.stock = pocket.blank.stock.clone();
 
             drilling.coolant = pocket.coolant;

@@ -1,7 +1,7 @@
 //! Gives another system's program feeds that keep its load, and changes nothing else.
 
 use super::feeding::{self, Seen};
-use super::foreign::Foreign;
+use super::third_party::ThirdParty;
 use super::verify::Verifier;
 use crate::geometry::Boundary;
 use crate::program::block::{Block, flat};
@@ -54,7 +54,7 @@ impl Verifier {
             ));
         }
         let text = text::narrow(program);
-        let original = Foreign::new(self, &text)?;
+        let original = ThirdParty::new(self, &text)?;
         if let Some(doubt) = original.doubts().next() {
             let problem = format!(
                 "{} is not understood, so no feed after it can safely be raised",
@@ -65,18 +65,7 @@ impl Verifier {
                 problem,
             });
         }
-        let mut seen: Vec<Vec<Seen>> = original.program.blocks.iter().map(|_| Vec::new()).collect();
-        let before = original.simulate(Some(PITCH), |block, reading| {
-            let stint = original
-                .program
-                .tools
-                .partition_point(|used| used.first_block <= block)
-                - 1;
-            seen[block].push(Seen::new(
-                reading,
-                original.stints[stint].tool.diameter / 2.0,
-            ));
-        })?;
+        let (before, seen) = original.simulate(Some(PITCH), Seen::on)?;
         if before.report.removed_mm3 <= 0.0 {
             let problem = "the program cuts none of it, so every move would be sped up; check where the stock lies";
             return Err(Error::parameter("stock", problem));
@@ -92,18 +81,18 @@ impl Verifier {
             report.put_in_words(report.units, |_| None);
             return Err(Error::CheckFailed(Box::new(report)));
         }
-        let feeds: Vec<Vec<Run>> = (0..original.stints.len())
-            .flat_map(|stint| original.schedule(stint, &seen))
+        let feeds: Vec<Vec<Run>> = (0..original.runs.len())
+            .flat_map(|run| original.schedule(run, &seen[run]))
             .collect();
         let program = gcode::rewrite_feeds(&text, &original.program, &feeds);
         let mut after = self.judge(&program)?;
-        for (stint, used) in original
-            .stints
+        for (run, used) in original
+            .runs
             .iter()
             .zip(&original.program.tools)
-            .filter(|(stint, _)| stint.rule.is_none())
+            .filter(|(run, _)| run.rule.is_none())
         {
-            let tool = stint.tool.description(1.0, "mm");
+            let tool = run.tool.description(1.0, "mm");
             after.report.diagnostics.push(say!(
                 "keeps_feeds",
                 "{}: the {} has no nominal cut, so it keeps its feeds",
@@ -120,14 +109,13 @@ impl Verifier {
     }
 }
 
-impl Foreign<'_> {
-    /// The runs of each block of a stint; none for a rapid. `seen` is for all of the program.
-    fn schedule(&self, stint: usize, seen: &[Vec<Seen>]) -> Vec<Vec<Run>> {
-        let share = self.program.share(stint);
-        let (blocks, modes, seen) = (
+impl ThirdParty<'_> {
+    /// The feeds along each block of one tool's `run`; none for a rapid.
+    fn schedule(&self, run: usize, seen: &[Vec<Seen>]) -> Vec<Vec<Run>> {
+        let share = self.program.share(run);
+        let (blocks, modes) = (
             &self.program.blocks[share.clone()],
-            &self.program.modes[share.clone()],
-            &seen[share],
+            &self.program.modes[share],
         );
         let as_it_is = |block: &Block| {
             block
@@ -136,7 +124,7 @@ impl Foreign<'_> {
                 .into_iter()
                 .collect::<Vec<_>>()
         };
-        let Some(rule) = &self.stints[stint].rule else {
+        let Some(rule) = &self.runs[run].rule else {
             return blocks.iter().map(as_it_is).collect();
         };
         let walls = self.pocket.as_ref().map(Boundary::new);

@@ -1,8 +1,10 @@
 //! Checks a draft, and repairs what fails in its own region. Only a thinner finishing pass reaches the whole operation.
 
+use super::check::Check;
 use super::plan::{Draft, Job};
 use super::slowing;
-use crate::job::{Recipe, Repair};
+use crate::job::Repair;
+use crate::operations::Checked;
 use crate::program::block::flat;
 use crate::setup::Workpiece;
 use crate::support::diagnostic::Diagnostic;
@@ -17,13 +19,14 @@ impl Job {
     pub(super) fn checked(
         &self,
         mut draft: Draft,
-        recipes: &mut [Recipe],
+        operations: &mut [Checked],
         workpiece: &Workpiece,
     ) -> Result<Draft, Error> {
         let mut repaired = Vec::new();
         for round in 1.. {
             let unchecked = draft.report.clone();
-            self.check(recipes, workpiece, &mut draft)?;
+            let check = Check::new(self, operations, workpiece);
+            check.judge(&mut draft)?;
             if !draft.report.is_clean()
                 && draft
                     .report
@@ -32,22 +35,16 @@ impl Job {
                     .all(|fault| fault.kind.follows_the_feed())
             {
                 repaired.extend(draft.report.worst_faults().cloned());
-                let cutting = draft.cutting.iter().map(|&index| &recipes[index]);
-                slowing::slow_down(
-                    &mut draft.toolpath,
-                    &draft.written.lines,
-                    cutting,
-                    &draft.overloads,
-                );
+                slowing::slow_down(&mut draft.toolpath, &draft.written.lines, &draft.overloads);
                 draft.report = unchecked;
                 draft.written = self.write(
                     &draft.toolpath,
                     &draft.cutting,
-                    recipes,
+                    operations,
                     &draft.scene,
                     &mut draft.report,
                 );
-                self.check(recipes, workpiece, &mut draft)?;
+                check.judge(&mut draft)?;
             }
             let faults = &draft.report.faults;
             if faults.is_empty()
@@ -57,10 +54,12 @@ impl Job {
                 break;
             }
             for fault in faults {
-                recipes[draft.owner_of(fault.line)].add_repair(repair_of(fault, round));
+                operations[draft.owner_of(fault.line)]
+                    .recipe
+                    .add_repair(repair_of(fault, round));
             }
             repaired.extend(draft.report.worst_faults().cloned());
-            draft = self.draft(recipes, workpiece)?;
+            draft = self.draft(operations, workpiece)?;
         }
         if draft.report.is_clean() {
             draft
@@ -120,7 +119,7 @@ fn warning_of(fault: &Fault) -> Diagnostic {
 mod tests {
     use super::*;
     use crate::geometry::region;
-    use crate::job::Operation;
+    use crate::operations::Operation;
     use crate::program::toolpath::Move;
     use crate::setup::Tool;
     use kurbo::Rect;
@@ -140,8 +139,7 @@ mod tests {
     /// The sound draft, and what comes of it once `spoil` has changed the moves in the second pocket.
     fn repaired(spoil: impl Fn(&mut Vec<Move>)) -> [Draft; 2] {
         let job = job();
-        let workpiece = job.workpiece().unwrap();
-        let mut recipes = job.recipes(&workpiece).unwrap();
+        let (mut recipes, workpiece) = job.check_operations().unwrap();
         let [sound, mut draft] = [(); 2].map(|()| job.draft(&recipes, &workpiece).unwrap());
         let moves = &mut draft.toolpath.sections[0].moves;
         let mut second = moves.split_off(moves.iter().position(|step| step.to[0] > 30.0).unwrap());

@@ -1,10 +1,11 @@
 //! A planned program, spoiled in each way that the check claims to catch.
 
+use super::check::Check;
 use super::plan::Job;
 use crate::cutting::Material;
 use crate::geometry::solid::Model;
 use crate::geometry::{MultiPolygon, region};
-use crate::job::{Operation, describe_stock};
+use crate::operations::Operation;
 use crate::setup::{Fixture, Machine, Setup, Stock, Tool};
 use crate::support::fault::FaultKind::{self, *};
 use kurbo::Rect;
@@ -29,14 +30,13 @@ fn plain() -> Job {
 
 /// The faults of the program for `planned`, once `spoil` has had its text, when it is judged as the program for `judged`.
 fn faults(planned: &Job, judged: &Job, spoil: impl Fn(&str) -> String) -> Vec<FaultKind> {
-    let [mut believed, mut real] = [planned, judged].map(|job| job.workpiece().unwrap());
-    let mut recipes = planned.recipes(&believed).unwrap();
-    describe_stock(&mut believed, &mut recipes);
-    let mut draft = planned.draft(&recipes, &believed).unwrap();
+    let (operations, believed) = planned.check_operations().unwrap();
+    let mut draft = planned.draft(&operations, &believed).unwrap();
     draft.written.text = spoil(&draft.written.text);
-    let mut recipes = judged.recipes(&real).unwrap();
-    describe_stock(&mut real, &mut recipes);
-    judged.check(&recipes, &real, &mut draft).unwrap();
+    let (operations, real) = judged.check_operations().unwrap();
+    Check::new(judged, &operations, &real)
+        .judge(&mut draft)
+        .unwrap();
     draft
         .report
         .worst_faults()

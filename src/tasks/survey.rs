@@ -2,10 +2,10 @@
 
 use super::plan::Job;
 use crate::geometry::{MultiPolygon, Polygon, region};
-use crate::job::{Goal, Recipe};
-use crate::planner::Work;
+use crate::job::Recipe;
+use crate::operations::Checked;
+use crate::planner::{Tally, Work};
 use crate::setup::Workpiece;
-use crate::simulator;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::report::{Patch, Report};
 use crate::support::units::Quantity;
@@ -13,54 +13,69 @@ use geo::{Area, InteriorPoint};
 
 pub(super) struct Survey {
     pub report: Report,
-    /// What each operation clears, over all its levels, mm².
-    pub areas: Vec<f64>,
+    /// What each operation clears, over all its levels, mm², where that is known exactly.
+    pub areas: Vec<Option<f64>>,
 }
 
 impl Job {
-    pub(super) fn survey(&self, layouts: &[Box<dyn Work + '_>], workpiece: &Workpiece) -> Survey {
+    pub(super) fn survey(
+        &self,
+        operations: &[Checked],
+        works: &[Box<dyn Work + '_>],
+        workpiece: &Workpiece,
+    ) -> Survey {
         let mut report = Report {
             diagnostics: self.notes.clone(),
             ..Report::default()
         };
         let mut areas = Vec::new();
-        for (index, layout) in layouts.iter().enumerate() {
-            let recipe = layout.recipe();
-            let tally = layout.tally();
+        for (
+            index,
+            (
+                Checked {
+                    operation,
+                    recipe,
+                    kind,
+                },
+                work,
+            ),
+        ) in operations.iter().zip(works).enumerate()
+        {
+            let mut tally = work.tally();
             areas.push(tally.area);
             report.removed_mm3 += tally.volume;
+            report.count_minimum(
+                tally.area.unwrap_or(tally.volume / recipe.level_depth()),
+                &recipe.feeds,
+            );
             // A later operation that goes as deep answers for its own pocket.
-            let later = layouts[index + 1..]
+            for later in operations[index + 1..]
                 .iter()
-                .map(|later| later.recipe())
-                .filter(|later| later.floor() <= recipe.floor() + 1e-3);
-            let left = later.fold(tally.out_of_reach, |left, later| {
-                region::difference(&left, &later.pocket)
-            });
-            let least = 1e-3 * recipe.radius.powi(2);
+                .filter(|later| later.recipe.floor <= recipe.floor + 1e-3)
+            {
+                tally.out_of_reach = region::difference(&tally.out_of_reach, &later.recipe.pocket);
+            }
+            let (left, least) = (&tally.out_of_reach, 1e-3 * recipe.radius.powi(2));
             report.uncut.extend(
                 left.iter()
                     .filter_map(patch)
                     .filter(|patch| patch.area_mm2 > least),
             );
-
             report
                 .skipped
-                .extend(left_whole(&recipe.pocket, &left).filter_map(patch));
-
-            let mut warnings = layout.warnings().to_vec();
-            warnings.extend(recipe.warnings(workpiece));
+                .extend(left_whole(&recipe.pocket, left).filter_map(patch));
+            let mut warnings = work.warnings(&tally);
+            if warnings.iter().all(|warning| warning.code != "too_small") {
+                warnings.extend(kind.warning(recipe, left));
+            }
+            warnings.extend(recipe.warnings(workpiece, operation.cut.rpm));
             warnings.extend(
                 workpiece
                     .fixtures
                     .first()
-                    .and_then(|_| clamped(recipe, &left, &tally.unclamped)),
+                    .and_then(|_| clamped(recipe, &tally)),
             );
-            warnings.extend(
-                channel(recipe, &left, &tally.unclamped).filter(|_| layout.warnings().is_empty()),
-            );
-            warnings.extend(uncut_outline(recipe, &left).filter(|_| layout.warnings().is_empty()));
-            warnings.extend(overhangs(recipe));
+            warnings.extend(above_the_top(recipe, &tally));
             report.diagnostics.extend(
                 warnings
                     .into_iter()
@@ -104,77 +119,30 @@ fn left_whole<'a>(
     })
 }
 
-fn somewhere_in(area: &Polygon) -> Option<kurbo::Point> {
-    Some(region::point(area.interior_point()?.0))
+fn above_the_top(recipe: &Recipe, tally: &Tally) -> Option<Diagnostic> {
+    let [top, highest] = [("top", recipe.top), ("stock", tally.highest)]
+        .map(|(name, z)| Quantity::length(name, z).bare());
+    (tally.highest > recipe.top + 1e-3).then(|| {
+        say!(
+            "above_top",
+            "stock still stands above its top of Z{}, up to Z{}, so that is cut too",
+            top,
+            highest
+        )
+    })
 }
 
-/// Tells of what a model hides from above.
-fn overhangs(recipe: &Recipe) -> Option<Diagnostic> {
-    let Goal::Model(solid) = &recipe.goal else {
-        return None;
-    };
-    let hidden = simulator::hidden(&solid.model, recipe.floor())?;
-    Some(say!(
-        "overhangs",
-        "about {} of stock stays under overhangs, most at {}",
-        Quantity::new("volume", hidden.volume, "mm³").to(0),
-        hidden.at
-    ))
-}
-
-/// Tells of what a profile has `left` that is more than an inside corner: a notch, or the bridge between two parts.
-fn uncut_outline(recipe: &Recipe, left: &MultiPolygon) -> Option<Diagnostic> {
-    let largest = left
-        .iter()
-        .max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()))?;
-    let area = largest.unsigned_area();
-    if !matches!(recipe.goal, Goal::Profile(_)) || area < recipe.radius.powi(2) {
-        return None;
-    }
-    let (at, tool) = (somewhere_in(largest)?, recipe.operation.tool.diameter);
-    Some(say!(
-        "narrow_gap",
-        "the gap at {} is too narrow for the {} tool, so {} of stock stays in it",
-        at,
-        Quantity::length("tool", tool),
-        Quantity::new("area", area, "mm²").to(1)
-    ))
-}
-
-/// Tells of the stock that is `left` because of a fixture.
-fn clamped(recipe: &Recipe, left: &MultiPolygon, unclamped: &MultiPolygon) -> Option<Diagnostic> {
+/// Tells of the stock that is left because of a fixture.
+fn clamped(recipe: &Recipe, tally: &Tally) -> Option<Diagnostic> {
     let clamped = region::open(
-        &region::difference(left, unclamped),
+        &region::difference(&tally.out_of_reach, &tally.unclamped),
         recipe.tolerance,
         recipe.tolerance,
     );
-    let largest = clamped
-        .iter()
-        .max_by(|a, b| a.unsigned_area().total_cmp(&b.unsigned_area()))?;
     Some(say!(
         "clamped",
         "{} of stock stays under or beside a fixture, at {}",
         Quantity::new("area", clamped.unsigned_area(), "mm²").to(1),
-        somewhere_in(largest)?
-    ))
-}
-
-/// Tells of a channel that is `left` though the tool fits it.
-fn channel(recipe: &Recipe, left: &MultiPolygon, unclamped: &MultiPolygon) -> Option<Diagnostic> {
-    let is_large = |area: &&Polygon| {
-        !recipe.operation.path.allow_slotting && area.unsigned_area() > 4.0 * recipe.radius.powi(2)
-    };
-    let large: MultiPolygon = left.iter().filter(is_large).cloned().collect();
-    large.0.first()?;
-    let centres = region::grow(
-        &region::intersection(&large, unclamped),
-        2.0 * recipe.tolerance - recipe.radius,
-        recipe.tolerance,
-    );
-    let at = centres.iter().find_map(somewhere_in)?;
-    Some(say!(
-        "narrow_channel",
-        "the channel at {} has no room for loops, and is left; --allow-slotting would cut it",
-        at
+        region::somewhere_in(region::largest(&clamped)?)?
     ))
 }

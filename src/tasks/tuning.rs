@@ -2,7 +2,8 @@
 
 use super::plan::Job;
 use crate::cutting::{FeedLimits, FeedProblem, Goal};
-use crate::job::{Operation, OperationKind, usual_stepdown};
+use crate::job::usual_stepdown;
+use crate::operations::{Operation, OperationKind};
 use crate::setup::Tool;
 use crate::support::error::Error;
 use crate::support::limits;

@@ -1,6 +1,6 @@
 //! The simulator as a tool of its own, for programs from any CAM system.
 
-use super::foreign::Foreign;
+use super::third_party::ThirdParty;
 use super::tool_table::{NominalCut, ToolTable};
 use crate::cutting::{Material, Rates, Taylor};
 use crate::engagement::Engagement;
@@ -8,11 +8,11 @@ use crate::geometry::solid::Model;
 use crate::geometry::{MultiPolygon, Outlines};
 use crate::program::gcode::{Controller, Units};
 use crate::setup::{Machine, Setup, Tool};
-use crate::simulator::StockModel;
 use crate::simulator::simulation::Simulation;
+use crate::simulator::{Simulator, StockModel, Task};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
-use crate::support::monitor::Monitor;
+use crate::support::monitor::{Monitor, Progress};
 use crate::support::text;
 
 /// Runs a three-axis program, in G-code or APT, on a stock, and judges it against a pocket or a model if there is one.
@@ -202,7 +202,10 @@ impl Verifier {
 
     pub(crate) fn judge(&self, program: &[u8]) -> Result<Simulation, Error> {
         let text = text::narrow(program);
-        let simulation = Foreign::new(self, &text)?.simulate(None, |_, _| {})?;
+        let run = |tasks: &[Task], look, progress: &Progress| {
+            Ok((Simulator::run(tasks, look, progress, |_, _| {})?, ()))
+        };
+        let (simulation, ()) = ThirdParty::new(self, &text)?.simulate(None, run)?;
         Ok(Simulation {
             gcode: String::from_utf8_lossy(&text).into_owned(),
             ..simulation

@@ -9,7 +9,7 @@ use crate::planner::Band;
 /// A link is tested in parts of this many tool radii.
 const PART: f64 = 0.25;
 
-pub(super) struct Film {
+pub(crate) struct Film {
     walls: Boundary,
     /// The tool may touch the film when its centre is this near a wall.
     reach: f64,
@@ -21,12 +21,12 @@ pub(super) struct Film {
 impl Film {
     /// None if it could be cut at the link feed, as it can at all but small stepovers.
     pub fn new(recipe: &Recipe, pocket: &MultiPolygon, band: &Band) -> Option<Self> {
-        let contact = Contact::from_side(band.unseen() / recipe.radius - 1.0);
+        let contact = Contact::from_side(band.unseen / recipe.radius - 1.0);
         let feed = recipe
             .feeds
             .allowed(&contact, band.depth_of(&contact, recipe.radius))
             .0;
-        let reach = recipe.radius + recipe.leave + recipe.allowance + band.unseen();
+        let reach = recipe.radius + recipe.leave + recipe.allowance + band.unseen;
         (feed < recipe.feeds.fastest).then(|| Self {
             walls: Boundary::new(pocket),
             reach,

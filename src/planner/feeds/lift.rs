@@ -36,7 +36,7 @@ impl Lift {
         let level = (LEVEL * recipe.radius).min(length / 8.0);
         let [open_from, open_to] = last_open_stretch(pieces, length - level, walls, recipe)?;
         let room = ((open_to - level) / 2.0).min(open_to - open_from);
-        let height = recipe.lift.min(recipe.safe_z - floor).min(room);
+        let height = recipe.path.lift.min(recipe.safe_z - floor).min(room);
         let run = (RUN * height).min(room);
         let bends = [level, level + run, open_to - run, open_to];
         (height > 0.0 && level > speck && room > speck).then_some(Self {

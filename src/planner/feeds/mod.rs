@@ -2,9 +2,7 @@
 
 mod clearance;
 mod film;
-mod floors;
 mod fuse;
-mod levels;
 mod lift;
 mod ramp;
 mod schedule;
@@ -14,9 +12,10 @@ mod writer;
 
 pub(crate) use schedule::{Span, runs, usable_speeds};
 
-pub(super) use clearance::{MARGIN, Way};
-pub(super) use floors::Floors;
-pub(super) use levels::{schedule_routes, seconds, section};
+pub(crate) use clearance::{MARGIN, Way};
+pub(crate) use timed::Timed;
+pub(crate) use writer::{Level, RAMP_LEAD, Writer};
+
+pub(super) use film::Film;
 pub(super) use ramp::{best_lap, helix_price};
-pub(super) use timed::Timed;
-pub(super) use writer::{Level, RAMP_LEAD, Writer};
+pub(super) use timed::schedule;

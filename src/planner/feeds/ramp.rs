@@ -5,7 +5,6 @@ use crate::cutting::Limit;
 use crate::engagement::Contact;
 use crate::geometry::{Pose, Segment, length_of};
 use crate::job::Recipe;
-use crate::program::gcode::Precision;
 use kurbo::{Point, Vec2};
 use std::f64::consts::{PI, TAU};
 
@@ -28,8 +27,8 @@ pub(super) struct Ramp {
 
 impl Ramp {
     /// The steepest ramp down `depth` that keeps within the nominal chip and removal rate.
-    pub fn new(track: &[Segment], depth: f64, recipe: &Recipe, precision: Precision) -> Self {
-        let Self { slope, feed } = Self::without_limits_on_effort(track, depth, recipe, precision);
+    pub fn new(track: &[Segment], depth: f64, recipe: &Recipe) -> Self {
+        let Self { slope, feed } = Self::without_limits_on_effort(track, depth, recipe);
         let drop = slope * length_of(track);
         Self {
             slope,
@@ -40,14 +39,9 @@ impl Ramp {
         }
     }
 
-    fn without_limits_on_effort(
-        track: &[Segment],
-        depth: f64,
-        recipe: &Recipe,
-        precision: Precision,
-    ) -> Self {
-        let lap = length_of(track);
-        let steepest = recipe.operation.entry.ramp_angle.to_radians().tan();
+    fn without_limits_on_effort(track: &[Segment], depth: f64, recipe: &Recipe) -> Self {
+        let (lap, precision) = (length_of(track), recipe.precision);
+        let steepest = recipe.entry.ramp_angle.to_radians().tan();
         // Rounding moves each end of a block, so a short one needs some slope in hand.
         let block = track
             .iter()
@@ -80,21 +74,21 @@ impl Ramp {
 pub(crate) fn best_lap(recipe: &Recipe, depth: f64) -> f64 {
     let helix = TAU * recipe.helix_radius;
     // A model may need an entry in each cavity of each tier, so its cuts at full width stay as short as they can be.
-    if recipe.operation.entry.helix_diameter.is_some() || recipe.operation.model.is_some() {
+    if recipe.entry.helix_diameter.is_some() || recipe.model.is_some() {
         return helix;
     }
     let drop = recipe.removal_rate() / (2.0 * recipe.radius * wanted_feed(recipe));
-    let slope = recipe.operation.entry.ramp_angle.to_radians().tan();
+    let slope = recipe.entry.ramp_angle.to_radians().tan();
     (drop.min(DEEPEST_LAP * depth) / slope).clamp(helix, LONGEST_LAP * helix)
 }
 
 /// The seconds that a helix down `depth` is charged, beyond those that a pass would need for the same area.
-pub(crate) fn helix_price(recipe: &Recipe, depth: f64, precision: Precision) -> f64 {
+pub(crate) fn helix_price(recipe: &Recipe, depth: f64) -> f64 {
     let (curvature, lap) = (recipe.helix_radius.recip(), TAU * recipe.helix_radius);
     let track: Vec<Segment> =
         Segment::arcs(Pose::new(Point::ZERO, Vec2::new(1.0, 0.0)), curvature, lap).collect();
     // A limit on force or power slows the passes too, and must not change the path.
-    let Ramp { slope, feed } = Ramp::without_limits_on_effort(&track, depth, recipe, precision);
+    let Ramp { slope, feed } = Ramp::without_limits_on_effort(&track, depth, recipe);
     let speed = (feed / 60.0).min(recipe.motion.turning_speed(curvature));
     let ramping = ((depth + RAMP_LEAD) / slope + lap) / speed;
     let area_rate = (recipe.stepover * recipe.feeds.nominal).min(recipe.removal_rate() / depth);

@@ -1,6 +1,6 @@
 //! Cuts at full width, in shallow passes that are each entered by a ramp or from an earlier slot.
 
-use super::writer::{Level, RAMP_LEAD, Writer};
+use super::writer::{Level, Writer};
 use crate::cutting::Limit;
 use crate::engagement::Contact;
 use crate::geometry::{Segment, length_of, reversed};
@@ -34,19 +34,13 @@ impl Writer<'_> {
         let is_backwards = |pass: usize| !trail.is_closed && (count - pass).is_multiple_of(2);
         let ways = [trail.path.clone(), reversed(&trail.path)];
         let start = ways[usize::from(is_backwards(0))][0].start.at;
-        // A bull nose leaves its corner's shape along the walls of the level above.
-        let fillet = if level.top < self.workpiece.top {
-            recipe.operation.tool.corner_radius
-        } else {
-            0.0
-        };
         self.descend(
             start,
             self.way_down_to(start, level),
             level.top,
-            level.top + (RAMP_LEAD + fillet).min(recipe.feed_height),
+            self.ramp_start(level.top),
         );
-        let feed = self.slot_feed(depth + fillet / 5.0, 0.0);
+        let feed = self.slot_feed(depth + self.fillet(level.top) / 5.0, 0.0);
         for pass in 0..count {
             let floor = level.floor + depth * (count - 1 - pass) as f64;
             let end = usize::from(is_backwards(pass));
@@ -74,10 +68,10 @@ impl Writer<'_> {
         };
         let block = path
             .iter()
-            .map(|piece| self.precision.shortest_block(piece).max(speck))
+            .map(|piece| recipe.precision.shortest_block(piece).max(speck))
             .fold(recipe.radius, f64::min);
-        let steepest = recipe.operation.entry.ramp_angle.to_radians().tan();
-        let slope = (steepest - self.precision.unit / block).max(0.5 * steepest);
+        let steepest = recipe.entry.ramp_angle.to_radians().tan();
+        let slope = (steepest - recipe.precision.unit / block).max(0.5 * steepest);
 
         let drop = self.position()[2] - floor;
         let mut left = (drop / slope / 2.0).max(2.0 * speck);

@@ -1,13 +1,12 @@
 //! A flat route with its feeds, ready to be cut at any level.
 
 use super::clearance::{Clearance, Way};
-use super::film::Film;
 use super::{Span, runs, usable_speeds};
 use crate::cutting::Limit;
 use crate::engagement::Contact;
-use crate::geometry::{Boundary, Segment};
+use crate::geometry::{Boundary, MultiPolygon, Segment};
 use crate::job::Recipe;
-use crate::planner::levels::bands::SCALLOPS;
+use crate::planner::levels::SCALLOPS;
 use crate::planner::route::Trail;
 use crate::planner::{Band, Cut, Route, Step};
 use crate::program::toolpath::Role;
@@ -45,14 +44,69 @@ pub(crate) enum Timed<'a> {
     },
 }
 
-/// Schedules `route` for the levels of `band`.
-pub(super) fn schedule<'a>(
+/// Schedules `route`, which keeps within `centres`, for the levels of `band`.
+pub(crate) fn schedule<'a>(
     route: &'a Route,
-    room: &Clearance,
+    centres: &MultiPolygon,
     band: &Band,
-    film: Option<&Film>,
+    recipe: &Recipe,
 ) -> Vec<Timed<'a>> {
-    let recipe = room.recipe;
+    let room = Clearance {
+        recipe,
+        centres,
+        air: Some(&band.air),
+    };
+    let (spans, ends) = spans(route, band, recipe);
+    let (mut timed, mut first) = (Vec::with_capacity(2 * route.len()), 0);
+    let mut here = None;
+    let worth = (WORTH_A_BLOCK * recipe.radius / recipe.feeds.nominal).max(LEAST_SAVING / 60.0);
+    for (index, (step, end)) in route.steps().zip(ends).enumerate() {
+        let way = |point: Point| room.after(point, route.steps().take(index));
+        let last = std::mem::replace(&mut here, step.paths().last().map(|path| path.end.at));
+        let own = &spans[std::mem::replace(&mut first, end)..end];
+        let descent = match step {
+            Step::Link(path) => {
+                timed.extend(in_runs(path, Role::Link, own, worth));
+                continue;
+            }
+            Step::Cut(cut, role) => {
+                timed.extend(in_runs(&cut.path, *role, own, worth));
+                continue;
+            }
+            Step::Plunge(point) => Timed::Plunge(*point, way(*here.insert(*point))),
+            Step::Slot(trail) => Timed::Slot(trail),
+            Step::Ramp(track) => Timed::Ramp(track),
+        };
+        timed.extend(last.map(way).map(Timed::Retract));
+        timed.push(descent);
+    }
+    timed.extend(here.map(|end| Timed::Retract(room.when_done(end))));
+    super::fuse::fused(timed, recipe, worth, &Boundary::new(centres))
+}
+
+/// `path` in parts of one feed each. A new part must save `worth` minutes.
+fn in_runs<'a>(
+    path: &Segment,
+    role: Role,
+    spans: &[Span],
+    worth: f64,
+) -> impl Iterator<Item = Timed<'a>> {
+    let mut done = 0.0;
+    runs(spans, worth)
+        .filter(|run| run.0 > 0.0)
+        .map(move |(length, feed)| {
+            let from = done;
+            done += length;
+            Timed::Level {
+                path: path.part(from, done),
+                role,
+                feed,
+            }
+        })
+}
+
+/// The spans of all of `route`, and where those of each step end.
+fn spans(route: &Route, band: &Band, recipe: &Recipe) -> (Vec<Span>, Vec<usize>) {
     let count = route
         .steps()
         .map(|step| {
@@ -69,10 +123,8 @@ pub(super) fn schedule<'a>(
         let first = spans.len();
         if let Step::Link(path) | Step::Cut(Cut { path, .. }, _) = step {
             let top = 60.0 * recipe.motion.turning_speed(path.curvature);
-            match (step, film) {
-                (Step::Cut(cut, role), _) => {
-                    spans.extend(cut_spans(cut, *role, recipe, band, top, film))
-                }
+            match (step, &band.film) {
+                (Step::Cut(cut, role), _) => spans.extend(cut_spans(cut, *role, recipe, band, top)),
                 (_, Some(film)) => spans.extend(film.spans(path, top)),
                 (_, None) => spans.push(Span {
                     length: path.length,
@@ -93,46 +145,7 @@ pub(super) fn schedule<'a>(
         ends.push(spans.len());
     }
     usable_speeds(&mut spans, recipe.motion);
-
-    let (mut timed, mut first) = (Vec::with_capacity(2 * route.len()), 0);
-    let mut here = None;
-    let worth = (WORTH_A_BLOCK * recipe.radius / recipe.feeds.nominal).max(LEAST_SAVING / 60.0);
-    for (index, (step, end)) in route.steps().zip(ends).enumerate() {
-        let way = |point: Point| room.after(point, route.steps().take(index));
-        let last = std::mem::replace(&mut here, step.paths().last().map(|path| path.end.at));
-        let own = &spans[std::mem::replace(&mut first, end)..end];
-        let (path, role) = match step {
-            Step::Link(path) => (path, Role::Link),
-            Step::Cut(cut, role) => (&cut.path, *role),
-            Step::Plunge(point) => {
-                timed.extend(last.map(way).map(Timed::Retract));
-                timed.push(Timed::Plunge(*point, way(*point)));
-                here = Some(*point);
-                continue;
-            }
-            Step::Slot(trail) => {
-                timed.extend(last.map(way).map(Timed::Retract));
-                timed.push(Timed::Slot(trail));
-                continue;
-            }
-            Step::Ramp(track) => {
-                timed.extend(last.map(way).map(Timed::Retract));
-                timed.push(Timed::Ramp(track));
-                continue;
-            }
-        };
-        let mut done = 0.0;
-        for (length, feed) in runs(own, worth).filter(|run| run.0 > 0.0) {
-            timed.push(Timed::Level {
-                path: path.part(done, done + length),
-                role,
-                feed,
-            });
-            done += length;
-        }
-    }
-    timed.extend(here.map(|end| Timed::Retract(room.when_done(end))));
-    super::fuse::fused(timed, recipe, worth, &Boundary::new(room.centres))
+    (spans, ends)
 }
 
 fn cut_spans(
@@ -141,7 +154,6 @@ fn cut_spans(
     recipe: &Recipe,
     band: &Band,
     top: f64,
-    film: Option<&Film>,
 ) -> impl Iterator<Item = Span> {
     let rule = recipe.feeds.by_width(band.level_depth());
     let top = if role == Role::Finish {
@@ -149,7 +161,7 @@ fn cut_spans(
     } else {
         top
     };
-    let width_error = STOCK_ERROR.max(recipe.unit.max(band.unseen()) / recipe.radius);
+    let width_error = STOCK_ERROR.max(recipe.precision.unit.max(band.unseen) / recipe.radius);
     let steady = match recipe.return_engagement.filter(|_| role == Role::Return) {
         Some(engagement) => rule.by_size(&Contact::straight(engagement)).0,
         None => rule.nominal,
@@ -168,7 +180,9 @@ fn cut_spans(
                 rule.within_effort((steady, Limit::Load), &sample.contact, depth)
                     .0
             }
-            (feed, _) if sample.contact.is_air() => film.map_or(feed, |film| film.feed),
+            (feed, _) if sample.contact.is_air() => {
+                band.film.as_ref().map_or(feed, |film| film.feed)
+            }
             (feed, _) => {
                 feed.min(rule.chip / (sample.contact.chip().powi(2) + 2.0 * width_error).sqrt())
             }

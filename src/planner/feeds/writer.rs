@@ -1,17 +1,15 @@
 //! Turns levels into moves: descents, ramps, cuts, lifted links and retracts.
 
 use super::clearance::{Clearance, MARGIN, Way};
-use super::floors::Floors;
 use super::lift::Lift;
 use super::ramp::Ramp;
 use super::timed::Timed;
 use crate::geometry::{Boundary, MultiPolygon, Segment, region};
 use crate::job::Recipe;
-use crate::planner::Cleared;
+use crate::planner::InProcess;
 use crate::program::block::{Xyz, flat};
-use crate::program::gcode::Precision;
 use crate::program::toolpath::{Move, Role, Section, Shape};
-use crate::setup::{Obstacle, Workpiece};
+use crate::setup::{Obstacle, Void, Workpiece};
 use geo::Contains;
 use kurbo::{Point, Rect};
 use std::iter::{repeat, repeat_n};
@@ -23,7 +21,6 @@ const DESCENT_MOVES: usize = 128;
 
 /// One route at one depth.
 pub(crate) struct Level<'a> {
-    pub group: usize,
     pub centres: &'a MultiPolygon,
     pub route: &'a [Timed<'a>],
     pub top: f64,
@@ -33,32 +30,28 @@ pub(crate) struct Level<'a> {
 pub(crate) struct Writer<'a> {
     pub(super) recipe: &'a Recipe<'a>,
     pub(super) workpiece: &'a Workpiece,
-    pub(super) precision: Precision,
     start: Option<Xyz>,
     at: Xyz,
     moves: Vec<Move>,
-    floors: Floors,
+    stock: InProcess<'a>,
+    /// Only what this very tool has cut, where its holder is clear too.
+    own: InProcess<'a>,
     /// Whether the tool has yet to get out of a place that is too tight for a rapid.
     is_hemmed_in: bool,
 }
 
 impl<'a> Writer<'a> {
-    /// Ramps start from the floors that are `earlier` cleared, where they fit.
-    pub fn new(
-        recipe: &'a Recipe,
-        workpiece: &'a Workpiece,
-        earlier: &[Cleared],
-        precision: Precision,
-    ) -> Self {
-        let floors = Floors::new(recipe, earlier);
+    /// Ramps start from the floors of `stock`, where they fit.
+    pub fn new(recipe: &'a Recipe, stock: InProcess<'a>) -> Self {
+        let (workpiece, own) = (stock.workpiece, InProcess::new(stock.workpiece));
         Self {
             recipe,
             workpiece,
-            precision,
             start: None,
             at: [0.0; 3],
             moves: Vec::new(),
-            floors,
+            stock,
+            own,
             is_hemmed_in: false,
         }
     }
@@ -68,9 +61,10 @@ impl<'a> Writer<'a> {
         self.moves.reserve(count + DESCENT_MOVES);
     }
 
-    /// Lets the tool stay down over what it has `cleared`.
-    pub fn note_cleared(&mut self, cleared: &Cleared) {
-        self.floors.add(&cleared.region, cleared.floor, true);
+    /// Lets the tool stay down over the `voids` that it has just made.
+    pub fn stay_down_over(&mut self, voids: &[Void]) {
+        self.stock.remove(voids.to_vec());
+        self.own.remove(voids.to_vec());
     }
 
     pub fn position(&self) -> Xyz {
@@ -87,7 +81,7 @@ impl<'a> Writer<'a> {
                 }
             )
         };
-        let walls = (self.recipe.lift > 0.0).then(|| Boundary::new(level.centres));
+        let walls = (self.recipe.path.lift > 0.0).then(|| Boundary::new(level.centres));
         for run in level.route.chunk_by(|a, b| is_link(a) && is_link(b)) {
             match run[0] {
                 Timed::Ramp(track) => self.ramp(track, level),
@@ -108,17 +102,19 @@ impl<'a> Writer<'a> {
         self.get_clear();
         self.rapid(flat(self.at), start[2]);
         let Recipe {
-            operation,
+            name,
+            tool,
+            coolant,
             rpm,
             engagement,
             ..
         } = *self.recipe;
         Some(Section {
-            name: operation.name.clone(),
-            tool: operation.tool.clone(),
+            name: name.map(str::to_owned),
+            tool: tool.clone(),
             rpm,
             engagement: (engagement.to_degrees() * 1e6).round() / 1e6,
-            coolant: operation.coolant,
+            coolant,
             start,
             moves: self.moves,
         })
@@ -165,7 +161,7 @@ impl<'a> Writer<'a> {
         }
         // Some controllers run each axis of a rapid at its own speed, so the tool may be anywhere in this box.
         let crossed = Rect::from_points(flat(self.at), to);
-        let tool = &self.recipe.operation.tool;
+        let tool = self.recipe.tool;
         let in_the_way = |fixture: &&Obstacle| {
             let berth = tool.radius_within(f64::MAX) + fixture.clearance;
             region::bounds(&fixture.region)
@@ -205,7 +201,9 @@ impl<'a> Writer<'a> {
         } else {
             point
         };
-        let height = self.floors.crossing(flat(self.at), over, self.at[2].max(z));
+        let height = self
+            .own
+            .crossing(flat(self.at), over, self.at[2].max(z), self.recipe);
         let Some(height) =
             height.filter(|&height| self.start.is_some() && height < self.workpiece.top)
         else {
@@ -214,7 +212,11 @@ impl<'a> Writer<'a> {
         let feeds = &self.recipe.feeds;
         let is_hemmed_in = std::mem::take(&mut self.is_hemmed_in);
         // Where the way is clear at its present height, the tool rises as it goes.
-        if is_hemmed_in || self.floors.crossing(flat(self.at), over, self.at[2]) != Some(self.at[2])
+        if is_hemmed_in
+            || self
+                .own
+                .crossing(flat(self.at), over, self.at[2], self.recipe)
+                != Some(self.at[2])
         {
             let upwards = if is_hemmed_in {
                 feeds.nominal
@@ -264,7 +266,7 @@ impl<'a> Writer<'a> {
             // A bull nose sits in the fillet that it has made.
             self.feed(
                 flat(self.at),
-                self.at[2] + self.recipe.operation.tool.corner_radius,
+                self.at[2] + self.fillet(self.at[2]),
                 Role::Link,
             );
         }
@@ -272,14 +274,16 @@ impl<'a> Writer<'a> {
 
     /// The highest material along `track`, if it is known to be below `top`, and whether a rapid can go down to it.
     pub fn ground_under(&self, track: &[Segment], top: f64) -> Option<(f64, bool)> {
-        let (z, room) = self.floors.under(track).filter(|&(z, _)| z < top - 1e-3)?;
+        let (z, room) = self
+            .stock
+            .floor_under(track, self.recipe)
+            .filter(|&(z, _)| z < top - 1e-3)?;
         Some((z, room > MARGIN))
     }
 
     fn plunge(&mut self, point: Point, way: Way, level: &Level) {
         let recipe = self.recipe;
         let holes = recipe
-            .operation
             .entry
             .predrilled
             .iter()
@@ -309,6 +313,21 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// The height of the fillet that a rounded end has left along the walls of a floor at `z`.
+    pub(super) fn fillet(&self, z: f64) -> f64 {
+        let nose = self.recipe.tool.nose();
+        if z < self.workpiece.top && nose.is_rounded() {
+            nose.height()
+        } else {
+            0.0
+        }
+    }
+
+    /// The Z at which a ramp into a floor at `z` starts.
+    pub(super) fn ramp_start(&self, z: f64) -> f64 {
+        z + (RAMP_LEAD + self.fillet(z)).min(self.recipe.feed_height)
+    }
+
     /// The way through the levels above to `point` at the top of `level`.
     pub(super) fn way_down_to(&self, point: Point, level: &Level) -> Way {
         match level.top + self.recipe.feed_height >= self.workpiece.top {
@@ -330,15 +349,9 @@ impl<'a> Writer<'a> {
         } else {
             top - level.floor
         };
-        let ramp = Ramp::new(track, depth, self.recipe, self.precision);
+        let ramp = Ramp::new(track, depth, self.recipe);
         let last_lap = repeat_n(ramp.last_slope(track, self.recipe.radius), track.len());
-        // A bull nose leaves its corner's shape along the walls of the level above.
-        let fillet = if top < self.workpiece.top {
-            self.recipe.operation.tool.corner_radius
-        } else {
-            0.0
-        };
-        let start = top + (RAMP_LEAD + fillet).min(self.recipe.feed_height);
+        let start = self.ramp_start(top);
         // Laid out from the floor up, so that the ramp ends at the track's start.
         let mut pieces = Vec::new();
         let mut z = level.floor;

@@ -1,10 +1,10 @@
 //! Plans one group of regions on one stock: the strategy, then the finishing pass, then slotting.
 
-use super::bands::Band;
 use super::regions::Group;
 use super::ways::Way;
+use super::{Band, Slice};
 use crate::geometry::{Boundary, MultiPolygon, region};
-use crate::job::{Direction, Recipe, Slot, SlotPattern, Strategy};
+use crate::job::{Direction, Recipe, SlotPattern, Strategy};
 use crate::planner::adaptive::clearing::{self, Entries};
 use crate::planner::feeds;
 use crate::planner::linking::site::Site;
@@ -14,7 +14,6 @@ use crate::planner::patterns::{classic, slot};
 use crate::planner::route::Route;
 use crate::planner::stock::Stock;
 use crate::planner::style::Style;
-use crate::program::gcode::Precision;
 use crate::setup::Workpiece;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
@@ -27,60 +26,43 @@ const SPIRAL_ROOM: f64 = 1.1;
 /// Another way must be quicker than the plain one by this share, or the gain may be an error of the clock.
 const WORTH_A_CHANGE: f64 = 0.004;
 
-/// What a group is cut out of.
-#[derive(Clone, Copy)]
-pub(crate) struct Ground<'a> {
-    pub workpiece: &'a Workpiece,
-    pub pocket: &'a MultiPolygon,
-    pub band: &'a Band,
-    pub precision: Precision,
-    pub air: &'a MultiPolygon,
-    /// The blank, where it does not fill the pocket.
-    pub blank: Option<&'a MultiPolygon>,
-    /// How far the tool rises to cross it, mm.
-    pub retract: f64,
+/// A group and what it is cut out of, as climb milling sees them.
+struct Ground {
+    group: Group,
+    air: MultiPolygon,
+    blank: Option<MultiPolygon>,
+    /// Where the user wants it entered.
+    starts: Vec<Point>,
     /// Where the tool is beforehand.
-    pub coming_from: Point,
+    coming_from: Point,
 }
 
-/// The quickest of the ways to cut `group`.
-pub(crate) fn plan(
-    group: &Group,
-    ground: Ground,
+/// The quickest of the ways to cut `slice`.
+pub(super) fn plan(
+    slice: &Slice,
+    coming_from: Point,
     recipe: &Recipe,
+    workpiece: &Workpiece,
     progress: &Progress,
 ) -> Result<Route, Error> {
-    if recipe.repairs.is_empty() {
-        return quickest(&Way::all(recipe), group, ground, recipe, progress);
-    }
-    let repairs = recipe.repairs_of(
-        &group.centres(),
-        ground.band.heights[0],
-        ground.band.floor(),
+    let band = &*slice.band;
+    let repairs = recipe.repairs_of(slice.group.centres(), band.heights[0], band.floor());
+    let eased = (repairs > 0).then(|| recipe.eased(repairs));
+    let (ways, recipe) = (
+        Way::after(repairs, recipe),
+        eased.as_ref().unwrap_or(recipe),
     );
-    quickest(
-        &Way::after(repairs, recipe),
-        group,
-        ground,
-        &recipe.eased(repairs),
-        progress,
-    )
-}
-
-fn quickest(
-    ways: &[Way],
-    group: &Group,
-    ground: Ground,
-    recipe: &Recipe,
-    progress: &Progress,
-) -> Result<Route, Error> {
-    if let [only] = ways[..] {
-        return plan_by(only, group, ground, recipe, progress);
-    }
-    let centres = group.centres();
+    let ground = Ground::new(slice, coming_from, recipe);
     let timed = |(index, &way): (usize, &Way)| {
-        let route = plan_by(way, group, ground, recipe, progress)?;
-        let seconds = feeds::seconds(&route, &centres, ground, recipe);
+        let mut route = ground.climb(way, band, recipe, progress)?;
+        if recipe.path.direction == Direction::Conventional {
+            route.mirror();
+        }
+        let seconds = if ways.len() > 1 {
+            slice.seconds(&route, recipe, workpiece)
+        } else {
+            0.0
+        };
         Ok((
             if index == 0 {
                 seconds * (1.0 - WORTH_A_CHANGE)
@@ -90,182 +72,157 @@ fn quickest(
             route,
         ))
     };
-    let quicker =
-        |a: (f64, Route), b: (f64, Route)| Ok(if b.0 < a.0 && !b.1.is_empty() { b } else { a });
-    ways.par_iter()
+    let quicker = |a: (f64, Route), b: (f64, Route)| {
+        Ok::<_, Error>(if b.0 < a.0 && !b.1.is_empty() { b } else { a })
+    };
+    let (_, mut route) = ways
+        .par_iter()
         .enumerate()
         .map(timed)
         .try_reduce_with(quicker)
-        .map_or(Ok(Route::default()), |best| Ok(best?.1))
-}
-
-fn plan_by(
-    way: Way,
-    group: &Group,
-    ground: Ground,
-    recipe: &Recipe,
-    progress: &Progress,
-) -> Result<Route, Error> {
-    let air = ground.air;
-    let operation = recipe.operation;
-    let small_holes = operation
-        .entry
-        .predrilled
-        .iter()
-        .filter(|hole| hole.diameter < SPIRAL_ROOM * operation.tool.diameter);
-    let slot_end = operation
-        .path
-        .slot
-        .filter(|_| operation.entry.starts.is_empty() && air.0.is_empty())
-        .map(|slot| slot.start);
-    let is_plain_slot =
-        |slot: Slot| slot.start == Point::ZERO || slot.pattern == SlotPattern::Constant;
-    if !operation.path.slot.is_none_or(is_plain_slot) {
-        return Err(Error::parameter(
-            "origin",
-            "a circular or cycloid slot is cut only from the program's zero",
-        ));
+        .transpose()?
+        .unwrap_or_default();
+    if slice.is_finishing {
+        route.mark_as_finishing();
     }
-    let mut starts: Vec<Point> = operation
-        .entry
-        .starts
-        .iter()
-        .copied()
-        .chain(small_holes.map(|hole| hole.centre))
-        .chain(slot_end)
-        .collect();
-    if operation.path.direction == Direction::Climb {
-        return climb(way, group, ground, &starts, recipe, progress);
-    }
-    // Conventional milling is climb milling in a mirror.
-    starts.iter_mut().for_each(|start| start.y = -start.y);
-    let blank = ground.blank.map(region::mirrored);
-    let coming_from = Point::new(ground.coming_from.x, -ground.coming_from.y);
-    let image = Ground {
-        air: &region::mirrored(air),
-        blank: blank.as_ref(),
-        coming_from,
-        ..ground
-    };
-    let mut route = climb(way, &group.mirrored(), image, &starts, recipe, progress)?;
-    route.mirror();
     Ok(route)
 }
 
-fn climb(
-    way: Way,
-    group: &Group,
-    ground: Ground,
-    starts: &[Point],
-    recipe: &Recipe,
-    progress: &Progress,
-) -> Result<Route, Error> {
-    let (operation, helix_radius) = (recipe.operation, recipe.helix_radius);
-    let styled = |engagement: f64| Style {
-        retract_seconds: recipe.motion.retract_seconds(ground.retract),
-        min_radius: way.exits * recipe.min_radius,
-        // A scallop of this length is half a stepover high.
-        longest_scallop: if way.laps_walls {
-            2.0 * (recipe.radius * recipe.stepover).sqrt()
-        } else {
-            0.0
-        },
-        wariness: way.returns.unwrap_or_default(),
-        ..Style::new(recipe, engagement)
-    };
-    let style = styled(recipe.aim);
-    let returns = recipe
-        .return_engagement
-        .filter(|_| way.returns.is_some())
-        .map(styled);
-    let stock = &mut Stock::new(region::bounds(&group.centres()), recipe.radius, ground.air);
-    let mut route = Route::default();
-    for centres in &group.rough {
-        let (site, mut part) = (&Site::new(centres, &style), Route::default());
-        let mut tracer = Tracer {
-            site,
-            stock,
-            route: &mut part,
-            helix_radius,
-            progress,
-        };
-        match (
-            operation.path.strategy,
-            operation
-                .path
-                .slot
-                .filter(|slot| slot.pattern != SlotPattern::Constant),
-        ) {
-            (Strategy::Contour, _) => classic::contour(&mut tracer, recipe.stepover)?,
-            (Strategy::Zigzag, _) => classic::zigzag(&mut tracer, recipe.stepover)?,
-            (Strategy::Adaptive, Some(slot)) => {
-                part = slot::clear(slot, site, stock, recipe, progress)?
-            }
-            (Strategy::Adaptive, None) => {
-                let depth = ground.band.level_depth();
-                let slots = way
-                    .slots
-                    .filter(|_| starts.is_empty())
-                    .map(|slope| trails::along_the_axis(site, slope, recipe.slot_passes(depth)));
-                let price =
-                    || feeds::helix_price(recipe, depth, ground.precision) + style.retract_seconds;
-                let entries = Entries {
-                    slots: slots.as_deref().unwrap_or_default(),
-                    lap: feeds::best_lap(recipe, depth),
-                    is_contrary: way.is_contrary,
-                    spiral_price: way.has_more_spirals.then(price),
-                    coming_from: ground.coming_from,
-                    ..Entries::by_helix(helix_radius, starts)
-                };
-                part = clearing::clear(site, stock, returns.as_ref(), entries, progress)?;
-            }
+impl Ground {
+    fn new(Slice { group, band, .. }: &Slice, mut coming_from: Point, recipe: &Recipe) -> Self {
+        let (entry, air) = (recipe.entry, &band.air.region);
+        let mut starts = entry.starts.clone();
+        let small_holes = entry
+            .predrilled
+            .iter()
+            .filter(|hole| hole.diameter < SPIRAL_ROOM * recipe.tool.diameter);
+        starts.extend(small_holes.map(|hole| hole.centre));
+        if entry.starts.is_empty() && air.0.is_empty() {
+            starts.extend(recipe.path.slot.map(|slot| slot.start));
         }
-        stock.end_cut();
-        route.append(part);
-    }
-    // Only the lap of the rounded walls can hold the engagement, so the corners and channels come after it.
-    let blank = ground
-        .blank
-        .filter(|_| recipe.allowance > 0.0)
-        .map(Boundary::new);
-    for centres in &group.finish {
-        let site = &Site::new(centres, &style);
-        let mut tracer = Tracer {
-            site,
-            stock,
-            route: &mut route,
-            helix_radius,
-            progress,
-        };
-        tracer.finish_walls(
-            recipe.allowance,
-            operation.path.spring_passes,
-            blank.as_ref(),
-        )?;
-    }
-    if let Some(tight) = &group.tight {
-        let site = &Site::new(tight, &style);
-        Tracer {
-            site,
-            stock,
-            route: &mut route,
-            helix_radius,
-            progress,
+        if recipe.path.direction == Direction::Climb {
+            return Self {
+                group: group.clone(),
+                air: air.clone(),
+                blank: band.blank.clone(),
+                starts,
+                coming_from,
+            };
         }
-        .slot_walls()?;
+        // Conventional milling is climb milling in a mirror.
+        starts
+            .iter_mut()
+            .chain([&mut coming_from])
+            .for_each(|at| at.y = -at.y);
+        Self {
+            group: group.mirrored(),
+            air: region::mirrored(air),
+            blank: band.blank.as_ref().map(region::mirrored),
+            starts,
+            coming_from,
+        }
     }
-    if !operation.tool.nose().is_flat() && !route.is_empty() {
-        super::ridges::level(
-            &mut route,
-            if group.finish.0.is_empty() {
+
+    fn climb(
+        &self,
+        way: Way,
+        band: &Band,
+        recipe: &Recipe,
+        progress: &Progress,
+    ) -> Result<Route, Error> {
+        let (group, helix_radius) = (&self.group, recipe.helix_radius);
+        let styled = |engagement: f64| Style {
+            retract_seconds: recipe.motion.retract_seconds(band.crossing - band.floor()),
+            min_radius: way.exits * recipe.min_radius,
+            // A scallop of this length is half a stepover high.
+            longest_scallop: if way.laps_walls {
+                2.0 * (recipe.radius * recipe.stepover).sqrt()
+            } else {
+                0.0
+            },
+            return_penalty: way.returns.unwrap_or_default(),
+            ..Style::new(recipe, engagement)
+        };
+        let style = styled(recipe.aim);
+        let returns = way.returns.and(recipe.return_engagement).map(styled);
+        let stock = &mut Stock::new(region::bounds(group.centres()), recipe.radius, &self.air);
+        let mut route = Route::default();
+        for centres in &group.rough {
+            let (site, mut part) = (&Site::new(centres, &style), Route::default());
+            let mut tracer = Tracer {
+                site,
+                stock,
+                route: &mut part,
+                helix_radius,
+                progress,
+            };
+            match (
+                recipe.path.strategy,
+                recipe
+                    .path
+                    .slot
+                    .filter(|slot| slot.pattern != SlotPattern::Constant),
+            ) {
+                (Strategy::Contour, _) => classic::contour(&mut tracer, recipe.stepover)?,
+                (Strategy::Zigzag, _) => classic::zigzag(&mut tracer, recipe.stepover)?,
+                (Strategy::Adaptive, Some(slot)) => {
+                    part = slot::clear(slot, site, stock, recipe, progress)?
+                }
+                (Strategy::Adaptive, None) => {
+                    let depth = band.level_depth();
+                    let slots = match way.slots {
+                        Some(slope) if self.starts.is_empty() => {
+                            trails::along_the_axis(site, slope, recipe.slot_passes(depth))
+                        }
+                        _ => Vec::new(),
+                    };
+                    let price = || feeds::helix_price(recipe, depth) + style.retract_seconds;
+                    let entries = Entries {
+                        slots: &slots,
+                        lap: feeds::best_lap(recipe, depth),
+                        is_contrary: way.is_contrary,
+                        spiral_price: way.has_more_spirals.then(price),
+                        coming_from: self.coming_from,
+                        ..Entries::by_helix(helix_radius, &self.starts)
+                    };
+                    part = clearing::clear(site, stock, returns.as_ref(), entries, progress)?;
+                }
+            }
+            stock.end_cut();
+            route.append(part);
+        }
+        // Only the lap of the rounded walls can hold the engagement, so the corners and channels come after it.
+        let blank = std::cell::LazyCell::new(|| self.blank.as_ref().map(Boundary::new));
+        for centres in &group.finish {
+            let site = &Site::new(centres, &style);
+            let mut tracer = Tracer {
+                site,
+                stock,
+                route: &mut route,
+                helix_radius,
+                progress,
+            };
+            tracer.finish_walls(recipe.allowance, recipe.path.spring_passes, blank.as_ref())?;
+        }
+        for tight in &group.tight {
+            let site = &Site::new(tight, &style);
+            Tracer {
+                site,
+                stock,
+                route: &mut route,
+                helix_radius,
+                progress,
+            }
+            .slot_walls()?;
+        }
+        if !recipe.tool.nose().is_flat() && !route.is_empty() {
+            let centres = if group.finish.0.is_empty() {
                 &group.rough
             } else {
                 &group.finish
-            },
-            ground.air,
-            recipe,
-            progress,
-        )?;
+            };
+            super::ridges::level(&mut route, centres, &self.air, recipe, progress)?;
+        }
+        Ok(route)
     }
-    Ok(route)
 }

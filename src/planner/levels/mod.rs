@@ -1,8 +1,14 @@
-//! Splits an operation into bands of depth and groups of regions, and has each planned.
+//! Clears regions level by level. An operation cuts its depth into slices, and the `pipeline` makes moves of them.
 
-pub(super) mod bands;
-pub(super) mod group;
-pub(super) mod layout;
-pub(super) mod regions;
+mod band;
+mod group;
+mod order;
+mod pipeline;
+pub(crate) mod regions;
 mod ridges;
-pub(super) mod ways;
+mod slicing;
+mod ways;
+
+pub(crate) use band::{Band, SCALLOPS};
+pub(crate) use pipeline::{Slice, cut, effort, warning_of_a_channel};
+pub(crate) use slicing::{Opening, Slicing};

@@ -13,47 +13,39 @@ pub(crate) fn near(blank: &MultiPolygon, radius: f64) -> MultiPolygon {
 }
 
 /// The regions of one pocket that share their stock.
+#[derive(Clone)]
 pub(crate) struct Group {
     /// Cleared by the operation's strategy.
     pub rough: MultiPolygon,
     /// Holds all of `rough`. Its walls are the ones to finish; empty without a finishing pass.
     pub finish: MultiPolygon,
-    /// Holds all of both. Its walls are the ones to slot; none without slotting.
-    pub tight: Option<Polygon>,
+    /// Holds all of both. Its walls are the ones to slot; empty without slotting.
+    pub tight: MultiPolygon,
 }
 
 impl Group {
     /// Everywhere that the tool's centre goes.
-    pub fn centres(&self) -> MultiPolygon {
-        match &self.tight {
-            Some(tight) => tight.clone().into(),
-            None if self.finish.0.is_empty() => self.rough.clone(),
-            None => self.finish.clone(),
-        }
+    pub fn centres(&self) -> &MultiPolygon {
+        [&self.tight, &self.finish]
+            .into_iter()
+            .find(|region| !region.0.is_empty())
+            .unwrap_or(&self.rough)
     }
 
     /// The lowest that it is cut: the operation's floor, or the top of a skin.
     pub fn floor(&self, recipe: &Recipe) -> f64 {
-        let outline = self
-            .tight
-            .iter()
-            .chain(&self.finish)
-            .chain(&self.rough)
-            .next();
-        outline.map_or(recipe.floor(), |outline| {
+        let outline = self.centres().0.first();
+        outline.map_or(recipe.floor, |outline| {
             recipe.floor_at(region::point(outline.exterior()[0]))
         })
     }
 
     /// The image in the X axis.
     pub fn mirrored(&self) -> Self {
-        let tight = self
-            .tight
-            .clone()
-            .and_then(|tight| region::mirrored(&tight.into()).0.pop());
+        let [rough, finish, tight] = [&self.rough, &self.finish, &self.tight].map(region::mirrored);
         Self {
-            rough: region::mirrored(&self.rough),
-            finish: region::mirrored(&self.finish),
+            rough,
+            finish,
             tight,
         }
     }
@@ -63,13 +55,13 @@ impl Group {
 pub(crate) fn groups(pocket: &Polygon, near: Option<&MultiPolygon>, recipe: &Recipe) -> Vec<Group> {
     let (pocket, radius) = (MultiPolygon::from(pocket.clone()), recipe.radius);
     let centres = rounded_centres(&pocket, radius, recipe.leave, near);
-    let path = &recipe.operation.path;
+    let path = recipe.path;
     let finishes = recipe.allowance > 0.0;
     if !finishes && !path.allow_slotting {
         let alone = |centres: Polygon| Group {
             rough: centres.into(),
             finish: region::empty(),
-            tight: None,
+            tight: region::empty(),
         };
         return centres.into_iter().map(alone).collect();
     }
@@ -85,14 +77,19 @@ pub(crate) fn groups(pocket: &Polygon, near: Option<&MultiPolygon>, recipe: &Rec
                 .0
                 .is_empty()
         };
-        Group {
-            rough: rough.iter().filter(inside).cloned().collect(),
-            finish: if path.allow_slotting {
-                finish.iter().filter(inside).cloned().collect()
-            } else {
-                outline.clone().into()
+        let rough = rough.iter().filter(inside).cloned().collect();
+        let outline = outline.clone().into();
+        match path.allow_slotting {
+            true => Group {
+                rough,
+                finish: finish.iter().filter(inside).cloned().collect(),
+                tight: outline,
             },
-            tight: path.allow_slotting.then(|| outline.clone()),
+            false => Group {
+                rough,
+                finish: outline,
+                tight: region::empty(),
+            },
         }
     };
     if !path.allow_slotting {

@@ -28,29 +28,20 @@ pub(super) fn level(
     recipe: &Recipe,
     progress: &Progress,
 ) -> Result<(), Error> {
-    let radius = recipe.operation.tool.nose().radius_at(LEVEL);
+    let radius = recipe.tool.nose().radius_at(LEVEL);
     let style = Style {
         radius,
         ..Style::new(recipe, ENGAGEMENT)
     };
-    let bounds = region::bounds(centres);
-    // With any air at all, the stock is searched for fronts. This lies out of the tool's reach.
-    let elsewhere = region::rectangle(kurbo::Rect::from_origin_size(
-        (bounds.x1 + 9.0 * radius, bounds.y0),
-        (radius, radius),
-    ));
-    let mut stock = Stock::new(
-        bounds,
-        radius,
-        &air.iter().cloned().chain(elsewhere).collect(),
-    );
+    let mut stock = Stock::new(region::bounds(centres), radius, air);
+    stock.search_for_fronts();
     for step in route.steps() {
         stock.follow(step);
     }
     stock.end_cut();
 
     // The corner meets more than the flat does, so every move keeps within the nominal feed.
-    let corner = recipe.operation.tool.corner_radius;
+    let corner = recipe.tool.nose().height();
     let across = (radius * (1.0 - ENGAGEMENT.cos()) + 2.0 * corner).min(2.0 * recipe.radius);
     let widest = across * (corner / recipe.level_depth()).min(1.0);
     let contact = Contact::from_side(widest.max(recipe.stepover) / recipe.radius - 1.0);

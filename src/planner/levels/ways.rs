@@ -43,7 +43,7 @@ impl Way {
 
     /// The first is the plain one, which the others must beat.
     pub fn all(recipe: &Recipe) -> Vec<Self> {
-        let path = &recipe.operation.path;
+        let path = &recipe.path;
         if !recipe.holds_engagement() {
             return vec![Self::PLAIN];
         }
@@ -84,10 +84,13 @@ impl Way {
             } else {
                 choices.len()
             };
-            choices.into_iter().take(count).map(|(way, wariness)| Self {
-                returns: Some(wariness),
-                ..way
-            })
+            choices
+                .into_iter()
+                .take(count)
+                .map(|(way, return_penalty)| Self {
+                    returns: Some(return_penalty),
+                    ..way
+                })
         };
         ways.extend(
             ways.clone()

@@ -46,6 +46,7 @@ pub(crate) struct Stock {
     edges: SegmentGrid<Kind>,
     sweeps: Sweeps,
     air: Option<Arc<Air>>,
+    is_open: bool,
     /// The end of the cut in progress. Its cap joins the edges only once the tool leaves or turns sharply.
     tip: Option<Pose>,
     /// Whether the right side of the cut in progress ends in material.
@@ -87,6 +88,7 @@ impl Stock {
             radius,
             edges,
             sweeps: Sweeps::new(bounds, radius),
+            is_open: air.is_some(),
             air,
             tip: None,
             side_in_material: false,
@@ -121,8 +123,13 @@ impl Stock {
         self.radius
     }
 
+    /// Has the next region start from the edges that it finds, as it would from those of air.
+    pub fn search_for_fronts(&mut self) {
+        self.is_open = true;
+    }
+
     pub fn began_with_air(&self) -> bool {
-        self.air.is_some()
+        self.is_open
     }
 
     pub fn is_material(&self, point: Point) -> bool {

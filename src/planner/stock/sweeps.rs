@@ -1,6 +1,6 @@
 //! The ground that the tool has covered, for asking whether a point has been cut away.
 
-use crate::geometry::{Disc, Grid, Segment, Shelf};
+use crate::geometry::{Disc, DiscList, Grid, Segment};
 use crate::planner::pages::{Pages, Slot};
 use kurbo::{Point, Rect};
 use std::f64::consts::FRAC_1_SQRT_2;
@@ -23,18 +23,18 @@ struct Run {
 enum Cell {
     /// Each run with a disc that holds its sweeps, measured from the cell's centre. Where loops are tight a
     /// cell lists hundreds, and the discs dismiss most of them without a look at the paths.
-    Open(Shelf<Run>),
+    Open(DiscList<Run>),
     /// One sweep covers the whole cell, and the others are forgotten.
     Covered(Run),
 }
 
 impl Default for Cell {
     fn default() -> Self {
-        Self::Open(Shelf::default())
+        Self::Open(DiscList::default())
     }
 }
 
-impl Shelf<Run> {
+impl DiscList<Run> {
     /// Adds `new` to the last run, if that stays under the radius `widest`, or else after it.
     fn add(&mut self, disc: Disc, new: Run, widest: f32) {
         let join = |wider: Disc, run: Run| {

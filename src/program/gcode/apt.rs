@@ -3,7 +3,7 @@
 use super::Units;
 use super::frame::{Frame, Part};
 use super::words::push_number;
-use crate::job::Coolant;
+use crate::program::toolpath::Coolant;
 use crate::setup::Tool;
 
 impl Frame<'_> {

@@ -2,8 +2,8 @@
 
 use super::write::Writer;
 use super::{Post, Retract, ToolChange, Units};
-use crate::job::Coolant;
 use crate::program::block::Block;
+use crate::program::toolpath::Coolant;
 use crate::program::toolpath::{Section, Toolpath};
 use crate::setup::Tool;
 use std::collections::BTreeSet;

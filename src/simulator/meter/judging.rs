@@ -3,7 +3,6 @@
 use super::{Meter, Rub};
 use crate::cutting::{Effort, FeedRule};
 use crate::program::toolpath::Role;
-use crate::setup::ToolType;
 use crate::simulator::Reading;
 use crate::simulator::faults::Place;
 use crate::simulator::peaks::Peaks;
@@ -111,14 +110,22 @@ impl Meter<'_> {
             all.push(Peaks::none(block.line));
         }
         let Some(peaks) = all.last_mut() else { return };
-        let mut overloaded = false;
-        let mut check =
-            |kind, value, limit| overloaded |= self.faults.check(kind, value, limit, place);
+        let exponent = task
+            .edge
+            .material
+            .map_or(1.0, |material| material.exponent());
+        // `nominal` is what the figure should be, and it goes as the feed to this `power`.
+        let mut check = |kind, value: f64, limit, nominal: f64, power: f64| {
+            if self.faults.check(kind, value, limit, place) {
+                let overload = peaks.overload.get_or_insert(1.0);
+                *overload = overload.max((value / nominal).powf(power.recip()));
+            }
+        };
         peaks.widest = peaks.widest.max(widest);
         peaks.angle = peaks.angle.max(angle);
         if let Some(most) = task.limits.engagement.filter(|_| !is_slot) {
             let rough = (2.0 * self.grain / most.min(90.0).to_radians().sin()).to_degrees();
-            check(FaultKind::Engagement, angle, most + rough);
+            check(FaultKind::Engagement, angle, most + rough, angle, 1.0);
         }
         if rule.is_some() {
             peaks.load = peaks.load.max(load);
@@ -128,19 +135,18 @@ impl Meter<'_> {
             && task.limits.nominal_cut
         {
             let rough = 2.0 * self.grain * feed / rule.load;
-            check(FaultKind::Load, load, MOST_LOAD + rough);
-            check(FaultKind::Chip, chip, MOST_CHIP);
+            check(FaultKind::Load, load, MOST_LOAD + rough, 1.0, 1.0);
+            check(FaultKind::Chip, chip, MOST_CHIP, 1.0, 1.0);
         }
-        peaks.removal = peaks.removal.max(removal);
-        if let Some(most) = task
-            .machine
-            .max_removal
-            .filter(|_| task.tool.tool_type != ToolType::Drill)
+        if let Some(most) = task.machine.max_removal
+            && task.tool.mills()
         {
             check(
                 FaultKind::RemovalLimit,
                 removal / 1000.0,
                 MOST_EFFORT * most,
+                most,
+                1.0,
             );
         }
         if let Some(([force, resultant, normal, deflection, power], (_, rpm))) =
@@ -154,23 +160,19 @@ impl Meter<'_> {
             self.outcome.bend = self.outcome.bend.max(deflection);
             most.power = most.power.max(power);
             most.torque = most.power * 60.0 / (std::f64::consts::TAU * rpm);
-            check(
-                FaultKind::Deflection,
-                deflection,
-                MOST_EFFORT * task.machine.max_deflection.unwrap_or(f64::INFINITY),
-            );
-            check(
-                FaultKind::Force,
-                force,
-                MOST_EFFORT * task.machine.max_force.unwrap_or(f64::INFINITY),
-            );
-            check(
-                FaultKind::Power,
-                power,
-                MOST_EFFORT * task.machine.max_power.unwrap_or(f64::INFINITY),
-            );
+            let limits = [
+                (
+                    FaultKind::Deflection,
+                    deflection,
+                    task.machine.max_deflection,
+                ),
+                (FaultKind::Force, force, task.machine.max_force),
+                (FaultKind::Power, power, task.machine.max_power),
+            ];
+            for (kind, value, most) in limits {
+                most.inspect(|&most| check(kind, value, MOST_EFFORT * most, most, exponent));
+            }
         }
-        peaks.overloaded |= overloaded;
     }
 
     pub(super) fn judge_ramp(&mut self, reading: &Reading, place: Place) {

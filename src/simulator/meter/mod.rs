@@ -71,6 +71,8 @@ pub(crate) struct Outcome {
     pub wear: f64,
     /// mm³.
     pub volume: f64,
+    /// By level cuts, mm².
+    pub area: f64,
     /// The shortest that clears everything, mm.
     pub stick_out: f64,
     /// The most that its tip bends, mm; zero if that is not known.
@@ -138,6 +140,7 @@ impl<'a> Meter<'a> {
         let climb = contact.is_climb() != task.reversed;
         if !reading.entry {
             totals.area += width * reading.length;
+            self.outcome.area += width * reading.length;
             totals.conventional_area += if climb { 0.0 } else { width * reading.length };
         }
         let measured = &mut totals.measured;

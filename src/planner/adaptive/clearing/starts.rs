@@ -299,7 +299,7 @@ impl Adaptive<'_> {
         };
         // At an equal chip, the removal rate goes as the tangent of half the engagement.
         let lost = 1.0 - back.target.rate() / self.site.style.target.rate();
-        back.wariness * lost * self.tool.last_pass / self.site.style.cutting_speed
+        back.return_penalty * lost * self.tool.last_pass / self.site.style.cutting_speed
     }
 
     /// `start` moved back onto an arc that meets the wall a little past the front, which turns the tool as it begins to cut.

@@ -45,7 +45,7 @@ enum Ending {
     Stuck,
 }
 
-struct Step<'a, 'b> {
+struct Stride<'a, 'b> {
     pass: &'b Pass<'b>,
     /// The stretch so far. The step starts at its end.
     nodes: &'a [Pose],
@@ -55,7 +55,7 @@ struct Step<'a, 'b> {
     length: f64,
 }
 
-impl Course for Step<'_, '_> {
+impl Course for Stride<'_, '_> {
     fn start(&self) -> Vec2 {
         self.from.heading
     }
@@ -127,7 +127,7 @@ impl Pass<'_> {
         let (mut inside, mut clear) = (self.pose.at, 0.0);
         while turned < STRETCH_TURN && travelled < STRETCH_LENGTH * style.radius {
             let from = nodes[nodes.len() - 1];
-            let step = Step {
+            let step = Stride {
                 pass: self,
                 nodes: &nodes,
                 cursor: &cursor,
