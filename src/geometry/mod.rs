@@ -42,6 +42,17 @@ pub(crate) use smooth::{smooth_ring, smoothly_grown};
 pub(crate) use validity::probes;
 pub(crate) use validity::{TOUCHING, crossings, nest};
 
+/// `at` seen from above.
+pub(crate) fn flat(at: impl Into<glam::DVec3>) -> kurbo::Point {
+    let at = at.into();
+    kurbo::Point::new(at.x, at.y)
+}
+
+/// `point` at the height of `z`.
+pub(crate) fn raised(point: kurbo::Point, z: f64) -> glam::DVec3 {
+    glam::DVec3::new(point.x, point.y, z)
+}
+
 /// A point in words, for messages.
 pub(crate) fn place(point: kurbo::Point) -> String {
     format!("({:.3}, {:.3})", point.x + 0.0, point.y + 0.0)

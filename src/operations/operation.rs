@@ -166,9 +166,9 @@ impl Operation {
     }
 
     /// Moves the model, and every place in plan that the operation names.
-    pub(crate) fn shift(&mut self, by: [f64; 3]) {
+    pub(crate) fn shift(&mut self, by: glam::DVec3) {
         self.model = self.model.as_ref().map(|model| model.moved(by));
-        let by = Vec2::new(by[0], by[1]);
+        let by = Vec2::new(by.x, by.y);
         self.pocket.shift(by);
         self.own.shift(by);
         self.blank

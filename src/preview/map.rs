@@ -1,8 +1,7 @@
 //! The pocket from above, with the path coloured by engagement.
 
 use super::sheet::{ALARM, FAINT, INK, Outline, PART, Sheet, View, WIDTH, round_figure};
-use crate::geometry::{Boundary, MedialAxis, MultiPolygon, region};
-use crate::program::block::flat;
+use crate::geometry::{Boundary, MedialAxis, MultiPolygon, flat, region};
 use crate::simulator::Sample;
 use crate::simulator::simulation::{Scene, Simulation};
 use crate::support::units::Units;
@@ -138,7 +137,7 @@ pub(super) fn path(
         );
         let layer = match sample.engagement {
             _ if sample.entry => entry,
-            _ if sample.at[2] >= scene.top => rapid,
+            _ if sample.at.z >= scene.top => rapid,
             angle if angle.is_nan() => unmeasured,
             angle if angle < AIR => link,
             angle => scale.shade(angle),

@@ -12,8 +12,8 @@ mod relief;
 mod setup_sheet;
 mod sheet;
 
-use crate::geometry::region;
-use crate::program::block::{Block, flat};
+use crate::geometry::{flat, region};
+use crate::program::block::Block;
 use crate::program::toolpath::Role;
 use crate::simulator::Sample;
 use crate::simulator::simulation::{Scene, Simulation};
@@ -48,7 +48,7 @@ impl Preview {
 impl Scene {
     /// Holds the stock, the fixtures, and the tool wherever it is below the stock's top.
     fn bounds(&self) -> Rect {
-        let down = self.trace.iter().filter(|sample| sample.at[2] < self.top);
+        let down = self.trace.iter().filter(|sample| sample.at.z < self.top);
         let tools = down.map(|sample| {
             Rect::from_center_size(
                 flat(sample.at),
@@ -155,7 +155,7 @@ impl Plan {
         let (mut trace, mut last) = (Vec::new(), Sample::default());
         for section in &self.toolpath.sections {
             for (from, step) in section.moves_from() {
-                let (block, radius) = (Block::of_move(from, step, 0), section.tool.diameter / 2.0);
+                let (block, radius) = (Block::of_move(from, step), section.tool.diameter / 2.0);
                 let (count, feed) = (
                     block.chords(radius / 200.0),
                     step.feed.unwrap_or(0.0) as f32,

@@ -4,8 +4,7 @@
 
 use super::Preview;
 use crate::geometry::solid::Model;
-use crate::geometry::{LineString, MultiPolygon, region};
-use crate::program::block::flat;
+use crate::geometry::{LineString, MultiPolygon, flat, region};
 use crate::setup::Tool;
 use crate::simulator::Sample;
 use crate::simulator::ground::Ground;
@@ -187,7 +186,7 @@ fn place_of(told: &Diagnostic, scene: &Scene) -> Option<[f64; 3]> {
                 .trace
                 .iter()
                 .find(|sample| sample.line as usize >= line)
-                .map(|sample| sample.at)
+                .map(|sample| sample.at.into())
         }
     }
 }
@@ -198,7 +197,7 @@ fn sample_at(trace: &[Sample], line: usize, place: [f64; 3]) -> usize {
     let distance = |index: usize| {
         flat(trace[index].at)
             .distance(flat(place))
-            .hypot(trace[index].at[2] - place[2])
+            .hypot(trace[index].at.z - place[2])
     };
     (first_on(line)..first_on(line + 1))
         .min_by(|&a, &b| distance(a).total_cmp(&distance(b)))
@@ -224,9 +223,9 @@ fn columns(trace: &[Sample], tools: &[(usize, Tool)]) -> Value {
         line => tools.iter().rposition(|(first, _)| *first <= line as usize),
     };
     json!({
-        "x": column(1e3, &|sample| sample.at[0]),
-        "y": column(1e3, &|sample| sample.at[1]),
-        "z": column(1e3, &|sample| sample.at[2]),
+        "x": column(1e3, &|sample| sample.at.x),
+        "y": column(1e3, &|sample| sample.at.y),
+        "z": column(1e3, &|sample| sample.at.z),
         "time": column(1e4, &|sample| sample.time.into()),
         "line": column(1.0, &|sample| sample.line.into()),
         "tool": column(1.0, &|sample| tool(sample).unwrap_or(0) as f64),

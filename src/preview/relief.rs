@@ -2,9 +2,9 @@
 
 use super::map::{self, ColourScale};
 use super::sheet::{ALARM, INK, Outline, Sheet, View, WIDTH};
-use crate::program::block::flat;
+use crate::geometry::flat;
+use crate::simulator::Relief;
 use crate::simulator::Sample;
-use crate::simulator::remains::Relief;
 use crate::simulator::simulation::{Scene, Simulation};
 use crate::support::units::Units;
 use kurbo::{Point, Rect};
@@ -149,7 +149,7 @@ pub(super) fn levels(
 }
 
 fn level_of(sample: &Sample) -> f64 {
-    (sample.at[2] * 100.0).round() / 100.0
+    (sample.at.z * 100.0).round() / 100.0
 }
 
 /// The heights that each picture shows.
@@ -157,7 +157,7 @@ fn bands(scene: &Scene) -> Vec<RangeInclusive<f64>> {
     let cutting = scene
         .trace
         .iter()
-        .filter(|sample| !sample.entry && sample.engagement != 0.0 && sample.at[2] < scene.top);
+        .filter(|sample| !sample.entry && sample.engagement != 0.0 && sample.at.z < scene.top);
     let mut heights: Vec<f64> = cutting.map(level_of).collect();
     heights.dedup();
     heights.sort_by(|a, b| b.total_cmp(a));

@@ -1,24 +1,19 @@
 //! A move with both its ends, as a controller runs it.
 
 use super::toolpath::Move;
-use crate::geometry::{Bend, Pose, rotate, unit_at};
+use crate::geometry::{Bend, Pose, flat, raised, rotate, unit_at};
 use crate::setup::{LOOK_AHEAD, Leg, Motion};
+use glam::DVec3;
 use kurbo::{Point, Rect, Vec2};
 use std::f64::consts::TAU;
 
 /// A controller feels the path's curvature over this much travel either way, mm, so chords are timed as arcs are.
 const CURVATURE_SPAN: f64 = 0.25;
 
-pub(crate) type Xyz = [f64; 3];
-
-pub(crate) fn flat(at: Xyz) -> Point {
-    Point::new(at[0], at[1])
-}
-
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Block {
-    pub from: Xyz,
-    pub to: Xyz,
+    pub from: DVec3,
+    pub to: DVec3,
     pub bend: Option<Bend>,
     /// mm/min; none on a rapid.
     pub feed: Option<f64>,
@@ -28,7 +23,7 @@ pub(crate) struct Block {
 }
 
 impl Block {
-    pub fn of_move(from: Xyz, step: &Move, line: usize) -> Self {
+    pub fn of_move(from: [f64; 3], step: &Move) -> Self {
         let bend = |(centre, clockwise): ([f64; 2], bool)| {
             Bend::new(
                 flat(from),
@@ -38,11 +33,11 @@ impl Block {
             )
         };
         Self {
-            from,
-            to: step.to,
+            from: from.into(),
+            to: step.to.into(),
             bend: step.shape.turn().map(bend),
             feed: step.feed,
-            line,
+            line: 0,
             spinning: true,
         }
     }
@@ -74,11 +69,11 @@ impl Block {
     }
 
     pub fn lowest(&self) -> f64 {
-        self.from[2].min(self.to[2])
+        self.from.z.min(self.to.z)
     }
 
     pub fn rise(&self) -> f64 {
-        self.to[2] - self.from[2]
+        self.to.z - self.from.z
     }
 
     pub fn length(&self) -> f64 {
@@ -86,7 +81,7 @@ impl Block {
     }
 
     /// The position at `share` of the way, and the heading seen from above, which is zero on a vertical move.
-    pub fn at(&self, share: f64) -> (Xyz, Vec2) {
+    pub fn at(&self, share: f64) -> (DVec3, Vec2) {
         let (point, heading) = match self.bend {
             Some(Bend {
                 centre,
@@ -108,17 +103,14 @@ impl Block {
                 )
             }
         };
-        (
-            [point.x, point.y, self.from[2] + self.rise() * share],
-            heading,
-        )
+        (raised(point, self.from.z + self.rise() * share), heading)
     }
 
     /// The direction of travel at one `end`, of any length.
-    fn tangent(&self, end: Xyz) -> Xyz {
+    fn tangent(&self, end: DVec3) -> DVec3 {
         let round = |bend: Bend| (flat(end) - bend.centre).turn_90() * bend.sweep;
         let heading = self.bend.map_or(flat(self.to) - flat(self.from), round);
-        [heading.x, heading.y, self.rise()]
+        raised(heading.to_point(), self.rise())
     }
 
     /// How many chords follow the block to within `tolerance`.
@@ -136,9 +128,8 @@ impl Block {
     }
 }
 
-fn cosine(a: Xyz, b: Xyz) -> f64 {
-    let dot = |a: Xyz, b: Xyz| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-    (dot(a, b) / (dot(a, a) * dot(b, b)).sqrt().max(1e-300)).clamp(-1.0, 1.0)
+fn cosine(a: DVec3, b: DVec3) -> f64 {
+    (a.dot(b) / (a.length_squared() * b.length_squared()).sqrt().max(1e-300)).clamp(-1.0, 1.0)
 }
 
 /// How much of `blocks` a controller that cuts arcs into lines has planned when it starts on them, mm.
@@ -187,7 +178,7 @@ pub(crate) fn shape_legs(blocks: &[Block], motion: Motion) -> Vec<Leg> {
                         break;
                     }
                 }
-                [0, 1, 2].map(|axis| end[axis] - after.from[axis])
+                end - after.from
             };
             let turn = (-cosine(
                 reach(&mut (0..index).rev(), true),

@@ -147,7 +147,7 @@ impl Section {
     /// One block for each move.
     pub(crate) fn blocks(&self) -> Vec<Block> {
         self.moves_from()
-            .map(|(from, step)| Block::of_move(from, step, 0))
+            .map(|(from, step)| Block::of_move(from, step))
             .collect()
     }
 }

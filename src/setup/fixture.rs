@@ -31,7 +31,7 @@ impl Fixture {
         clearance: f64;
     }
 
-    pub(super) fn shift(&mut self, [x, y, z]: [f64; 3]) {
+    pub(super) fn shift(&mut self, glam::DVec3 { x, y, z }: glam::DVec3) {
         self.outline.shift((x, y).into());
         self.height += z;
     }

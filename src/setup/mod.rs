@@ -24,6 +24,7 @@ pub(crate) use workpiece::{Void, Workpiece};
 use crate::geometry::solid::Up;
 use crate::geometry::{Outlines, region};
 use crate::support::error::Error;
+use glam::DVec3;
 use kurbo::Rect;
 
 /// The stock and the fixtures before the first cut. Programs are planned for it, and judged against it.
@@ -57,7 +58,7 @@ pub struct Setup {
 pub(crate) struct Placement {
     pub up: Up,
     /// What is added, once it is turned.
-    pub shift: [f64; 3],
+    pub shift: DVec3,
 }
 
 impl Setup {
@@ -93,7 +94,7 @@ impl Setup {
         &mut self,
         stock: impl Iterator<Item = &'a Outlines>,
         chosen: impl Iterator<Item = &'a Outlines>,
-    ) -> Result<Option<[f64; 3]>, Error> {
+    ) -> Result<Option<DVec3>, Error> {
         let Some(origin) = self.origin.take() else {
             return Ok(None);
         };
@@ -104,7 +105,7 @@ impl Setup {
         };
         let frame = stock.or_else(|| chosen.filter_map(Outlines::bounds).reduce(round_all));
         let shift = origin.shift(frame.unwrap_or_default(), self.top().unwrap_or(0.0))?;
-        if shift == [0.0; 3] {
+        if shift == DVec3::ZERO {
             return Ok(None);
         }
         self.stock.iter_mut().for_each(|stock| stock.shift(shift));
@@ -122,7 +123,7 @@ impl Setup {
         } else {
             top.unwrap_or(0.0)
         };
-        Some(top + self.placement.shift[2])
+        Some(top + self.placement.shift.z)
     }
 
     /// The Z of the stock's top, if the stock is given.

@@ -32,16 +32,20 @@ impl Setup {
                 "is for a model whose stock is not given",
             ));
         }
-        let Some([low, high]) = models.iter().map(|model| model.bounds()).reduce(enclosing) else {
+        let Some([low, high]) = models
+            .iter()
+            .map(|model| model.bounds)
+            .reduce(|all, more| [all[0].min(more[0]), all[1].max(more[1])])
+        else {
             return Ok(());
         };
         let stock = match (self.stock.take(), outline) {
             (Some(stock), _) => stock,
             (None, Some(outline)) => {
-                Stock::outline(outline.region("stock")?, top.unwrap_or(high[2] + margin))
-                    .down_to(low[2])
+                Stock::outline(outline.region("stock")?, top.unwrap_or(high.z + margin))
+                    .down_to(low.z)
             }
-            (None, None) if (0..3).any(|axis| high[axis] - low[axis] < 0.005) => {
+            (None, None) if (high - low).min_element() < 0.005 => {
                 return Err(Error::drawing(
                     "the model is flat, and has no volume".to_owned(),
                 ));
@@ -49,10 +53,10 @@ impl Setup {
             (None, None) => {
                 // Nothing has said where the model's Z0 lies, so the tool is touched off on top.
                 self.origin.get_or_insert(Origin::At([0.0; 2]));
-                let top = (high[2] + margin).max(top.unwrap_or(f64::MIN));
+                let top = (high.z + margin).max(top.unwrap_or(f64::MIN));
                 let block = Stock::block(
-                    [low[0] - margin, low[1] - margin, low[2]],
-                    [high[0] + margin, high[1] + margin, top],
+                    [low.x - margin, low.y - margin, low.z],
+                    [high.x + margin, high.y + margin, top],
                 );
                 self.stock = Some(block);
                 return Ok(());
@@ -64,13 +68,6 @@ impl Setup {
         self.stock = Some(stock);
         Ok(())
     }
-}
-
-fn enclosing([low, high]: [[f64; 3]; 2], [other_low, other_high]: [[f64; 3]; 2]) -> [[f64; 3]; 2] {
-    [
-        [0, 1, 2].map(|axis| low[axis].min(other_low[axis])),
-        [0, 1, 2].map(|axis| high[axis].max(other_high[axis])),
-    ]
 }
 
 fn check_inside(model: &Model, stock: &Stock) -> Result<(), Error> {

@@ -2,6 +2,7 @@
 
 use crate::support::error::Error;
 use crate::support::limits::{COORDINATE, check_range};
+use glam::DVec3;
 use kurbo::Rect;
 
 /// The place that becomes X0 Y0 Z0. Everything else is still given in the drawing's coordinates.
@@ -24,7 +25,7 @@ pub enum Origin {
 
 impl Origin {
     /// What to add to the drawing's coordinates. `frame` goes round the work, and `top` is the Z of its top.
-    pub(crate) fn shift(self, frame: Rect, top: f64) -> Result<[f64; 3], Error> {
+    pub(crate) fn shift(self, frame: Rect, top: f64) -> Result<DVec3, Error> {
         let zero = match self {
             Self::LowerLeft => [frame.x0, frame.y0, top],
             Self::Centre => [frame.center().x, frame.center().y, top],
@@ -35,6 +36,6 @@ impl Origin {
         for at in zero {
             check_range("origin", at, -COORDINATE, COORDINATE, "mm")?;
         }
-        Ok(zero.map(|at| 0.0 - at))
+        Ok(DVec3::ZERO - DVec3::from(zero))
     }
 }

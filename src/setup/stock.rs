@@ -64,15 +64,15 @@ impl Stock {
         }
     }
 
-    pub(super) fn shift(&mut self, by: [f64; 3]) {
-        let across = Vec2::new(by[0], by[1]);
+    pub(super) fn shift(&mut self, by: glam::DVec3) {
+        let across = Vec2::new(by.x, by.y);
         match &mut self.shape {
             Shape::Block(block) => *block = *block + across,
             Shape::Outline(outline) => outline.shift(across),
             Shape::Model(model) => *model = model.moved(by),
         }
-        self.top += by[2];
-        self.bottom = self.bottom.map(|bottom| bottom + by[2]);
+        self.top += by.z;
+        self.bottom = self.bottom.map(|bottom| bottom + by.z);
     }
 
     /// The stock seen from above, once its figures are checked.

@@ -1,7 +1,7 @@
 //! The stock before a program and the part that it is to leave, as heights for a picture.
 
-use super::heights::{Heights, NOTHING};
 use super::simulation::Scene;
+use super::stock::heights::{Heights, NOTHING};
 use crate::geometry::solid::Model;
 use crate::geometry::{MultiPolygon, region};
 use kurbo::{Point, Rect};
@@ -44,7 +44,7 @@ impl Ground {
         let lowest = scene
             .trace
             .iter()
-            .map(|sample| sample.at[2])
+            .map(|sample| sample.at.z)
             .fold(scene.top - 1.0, f64::min);
         let bottom = scene.bottom.unwrap_or(lowest - (scene.top - lowest) / 2.0);
         let part = (scene.part.is_some() || !scene.floors.is_empty())

@@ -1,17 +1,16 @@
 //! The one driver of the simulator: runs a program on one stock, one task after another.
 
-use super::blank;
+use super::meter::peaks::{self, Peaks};
 use super::meter::{Meter, Totals};
-use super::overhead::Surround;
-use super::peaks::{self, Peaks};
-use super::pieces::{self, Loose};
-use super::remains::Remains;
 use super::simulation::Scene;
 use super::stock::Stock;
+use super::stock::blank;
+use super::stock::remains::Remains;
 use super::sweep::{Reading, sweep};
-use super::{
-    Fragment, StockModel, Task, against_model, faults, gouge, leftover, reach, surroundings,
-};
+use super::verdict::overhead::Surround;
+use super::verdict::pieces::{self, Loose};
+use super::verdict::{against_model, faults, gouge, leftover, reach, surroundings};
+use super::{Fragment, StockModel, Task};
 use crate::cutting::Limit;
 use crate::geometry::solid::Surface;
 use crate::geometry::{MultiPolygon, region};
@@ -341,7 +340,7 @@ impl Simulator {
         // A stock of no known thickness is shown a little thicker than it is cut.
         let lowest = trace
             .iter()
-            .map(|sample| sample.at[2])
+            .map(|sample| sample.at.z)
             .fold(workpiece.top, f64::min);
         let bottom = workpiece
             .bottom

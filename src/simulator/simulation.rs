@@ -1,6 +1,6 @@
 //! A program, the geometry it was judged against, and what the simulator saw.
 
-use super::remains::Remains;
+use super::stock::remains::Remains;
 use super::{Fragment, Sample};
 use super::{Outcome, Task};
 use crate::cutting::{FeedRule, Rates};
@@ -121,7 +121,7 @@ impl Report {
         self.blocks += blocks.len();
         let descents = blocks
             .iter()
-            .filter(|block| block.from[2] >= top && block.to[2] < top)
+            .filter(|block| block.from.z >= top && block.to.z < top)
             .count();
         self.retracts += descents.saturating_sub(1);
         blocks.iter().for_each(|block| self.count_extents(block));
@@ -130,7 +130,7 @@ impl Report {
 
     fn count_extents(&mut self, block: &Block) {
         let area = block.bounds();
-        let own = [area.x0, area.y0, block.to[2], area.x1, area.y1, block.to[2]];
+        let own = [area.x0, area.y0, block.to.z, area.x1, area.y1, block.to.z];
         let all = self.extents.get_or_insert(own);
         for axis in 0..3 {
             all[axis] = all[axis].min(own[axis]);

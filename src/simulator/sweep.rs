@@ -1,14 +1,15 @@
 //! Moves the tool through a task in short steps, and reads what it meets on each.
 
-use super::overhead::{Overhead, Surround};
 use super::stock::{Bite, Cuttable, Stock, Tip};
+use super::verdict::overhead::{Overhead, Surround};
 use super::{Attention, Task};
 use crate::engagement::Contact;
-use crate::geometry::{Pose, Segment};
-use crate::program::block::{Block, Timing, Xyz, flat};
+use crate::geometry::{Pose, Segment, flat};
+use crate::program::block::{Block, Timing};
 use crate::program::toolpath::Role;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
+use glam::DVec3;
 use kurbo::Vec2;
 
 /// The tool cuts as a row of discs, which leaves scallops of at most this height, mm.
@@ -31,7 +32,7 @@ const OVERHEAD_SPACING: f64 = 0.25;
 /// What happened on one short step, which ends at `at`.
 pub(crate) struct Reading {
     pub block: usize,
-    pub at: Xyz,
+    pub at: DVec3,
     pub heading: Vec2,
     pub length: f64,
     pub seconds: f64,
@@ -61,8 +62,8 @@ struct Increment {
     /// Whether to cut at the end too, because the path turns sharply there, or on pixels because the feed rises.
     ends_sharply: bool,
     looks_overhead: bool,
-    from: Xyz,
-    to: Xyz,
+    from: DVec3,
+    to: DVec3,
     length: f64,
     seconds: f64,
     speed: f64,
@@ -229,7 +230,7 @@ fn steps_of<'a>(
     // Each stair is above the ramp, so that material is assumed.
     let height = move |z: f64| {
         if is_gentle {
-            (block.to[2] + ((z - block.to[2]) / STAIR).ceil() * STAIR).min(block.from[2])
+            (block.to.z + ((z - block.to.z) / STAIR).ceil() * STAIR).min(block.from.z)
         } else {
             z
         }
@@ -254,7 +255,7 @@ fn steps_of<'a>(
             middle: Tip {
                 block: index,
                 pose: Pose::new(flat(middle), heading),
-                z: height(middle[2]),
+                z: height(middle.z),
                 travel: flat_length / count,
                 then_speeds_up: speeds_up && step == count,
             },
@@ -279,7 +280,7 @@ impl Increment {
             let pose = Pose::new(flat(self.to), self.middle.pose.heading);
             Tip {
                 pose,
-                z: self.to[2],
+                z: self.to.z,
                 travel: pose.at.distance(self.middle.pose.at),
                 ..self.middle
             }
@@ -387,24 +388,24 @@ struct Ramp {
 
 impl Ramp {
     /// Whether a step descends into material, or levels the thin wedge that such a descent left under itself.
-    fn is_entry(&mut self, from: Xyz, to: Xyz, in_stock: bool, radius: f64) -> bool {
-        if to[2] < from[2] {
+    fn is_entry(&mut self, from: DVec3, to: DVec3, in_stock: bool, radius: f64) -> bool {
+        if to.z < from.z {
             self.steps.extend(
-                (flat(from) != flat(to)).then(|| (Segment::line(flat(from), flat(to)), to[2])),
+                (flat(from) != flat(to)).then(|| (Segment::line(flat(from), flat(to)), to.z)),
             );
             self.in_stock |= in_stock;
             return in_stock;
         }
         let is_under = |step: &(Segment, f64)| {
-            step.1 - to[2] < radius / 2.0
+            step.1 - to.z < radius / 2.0
                 && step.0.distance_squared(flat(to)) < (radius / 100.0).powi(2)
         };
         let thin = self
             .steps
-            .partition_point(|step| step.1 - to[2] >= radius / 2.0);
+            .partition_point(|step| step.1 - to.z >= radius / 2.0);
         let onward = self.retraced..self.steps.len().min(self.retraced + 4);
         let mut likeliest_first = onward.chain((thin..self.steps.len()).rev());
-        let found = (self.in_stock && to[2] == from[2])
+        let found = (self.in_stock && to.z == from.z)
             .then(|| likeliest_first.find(|&index| is_under(&self.steps[index])));
         self.retraced = found.flatten().unwrap_or(0);
         let retraces = found.flatten().is_some();

@@ -69,7 +69,12 @@ impl Briefing<'_> {
 
     fn zero_in_plan(&self) -> String {
         let Some(stock) = self.scene.extent.as_ref().map(region::bounds) else {
-            let [x, y, _] = self.scene.placement.shift.map(|shift| self.figure(-shift));
+            let [x, y, _] = self
+                .scene
+                .placement
+                .shift
+                .to_array()
+                .map(|shift| self.figure(-shift));
             return format!("at X {x}, Y {y} of the drawing");
         };
         if stock.origin().to_vec2().length() < SAME_PLACE {

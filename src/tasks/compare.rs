@@ -102,7 +102,7 @@ impl Job {
                 let cuts = matches!(step.role, Role::Cut | Role::Return);
                 Block {
                     feed: if cuts { Some(feed) } else { step.feed },
-                    ..Block::of_move(from, step, 0)
+                    ..Block::of_move(from, step)
                 }
             };
             time_s += Timing::new(

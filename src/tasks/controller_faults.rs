@@ -1,9 +1,10 @@
 //! Faults that lie in how a controller takes a program, and not in its path as it is written.
 
-use crate::program::block::{Block, Xyz};
+use crate::program::block::Block;
 use crate::program::gcode::Program;
 use crate::setup::{Hand, Motion, Tool};
 use crate::support::fault::{Fault, FaultKind};
+use glam::DVec3;
 
 /// The first cut below `top` of the tool at `index` with the spindle the wrong way, and with another's length offset.
 pub(super) fn of_tool(program: &Program, index: usize, tool: &Tool, top: f64) -> Vec<Fault> {
@@ -12,12 +13,12 @@ pub(super) fn of_tool(program: &Program, index: usize, tool: &Tool, top: f64) ->
         program.blocks[share.clone()]
             .iter()
             .zip(&program.modes[share.clone()])
-            .filter(|(block, _)| block.to[2] < top)
+            .filter(|(block, _)| block.to.z < top)
     };
     let fault = |kind, block: &Block, value: u32, limit: u32| Fault {
         kind,
         line: block.line,
-        position: block.to,
+        position: block.to.into(),
         value: value.into(),
         limit: limit.into(),
     };
@@ -49,7 +50,7 @@ pub(super) fn of_text(program: &Program, needs_points: bool) -> Vec<Fault> {
         Fault {
             kind,
             line,
-            position: program.blocks[next].to,
+            position: program.blocks[next].to.into(),
             value,
             limit: 0.0,
         }
@@ -70,16 +71,18 @@ pub(super) fn dog_legs(block: &Block, motion: Motion) -> Vec<Block> {
     if block.feed.is_some() {
         return vec![*block];
     }
-    let speeds = [motion.fastest, motion.fastest, motion.z_fastest];
-    let ways: Xyz = [0, 1, 2].map(|axis| block.to[axis] - block.from[axis]);
-    let mut arrivals = [0, 1, 2].map(|axis| ways[axis].abs() / speeds[axis]);
+    let speeds = DVec3::new(motion.fastest, motion.fastest, motion.z_fastest);
+    let way = block.to - block.from;
+    let mut arrivals = (way.abs() / speeds).to_array();
     arrivals.sort_by(f64::total_cmp);
     let mut legs: Vec<Block> = Vec::new();
     for seconds in arrivals {
-        let to = [0, 1, 2].map(|axis| match speeds[axis] * seconds {
-            gone if gone < ways[axis].abs() - 1e-9 => block.from[axis] + gone.copysign(ways[axis]),
-            _ => block.to[axis],
-        });
+        let gone = speeds * seconds;
+        let to = DVec3::select(
+            gone.cmplt(way.abs() - 1e-9),
+            block.from + gone.copysign(way),
+            block.to,
+        );
         let leg = Block {
             from: legs.last().map_or(block.from, |last| last.to),
             to,

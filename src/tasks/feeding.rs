@@ -228,7 +228,7 @@ fn fit(section: &mut Section, seen: &[Vec<Seen>], rule: &FeedRule, motion: Motio
             let to = if part + 1 == runs.len() {
                 step.to
             } else {
-                block.at(run.until).0
+                block.at(run.until).0.into()
             };
             moves.push(Move {
                 to,

@@ -1,10 +1,9 @@
 //! Works out what a job leaves unsaid: the stock of a model, the program's zero, and the operations that others imply.
 
 use super::plan::Job;
-use crate::geometry::{Outlines, region};
+use crate::geometry::{Outlines, flat, region};
 use crate::job::usual_helix_radius;
 use crate::operations::{Operation, OperationKind, Predrill};
-use crate::program::block::flat;
 use crate::program::toolpath::{Role, Section};
 use crate::setup::ToolType;
 use crate::support::error::Error;

@@ -3,8 +3,8 @@
 use super::feeding::{self, Seen};
 use super::third_party::ThirdParty;
 use super::verify::Verifier;
-use crate::geometry::Boundary;
-use crate::program::block::{Block, flat};
+use crate::geometry::{Boundary, flat};
+use crate::program::block::Block;
 use crate::program::gcode::{self, Run};
 use crate::simulator::simulation::Simulation;
 use crate::support::diagnostic::Word;
@@ -137,7 +137,7 @@ impl ThirdParty<'_> {
             [0.5, 1.0]
                 .into_iter()
                 .map(|share| block.at(share).0)
-                .any(|at| at[2] < self.workpiece.top && is_in_a_wall(at))
+                .any(|at| at.z < self.workpiece.top && is_in_a_wall(at))
         };
         let most: Vec<f64> = blocks
             .iter()

@@ -3,9 +3,9 @@
 use super::check::Check;
 use super::plan::{Draft, Job};
 use super::slowing;
+use crate::geometry::flat;
 use crate::job::Repair;
 use crate::operations::Checked;
-use crate::program::block::flat;
 use crate::setup::Workpiece;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;

@@ -1,8 +1,8 @@
 //! Closes the holes in a mesh, since a tool would otherwise be planned down through one.
 
 use super::bounds_of;
-use super::surface::{cross, dot, minus};
 use geo::{Polygon, TriangulateEarcut};
+use glam::DVec3;
 use rayon::prelude::*;
 use std::collections::BTreeMap;
 
@@ -12,7 +12,7 @@ const SHEET: f64 = 0.9;
 const FLAT: f64 = 1e-3;
 
 /// Adds the triangles that close each hole, and returns how many holes there were.
-pub(super) fn close(vertices: &[[f64; 3]], triangles: &mut Vec<[u32; 3]>) -> usize {
+pub(super) fn close(vertices: &[DVec3], triangles: &mut Vec<[u32; 3]>) -> usize {
     let whole = bounds_of(vertices);
     let caps = rims(triangles)
         .into_iter()
@@ -76,29 +76,22 @@ fn take_edge(neighbours: &mut BTreeMap<u32, Vec<u32>>, here: u32) -> Option<u32>
 }
 
 /// None for a rim with no area, such as a crack along an edge, or for the edge of a sheet.
-fn cap(rim: &[u32], vertices: &[[f64; 3]], whole: [[f64; 3]; 2]) -> Vec<[u32; 3]> {
-    let corners: Vec<[f64; 3]> = rim
+fn cap(rim: &[u32], vertices: &[DVec3], whole: [DVec3; 2]) -> Vec<[u32; 3]> {
+    let corners: Vec<DVec3> = rim
         .iter()
-        .map(|&at| minus(vertices[at as usize], vertices[rim[0] as usize]))
+        .map(|&at| vertices[at as usize] - vertices[rim[0] as usize])
         .collect();
-    let parts = corners.windows(2).map(|pair| cross(pair[0], pair[1]));
-    let normal = parts.fold([0.0; 3], |sum, part| {
-        [0, 1, 2].map(|axis| sum[axis] + part[axis])
-    });
-    let twice_area = dot(normal, normal).sqrt();
+    let normal: DVec3 = corners.windows(2).map(|pair| pair[0].cross(pair[1])).sum();
     let [low, high] = bounds_of(&corners);
-    let span = minus(high, low);
-    let size = dot(span, span).sqrt();
+    let (span, size, twice_area) = (high - low, low.distance(high), normal.length());
     let is_flat = corners
         .iter()
-        .all(|&corner| dot(corner, normal).abs() <= FLAT * size * twice_area);
+        .all(|corner| corner.dot(normal).abs() <= FLAT * size * twice_area);
     let is_whole = (0..2).all(|axis| span[axis] >= SHEET * (whole[1][axis] - whole[0][axis]));
     if twice_area < 1e-5 * size * size || (is_whole && !is_flat && rim.len() > 4) {
         return Vec::new();
     }
-    let along = (0..3)
-        .max_by(|&a, &b| normal[a].abs().total_cmp(&normal[b].abs()))
-        .unwrap_or(2);
+    let along = normal.abs().max_position();
     let outline = corners
         .iter()
         .map(|at| (at[(along + 1) % 3], at[(along + 2) % 3]));

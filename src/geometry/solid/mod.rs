@@ -7,9 +7,11 @@ mod surface;
 pub(crate) use shadow::{FLATNESS, Flat, Shadows};
 pub(crate) use surface::{Surface, Triangle};
 
+use crate::geometry::flat;
 use crate::support::error::Error;
 use crate::support::limits::{self, check_limit};
-use kurbo::{Point, Rect};
+use glam::{DVec3, dvec3};
+use kurbo::Rect;
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -64,9 +66,9 @@ impl Up {
 #[derive(Clone, PartialEq)]
 pub struct Model {
     /// No two are the same.
-    vertices: Arc<[[f64; 3]]>,
+    vertices: Arc<[DVec3]>,
     triangles: Arc<[[u32; 3]]>,
-    bounds: [[f64; 3]; 2],
+    pub(crate) bounds: [DVec3; 2],
     closed_holes: usize,
 }
 
@@ -106,32 +108,28 @@ impl Model {
 
     /// The least X, Y and Z, and the most.
     pub fn bounds(&self) -> [[f64; 3]; 2] {
-        self.bounds
+        self.bounds.map(Into::into)
     }
 
     /// The model, turned about its origin so that the axis `up` becomes Z.
     #[must_use]
     pub fn up(&self, up: Up) -> Self {
-        self.mapped(|[x, y, z]| match up {
-            Up::Z => [x, y, z],
-            Up::MinusZ => [x, -y, -z],
-            Up::Y => [x, -z, y],
-            Up::MinusY => [x, z, -y],
-            Up::X => [-z, y, x],
-            Up::MinusX => [z, y, -x],
+        self.mapped(|DVec3 { x, y, z }| match up {
+            Up::Z => dvec3(x, y, z),
+            Up::MinusZ => dvec3(x, -y, -z),
+            Up::Y => dvec3(x, -z, y),
+            Up::MinusY => dvec3(x, z, -y),
+            Up::X => dvec3(-z, y, x),
+            Up::MinusX => dvec3(z, y, -x),
         })
     }
 
-    pub(crate) fn moved(&self, by: [f64; 3]) -> Self {
-        self.mapped(|[x, y, z]| [x + by[0], y + by[1], z + by[2]])
+    pub(crate) fn moved(&self, by: DVec3) -> Self {
+        self.mapped(|at| at + by)
     }
 
-    pub(crate) fn mapped(&self, change: impl Fn([f64; 3]) -> [f64; 3]) -> Self {
-        let vertices: Arc<[[f64; 3]]> = self
-            .vertices
-            .iter()
-            .map(|&at| change(at).map(|value| value + 0.0))
-            .collect();
+    pub(crate) fn mapped(&self, change: impl Fn(DVec3) -> DVec3) -> Self {
+        let vertices: Arc<[DVec3]> = self.vertices.iter().map(|&at| change(at) + 0.0).collect();
         Self {
             bounds: bounds_of(&vertices),
             vertices,
@@ -141,16 +139,15 @@ impl Model {
 
     /// A box round it, seen from above.
     pub(crate) fn footprint(&self) -> Rect {
-        let [low, high] = self.bounds;
-        Rect::from_points(Point::new(low[0], low[1]), Point::new(high[0], high[1]))
+        Rect::from_points(flat(self.bounds[0]), flat(self.bounds[1]))
     }
 
     pub(crate) fn top(&self) -> f64 {
-        self.bounds[1][2]
+        self.bounds[1].z
     }
 
     pub(crate) fn bottom(&self) -> f64 {
-        self.bounds[0][2]
+        self.bounds[0].z
     }
 
     pub(crate) fn triangles(&self) -> impl ExactSizeIterator<Item = Triangle> {
@@ -180,7 +177,7 @@ impl std::fmt::Debug for Model {
             formatter,
             "Model of {} triangles in {:?}",
             self.triangles.len(),
-            self.bounds
+            self.bounds()
         )
     }
 }
@@ -196,21 +193,12 @@ fn check_corner(vertex: Option<&[f64; 3]>, triangle: usize) -> Result<(), Error>
     }
 }
 
-fn bounds_of(vertices: &[[f64; 3]]) -> [[f64; 3]; 2] {
-    let extreme = |pick: fn(f64, f64) -> f64| {
-        [0, 1, 2].map(|axis| {
-            vertices
-                .iter()
-                .map(|at| at[axis])
-                .reduce(pick)
-                .unwrap_or_default()
-        })
-    };
-    [extreme(f64::min), extreme(f64::max)]
+fn bounds_of(vertices: &[DVec3]) -> [DVec3; 2] {
+    [DVec3::min, DVec3::max].map(|pick| vertices.iter().copied().reduce(pick).unwrap_or_default())
 }
 
 /// The mesh with one vertex at each place, and each triangle once.
-fn welded(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> (Vec<[f64; 3]>, Vec<[u32; 3]>) {
+fn welded(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> (Vec<DVec3>, Vec<[u32; 3]>) {
     let mut is_used = vec![false; vertices.len()];
     triangles
         .iter()
@@ -229,7 +217,7 @@ fn welded(vertices: &[[f64; 3]], triangles: &[[u32; 3]]) -> (Vec<[f64; 3]>, Vec<
     for same in places.chunk_by(|a, b| a.0 == b.0) {
         same.iter()
             .for_each(|&(_, index)| renamed[index as usize] = distinct.len() as u32);
-        distinct.push(same[0].0.map(f64::from_bits));
+        distinct.push(same[0].0.map(f64::from_bits).into());
     }
     let in_order = |corners: &[u32; 3]| {
         let mut corners = corners.map(|corner| renamed[corner as usize]);

@@ -74,7 +74,7 @@ impl Shadows {
     pub fn flats(&self, least: f64) -> Vec<Flat> {
         let level = |triangle: Triangle| {
             let [low, high] = triangle.bounds();
-            (high[2] - low[2] < FLATNESS).then(|| (high[2], triangle.normal()[2].abs() / 2.0))
+            (high.z - low.z < FLATNESS).then(|| (high.z, triangle.normal()[2].abs() / 2.0))
         };
         let mut faces: Vec<(f64, f64)> = self.model.triangles().filter_map(level).collect();
         faces.sort_by(|a, b| a.0.total_cmp(&b.0));
@@ -139,11 +139,11 @@ impl Shadows {
         let share = if corner[0] == corner[1] {
             0.0
         } else {
-            (z - low[2]) / (high[2] - low[2])
+            (z - low.z) / (high.z - low.z)
         };
         (
-            low[0] + (high[0] - low[0]) * share,
-            low[1] + (high[1] - low[1]) * share,
+            low.x + (high.x - low.x) * share,
+            low.y + (high.y - low.y) * share,
         )
     }
 }

@@ -1,6 +1,8 @@
 //! Finds the part of a model that is nearest to a point or to a tool.
 
 use super::Model;
+use crate::geometry::flat;
+use glam::DVec3;
 use kurbo::{Point, Vec2};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{ParentNode, RTree, RTreeNode, RTreeObject};
@@ -8,70 +10,37 @@ use rstar::{ParentNode, RTree, RTreeNode, RTreeObject};
 /// Each round of a search along an edge leaves 0.618 of it.
 const SEARCH_ROUNDS: usize = 28;
 
-type Xyz = [f64; 3];
-type Leaf = GeomWithData<Rectangle<Xyz>, u32>;
-
-pub(super) fn minus(a: Xyz, b: Xyz) -> Xyz {
-    [a[0] - b[0], a[1] - b[1], a[2] - b[2]]
-}
-
-pub(super) fn dot(a: Xyz, b: Xyz) -> f64 {
-    a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-}
-
-pub(super) fn cross(a: Xyz, b: Xyz) -> Xyz {
-    [
-        a[1] * b[2] - a[2] * b[1],
-        a[2] * b[0] - a[0] * b[2],
-        a[0] * b[1] - a[1] * b[0],
-    ]
-}
-
-fn between(from: Xyz, to: Xyz, share: f64) -> Xyz {
-    [0, 1, 2].map(|axis| from[axis] + (to[axis] - from[axis]) * share)
-}
-
-fn flat(at: Xyz) -> Point {
-    Point::new(at[0], at[1])
-}
+type Leaf = GeomWithData<Rectangle<[f64; 3]>, u32>;
 
 #[derive(Clone, Copy)]
-pub(crate) struct Triangle(pub [Xyz; 3]);
+pub(crate) struct Triangle(pub [DVec3; 3]);
 
 impl Triangle {
     /// As long as twice its area, and facing either way.
-    pub fn normal(&self) -> Xyz {
-        cross(minus(self.0[1], self.0[0]), minus(self.0[2], self.0[0]))
+    pub fn normal(&self) -> DVec3 {
+        (self.0[1] - self.0[0]).cross(self.0[2] - self.0[0])
     }
 
-    pub fn sides(&self) -> [[Xyz; 2]; 3] {
+    pub fn sides(&self) -> [[DVec3; 2]; 3] {
         let [a, b, c] = self.0;
         [[a, b], [b, c], [c, a]]
     }
 
-    pub fn bounds(&self) -> [Xyz; 2] {
-        super::bounds_of(&self.0)
+    pub fn bounds(&self) -> [DVec3; 2] {
+        let [a, b, c] = self.0;
+        [a.min(b).min(c), a.max(b).max(c)]
     }
 
-    fn distance(&self, point: Xyz) -> f64 {
+    fn distance(&self, point: DVec3) -> f64 {
         let normal = self.normal();
-        let is_inside = |[from, to]: &[Xyz; 2]| {
-            dot(cross(minus(*to, *from), minus(point, *from)), normal) > 0.0
-        };
+        let is_inside =
+            |&[from, to]: &[DVec3; 2]| (to - from).cross(point - from).dot(normal) > 0.0;
         if self.sides().iter().all(is_inside) {
-            return dot(minus(point, self.0[0]), normal).abs() / dot(normal, normal).sqrt();
+            return (point - self.0[0]).dot(normal).abs() / normal.length();
         }
-        let to_side = |[from, to]: [Xyz; 2]| {
-            let side = minus(to, from);
-            let gap = minus(
-                point,
-                between(
-                    from,
-                    to,
-                    (dot(minus(point, from), side) / dot(side, side)).clamp(0.0, 1.0),
-                ),
-            );
-            dot(gap, gap).sqrt()
+        let to_side = |[from, to]: [DVec3; 2]| {
+            let share = (point - from).dot(to - from) / from.distance_squared(to);
+            point.distance(from.lerp(to, share.clamp(0.0, 1.0)))
         };
         self.sides()
             .map(to_side)
@@ -80,8 +49,8 @@ impl Triangle {
     }
 
     /// Where the upright plane through `axis` that holds its steepest line cuts it.
-    fn steepest_line(&self, axis: Point) -> Option<[Xyz; 2]> {
-        let [x, y, _] = self.normal();
+    fn steepest_line(&self, axis: Point) -> Option<[DVec3; 2]> {
+        let DVec3 { x, y, .. } = self.normal();
         let along = if x == 0.0 && y == 0.0 {
             Vec2::new(1.0, 0.0)
         } else {
@@ -89,7 +58,7 @@ impl Triangle {
         };
         let mut crossings = self.sides().into_iter().filter_map(|[from, to]| {
             let [start, end] = [from, to].map(|at| along.cross(flat(at) - axis));
-            ((start > 0.0) != (end > 0.0)).then(|| between(from, to, start / (start - end)))
+            ((start > 0.0) != (end > 0.0)).then(|| from.lerp(to, start / (start - end)))
         });
         Some([crossings.next()?, crossings.next()?])
     }
@@ -105,7 +74,7 @@ impl Surface {
     pub fn new(model: &Model) -> Self {
         let leaf = |(index, triangle): (u32, Triangle)| {
             let [low, high] = triangle.bounds();
-            Leaf::new(Rectangle::from_corners(low, high), index)
+            Leaf::new(Rectangle::from_corners(low.into(), high.into()), index)
         };
         Self {
             model: model.clone(),
@@ -114,15 +83,8 @@ impl Surface {
     }
 
     /// The distance from `point`, or `most` if that is less.
-    pub fn distance(&self, point: Xyz, most: f64) -> f64 {
-        let to_box = |[low, high]: [Xyz; 2]| {
-            let gap = [0, 1, 2].map(|axis| {
-                (low[axis] - point[axis])
-                    .max(point[axis] - high[axis])
-                    .max(0.0)
-            });
-            dot(gap, gap).sqrt()
-        };
+    pub fn distance(&self, point: DVec3, most: f64) -> f64 {
+        let to_box = |[low, high]: [DVec3; 2]| point.distance(point.clamp(low, high));
         self.least(self.tree.root(), most, &to_box, &|triangle, _| {
             triangle.distance(point)
         })
@@ -133,24 +95,24 @@ impl Surface {
     /// `distance` takes how far a point is from the upright line through `axis`, and its Z. It is that from a convex
     /// solid of revolution that goes up for ever, and so rises with the first and falls with the second.
     pub fn clearance(&self, axis: Point, most: f64, distance: impl Fn(f64, f64) -> f64) -> f64 {
-        let to_box = |[low, high]: [Xyz; 2]| {
-            let nearest = Point::new(axis.x.clamp(low[0], high[0]), axis.y.clamp(low[1], high[1]));
-            distance((nearest - axis).hypot2().sqrt(), high[2])
+        let to_box = |[low, high]: [DVec3; 2]| {
+            let nearest = Point::new(axis.x.clamp(low.x, high.x), axis.y.clamp(low.y, high.y));
+            distance((nearest - axis).hypot2().sqrt(), high.z)
         };
-        let to_line = |[from, to]: [Xyz; 2], least: f64| {
+        let to_line = |[from, to]: [DVec3; 2], least: f64| {
             let (start, run) = (flat(from) - axis, flat(to) - flat(from));
             let off_axis = |share: f64| (start + run * share).hypot2().sqrt();
             let nearest = (-start.dot(run) / run.hypot2().max(1e-300)).clamp(0.0, 1.0);
-            if distance(off_axis(nearest), from[2].max(to[2])) >= least {
+            if distance(off_axis(nearest), from.z.max(to.z)) >= least {
                 return least;
             }
             // Further from the axis and lower down, nothing can be nearer.
-            let highest = if from[2] == to[2] {
+            let highest = if from.z == to.z {
                 nearest
             } else {
-                f64::from(to[2] > from[2])
+                f64::from(to.z > from.z)
             };
-            let at = |share: f64| distance(off_axis(share), from[2] + (to[2] - from[2]) * share);
+            let at = |share: f64| distance(off_axis(share), from.z + (to.z - from.z) * share);
             least_between(nearest, highest, at).min(least)
         };
         // By symmetry, a nearest point within a triangle lies on its steepest line through the axis.
@@ -168,11 +130,12 @@ impl Surface {
         &self,
         node: &ParentNode<Leaf>,
         mut least: f64,
-        to_box: &impl Fn([Xyz; 2]) -> f64,
+        to_box: &impl Fn([DVec3; 2]) -> f64,
         to_triangle: &impl Fn(Triangle, f64) -> f64,
     ) -> f64 {
-        let bound =
-            |child: &RTreeNode<Leaf>| to_box([child.envelope().lower(), child.envelope().upper()]);
+        let bound = |child: &RTreeNode<Leaf>| {
+            to_box([child.envelope().lower(), child.envelope().upper()].map(DVec3::from))
+        };
         let mut children: smallvec::SmallVec<[_; 8]> = node
             .children()
             .iter()

@@ -2,12 +2,11 @@
 
 use super::{Profile, equal_levels, passes};
 use crate::engagement::Contact;
-use crate::geometry::{Boundary, LineString, Polygon, Segment, length_of, region, reversed};
+use crate::geometry::{Boundary, LineString, Polygon, Segment, flat, length_of, region, reversed};
 use crate::job::{Direction, Recipe};
 use crate::planner::feeds::{RAMP_LEAD, Way, Writer};
 use crate::planner::walls::{WallPoint, Walls};
 use crate::planner::{InProcess, Tally, Work, tour};
-use crate::program::block::flat;
 use crate::program::toolpath::{Role, Section};
 use crate::setup::Void;
 use crate::support::diagnostic::Diagnostic;
@@ -449,7 +448,7 @@ impl Work for Slots<'_> {
                     "too_small",
                     "the outline at {} is too small for the {} tool",
                     region::bounds(band).center(),
-                    tool.clone()
+                    tool
                 )
             })
             .collect()

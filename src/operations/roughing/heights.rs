@@ -54,8 +54,8 @@ pub(super) fn slicing<'a>(
         finishes,
     } = *roughing;
     let is_sloped = |triangle: &Triangle| {
-        let ([x, y, z], [low, high]) = (triangle.normal(), triangle.bounds());
-        high[2] - low[2] >= FLATNESS && z.abs() > UPRIGHT * x.hypot(y)
+        let (normal, [low, high]) = (triangle.normal(), triangle.bounds());
+        high.z - low.z >= FLATNESS && normal.z.abs() > UPRIGHT * normal.truncate().length()
     };
     let (shadows, slopes) = rayon::join(
         || Shadows::new(model),

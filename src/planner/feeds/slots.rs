@@ -3,10 +3,9 @@
 use super::writer::{Level, Writer};
 use crate::cutting::Limit;
 use crate::engagement::Contact;
-use crate::geometry::{Segment, length_of, reversed};
+use crate::geometry::{Segment, flat, length_of, reversed};
 use crate::job::Recipe;
 use crate::planner::route::Trail;
-use crate::program::block::flat;
 use crate::program::toolpath::Role;
 use std::f64::consts::PI;
 

@@ -4,13 +4,13 @@ use super::clearance::{Clearance, MARGIN, Way};
 use super::lift::Lift;
 use super::ramp::Ramp;
 use super::timed::Timed;
-use crate::geometry::{Boundary, MultiPolygon, Segment, region};
+use crate::geometry::{Boundary, MultiPolygon, Segment, flat, raised, region};
 use crate::job::Recipe;
 use crate::planner::InProcess;
-use crate::program::block::{Xyz, flat};
 use crate::program::toolpath::{Move, Role, Section, Shape};
 use crate::setup::{Obstacle, Void, Workpiece};
 use geo::Contains;
+use glam::DVec3;
 use kurbo::{Point, Rect};
 use std::iter::{repeat, repeat_n};
 
@@ -30,8 +30,8 @@ pub(crate) struct Level<'a> {
 pub(crate) struct Writer<'a> {
     pub(super) recipe: &'a Recipe<'a>,
     pub(super) workpiece: &'a Workpiece,
-    start: Option<Xyz>,
-    at: Xyz,
+    start: Option<DVec3>,
+    at: DVec3,
     moves: Vec<Move>,
     stock: InProcess<'a>,
     /// Only what this very tool has cut, where its holder is clear too.
@@ -48,7 +48,7 @@ impl<'a> Writer<'a> {
             recipe,
             workpiece,
             start: None,
-            at: [0.0; 3],
+            at: DVec3::ZERO,
             moves: Vec::new(),
             stock,
             own,
@@ -67,7 +67,7 @@ impl<'a> Writer<'a> {
         self.own.remove(voids.to_vec());
     }
 
-    pub fn position(&self) -> Xyz {
+    pub fn position(&self) -> DVec3 {
         self.at
     }
 
@@ -100,7 +100,7 @@ impl<'a> Writer<'a> {
     pub fn finish(mut self) -> Option<Section> {
         let start = self.start?;
         self.get_clear();
-        self.rapid(flat(self.at), start[2]);
+        self.rapid(flat(self.at), start.z);
         let Recipe {
             name,
             tool,
@@ -115,18 +115,18 @@ impl<'a> Writer<'a> {
             rpm,
             engagement: (engagement.to_degrees() * 1e6).round() / 1e6,
             coolant,
-            start,
+            start: start.into(),
             moves: self.moves,
         })
     }
 
     pub fn push(&mut self, shape: Shape, to: Point, z: f64, role: Role, feed: Option<f64>) {
-        if flat(self.at).distance(to).max((z - self.at[2]).abs()) > 1e-6 {
-            self.at = [to.x, to.y, z];
+        if flat(self.at).distance(to).max((z - self.at.z).abs()) > 1e-6 {
+            self.at = raised(to, z);
             let feed = feed.map(|feed| Move::written_feed(feed.min(self.recipe.feeds.fastest)));
             self.moves.push(Move {
                 shape,
-                to: self.at,
+                to: self.at.into(),
                 role,
                 feed,
                 engagement: None,
@@ -156,7 +156,7 @@ impl<'a> Writer<'a> {
         self.get_clear();
         let fixtures = &self.workpiece.fixtures;
         if self.start.is_none() {
-            self.at = [to.x, to.y, self.height_over(fixtures.iter())];
+            self.at = raised(to, self.height_over(fixtures.iter()));
             self.start = Some(self.at);
         }
         // Some controllers run each axis of a rapid at its own speed, so the tool may be anywhere in this box.
@@ -170,7 +170,7 @@ impl<'a> Writer<'a> {
         };
         let height = self
             .height_over(fixtures.iter().filter(in_the_way))
-            .max(self.at[2]);
+            .max(self.at.z);
         self.rapid(flat(self.at), height);
         self.rapid(to, height);
         self.rapid(to, z);
@@ -203,7 +203,7 @@ impl<'a> Writer<'a> {
         };
         let height = self
             .own
-            .crossing(flat(self.at), over, self.at[2].max(z), self.recipe);
+            .crossing(flat(self.at), over, self.at.z.max(z), self.recipe);
         let Some(height) =
             height.filter(|&height| self.start.is_some() && height < self.workpiece.top)
         else {
@@ -215,8 +215,8 @@ impl<'a> Writer<'a> {
         if is_hemmed_in
             || self
                 .own
-                .crossing(flat(self.at), over, self.at[2], self.recipe)
-                != Some(self.at[2])
+                .crossing(flat(self.at), over, self.at.z, self.recipe)
+                != Some(self.at.z)
         {
             let upwards = if is_hemmed_in {
                 feeds.nominal
@@ -249,7 +249,7 @@ impl<'a> Writer<'a> {
     /// Gets the tool off the walls, if there is room.
     pub fn leave(&mut self, way: Way) {
         match way {
-            Way::Rapid(clear) => self.feed(clear, self.at[2], Role::Link),
+            Way::Rapid(clear) => self.feed(clear, self.at.z, Role::Link),
             Way::Fed => self.is_hemmed_in = true,
         }
     }
@@ -262,11 +262,11 @@ impl<'a> Writer<'a> {
                 self.workpiece.top + self.recipe.feed_height,
                 Role::Link,
             );
-        } else if self.start.is_some() && self.at[2] < self.workpiece.top {
+        } else if self.start.is_some() && self.at.z < self.workpiece.top {
             // A bull nose sits in the fillet that it has made.
             self.feed(
                 flat(self.at),
-                self.at[2] + self.fillet(self.at[2]),
+                self.at.z + self.fillet(self.at.z),
                 Role::Link,
             );
         }
@@ -397,7 +397,7 @@ impl<'a> Writer<'a> {
                 path.curvature < 0.0,
             );
             let centre = [centre.x, centre.y];
-            if z == self.at[2] {
+            if z == self.at.z {
                 Shape::Arc { centre, clockwise }
             } else {
                 Shape::Helix { centre, clockwise }

@@ -5,6 +5,7 @@ use super::frame::{Frame, Part};
 use super::words::push_number;
 use crate::program::toolpath::Coolant;
 use crate::setup::Tool;
+use glam::DVec3;
 
 impl Frame<'_> {
     /// One file, of the parts that each of its `tools` cuts.
@@ -34,23 +35,29 @@ impl Frame<'_> {
             section, blocks, ..
         }: &Part,
     ) {
-        let [x, y, z] = section.start;
-        let clearance = self.preamble.clearance.max(z);
+        let start = DVec3::from(section.start);
+        let clearance = self.preamble.clearance.max(start.z);
         if section.name.is_some() {
             self.out.comment("operation", section.name.as_deref());
         }
         self.out.line(&format!("SPINDL/RPM,{:.0},CLW", section.rpm));
         self.out.start_afresh();
-        self.out.motion([x, y, clearance], None, None);
-        self.out.motion(section.start, None, None);
+        self.out.motion(start.with_z(clearance), None, None);
+        self.out.motion(start, None, None);
         match section.coolant {
             Coolant::Flood => self.out.line("COOLNT/FLOOD"),
             Coolant::Mist => self.out.line("COOLNT/MIST"),
             Coolant::Off => {}
         }
         self.lines.push(self.out.moves(section, blocks));
-        let [x, y, _] = blocks.last().map_or(section.start, |last| last.to);
-        self.out.motion([x, y, clearance], None, None);
+        self.out.motion(
+            blocks
+                .last()
+                .map_or(start, |last| last.to)
+                .with_z(clearance),
+            None,
+            None,
+        );
         if section.coolant != Coolant::Off {
             self.out.line("COOLNT/OFF");
         }

@@ -1,6 +1,7 @@
 //! Tells the moves that a canned cycle can stand for.
 
-use crate::program::block::{Block, flat};
+use crate::geometry::flat;
+use crate::program::block::Block;
 use kurbo::Point;
 
 /// What G81 or G83 does at each hole, with G98.
@@ -32,9 +33,9 @@ pub(super) fn hole(blocks: &[Block]) -> Option<Hole> {
     let mut pecks = blocks[..count].iter().filter(|block| block.feed.is_some());
     let (first, last) = (pecks.next()?, pecks.next_back());
     let cycle = Cycle {
-        initial: start[2],
-        retract: first.from[2],
-        bottom: last.unwrap_or(first).to[2],
+        initial: start.z,
+        retract: first.from.z,
+        bottom: last.unwrap_or(first).to.z,
         peck: last.map(|_| -first.rise()),
         feed: first.feed?,
     };

@@ -3,8 +3,9 @@
 use super::read::apt::is_apt;
 use super::read::{Modes, Program};
 use super::words::{Word, push_number, words};
-use crate::program::block::{Block, Xyz};
+use crate::program::block::Block;
 use crate::support::text;
+use glam::DVec3;
 use std::f64::consts::TAU;
 
 /// Part of a block at one feed.
@@ -210,15 +211,15 @@ fn rewrite_apt(text: &[u8], program: &Program, runs: &[Vec<Run>]) -> Vec<u8> {
 }
 
 /// The point at `share` of the block, with each coordinate that changes rounded to `decimals`.
-fn on_grid(block: &Block, share: f64, modes: Modes, decimals: u32) -> Xyz {
+fn on_grid(block: &Block, share: f64, modes: Modes, decimals: u32) -> DVec3 {
     let (at, unit) = (
         block.at(share).0,
         modes.millimetres() / 10f64.powi(decimals as i32),
     );
-    [0, 1, 2].map(|axis| block.from[axis] + ((at[axis] - block.from[axis]) / unit).round() * unit)
+    block.from + ((at - block.from) / unit).round() * unit
 }
 
-fn coordinates(block: &Block, from: Xyz, to: Xyz, modes: Modes, decimals: u32) -> String {
+fn coordinates(block: &Block, from: DVec3, to: DVec3, modes: Modes, decimals: u32) -> String {
     let length = |letter: char, value: f64| {
         let mut word = format!(" {letter}");
         push_number(
@@ -240,7 +241,7 @@ fn coordinates(block: &Block, from: Xyz, to: Xyz, modes: Modes, decimals: u32) -
     }
     if let Some(bend) = block.bend {
         let origin = if modes.absolute_centres {
-            [0.0; 3]
+            DVec3::ZERO
         } else {
             from
         };

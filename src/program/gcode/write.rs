@@ -6,9 +6,10 @@ use super::post::CHORD_TOLERANCE;
 use super::words::push_number;
 use super::{Post, Precision, Units};
 use crate::geometry::Bend;
-use crate::program::block::{Block, Xyz};
+use crate::program::block::Block;
 use crate::program::toolpath::{Role, Section, Toolpath};
 use crate::setup::ToolType;
+use glam::DVec3;
 use kurbo::Vec2;
 
 /// A flatter arc, mm, is written as lines: Grbl's single precision cannot place its centre.
@@ -227,8 +228,11 @@ impl<'a> Writer<'a> {
         }
     }
 
-    pub fn motion(&mut self, to: Xyz, bend: Option<Bend>, feed: Option<f64>) {
-        let (to, decimals) = (to.map(|value| self.digits(value)), self.precision.decimals);
+    pub fn motion(&mut self, to: DVec3, bend: Option<Bend>, feed: Option<f64>) {
+        let (to, decimals) = (
+            to.to_array().map(|value| self.digits(value)),
+            self.precision.decimals,
+        );
         if to.map(Some) == self.at {
             return;
         }

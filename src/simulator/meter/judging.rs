@@ -4,8 +4,8 @@ use super::{Meter, Rub};
 use crate::cutting::{Effort, FeedRule};
 use crate::program::toolpath::Role;
 use crate::simulator::Reading;
-use crate::simulator::faults::Place;
-use crate::simulator::peaks::Peaks;
+use crate::simulator::meter::peaks::Peaks;
+use crate::simulator::verdict::faults::Place;
 use crate::support::fault::FaultKind;
 use std::collections::VecDeque;
 

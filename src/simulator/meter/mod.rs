@@ -1,17 +1,19 @@
 //! Turns the readings of each step into peaks, totals and faults.
 
 mod judging;
+pub(super) mod peaks;
+pub(super) mod trace;
 
-use super::faults::{Faults, Place};
-use super::peaks::Peaks;
-use super::{Reading, Sample, Task};
 use crate::cutting::{Effort, FeedRule, Limit};
 use crate::engagement::Contact;
 use crate::program::toolpath::Role;
 use crate::setup::ToolType;
+use crate::simulator::verdict::faults::{Faults, Place};
+use crate::simulator::{Reading, Sample, Task};
 use crate::support::fault::Fault;
 use crate::support::report::{Measured, Patch};
 use judging::Removal;
+use peaks::Peaks;
 use std::collections::VecDeque;
 
 /// A cut whose ends, in tool radii, and whose depth, as a share, are this near the last one's takes the same effort.

@@ -1,7 +1,9 @@
 //! Random programs, with words in any order and several codes to a line, read here and by LinuxCNC's interpreter.
 
 use super::read;
-use crate::program::block::{Block, Xyz};
+use crate::program::block::Block;
+
+type Xyz = [f64; 3];
 use kurbo::Point;
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed, TestRng};
@@ -301,11 +303,11 @@ fn is_near(a: &[f64], b: &[f64]) -> bool {
 /// The centre, and the signed number of turns begun, of the arc in `plane` that `chords` follow.
 fn arc_of(chords: &[Block], plane: [usize; 3]) -> ([f64; 2], f64) {
     let seen = |at: Xyz| Point::new(at[plane[0]], at[plane[1]]);
-    let way = |block: &Block| seen(block.to) - seen(block.from);
+    let way = |block: &Block| seen(block.to.into()) - seen(block.from.into());
     let turn = way(&chords[0])
         .cross(way(&chords[1]))
         .atan2(way(&chords[0]).dot(way(&chords[1])));
-    let centre = seen(chords[0].from)
+    let centre = seen(chords[0].from.into())
         + (way(&chords[0]) + way(&chords[0]).turn_90() / (turn / 2.0).tan()) / 2.0;
     (
         [centre.x, centre.y],
@@ -334,7 +336,7 @@ fn our_moves_are_those_of_linuxcnc(text in Just(()).prop_perturb(|(), dice| prog
                 (ours, theirs) => ours.is_none() && theirs.is_none(),
             };
             let same_way = block.feed.is_none() == travel.rapid && block.spinning == travel.spinning;
-            prop_assert!(is_near(&block.to, &travel.to) && same_arc && same_way, "{:?} against {:?}", block, travel);
+            prop_assert!(is_near(&block.to.to_array(), &travel.to) && same_arc && same_way, "{:?} against {:?}", block, travel);
         }
         prop_assert!(rest.is_empty());
     }

@@ -1,8 +1,9 @@
 //! Works out an arc from the words that give it.
 
 use super::Modes;
-use crate::geometry::Bend;
-use crate::program::block::{Block, Xyz, flat};
+use crate::geometry::{Bend, flat};
+use crate::program::block::Block;
+use glam::DVec3;
 use kurbo::{Point, Vec2};
 use std::f64::consts::TAU;
 
@@ -23,21 +24,21 @@ pub(super) fn axes_of(plane: super::line::Code) -> [usize; 3] {
 }
 
 /// `at` as the plane of `axes` sees it.
-pub(super) fn seen_in(axes: [usize; 3], at: Xyz) -> Point {
+pub(super) fn seen_in(axes: [usize; 3], at: DVec3) -> Point {
     flat(axes.map(|axis| at[axis]))
 }
 
 /// The ends of the chords that follow `bend`, which is in the plane of `axes`.
 pub(super) fn chords(
-    from: Xyz,
-    to: Xyz,
+    from: DVec3,
+    to: DVec3,
     bend: Bend,
     axes: [usize; 3],
-) -> impl Iterator<Item = Xyz> {
+) -> impl Iterator<Item = DVec3> {
     let [start, end] = [from, to].map(|at| axes.map(|axis| at[axis]));
     let level = Block {
-        from: start,
-        to: end,
+        from: start.into(),
+        to: end.into(),
         bend: Some(bend),
         feed: None,
         line: 0,
@@ -45,9 +46,9 @@ pub(super) fn chords(
     };
     let count = level.chords(CHORD_TOLERANCE);
     let corner = move |index: usize| {
-        let mut at = [0.0; 3];
+        let mut at = DVec3::ZERO;
         axes.into_iter()
-            .zip(level.at(index as f64 / count as f64).0)
+            .zip(level.at(index as f64 / count as f64).0.to_array())
             .for_each(|(axis, value)| at[axis] = value);
         at
     };

@@ -1,8 +1,8 @@
 //! Cutter radius compensation: moves the path to one side, round outside corners and short of inside ones.
 
 use super::Program;
-use crate::geometry::{Bend, Pose};
-use crate::program::block::{Block, flat};
+use crate::geometry::{Bend, Pose, flat, raised};
+use crate::program::block::Block;
 use crate::support::error::Error;
 use kurbo::Point;
 use std::f64::consts::TAU;
@@ -112,8 +112,8 @@ fn between(block: &Block, from: Point, to: Point) -> Block {
         }
     });
     Block {
-        from: [from.x, from.y, block.from[2]],
-        to: [to.x, to.y, block.to[2]],
+        from: raised(from, block.from.z),
+        to: raised(to, block.to.z),
         bend,
         ..*block
     }
@@ -145,10 +145,10 @@ fn beside(
     if turn * shift < 0.0 || turn.abs() > TAU / 2.0 - 1e-6 {
         let end = lead.beside(shift);
         let bend = Some(Bend::new(own_end, end, corner.at, shift > 0.0));
-        let z = block.to[2];
+        let z = block.to.z;
         let round = Block {
-            from: [own_end.x, own_end.y, z],
-            to: [end.x, end.y, z],
+            from: raised(own_end, z),
+            to: raised(end, z),
             bend,
             ..*block
         };

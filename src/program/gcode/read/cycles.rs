@@ -1,7 +1,7 @@
 //! Writes drilling cycles out as plain moves, as LinuxCNC makes them.
 
 use super::line::{Code, Line};
-use crate::program::block::Xyz;
+use glam::DVec3;
 
 /// A peck comes back to this far above the last one's floor, mm.
 const PECK_GAP: f64 = 0.254;
@@ -30,7 +30,7 @@ pub(super) struct Holes {
 }
 
 /// One move, and whether it is fed.
-pub(super) type Stroke = (Xyz, bool);
+pub(super) type Stroke = (DVec3, bool);
 
 impl Cycle {
     /// Takes up the words of `line`, whose unit is `scale` mm.
@@ -49,14 +49,14 @@ impl Cycle {
         &mut self,
         code: Code,
         line: &Line,
-        at: Xyz,
+        at: DVec3,
         holes: &Holes,
     ) -> Result<Vec<Stroke>, String> {
         let (bottom, retract) = self
             .bottom
             .zip(self.retract)
             .ok_or("the cycle needs both Z and R")?;
-        let initial = *self.initial.get_or_insert(at[2]);
+        let initial = *self.initial.get_or_insert(at.z);
         let retract = retract + holes.zero.unwrap_or(initial);
         let bottom = bottom + holes.zero.unwrap_or(retract);
         if retract.is_nan() || retract < bottom {
@@ -67,10 +67,10 @@ impl Cycle {
             return Err(format!("{repeats} is not a number of holes"));
         }
         let mut strokes = Vec::new();
-        let mut height = at[2];
+        let mut height = at.z;
         if initial < retract {
             height = retract;
-            strokes.push(([at[0], at[1], retract], false));
+            strokes.push((at.with_z(retract), false));
         }
         let clear = if holes.stays_low || initial < retract {
             retract
@@ -95,7 +95,7 @@ impl Cycle {
                     .iter()
                     .chain(&heights)
                     .chain([&way_out])
-                    .map(|&(z, is_fed)| ([x, y, z], is_fed)),
+                    .map(|&(z, is_fed)| (DVec3::new(x, y, z), is_fed)),
             );
         }
         Ok(strokes)

@@ -97,7 +97,7 @@ impl Program {
     pub fn last_line_below(&self, top: f64) -> usize {
         self.blocks
             .iter()
-            .rfind(|block| block.to[2] < top)
+            .rfind(|block| block.to.z < top)
             .map_or(0, |block| block.line)
     }
 
@@ -160,14 +160,14 @@ fn read_lines(text: &[u8], assumed: Assumed, goes_on: bool) -> Result<Program, E
     let highest = program
         .blocks
         .iter()
-        .map(|block| block.from[2].max(block.to[2]))
+        .map(|block| block.from.z.max(block.to.z))
         .fold(assumed.top, f64::max);
     for block in program
         .blocks
         .iter_mut()
-        .filter(|block| block.from[2].is_nan())
+        .filter(|block| block.from.z.is_nan())
     {
-        block.from[2] = highest + 1.0;
+        block.from.z = highest + 1.0;
     }
     Ok(program)
 }

@@ -1,29 +1,29 @@
 //! Keeps track of the offsets that a program sets. Positions are held in the coordinates that it first cuts in.
 
 use super::line::{Code, Line};
-use crate::program::block::Xyz;
+use glam::DVec3;
 use std::collections::BTreeMap;
 
 /// The code, and its P word.
 pub(super) type WorkOffset = (Code, Option<f64>);
 
 const FIRST: WorkOffset = (540, None);
-const UNKNOWN: Xyz = [f64::NAN; 3];
+const UNKNOWN: DVec3 = DVec3::NAN;
 
 #[derive(Default)]
 pub(super) struct Offsets {
     active: Option<WorkOffset>,
     /// What G10 L2 has set each work offset to, by its number. NaN where it has not.
-    given: BTreeMap<u32, Xyz>,
+    given: BTreeMap<u32, DVec3>,
     /// How far the work offset has moved.
-    moved: Xyz,
+    moved: DVec3,
     /// That of G92 and G52; none until the program sets it.
-    local: Option<Xyz>,
+    local: Option<DVec3>,
 }
 
 /// The tool's place, and whether it is too late to choose where zero is.
 pub(super) struct Whereabouts<'a> {
-    pub at: &'a mut Xyz,
+    pub at: &'a mut DVec3,
     pub has_cut: bool,
 }
 
@@ -39,11 +39,11 @@ fn number_of((code, extended): WorkOffset) -> Option<u32> {
 
 impl Offsets {
     /// What is added to an absolute coordinate.
-    pub fn shift(&self) -> Xyz {
-        [0, 1, 2].map(|axis| self.moved[axis] + self.local.unwrap_or_default()[axis])
+    pub fn shift(&self) -> DVec3 {
+        self.moved + self.local.unwrap_or_default()
     }
 
-    fn given_for(&self, offset: WorkOffset) -> Xyz {
+    fn given_for(&self, offset: WorkOffset) -> DVec3 {
         number_of(offset)
             .and_then(|number| self.given.get(&number))
             .copied()
@@ -58,12 +58,12 @@ impl Offsets {
         }
         if !tool.has_cut {
             *tool.at = UNKNOWN;
-            self.moved = [0.0; 3];
+            self.moved = DVec3::ZERO;
             return Ok(());
         }
         let [old, new] = [before, offset].map(|offset| self.given_for(offset));
-        self.moved = [0, 1, 2].map(|axis| self.moved[axis] + new[axis] - old[axis]);
-        match self.moved.iter().any(|value| value.is_nan()) {
+        self.moved = self.moved + new - old;
+        match self.moved.is_nan() {
             true => Err(format!(
                 "G{}: a second work offset is not supported unless G10 L2 sets both",
                 f64::from(offset.0) / 10.0
@@ -74,7 +74,10 @@ impl Offsets {
 
     /// G92.1. Returns whether what it clears is known.
     pub fn clear_local(&mut self) -> bool {
-        self.local.as_mut().map(|local| *local = [0.0; 3]).is_some()
+        self.local
+            .as_mut()
+            .map(|local| *local = DVec3::ZERO)
+            .is_some()
     }
 
     /// G10, G52 or G92, with the lengths of its `axes`.

@@ -7,8 +7,9 @@ use super::offsets::{Offsets, Whereabouts};
 use super::tooling::Tooling;
 use super::{Assumed, Compensation, Doubt, Modes, Program, Units};
 use crate::geometry::Bend;
-use crate::program::block::{Block, Xyz};
+use crate::program::block::Block;
 use crate::support::limits;
+use glam::DVec3;
 
 /// No more doubts are kept.
 const MOST_KEPT: usize = 8;
@@ -19,7 +20,7 @@ pub(super) struct State {
     modes: Modes,
     knows_units: bool,
     /// NaN where it is not known yet.
-    at: Xyz,
+    at: DVec3,
     motion: Code,
     cycle: Cycle,
     /// G99.
@@ -43,7 +44,7 @@ impl State {
                 ..Modes::default()
             },
             knows_units: units.is_some(),
-            at: [f64::NAN; 3],
+            at: DVec3::NAN,
             // Controllers start in G0.
             motion: 0,
             cycle: Cycle::default(),
@@ -137,8 +138,8 @@ impl State {
         self.tooling.obey(line, &self.program);
         if line.code(Group::ToolChange) == Some(60) {
             // Not every machine moves for a change, so a tool that is down is taken to stay there.
-            if self.at[2] >= self.top {
-                self.at[2] = f64::NAN;
+            if self.at.z >= self.top {
+                self.at.z = f64::NAN;
             }
             self.spindle_on = false;
         }
@@ -358,8 +359,9 @@ impl State {
             );
         }
         self.modes.in_cycle = self.is_in_cycle();
-        self.modes.whole =
-            self.is_in_cycle() || self.offsets.shift() != [0.0; 3] || (turns && self.plane != 170);
+        self.modes.whole = self.is_in_cycle()
+            || self.offsets.shift() != DVec3::ZERO
+            || (turns && self.plane != 170);
         match self.motion {
             0 | 10 => self.travel(self.target(axes), self.motion == 10, None, line.number),
             20 | 30 => self.turn(axes, line),
@@ -369,14 +371,14 @@ impl State {
 
     fn turn(&mut self, axes: [Option<f64>; 3], line: &Line) -> Result<(), String> {
         let (from, to) = (self.at, self.target(axes));
-        if from.iter().any(|value| value.is_nan()) {
+        if from.is_nan() {
             return Err(self.unplaced());
         }
         let plane = arcs::axes_of(self.plane);
         let shift = if self.modes.absolute_centres {
             self.offsets.shift()
         } else {
-            [0.0; 3]
+            DVec3::ZERO
         };
         let words = self.lengths(line, b"IJK");
         let [i, j, along_axis] = plane.map(|axis| words[axis].map(|value| value + shift[axis]));
@@ -417,7 +419,7 @@ impl State {
                 self.plane / 10
             ));
         }
-        let [x, y, _] = self.target(axes);
+        let DVec3 { x, y, .. } = self.target(axes);
         let holes = Holes {
             first: [x, y],
             pitch: [0, 1].map(|axis| axes[axis].filter(|_| self.modes.incremental).unwrap_or(0.0)),
@@ -431,7 +433,7 @@ impl State {
     }
 
     fn unplaced(&self) -> String {
-        match self.at.map(f64::is_nan) {
+        match self.at.to_array().map(f64::is_nan) {
             [false, true, _] if self.plane == 180 => {
                 "there is no Y, and turning programs are not supported".to_owned()
             }
@@ -439,14 +441,16 @@ impl State {
         }
     }
 
-    fn target(&self, axes: [Option<f64>; 3]) -> Xyz {
+    fn target(&self, axes: [Option<f64>; 3]) -> DVec3 {
         let origin = if self.modes.incremental {
             self.at
         } else {
             self.offsets.shift()
         };
         let moved = |axis: usize, value: f64| origin[axis] + value;
-        [0, 1, 2].map(|axis| axes[axis].map_or(self.at[axis], |value| moved(axis, value)))
+        [0, 1, 2]
+            .map(|axis| axes[axis].map_or(self.at[axis], |value| moved(axis, value)))
+            .into()
     }
 
     /// G28, G30 and G53 go to places in machine coordinates, which the program does not give.
@@ -461,7 +465,7 @@ impl State {
         } else if code != 530 {
             self.travel(self.target(axes), false, None, line.number)?;
         }
-        if axes[..2].iter().any(Option::is_some) && self.at[2] < self.top {
+        if axes[..2].iter().any(Option::is_some) && self.at.z < self.top {
             return Err(
                 "a move across to machine coordinates while the tool is down is not supported"
                     .to_owned(),
@@ -475,12 +479,12 @@ impl State {
 
     fn travel(
         &mut self,
-        to: Xyz,
+        to: DVec3,
         is_fed: bool,
         bend: Option<Bend>,
         line: usize,
     ) -> Result<(), String> {
-        if to.iter().any(|value| value.abs() > limits::COORDINATE) {
+        if to.abs().cmpgt(DVec3::splat(limits::COORDINATE)).any() {
             return Err(format!(
                 "a coordinate is past the limit of {} mm",
                 limits::COORDINATE
@@ -499,13 +503,13 @@ impl State {
             None
         };
         let mut from = std::mem::replace(&mut self.at, to);
-        let placed = |at: Xyz| !at[0].is_nan() && !at[1].is_nan();
-        let unknown = !placed(from) || to[2].is_nan();
-        if unknown && is_fed && (to[2] < self.top || to[2].is_nan() && placed(from)) {
+        let placed = |at: DVec3| !at.x.is_nan() && !at.y.is_nan();
+        let unknown = !placed(from) || to.z.is_nan();
+        if unknown && is_fed && (to.z < self.top || to.z.is_nan() && placed(from)) {
             return Err(self.unplaced());
         }
         if !placed(from) {
-            from = [to[0], to[1], f64::NAN];
+            from = to.with_z(f64::NAN);
         }
         let block = Block {
             from,
@@ -515,7 +519,7 @@ impl State {
             line,
             spinning: self.spindle_on && self.speed != Some(0.0),
         };
-        if placed(to) && !to[2].is_nan() && (from[2].is_nan() || block.length() > 1e-9) {
+        if placed(to) && !to.z.is_nan() && (from.z.is_nan() || block.length() > 1e-9) {
             self.add(block);
         } else if let Some(feed) = feed {
             self.program
@@ -528,7 +532,7 @@ impl State {
     fn add(&mut self, block: Block) {
         self.program.blocks.push(block);
         self.program.modes.push(self.modes);
-        if block.to[2] < self.top {
+        if block.to.z < self.top {
             self.has_cut = true;
             self.tooling.cut(
                 block.line,

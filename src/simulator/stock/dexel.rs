@@ -6,10 +6,11 @@
 use super::dexel_line::DexelLine;
 use super::faces::{Faces, Suspects};
 use super::scanline::Scanlines;
-use super::stock::{Bite, Cuttable, Fragment, Stock, Tip};
+use super::{Bite, Cuttable, Fragment, Stock, Tip};
 use crate::geometry::{MultiPolygon, Pose, region, rotate};
-use crate::program::block::{Block, Xyz};
+use crate::program::block::Block;
 use crate::setup::Nose;
+use glam::DVec3;
 use kurbo::{Point, Rect, Vec2};
 use std::f64::consts::FRAC_1_SQRT_2;
 use std::ops::Range;
@@ -34,7 +35,7 @@ struct Probe {
 }
 
 #[derive(Clone)]
-pub(super) struct DexelStock {
+pub(crate) struct DexelStock {
     families: [Family; 2],
     faces: Faces,
     radius: f64,
@@ -268,14 +269,14 @@ impl Stock for DexelStock {
             .fold(f64::NEG_INFINITY, f64::max)
     }
 
-    fn sample(&self, near: Point) -> Xyz {
+    fn sample(&self, near: Point) -> DVec3 {
         let Family { places, lines, .. } = &self.families[0];
         let line = places.nearest(near.y);
-        [
+        DVec3::new(
             near.x,
             places.position(line),
             lines[line].highest(near.x, near.x),
-        ]
+        )
     }
 
     fn standing(&self, region: &MultiPolygon, floor: f64) -> Vec<Fragment> {

@@ -22,8 +22,8 @@ impl Relief {
                 at.x.clamp(self.bounds.x0, self.bounds.x1),
                 at.y.clamp(self.bounds.y0, self.bounds.y1),
             );
-            let at = at - Vec2::new(shift[0], shift[1]);
-            Vertex::new([at.x as f32, at.y as f32, (f64::from(z) - shift[2]) as f32])
+            let at = at - Vec2::new(shift.x, shift.y);
+            Vertex::new([at.x as f32, at.y as f32, (f64::from(z) - shift.z) as f32])
         };
         let mut facets = Vec::new();
         for [a, b, c] in self
@@ -95,15 +95,10 @@ impl Relief {
 
 fn facet(vertices: [Vertex; 3]) -> Triangle {
     let normal =
-        crate::geometry::solid::Triangle(vertices.map(|vertex| vertex.0.map(f64::from))).normal();
-    let length = normal
-        .iter()
-        .map(|part| part * part)
-        .sum::<f64>()
-        .sqrt()
-        .max(1e-30);
+        crate::geometry::solid::Triangle(vertices.map(|vertex| vertex.0.map(f64::from).into()))
+            .normal();
     Triangle {
-        normal: Normal::new(normal.map(|part| (part / length) as f32)),
+        normal: Normal::new(normal.normalize_or_zero().as_vec3().into()),
         vertices,
     }
 }

@@ -1,10 +1,12 @@
 //! Compares the stock that is left with a model of the part.
 
-use super::heights::{Heights, NOTHING};
-use super::stock::Stock;
-use super::{Sample, trace};
 use crate::geometry::solid::Surface;
+use crate::simulator::Sample;
+use crate::simulator::meter::trace;
+use crate::simulator::stock::Stock;
+use crate::simulator::stock::heights::{Heights, NOTHING};
 use crate::support::report::StockLeft;
+use glam::DVec3;
 use kurbo::Rect;
 use rayon::prelude::*;
 
@@ -14,7 +16,7 @@ const MOST_SAMPLES: f64 = 500.0;
 const FILM: f64 = 0.012;
 
 /// The stock within `bounds` that stands above `part`, and above `bottom`.
-pub(super) fn stock_left(
+pub(crate) fn stock_left(
     stock: &dyn Stock,
     bounds: Rect,
     bottom: f64,
@@ -23,7 +25,7 @@ pub(super) fn stock_left(
 ) -> StockLeft {
     // A whole number of the stock's own lines apart, the samples are where the model's heights are.
     let stride = (bounds.size().max_side() / MOST_SAMPLES / stock.pitch()).ceil();
-    let [x, y, _] = stock.sample(bounds.origin());
+    let DVec3 { x, y, .. } = stock.sample(bounds.origin());
     // An odd offset keeps them off walls at round coordinates.
     let mut model = Heights::through(
         (x + 0.4871 * stock.pitch(), y).into(),
@@ -37,15 +39,15 @@ pub(super) fn stock_left(
         let under = f64::from(model.values[index]).max(bottom);
         // No point of the model is further off than the one straight below.
         let most = if model.values[index] > NOTHING {
-            top[2] - f64::from(model.values[index])
+            top.z - f64::from(model.values[index])
         } else {
             f64::MAX
         };
         // A sample on a wall's film would stand for a whole square of the wall's height.
-        (top[2] > under + 2e-3 && part.distance(top, 2.0 * FILM) > FILM).then_some((
+        (top.z > under + 2e-3 && part.distance(top, 2.0 * FILM) > FILM).then_some((
             most,
             top,
-            top[2] - under,
+            top.z - under,
         ))
     };
     let mut standing: Vec<_> = (0..model.count())
@@ -56,18 +58,14 @@ pub(super) fn stock_left(
         standing.iter().map(|(_, _, height)| height).sum::<f64>() * model.columns.pitch.powi(2);
     standing.par_sort_by(|a, b| b.0.total_cmp(&a.0));
 
-    let (mut thickest_mm, mut position) = (0.0, [0.0; 3]);
+    let (mut thickest_mm, mut position) = (0.0, DVec3::ZERO);
     // A point near one that is close to the model is close to it too.
-    let mut last = ([0.0; 3], f64::MAX);
+    let mut last = (DVec3::ZERO, f64::MAX);
     for (most, top, _) in standing {
         if most <= thickest_mm {
             break;
         }
-        let apart = (0..3)
-            .map(|axis| (top[axis] - last.0[axis]).powi(2))
-            .sum::<f64>()
-            .sqrt();
-        if last.1 + apart > thickest_mm {
+        if last.1 + top.distance(last.0) > thickest_mm {
             last = (top, part.distance(top, most));
             if last.1 > thickest_mm {
                 (position, thickest_mm) = last;
@@ -77,7 +75,7 @@ pub(super) fn stock_left(
     StockLeft {
         volume_mm3: volume_mm3 + 0.0,
         thickest_mm,
-        position,
+        position: position.into(),
         line: trace::line_nearest(trace, position),
     }
 }

@@ -3,14 +3,15 @@
 use super::heights::{Heights, NOTHING};
 use super::pixel_rows::{PixelRows, STRIPS};
 use super::scanline::Scanlines;
-use super::stock::{Bite, Cuttable, Fragment, Stock, Tip};
+use super::{Bite, Cuttable, Fragment, Stock, Tip};
 use crate::engagement::Contact;
 use crate::geometry::MultiPolygon;
 use crate::geometry::solid::Model;
-use crate::program::block::{Block, Xyz};
+use crate::program::block::Block;
 use crate::setup::{Nose, Workpiece};
 use crate::support::error::Error;
 use crate::support::limits;
+use glam::DVec3;
 use kurbo::{Point, Rect};
 use std::collections::VecDeque;
 use std::ops::Range;
@@ -20,7 +21,7 @@ const MEMORY: f64 = 2.5;
 /// Removed pixels further apart than this many pixels, across the travel, belong to different spans.
 const GAP: f64 = 2.5;
 
-pub(super) struct PixelStock {
+pub(crate) struct PixelStock {
     rows: Scanlines,
     /// The even rows and the odd ones.
     halves: [PixelRows; 2],
@@ -199,13 +200,13 @@ impl Stock for PixelStock {
         heights.copied().fold(NOTHING, f32::max).into()
     }
 
-    fn sample(&self, near: Point) -> Xyz {
+    fn sample(&self, near: Point) -> DVec3 {
         let (row, column) = (self.rows.nearest(near.y), self.columns().nearest(near.x));
-        [
+        DVec3::new(
             self.columns().position(column),
             self.rows.position(row),
             self.row(row)[column].into(),
-        ]
+        )
     }
 
     fn standing(&self, region: &MultiPolygon, floor: f64) -> Vec<Fragment> {

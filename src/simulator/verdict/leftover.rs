@@ -1,8 +1,8 @@
 //! Finds the stock that the tool should have removed and did not.
 
-use super::{Fragment, Sample, Task};
 use crate::geometry::{MultiPolygon, region};
 use crate::job::SHORTEST_SLOT;
+use crate::simulator::{Fragment, Sample, Task};
 use crate::support::fault::{Fault, FaultKind};
 use kurbo::Point;
 use std::collections::BTreeMap;
@@ -14,7 +14,7 @@ const MOST_MISSED: f64 = 0.02;
 const MOST_PATCHES: usize = 20;
 
 /// The floor that a tool of the task's reach could clear, less the skin; none if any stock may stay.
-pub(super) fn easy_reach(task: &Task) -> Option<MultiPolygon> {
+pub(crate) fn easy_reach(task: &Task) -> Option<MultiPolygon> {
     let (pocket, reach) = task.target.pocket.zip(task.target.reach)?;
     let tolerance = crate::job::geometric_tolerance(task.radius());
     let unclamped =
@@ -37,7 +37,7 @@ pub(super) fn easy_reach(task: &Task) -> Option<MultiPolygon> {
 }
 
 /// The area of `fragments`, and a fault for each of the largest patches if that is too much.
-pub(super) fn judge(
+pub(crate) fn judge(
     fragments: &[Fragment],
     pitch: f64,
     task: &Task,
@@ -68,7 +68,7 @@ pub(super) fn judge(
     patches.sort_by(|a, b| b.0.total_cmp(&a.0));
     let fault = |&(area, _, at): &(f64, f64, Point)| {
         let position = [at.x, at.y, task.target.floor];
-        let line = super::trace::line_nearest(trace, position);
+        let line = crate::simulator::meter::trace::line_nearest(trace, position.into());
         Fault {
             kind: FaultKind::Missed,
             line,

@@ -1,8 +1,8 @@
 //! What made each face of the dexel stock, so that the contact can be found exactly between two lines.
 
-use super::stock::{LEVEL, Tip};
-use crate::geometry::{MAX_SWEEP, Pose, Segment};
-use crate::program::block::{Block, flat};
+use super::{LEVEL, Tip};
+use crate::geometry::{MAX_SWEEP, Pose, Segment, flat};
+use crate::program::block::Block;
 use kurbo::Point;
 use rstar::RTree;
 use rstar::primitives::Line;
@@ -28,7 +28,7 @@ enum Maker {
 
 /// The makers of some faces, the latest first.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Suspects {
+pub(crate) struct Suspects {
     makers: [u32; REMEMBERED],
     count: usize,
 }
@@ -56,7 +56,7 @@ impl Suspects {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Faces {
+pub(crate) struct Faces {
     makers: Arc<Vec<Maker>>,
     /// The makers that are the task's first block, and the move in progress.
     first: usize,
@@ -92,7 +92,7 @@ impl Faces {
                 Maker::Sweep {
                     path: path(),
                     radius,
-                    z: block.from[2].max(block.to[2]) + shoulder,
+                    z: block.from.z.max(block.to.z) + shoulder,
                 }
             } else {
                 Maker::Other

@@ -1,14 +1,15 @@
 //! The figures along the path.
 
 use crate::engagement::Contact;
-use crate::program::block::{Xyz, flat};
+use crate::geometry::flat;
+use glam::DVec3;
 use std::fmt::Write;
 
 /// A short stretch of one block, described at its heaviest.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Sample {
     /// Where the stretch ends.
-    pub at: Xyz,
+    pub at: DVec3,
     pub line: u32,
     /// Travel and time since the start, mm and s.
     pub distance: f32,
@@ -39,9 +40,9 @@ pub(crate) struct Sample {
 }
 
 /// The line of G-code that passes nearest to `place`.
-pub(super) fn line_nearest(trace: &[Sample], place: Xyz) -> usize {
+pub(crate) fn line_nearest(trace: &[Sample], place: DVec3) -> usize {
     let distance =
-        |sample: &Sample| flat(sample.at).distance(flat(place)) + (sample.at[2] - place[2]).abs();
+        |sample: &Sample| flat(sample.at).distance(flat(place)) + (sample.at.z - place.z).abs();
     trace
         .iter()
         .min_by(|a, b| distance(a).total_cmp(&distance(b)))
@@ -56,7 +57,7 @@ pub(crate) fn csv(trace: &[Sample]) -> String {
                     resultant_n,normal_force_n,deflection_mm\n"
             .to_owned();
     for sample in trace {
-        let (contact, [x, y, z]) = (&sample.contact, sample.at);
+        let (contact, DVec3 { x, y, z }) = (&sample.contact, sample.at);
         let cut = match (contact.is_air(), sample.entry, sample.climb) {
             (_, true, _) => "entry",
             (true, ..) => "air",

@@ -1,10 +1,10 @@
 //! Where a tool can get to on a model, from the mesh alone, on a grid of heights.
 
-use super::heights::{Heights, NOTHING, points_on};
-use super::stock::Stock;
-use super::{Fragment, Stairs, Task};
 use crate::geometry::region;
 use crate::geometry::solid::Model;
+use crate::simulator::stock::Stock;
+use crate::simulator::stock::heights::{Heights, NOTHING, points_on};
+use crate::simulator::{Fragment, Stairs, Task};
 use kurbo::{Point, Rect};
 use rayon::prelude::*;
 
@@ -19,7 +19,7 @@ const HOLDER_SLACK: f64 = 0.4;
 const LEAST_HIDDEN: f64 = 1.0;
 
 /// The stock on `model` that `task` should have taken, in strips, and their width.
-pub(super) fn missed(
+pub(crate) fn missed(
     stock: &dyn Stock,
     task: &Task,
     model: &Model,
@@ -43,7 +43,7 @@ pub(super) fn missed(
     let wanted = (bounds.size().max_side() / MOST_POINTS).max(task.radius() / POINTS_PER_RADIUS);
     let pitch = (wanted / stock.pitch() - 1e-6).ceil() * stock.pitch();
     // The points lie on the stock's own lines.
-    let [x, y, _] = stock.sample(region::bounds(pocket).origin());
+    let glam::DVec3 { x, y, .. } = stock.sample(region::bounds(pocket).origin());
     let back = (margin / pitch).ceil() * pitch;
     let mut solid = Heights::through(Point::new(x - back, y - back), bounds, pitch);
 
@@ -56,7 +56,7 @@ pub(super) fn missed(
     let mut standing = solid.clone();
     let count = standing.count();
     let height_at = |index: usize| {
-        let [x, y, z] = stock.sample(solid.place(index));
+        let glam::DVec3 { x, y, z } = stock.sample(solid.place(index));
         if solid.place(index).distance((x, y).into()) < stock.pitch() {
             (z as f32).max(NOTHING)
         } else {

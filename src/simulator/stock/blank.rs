@@ -1,14 +1,14 @@
 //! The stock model that a program starts on.
 
+use super::Stock;
 use super::dexel::DexelStock;
 use super::pixel::PixelStock;
-use super::stock::Stock;
-use super::sweep::longest_step;
-use super::{Look, StockModel, Task};
 use crate::geometry::{MultiPolygon, region};
 use crate::program::block::Block;
 use crate::program::toolpath::Role;
 use crate::setup::Workpiece;
+use crate::simulator::sweep::longest_step;
+use crate::simulator::{Look, StockModel, Task};
 use crate::support::error::Error;
 use crate::support::limits::{self, check_limit, check_ranges};
 use kurbo::Rect;
@@ -32,7 +32,7 @@ pub(crate) fn largest_radius(tasks: &[Task]) -> f64 {
 }
 
 /// With room for the ground of all `tasks`, and no material yet.
-pub(super) fn empty(tasks: &[Task], look: Look) -> Result<Box<dyn Stock>, Error> {
+pub(crate) fn empty(tasks: &[Task], look: Look) -> Result<Box<dyn Stock>, Error> {
     let (radius, largest) = (smallest_radius(tasks), largest_radius(tasks));
     let bounds = tasks
         .iter()
@@ -89,7 +89,7 @@ fn pixel_pitch(bounds: Rect, tasks: &[Task]) -> f64 {
 }
 
 /// Dexels hold a stock that is a model as stairs. These are the heights at which `tasks` could tell it from those.
-pub(super) fn stairs(tasks: &[Task]) -> Vec<f64> {
+pub(crate) fn stairs(tasks: &[Task]) -> Vec<f64> {
     let mut all = Vec::new();
     for task in tasks.iter().filter(|task| task.workpiece.mesh.is_some()) {
         let cuts = task
@@ -97,7 +97,7 @@ pub(super) fn stairs(tasks: &[Task]) -> Vec<f64> {
             .iter()
             .zip(task.roles)
             .filter(|(block, role)| block.rise() == 0.0 && **role != Role::Link);
-        let mut levels: Vec<f64> = cuts.map(|(block, _)| block.to[2]).collect();
+        let mut levels: Vec<f64> = cuts.map(|(block, _)| block.to.z).collect();
         levels.dedup();
         for length in [Some(0.0), task.tool.stick_out, task.tool.flute_length]
             .into_iter()
@@ -110,7 +110,7 @@ pub(super) fn stairs(tasks: &[Task]) -> Vec<f64> {
 }
 
 /// Puts into `stock` what `workpiece` has in `area`, with a stock that is a model just below each of `stairs`.
-pub(super) fn fill(
+pub(crate) fn fill(
     stock: &mut dyn Stock,
     area: &MultiPolygon,
     workpiece: &Workpiece,

@@ -33,7 +33,7 @@ impl Peaks {
 }
 
 /// Puts the highest of all `peaks` in `measured`.
-pub(super) fn sum_up(peaks: &[Peaks], measured: &mut Measured) {
+pub(crate) fn sum_up(peaks: &[Peaks], measured: &mut Measured) {
     for block in peaks {
         if block.angle > measured.peak_engagement_deg {
             measured.peak_engagement_deg = block.angle;

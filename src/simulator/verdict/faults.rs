@@ -1,13 +1,13 @@
 //! Gathers faults, one for each stretch of path that is over a limit.
 
-use crate::program::block::Xyz;
 use crate::support::fault::{Fault, FaultKind};
+use glam::DVec3;
 
 /// The worst this many of each kind are kept.
 const MOST_OF_A_KIND: usize = 50;
 
 #[derive(Default)]
-pub(super) struct Faults {
+pub(crate) struct Faults {
     /// Each with how far along the path it was last seen.
     open: Vec<(Fault, f64)>,
     closed: Vec<Fault>,
@@ -15,9 +15,9 @@ pub(super) struct Faults {
 
 /// A place on the path.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(crate) struct Place {
     pub line: usize,
-    pub position: Xyz,
+    pub position: DVec3,
     /// Travel since the start, in tool radii.
     pub travelled: f64,
 }
@@ -32,7 +32,7 @@ impl Faults {
                 Fault {
                     kind,
                     line: place.line,
-                    position: place.position,
+                    position: place.position.into(),
                     value,
                     limit,
                 },

@@ -1,7 +1,7 @@
 //! The stock as a program leaves it.
 
+use super::Stock;
 use super::heights::{Heights, NOTHING};
-use super::stock::Stock;
 use crate::geometry::{MultiPolygon, region};
 use kurbo::{Point, Rect};
 use rayon::prelude::*;
@@ -9,13 +9,13 @@ use std::sync::Arc;
 
 #[derive(Clone)]
 pub(crate) struct Remains {
-    pub(super) stock: Arc<dyn Stock>,
+    pub(crate) stock: Arc<dyn Stock>,
     /// The ground that the stock model holds.
-    pub(super) modelled: MultiPolygon,
+    pub(crate) modelled: MultiPolygon,
     /// All of the stock; none if it may go on for ever.
-    pub(super) extent: Option<MultiPolygon>,
-    pub(super) top: f64,
-    pub(super) bottom: f64,
+    pub(crate) extent: Option<MultiPolygon>,
+    pub(crate) top: f64,
+    pub(crate) bottom: f64,
 }
 
 /// The top of the stock at each point of a grid, whose outermost points are all off it.
@@ -27,7 +27,7 @@ pub(crate) struct Relief {
     pub heights: Vec<f32>,
     pub bottom: f32,
     /// Round the blank. Nothing lies beyond it, whatever the heights there.
-    pub(super) bounds: Rect,
+    pub(crate) bounds: Rect,
 }
 
 impl Remains {

@@ -1,9 +1,9 @@
 //! Looks for stock in the way of the shank and the holder.
 
-use super::Task;
-use super::stock::{Cuttable, Tip};
 use crate::geometry::{Boundary, MultiPolygon, region};
 use crate::setup::Workpiece;
+use crate::simulator::Task;
+use crate::simulator::stock::{Cuttable, Tip};
 use kurbo::Point;
 use std::sync::OnceLock;
 
@@ -31,7 +31,7 @@ impl Overhead {
 }
 
 /// The stock beyond the ground that the stock model holds. Nothing may cut it, so it stands at the top.
-pub(super) struct Surround<'a> {
+pub(crate) struct Surround<'a> {
     modelled: &'a MultiPolygon,
     workpiece: &'a Workpiece,
     boundary: OnceLock<Boundary>,

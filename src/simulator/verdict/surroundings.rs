@@ -1,9 +1,8 @@
 //! Checks the tool against what is round the stock, by geometry alone: fixtures, and ground that nothing is known of.
 
-use super::Task;
 use super::faults::{Faults, Place};
-use crate::geometry::{Boundary, MultiPolygon, region};
-use crate::program::block::flat;
+use crate::geometry::{Boundary, MultiPolygon, flat, region};
+use crate::simulator::Task;
 use crate::support::error::Error;
 use crate::support::fault::{Fault, FaultKind};
 use crate::support::monitor::Progress;
@@ -11,22 +10,22 @@ use crate::support::monitor::Progress;
 /// The most that the tool may come into a fixture's clearance, mm: the tolerance of a wall.
 const MOST_INTRUSION: f64 = 0.01;
 
-pub(super) struct Surroundings {
+pub(crate) struct Surroundings {
     /// The stick-out that keeps the holder clear of the fixtures, mm.
     pub stick_out: f64,
     pub faults: Vec<Fault>,
 }
 
-pub(super) fn check(task: &Task, progress: &Progress) -> Result<Surroundings, Error> {
+pub(crate) fn check(task: &Task, progress: &Progress) -> Result<Surroundings, Error> {
     let mut faults = Faults::default();
     let mut stick_out = 0.0f64;
     let holder = task.tool.holder_radius();
     for fixture in &task.workpiece.fixtures {
         walk(task, progress, |place| {
-            let below = fixture.ceiling() - place.position[2];
+            let below = fixture.ceiling() - place.position.z;
             let distance = -fixture.boundary.clearance(flat(place.position));
             let berth = fixture
-                .berth(task.tool, place.position[2] + task.unit)
+                .berth(task.tool, place.position.z + task.unit)
                 .unwrap_or(f64::MIN);
             faults.check(
                 FaultKind::Fixture,
@@ -47,7 +46,7 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Surroundings, Er
         let blank = Boundary::new(&blank);
         walk(task, progress, |place| {
             let distance = -blank.clearance(flat(place.position));
-            let above = place.position[2] - task.top();
+            let above = place.position.z - task.top();
             if above < 0.0 {
                 faults.check(FaultKind::OffStock, distance, most + MOST_INTRUSION, place);
             }
@@ -71,7 +70,7 @@ fn blank_near(task: &Task, reach: f64) -> Option<MultiPolygon> {
 }
 
 /// Shows places all along the path to `look`, which returns how far the tool can go before it need look again.
-pub(super) fn walk(
+pub(crate) fn walk(
     task: &Task,
     progress: &Progress,
     mut look: impl FnMut(Place) -> f64,

@@ -1,7 +1,7 @@
 //! Every other row of the pixel stock, and how a tool of any shape cuts them.
 
 use super::heights::{Heights, NOTHING};
-use super::stock::{Bite, Cuttable, Tip};
+use super::{Bite, Cuttable, Tip};
 use crate::geometry::Pose;
 use crate::setup::Nose;
 use kurbo::{Point, Rect, Vec2};
@@ -15,9 +15,9 @@ const SCALLOP: f32 = 0.008;
 /// The columns and the rows that share a ceiling.
 const CELL: [usize; 2] = [32, 16];
 /// The strips across the tool that contact is told by.
-pub(super) const STRIPS: u32 = u128::BITS;
+pub(crate) const STRIPS: u32 = u128::BITS;
 
-pub(super) struct PixelRows {
+pub(crate) struct PixelRows {
     pub heights: Heights,
     /// For each cell, a height that none of it is above.
     ceilings: Vec<f32>,

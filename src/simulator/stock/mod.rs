@@ -1,16 +1,28 @@
 //! What the simulator asks of a stock model.
 
-use super::overhead::Overhead;
+pub(super) mod blank;
+mod dexel;
+mod dexel_line;
+mod faces;
+pub(super) mod heights;
+mod pixel;
+mod pixel_rows;
+pub(super) mod remains;
+pub(super) mod scanline;
+mod stock_mesh;
+
 use crate::engagement::Contact;
 use crate::geometry::{MultiPolygon, Pose};
-use crate::program::block::{Block, Xyz};
+use crate::program::block::Block;
 use crate::setup::Nose;
+use crate::simulator::verdict::overhead::Overhead;
+use glam::DVec3;
 use kurbo::{Point, Rect};
 use std::ops::Range;
 use std::panic::RefUnwindSafe;
 
 /// Material must stand this far above the tool's tip to be cut, mm.
-pub(super) const LEVEL: f64 = 1e-4;
+pub(crate) const LEVEL: f64 = 1e-4;
 
 choices! {
     /// How the simulator holds the stock.
@@ -25,7 +37,7 @@ choices! {
 
 /// One position of the tool's tip.
 #[derive(Clone, Copy)]
-pub(super) struct Tip {
+pub(crate) struct Tip {
     pub block: usize,
     /// A plunge has a zero heading.
     pub pose: Pose,
@@ -38,7 +50,7 @@ pub(super) struct Tip {
 
 /// What the tool met on one step.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Bite {
+pub(crate) struct Bite {
     pub contact: Contact,
     /// How far up the tool the contact goes, mm; for a flat end, the mean.
     pub depth: f64,
@@ -85,7 +97,7 @@ pub(crate) struct Fragment {
 }
 
 /// A stock model, or a share of one that a thread can cut by itself.
-pub(super) trait Cuttable: Send {
+pub(crate) trait Cuttable: Send {
     fn cut(&mut self, tip: Tip) -> Bite;
     /// Leaves the stock just as [`Self::cut`] would, and measures nothing.
     fn skim(&mut self, tip: Tip) {
@@ -95,7 +107,7 @@ pub(super) trait Cuttable: Send {
     fn highest(&mut self, centre: Point, reach: f64, of_interest: Range<f64>) -> f64;
 }
 
-pub(super) trait Stock: Cuttable + Sync + RefUnwindSafe {
+pub(crate) trait Stock: Cuttable + Sync + RefUnwindSafe {
     /// The spacing of the model's lines or pixels, mm.
     fn pitch(&self) -> f64;
     /// The width of the thinnest cut that the model can tell from none, mm.
@@ -123,7 +135,7 @@ pub(super) trait Stock: Cuttable + Sync + RefUnwindSafe {
     /// The Z of the highest material in `area`, which is at least a pitch across.
     fn highest_in(&self, area: Rect) -> f64;
     /// The top of the stock at a place within a pitch of `near`.
-    fn sample(&self, near: Point) -> Xyz;
+    fn sample(&self, near: Point) -> DVec3;
     /// The material in `region` that stands above `floor`.
     fn standing(&self, region: &MultiPolygon, floor: f64) -> Vec<Fragment>;
 }

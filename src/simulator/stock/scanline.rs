@@ -4,7 +4,7 @@ use kurbo::Point;
 use std::ops::Range;
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Scanlines {
+pub(crate) struct Scanlines {
     first: f64,
     pub pitch: f64,
     per_mm: f64,

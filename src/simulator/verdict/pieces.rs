@@ -1,13 +1,12 @@
 //! Finds the pieces of stock that nothing holds any more.
 
 use super::faults::{Faults, Place};
-use super::scanline::Scanlines;
-use super::stock::Stock;
-use super::{Sample, Through};
-use crate::geometry::{MultiPolygon, Polygon, Pose, Segment, region};
+use crate::geometry::{MultiPolygon, Polygon, Pose, Segment, flat, region};
 use crate::job::{CHIP, KEPT_EDGE};
-use crate::program::block::flat;
 use crate::setup::Workpiece;
+use crate::simulator::stock::Stock;
+use crate::simulator::stock::scanline::Scanlines;
+use crate::simulator::{Sample, Through};
 use crate::support::fault::{Fault, FaultKind};
 use crate::support::report::Patch;
 use kurbo::{Point, Rect, Vec2};
@@ -30,7 +29,7 @@ struct Run {
     to: f64,
 }
 
-pub(super) struct Loose {
+pub(crate) struct Loose {
     rows: Scanlines,
     /// In order.
     runs: Vec<Run>,
@@ -152,9 +151,9 @@ impl Loose {
 }
 
 /// The fault of having set `piece` free, by the program in `trace`.
-pub(super) fn fault(piece: &Patch, bottom: f64, trace: &[Sample]) -> Fault {
+pub(crate) fn fault(piece: &Patch, bottom: f64, trace: &[Sample]) -> Fault {
     let position = [piece.at[0], piece.at[1], bottom];
-    let line = super::trace::line_nearest(trace, position);
+    let line = crate::simulator::meter::trace::line_nearest(trace, position.into());
     Fault {
         kind: FaultKind::SetsFree,
         line,

@@ -1,11 +1,10 @@
 //! Checks the tool against the walls and the floor, by geometry alone.
 
 use super::faults::{Faults, Place};
-use super::{ModelTarget, Task};
-use crate::geometry::Boundary;
+use crate::geometry::{Boundary, flat};
+use crate::simulator::{ModelTarget, Task};
 
 use crate::job::finest_step;
-use crate::program::block::flat;
 use crate::setup::Nose;
 use crate::support::error::Error;
 use crate::support::fault::{Fault, FaultKind};
@@ -14,13 +13,13 @@ use crate::support::monitor::Progress;
 const MOST_GOUGE: f64 = 0.01;
 const MOST_TOO_DEEP: f64 = 0.001;
 
-pub(super) struct Gouges {
+pub(crate) struct Gouges {
     pub wall: f64,
     pub floor: f64,
     pub faults: Vec<Fault>,
 }
 
-pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
+pub(crate) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
     let radius = task.radius();
     let walls = task.target.pocket.map(Boundary::new);
     let mut clearances = walls.as_ref().map(Boundary::clearances);
@@ -35,16 +34,16 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
             position,
             travelled: (travelled + along) / radius,
         };
-        floor = floor.max(task.target.floor - block.to[2]);
+        floor = floor.max(task.target.floor - block.to.z);
         faults.check(
             FaultKind::TooDeep,
-            task.target.floor - block.to[2],
+            task.target.floor - block.to.z,
             MOST_TOO_DEEP.max(0.6 * task.unit),
             place(block.to, length),
         );
         if let Some(bottom) = task.workpiece.bottom {
             let (below, allowed) = (
-                bottom - block.to[2],
+                bottom - block.to.z,
                 task.workpiece.below_stock + task.tool.overrun(),
             );
             if below > allowed + MOST_TOO_DEEP.max(task.unit) {
@@ -58,9 +57,9 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
         {
             let at = block.at(if length > 0.0 { along / length } else { 1.0 }).0;
             let gouge = radius + task.target.leave - clearance(flat(at));
-            if at[2] < task.top() - 1e-4 {
+            if at.z < task.top() - 1e-4 {
                 // A tool that is not yet down to its full diameter is narrower.
-                let gouge = gouge - radius + task.tool.nose().radius_at(task.top() - at[2]);
+                let gouge = gouge - radius + task.tool.nose().radius_at(task.top() - at.z);
                 wall = wall.max(gouge);
                 faults.check(FaultKind::Gouge, gouge, MOST_GOUGE, place(at, along));
             }
@@ -75,7 +74,7 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
         }
         travelled += length;
         // Only a move from an unknown place breaks the path, and that starts above the stock.
-        clear_until = if block.to[2] >= task.top() {
+        clear_until = if block.to.z >= task.top() {
             0.0
         } else {
             clear_until
@@ -93,7 +92,7 @@ pub(super) fn check(task: &Task, progress: &Progress) -> Result<Gouges, Error> {
         let held = Boundary::new(&hold.region);
         super::surroundings::walk(task, progress, |place| {
             let depth =
-                (hold.top - place.position[2]).min(radius + held.clearance(flat(place.position)));
+                (hold.top - place.position.z).min(radius + held.clearance(flat(place.position)));
             wall = wall.max(depth);
             faults.check(FaultKind::Gouge, depth, MOST_GOUGE, place);
             -depth
@@ -123,7 +122,7 @@ fn into_model(
     let mut deepest = 0.0f64;
     super::surroundings::walk(task, progress, |place| {
         let distance =
-            |off_axis: f64, z: f64| nose.distance(off_axis, z - place.position[2]) - below;
+            |off_axis: f64, z: f64| nose.distance(off_axis, z - place.position.z) - below;
         let clearance = model
             .surface
             .clearance(flat(place.position), own.radius, distance);

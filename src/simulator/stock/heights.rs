@@ -2,19 +2,19 @@
 
 use super::scanline::Scanlines;
 use crate::geometry::solid::{Model, Triangle};
-use crate::geometry::{MultiPolygon, region};
-use crate::program::block::{Xyz, flat};
+use crate::geometry::{MultiPolygon, flat, region};
+use glam::DVec3;
 use kurbo::{Point, Rect};
 use rayon::prelude::*;
 use std::ops::Range;
 
 /// The height where there is nothing.
-pub(super) const NOTHING: f32 = -1e9;
+pub(crate) const NOTHING: f32 = -1e9;
 /// Spare places after the last row, so that a vector can be loaded from anywhere.
 const SPARE: usize = 8;
 
 #[derive(Clone)]
-pub(super) struct Heights {
+pub(crate) struct Heights {
     pub rows: Scanlines,
     pub columns: Scanlines,
     pub values: Vec<f32>,
@@ -106,7 +106,7 @@ impl Heights {
                 .ceil()
                 .max(1.0);
             for share in (0..=count as usize).map(|step| step as f64 / count) {
-                let [x, y, z] = [0, 1, 2].map(|axis| from[axis] + (to[axis] - from[axis]) * share);
+                let DVec3 { x, y, z } = from.lerp(to, share);
                 let (row, column) = (self.rows.nearest(y), self.columns.nearest(x));
                 let height = &mut self.row_mut(row)[column];
                 *height = height.max(z as f32);
@@ -158,24 +158,24 @@ impl Heights {
 }
 
 /// Visits the index of each point of a grid that `triangle` lies over, with its Z there.
-pub(super) fn points_on(
+pub(crate) fn points_on(
     triangle: &Triangle,
     rows: Scanlines,
     columns: Scanlines,
     mut visit: impl FnMut(usize, f32),
 ) {
     let [low, high] = triangle.bounds();
-    for row in rows.between(low[1], high[1]) {
+    for row in rows.between(low.y, high.y) {
         let y = rows.position(row);
-        let crossing = |[from, to]: [Xyz; 2]| {
+        let crossing = |[from, to]: [DVec3; 2]| {
             // From the lower end, so that both triangles at an edge find the same point.
-            let [from, to] = if from[1] < to[1] {
+            let [from, to] = if from.y < to.y {
                 [from, to]
             } else {
                 [to, from]
             };
-            let share = (y - from[1]) / (to[1] - from[1]);
-            (from[1] < y && y <= to[1])
+            let share = (y - from.y) / (to.y - from.y);
+            (from.y < y && y <= to.y)
                 .then(|| [0, 2].map(|axis| from[axis] + (to[axis] - from[axis]) * share))
         };
         let mut ends = triangle.sides().into_iter().filter_map(crossing);

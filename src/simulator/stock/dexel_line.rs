@@ -1,11 +1,11 @@
 //! One dexel line: the height of the stock along it, as steps at exact positions.
 
+use super::LEVEL;
 use super::faces::Faces;
-use super::stock::LEVEL;
 
 /// A place where the height changes.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Mark {
+pub(crate) struct Mark {
     pub at: f64,
     /// The height from here to the next mark.
     pub height: f64,
@@ -15,7 +15,7 @@ pub(super) struct Mark {
 
 /// What one cut found on a line.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Trim {
+pub(crate) struct Trim {
     /// The depth of material at each end of the cut.
     pub ends: [f64; 2],
     pub length: f64,
@@ -31,7 +31,7 @@ struct Clearing {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct DexelLine {
+pub(crate) struct DexelLine {
     /// Where the tool last met nothing.
     clearing: Clearing,
     marks: Vec<Mark>,
