@@ -28,7 +28,9 @@ const HARMLESS_LEAN: f64 = 0.8f64.to_radians();
 ///
 /// It turns the path over the twentieth of a radius that peaks are measured on, and shifts it in the tightest corners.
 fn rounding_lean(unit: f64, radius: f64, engagement: f64) -> f64 {
-    unit / radius * (20.0 * SQRT_2).hypot(8.0 / engagement.sin())
+    let lean = unit / radius * (20.0 * SQRT_2).hypot(8.0 / engagement.sin());
+    // A loop in such a corner advances by about a digit, so large errors add up in full.
+    lean * (1.0 + lean)
 }
 
 impl Operation {

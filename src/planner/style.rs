@@ -45,13 +45,19 @@ impl Style {
         let slack = (engagement / 40.0).min(SLACK.to_radians());
         let integrator = recipe.path.integrator;
         let motion = recipe.motion;
+        let target = Target::new(engagement, slack);
         Self {
             radius: recipe.radius,
             min_radius: recipe.min_radius,
             turn_radius: recipe.path.turn_radius,
             tolerance: recipe.tolerance,
             rule: Rule::new(engagement),
-            target: Target::new(engagement, slack),
+            // The chip hides a passing peak of the width, unless the removal rate has a lower limit of its own.
+            target: if recipe.feeds.max_removal.is_some() {
+                target.closely()
+            } else {
+                target
+            },
             slack,
             integrator,
             motion,

@@ -4,103 +4,89 @@ use super::diagnostic::{Diagnostic, Severity, Word};
 use super::units::Quantity;
 use serde::Serialize;
 
-/// The ways that a program can be wrong.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
-#[serde(rename_all = "snake_case")]
-#[non_exhaustive]
-pub enum FaultKind {
+/// Each kind has a code; a name; its words, with a place for its value and then its limit; and their unit and decimals.
+macro_rules! fault_kinds {
+    ($($(#[$doc:meta])* $kind:ident = $code:literal, $name:literal: $words:literal, $unit:literal, $decimals:literal;)*) => {
+        /// The ways that a program can be wrong.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+        #[non_exhaustive]
+        pub enum FaultKind {
+            $($(#[$doc])* #[serde(rename = $code)] $kind,)*
+        }
+
+        impl FaultKind {
+            /// What it is, in a word or two.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$kind => $name,)* }
+            }
+
+            fn wording(self) -> (&'static str, &'static str, &'static str, usize) {
+                match self { $(Self::$kind => ($code, $words, $unit, $decimals),)* }
+            }
+        }
+    };
+}
+
+fault_kinds! {
     /// The tool cuts into a wall or an island, by this many mm.
-    Gouge,
+    Gouge = "gouge", "gouge": "gouge of {}", "mm", 3;
     /// The tool cuts below the floor, by this many mm.
-    TooDeep,
+    TooDeep = "too_deep", "cut below the floor": "cut {} below the floor", "mm", 3;
     /// A rapid removes material, this many mm wide.
-    RapidInStock,
+    RapidInStock = "rapid_in_stock", "rapid through stock": "rapid through stock", "", 0;
     /// The tool descends into material too steeply, at this many degrees.
-    Plunge,
+    Plunge = "plunge", "plunge": "plunge into stock at {}, over {}", "°", 1;
     /// The engagement is too large, at this many degrees.
-    Engagement,
+    Engagement = "engagement", "engagement": "overload: engagement of {}, over {}", "°", 1;
     /// The load is too high, at this many times the nominal cut's.
-    Load,
+    Load = "load", "load": "overload: {} times the nominal load", "", 2;
     /// The chip is too thick, at this many times its limit.
-    Chip,
+    Chip = "chip", "chip": "overload: {} times the thickest chip allowed", "", 2;
     /// The force is too high, at this many N.
-    Force,
+    Force = "force", "force": "overload: force of {}, over {}", "N", 0;
     /// The power is too high, at this many W.
-    Power,
+    Power = "power", "power": "overload: power of {}, over {}", "W", 0;
     /// This many mm² of stock are left within easy reach.
-    Missed,
+    Missed = "missed", "stock missed": "{} of stock missed", "mm²", 3;
     /// A part of the tool comes this many mm into the clearance round a fixture.
-    Fixture,
+    Fixture = "fixture", "fixture": "the tool comes {} too near a fixture", "mm", 3;
     /// The holder hits the stock, which stands this many mm above the tip.
-    Holder,
+    Holder = "holder", "holder": "the holder hits the stock: it needs a stick-out of {}, not {}", "mm", 2;
     /// The shank hits the stock, which stands this many mm above the tip.
-    Shank,
+    Shank = "shank", "shank": "the shank hits stock that stands {} high, over flutes of {}", "mm", 2;
     /// The tool cuts, this many mm wide, with the spindle stopped.
-    SpindleStopped,
+    SpindleStopped = "spindle_stopped", "spindle stopped": "cut with the spindle stopped", "", 0;
     /// A planned ramp removes this many times the nominal rate.
-    RampLoad,
+    RampLoad = "ramp_load", "load on a ramp": "overload: a ramp at {} times the nominal removal rate", "", 2;
     /// A planned move takes the tool's centre this many mm from the stock, below its top.
-    OffStock,
+    OffStock = "off_stock", "away from the stock": "the tool is down {} from the stock, over {}", "mm", 1;
     /// A planned slot is this many mm deep in one pass.
-    SlotDepth,
+    SlotDepth = "slot_depth", "depth of a slot": "overload: a slot {} deep, over {}", "mm", 2;
     /// The tool cuts a piece that has come loose, of which there are this many.
-    LoosePiece,
+    LoosePiece = "loose_piece", "cut on a loose piece": "cut on a piece that has come loose; cut it first, or hold it by tabs or a skin", "", 0;
     /// A planned move of a bull nose removes this many times the nominal rate.
-    Removal,
+    Removal = "removal", "removal rate": "overload: {} times the nominal removal rate", "", 2;
     /// The tool bends too far, by this many mm.
-    Deflection,
+    Deflection = "deflection", "deflection": "overload: the tool bends by {}, over {}", "mm", 4;
     /// The removal rate is over the machine's limit, at this many cm³/min.
-    RemovalLimit,
+    RemovalLimit = "removal_limit", "removal rate": "overload: removing {}, over {}", "cm³/min", 2;
     /// The tip goes this many mm below the stock, into whatever that lies on.
-    Table,
+    Table = "table", "cut into the table": "cut into the table, {} below the stock; --below-stock allows {}", "mm", 3;
     /// A planned operation sets a piece of this many mm² free.
-    SetsFree,
+    SetsFree = "sets_free", "piece set free": "a piece of {} is left with nothing to hold it", "mm²", 0;
     /// The tool cuts while the spindle turns the wrong way for its hand.
-    SpindleReversed,
+    SpindleReversed = "spindle_reversed", "spindle reversed": "the spindle turns backwards for this tool: M{}, where it needs M{}", "", 0;
     /// The tool cuts with the length offset of this number, which is not its own.
-    LengthOffset,
+    LengthOffset = "length_offset", "length offset": "the length offset is H{}, and the tool's is H{}", "", 0;
     /// This length has no decimal point, so Fanuc may read it in its least increments.
-    NoPoint,
+    NoPoint = "no_point", "length with no point": "the length {} has no decimal point, so Fanuc may read it in thousandths or less", "", 0;
     /// A rapid hits something if each axis goes at its own full speed, as Fanuc's may.
-    DogLeg,
+    DogLeg = "dog_leg", "dog-leg rapid": "a rapid that hits if each axis goes at its own full speed", "", 0;
     /// An APT file passes code straight to the controller, which cannot be simulated.
-    InsertedCode,
+    InsertedCode = "inserted_code", "inserted code": "INSERT passes code to the controller, which cannot be checked", "", 0;
 }
 
 impl FaultKind {
-    /// What it is, in a word or two.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Gouge => "gouge",
-            Self::TooDeep => "cut below the floor",
-            Self::RapidInStock => "rapid through stock",
-            Self::Plunge => "plunge",
-            Self::Engagement => "engagement",
-            Self::Load => "load",
-            Self::Chip => "chip",
-            Self::Force => "force",
-            Self::Power => "power",
-            Self::Missed => "stock missed",
-            Self::Fixture => "fixture",
-            Self::Holder => "holder",
-            Self::Shank => "shank",
-            Self::SpindleStopped => "spindle stopped",
-            Self::RampLoad => "load on a ramp",
-            Self::OffStock => "away from the stock",
-            Self::SlotDepth => "depth of a slot",
-            Self::LoosePiece => "cut on a loose piece",
-            Self::Removal | Self::RemovalLimit => "removal rate",
-            Self::Deflection => "deflection",
-            Self::Table => "cut into the table",
-            Self::SetsFree => "piece set free",
-            Self::SpindleReversed => "spindle reversed",
-            Self::LengthOffset => "length offset",
-            Self::NoPoint => "length with no point",
-            Self::DogLeg => "dog-leg rapid",
-            Self::InsertedCode => "inserted code",
-        }
-    }
-
     /// Whether it is a collision, or may be one, at any feed.
     pub fn is_a_crash(self) -> bool {
         matches!(
@@ -119,7 +105,7 @@ impl FaultKind {
         )
     }
     pub(crate) fn is_overload(self) -> bool {
-        self == Self::Engagement || self.follows_the_feed()
+        matches!(self, Self::Engagement | Self::SlotDepth) || self.follows_the_feed()
     }
 
     pub(crate) fn follows_the_feed(self) -> bool {
@@ -149,43 +135,6 @@ pub struct Fault {
     pub value: f64,
     /// The most that passes.
     pub limit: f64,
-}
-
-impl FaultKind {
-    /// Its code; its words, with a place for its value and then its limit; and their unit and decimals.
-    #[rustfmt::skip]
-    fn wording(self) -> (&'static str, &'static str, &'static str, usize) {
-        match self {
-            Self::Gouge => ("gouge", "gouge of {}", "mm", 3),
-            Self::TooDeep => ("too_deep", "cut {} below the floor", "mm", 3),
-            Self::RapidInStock => ("rapid_in_stock", "rapid through stock", "", 0),
-            Self::Plunge => ("plunge", "plunge into stock at {}, over {}", "°", 1),
-            Self::Engagement => ("engagement", "overload: engagement of {}, over {}", "°", 1),
-            Self::Load => ("load", "overload: {} times the nominal load", "", 2),
-            Self::Chip => ("chip", "overload: {} times the thickest chip allowed", "", 2),
-            Self::Force => ("force", "overload: force of {}, over {}", "N", 0),
-            Self::Power => ("power", "overload: power of {}, over {}", "W", 0),
-            Self::Missed => ("missed", "{} of stock missed", "mm²", 3),
-            Self::Fixture => ("fixture", "the tool comes {} too near a fixture", "mm", 3),
-            Self::Holder => ("holder", "the holder hits the stock: it needs a stick-out of {}, not {}", "mm", 2),
-            Self::Shank => ("shank", "the shank hits stock that stands {} high, over flutes of {}", "mm", 2),
-            Self::Deflection => ("deflection", "overload: the tool bends by {}, over {}", "mm", 4),
-            Self::RemovalLimit => ("removal_limit", "overload: removing {}, over {}", "cm³/min", 2),
-            Self::SlotDepth => ("slot_depth", "overload: a slot {} deep, over {}", "mm", 2),
-            Self::LoosePiece => ("loose_piece", "cut on a piece that has come loose; cut it first, or hold it by tabs or a skin", "", 0),
-            Self::Removal => ("removal", "overload: {} times the nominal removal rate", "", 2),
-            Self::Table => ("table", "cut into the table, {} below the stock; --below-stock allows {}", "mm", 3),
-            Self::SetsFree => ("sets_free", "a piece of {} is left with nothing to hold it", "mm²", 0),
-            Self::SpindleReversed => ("spindle_reversed", "the spindle turns backwards for this tool: M{}, where it needs M{}", "", 0),
-            Self::LengthOffset => ("length_offset", "the length offset is H{}, and the tool's is H{}", "", 0),
-            Self::NoPoint => ("no_point", "the length {} has no decimal point, so Fanuc may read it in thousandths or less", "", 0),
-            Self::DogLeg => ("dog_leg", "a rapid that hits if each axis goes at its own full speed", "", 0),
-            Self::InsertedCode => ("inserted_code", "INSERT passes code to the controller, which cannot be checked", "", 0),
-            Self::SpindleStopped => ("spindle_stopped", "cut with the spindle stopped", "", 0),
-            Self::RampLoad => ("ramp_load", "overload: a ramp at {} times the nominal removal rate", "", 2),
-            Self::OffStock => ("off_stock", "the tool is down {} from the stock, over {}", "mm", 1),
-        }
-    }
 }
 
 impl Fault {

@@ -10,7 +10,7 @@ use crate::job::{Hold, Recipe};
 use crate::operations::Checked;
 use crate::program::block::Block;
 use crate::program::gcode;
-use crate::program::toolpath::{Role, Toolpath};
+use crate::program::toolpath::Role;
 use crate::setup::Workpiece;
 use crate::simulator::{
     self, Limits, Look, ModelTarget, Simulator, StockModel, Target, Task, Through,
@@ -39,22 +39,8 @@ pub(super) struct Shares {
 }
 
 impl Shares {
-    /// The moves before they are written. `cutting` has the operation of each section, out of `count`.
-    pub fn of_moves(toolpath: &Toolpath, cutting: &[usize], count: usize) -> Self {
-        let (mut blocks, mut ranges) = (Vec::new(), vec![0..0; count]);
-        for (section, &index) in toolpath.sections.iter().zip(cutting) {
-            ranges[index] = blocks.len()..blocks.len() + section.moves.len();
-            blocks.extend(section.blocks());
-        }
-        Self {
-            blocks,
-            roles: toolpath.moves().map(|step| step.role).collect(),
-            ranges,
-        }
-    }
-
     /// What was written, read back.
-    fn of_text(draft: &Draft, count: usize, top: f64) -> Result<Self, Error> {
+    pub fn of_text(draft: &Draft, count: usize, top: f64) -> Result<Self, Error> {
         let blocks = gcode::read_files(draft.written.text.as_bytes(), top)?.blocks;
         let (mut roles, mut ranges) = (vec![Role::Rapid; blocks.len()], vec![0..0; count]);
         let mut start = 0;

@@ -1,14 +1,14 @@
 //! Feeds from the contact that the simulator finds: for a program from elsewhere, and for a tool whose contact the planner cannot know.
 
 use super::check::{Check, Shares};
-use super::plan::Job;
+use super::plan::{Draft, Job};
 use crate::cutting::{FeedRule, Limit};
 use crate::engagement::Contact;
 use crate::operations::Checked;
 use crate::planner::feeds::{Span, runs, usable_speeds};
 use crate::program::block::{Block, shape_legs};
 use crate::program::gcode::Run;
-use crate::program::toolpath::{Move, Section, Toolpath};
+use crate::program::toolpath::{Move, Section};
 use crate::setup::{Motion, Workpiece};
 use crate::simulator::{Look, Reading, Simulator, StockModel, Task};
 use crate::support::error::Error;
@@ -156,27 +156,27 @@ pub(super) fn runs_of(
 impl Job {
     /// The planner's stock has upright faces, so the feeds of a bull nose follow the contact that the simulator finds.
     ///
-    /// `cutting` has the operation of each section of `toolpath`.
+    /// Returns whether there is one.
     pub(super) fn fit_feeds(
         &self,
-        toolpath: &mut Toolpath,
-        cutting: &[usize],
+        draft: &mut Draft,
         operations: &[Checked],
         workpiece: &Workpiece,
-    ) -> Result<(), Error> {
-        let Some(last) = toolpath
+    ) -> Result<bool, Error> {
+        let Some(last) = draft
+            .toolpath
             .sections
             .iter()
             .rposition(|section| section.tool.nose().is_rounded())
         else {
-            return Ok(());
+            return Ok(false);
         };
         let (check, shares) = (
             Check::new(self, operations, workpiece),
-            Shares::of_moves(toolpath, cutting, operations.len()),
+            Shares::of_text(draft, operations.len(), workpiece.top)?,
         );
-        let tasks = &check.tasks_in_the_round(&shares)[..=cutting[last]];
-        let (pixels, seen) = Seen::on(
+        let tasks = &check.tasks_in_the_round(&shares)[..=draft.cutting[last]];
+        let (pixels, mut seen) = Seen::on(
             tasks,
             Look {
                 model: StockModel::Pixel,
@@ -185,18 +185,34 @@ impl Job {
             },
             &self.monitor.unseen(),
         )?;
-        for (section, &index) in toolpath.sections[..=last].iter_mut().zip(cutting) {
-            if let Some(rule) = &tasks[index].rule {
-                fit(
-                    section,
-                    &seen[index],
-                    rule,
-                    operations[index].recipe.motion,
-                    pixels.strip_width(),
-                );
+        for ((section, lines), &index) in draft.toolpath.sections[..=last]
+            .iter_mut()
+            .zip(&draft.written.lines)
+            .zip(&draft.cutting)
+        {
+            let Some(rule) = &tasks[index].rule else {
+                continue;
+            };
+            // A move may be written as any number of blocks.
+            let mut by_move = vec![Vec::new(); section.moves.len()];
+            for (block, steps) in tasks[index].blocks.iter().zip(&mut seen[index]) {
+                if let Some(own) = by_move.get_mut(
+                    lines
+                        .partition_point(|&line| line <= block.line)
+                        .wrapping_sub(1),
+                ) {
+                    own.append(steps);
+                }
             }
+            fit(
+                section,
+                &by_move,
+                rule,
+                operations[index].recipe.motion,
+                pixels.strip_width(),
+            );
         }
-        Ok(())
+        Ok(true)
     }
 }
 

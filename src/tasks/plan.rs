@@ -259,29 +259,37 @@ impl Job {
         let cutting: Vec<usize> = (0..cuts.len())
             .filter(|&index| cuts[index].is_some())
             .collect();
-        let mut toolpath = Toolpath::new(cuts.into_iter().flatten().collect());
-        self.fit_feeds(&mut toolpath, &cutting, operations, workpiece)?;
-        let scene = scene(operations, workpiece);
-        let written = self.write(&toolpath, &cutting, operations, &scene, &mut report);
-        report
-            .extents
-            .map_or(Ok(()), |extents| self.machine.check_travel(extents))?;
-        let uses_mist = toolpath
-            .sections
-            .iter()
-            .any(|section| section.coolant == Coolant::Mist);
-        report
-            .diagnostics
-            .extend(self.post.warnings(written.changes_tools, uses_mist));
-        Ok(Draft {
+        let (toolpath, scene) = (
+            Toolpath::new(cuts.into_iter().flatten().collect()),
+            scene(operations, workpiece),
+        );
+        let mut draft = Draft {
             toolpath,
             cutting,
             areas,
-            written,
+            written: Written::default(),
             report,
             scene,
             overloads: Vec::new(),
-        })
+        };
+        self.write(&mut draft, operations);
+        draft
+            .report
+            .extents
+            .map_or(Ok(()), |extents| self.machine.check_travel(extents))?;
+        if self.fit_feeds(&mut draft, operations, workpiece)? {
+            self.write(&mut draft, operations);
+        }
+        let uses_mist = draft
+            .toolpath
+            .sections
+            .iter()
+            .any(|section| section.coolant == Coolant::Mist);
+        draft
+            .report
+            .diagnostics
+            .extend(self.post.warnings(draft.written.changes_tools, uses_mist));
+        Ok(draft)
     }
 
     /// Gives each operation the material that the earlier ones leave it.
@@ -330,14 +338,15 @@ impl Job {
     }
 
     /// Writes the program, and counts afresh the figures that need no stock.
-    pub(super) fn write(
-        &self,
-        toolpath: &Toolpath,
-        cutting: &[usize],
-        operations: &[Checked],
-        scene: &Scene,
-        report: &mut Report,
-    ) -> Written {
+    pub(super) fn write(&self, draft: &mut Draft, operations: &[Checked]) {
+        let Draft {
+            toolpath,
+            cutting,
+            scene,
+            report,
+            written,
+            ..
+        } = draft;
         let top = scene.top;
         report.forget_the_path();
         let blocks: Vec<_> = toolpath.sections.iter().map(Section::blocks).collect();
@@ -356,9 +365,9 @@ impl Job {
             home: self.machine.z_home,
             notes: [briefing.zero(), stock].concat(),
         };
-        let written = gcode::write(toolpath, &blocks, &self.post, &preamble);
+        *written = gcode::write(toolpath, &blocks, &self.post, &preamble);
 
-        for ((section, blocks), &index) in toolpath.sections.iter().zip(&blocks).zip(cutting) {
+        for ((section, blocks), &index) in toolpath.sections.iter().zip(&blocks).zip(&*cutting) {
             let Checked {
                 operation, recipe, ..
             } = &operations[index];
@@ -396,7 +405,6 @@ impl Job {
             *highest = highest.max(clearance);
         }
         report.count_ratio();
-        written
     }
 
     fn check_tool_numbers(&self) -> Result<(), Error> {

@@ -37,13 +37,7 @@ impl Job {
                 repaired.extend(draft.report.worst_faults().cloned());
                 slowing::slow_down(&mut draft.toolpath, &draft.written.lines, &draft.overloads);
                 draft.report = unchecked;
-                draft.written = self.write(
-                    &draft.toolpath,
-                    &draft.cutting,
-                    operations,
-                    &draft.scene,
-                    &mut draft.report,
-                );
+                self.write(&mut draft, operations);
                 check.judge(&mut draft)?;
             }
             let faults = &draft.report.faults;
@@ -74,7 +68,7 @@ impl Job {
     /// Whether another path may be free of a fault of this `kind`.
     fn is_the_paths(&self, kind: FaultKind) -> bool {
         match kind {
-            FaultKind::Missed | FaultKind::Plunge | FaultKind::SlotDepth => true,
+            FaultKind::Missed | FaultKind::Plunge => true,
             // A model's levels keep these clear, so they have met a needle of stock that a pass only just missed.
             FaultKind::Holder | FaultKind::Shank => self
                 .operations
@@ -145,13 +139,7 @@ mod tests {
         let mut second = moves.split_off(moves.iter().position(|step| step.to[0] > 30.0).unwrap());
         spoil(&mut second);
         moves.extend(second);
-        draft.written = job.write(
-            &draft.toolpath,
-            &draft.cutting,
-            &recipes,
-            &draft.scene,
-            &mut draft.report,
-        );
+        job.write(&mut draft, &recipes);
         [sound, job.checked(draft, &mut recipes, &workpiece).unwrap()]
     }
 

@@ -27,7 +27,7 @@ use crate::support::text;
 /// assert!(gouge.kind == FaultKind::Gouge && gouge.line == 3 && (gouge.value - 2.0).abs() < 1e-6);
 /// # Ok::<(), pocketmill::Error>(())
 /// ```
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Verifier {
     pub(crate) pocket: Option<Outlines>,
     pub(crate) tools: ToolTable,
@@ -68,27 +68,8 @@ impl Verifier {
     /// ```
     pub fn on(setup: Setup) -> Self {
         Self {
-            pocket: None,
-            tools: ToolTable::default(),
-            depth: None,
-            part_model: None,
-            top: None,
             setup,
-            stock: None,
-            outside: false,
-            stock_to_leave: 0.0,
-            ramp_angle: None,
-            machine: Machine::new(),
-            controller: None,
-            program_units: None,
-            unitless: None,
-            material: None,
-            taylor: None,
-            rates: None,
-            stock_model: None,
-            resolution: None,
-            monitor: Monitor::new(),
-            notes: Vec::new(),
+            ..Self::default()
         }
     }
 
@@ -106,20 +87,6 @@ impl Verifier {
         self
     }
 
-    /// The nominal engagement in degrees. Over 2° more is an overload. Without it, the engagement is only reported.
-    #[must_use]
-    pub fn engagement(mut self, degrees: f64) -> Self {
-        self.tools.cut.engagement = Some(Engagement::Degrees(degrees));
-        self
-    }
-
-    /// The feed of the nominal straight cut, mm/min. With it, load and chip are judged too.
-    #[must_use]
-    pub fn feed(mut self, feed: f64) -> Self {
-        self.tools.cut.feed = Some(feed);
-        self
-    }
-
     /// The depth of the nominal cut, mm. With it, load goes by the volume removed, and not by width alone.
     #[must_use]
     pub fn stepdown(mut self, stepdown: f64) -> Self {
@@ -127,21 +94,15 @@ impl Verifier {
         self
     }
 
-    /// The spindle speed. The default is the program's.
-    #[must_use]
-    pub fn rpm(mut self, rpm: f64) -> Self {
-        self.tools.cut.rpm = Some(rpm);
-        self
-    }
-
-    /// The thickest chip allowed, mm. The default is the nominal cut's.
-    #[must_use]
-    pub fn max_chip(mut self, max_chip: f64) -> Self {
-        self.tools.cut.max_chip = Some(max_chip);
-        self
-    }
-
     setters! {
+        /// The nominal engagement in degrees. Over 2° more is an overload. Without it, the engagement is only reported.
+        tools.cut.engagement: f64 => (|degrees| Some(Engagement::Degrees(degrees)));
+        /// The feed of the nominal straight cut, mm/min. With it, load and chip are judged too.
+        tools.cut.feed: f64 => Some;
+        /// The spindle speed. The default is the program's.
+        tools.cut.rpm: f64 => Some;
+        /// The thickest chip allowed, mm. The default is the nominal cut's.
+        tools.cut.max_chip: f64 => Some;
             /// Where the tool may go. Without it, that is anywhere.
             pocket: impl Into<MultiPolygon> => (|pocket| Some(Outlines::new(pocket)));
     /// How far below the top the tool may go, mm.

@@ -403,10 +403,12 @@ fn inspecting_finds_flats_corners_and_what_is_out_of_reach() {
 
 fn check(seed: u64) -> Result<(), String> {
     let Part { job, label } = Part::solid(seed);
-    job.plan()
-        .err()
-        .filter(|error| !matches!(error, Error::NothingToCut(_)))
-        .map_or(Ok(()), |error| Err(format!("{label}: {error}")))
+    match job.plan() {
+        Err(Error::NothingToCut(_)) => Ok(()),
+        outcome => passed_at_once(outcome)
+            .map(drop)
+            .map_err(|fault| format!("{label}: {fault}")),
+    }
 }
 
 proptest! {

@@ -282,9 +282,9 @@ fn the_sheet_has_the_setup_and_keeps_names_as_text() {
 
 fn check(seed: u64) -> Result<(), String> {
     let Part { job, label } = Part::plate(seed);
-    job.plan()
+    passed_at_once(job.plan())
         .map(drop)
-        .map_err(|error| format!("{label}: {error}"))
+        .map_err(|fault| format!("{label}: {fault}"))
 }
 
 proptest! {

@@ -4,7 +4,7 @@
 
 use crate::mixed::{Mixed, RIVALS, is_fair_refusal};
 use crate::shapes::Case;
-use crate::support::{measured, seeded};
+use crate::support::{measured, passed_at_once, seeded};
 use pocketmill::{Error, Job};
 use proptest::prelude::*;
 use std::collections::BTreeSet;
@@ -20,13 +20,13 @@ const SHOP_FINDS: &[u64] = &[
 
 const MIXED_FINDS: &[u64] = &[
     111, 186, 337, 339, 2431, 3020, 3482, 4100, 5384, 5599, 6852, 8015, 8327, 8812, 9353, 9812,
-    20_244, 448_934,
+    20_244, 40_124, 40_647, 40_722, 50_106, 50_550, 50_756, 50_788, 50_796, 60_187, 448_934,
 ];
 
 fn check(job: &Job, engagement: Option<f64>) -> Result<(), String> {
     let plan = match job.plan() {
         Err(Error::NothingToCut(_)) if engagement.is_none() => return Ok(()),
-        outcome => outcome.map_err(|error| error.to_string())?,
+        outcome => passed_at_once(outcome)?,
     };
     let found = measured(plan.report());
     let sound = found.gouge_mm <= 0.01
@@ -51,10 +51,12 @@ fn check_shop(seed: u64) -> Result<(), String> {
 
 fn check_mixed(seed: u64) -> Result<(), String> {
     let Mixed { job, label, .. } = Mixed::new(seed);
-    job.plan()
-        .err()
-        .filter(|error| !is_fair_refusal(error))
-        .map_or(Ok(()), |error| Err(format!("{label}: {error}")))
+    match job.plan() {
+        Err(error) if is_fair_refusal(&error) => Ok(()),
+        outcome => passed_at_once(outcome)
+            .map(drop)
+            .map_err(|fault| format!("{label}: {fault}")),
+    }
 }
 
 #[test]
@@ -108,24 +110,4 @@ fn the_seeds_that_found_faults_pass() {
     MIXED_FINDS
         .iter()
         .for_each(|&seed| assert_eq!(check_mixed(seed), Ok(())));
-}
-
-#[track_caller]
-fn assert_passes_at_once(seed: u64) {
-    assert_eq!(
-        Mixed::new(seed).job.plan().unwrap().report().repaired,
-        [],
-        "{seed}"
-    );
-}
-
-#[test]
-fn a_link_along_a_wall_does_not_plough_through_a_scallop_in_a_corner() {
-    assert_passes_at_once(40_124);
-    assert_passes_at_once(40_722);
-}
-
-#[test]
-fn a_lifted_link_does_not_come_down_on_a_scallop() {
-    assert_passes_at_once(40_647);
 }

@@ -80,3 +80,14 @@ pub fn assert_says(message: &str, expected: &str) {
         "`{message}` does not say `{expected}`"
     );
 }
+
+/// The plan, if it needed no repair.
+pub fn passed_at_once(
+    outcome: Result<pocketmill::Plan, pocketmill::Error>,
+) -> Result<pocketmill::Plan, String> {
+    let plan = outcome.map_err(|error| error.to_string())?;
+    match plan.report().repaired.first() {
+        Some(fault) => Err(format!("repaired: {fault}")),
+        None => Ok(plan),
+    }
+}

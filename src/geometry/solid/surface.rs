@@ -6,6 +6,7 @@ use glam::DVec3;
 use kurbo::{Point, Vec2};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{ParentNode, RTree, RTreeNode, RTreeObject};
+use std::sync::OnceLock;
 
 /// Each round of a search along an edge leaves 0.618 of it.
 const SEARCH_ROUNDS: usize = 28;
@@ -67,25 +68,31 @@ impl Triangle {
 /// A model, indexed.
 pub(crate) struct Surface {
     pub model: Model,
-    tree: RTree<Leaf>,
+    tree: OnceLock<RTree<Leaf>>,
 }
 
 impl Surface {
     pub fn new(model: &Model) -> Self {
+        Self {
+            model: model.clone(),
+            tree: OnceLock::new(),
+        }
+    }
+
+    fn root(&self) -> &ParentNode<Leaf> {
         let leaf = |(index, triangle): (u32, Triangle)| {
             let [low, high] = triangle.bounds();
             Leaf::new(Rectangle::from_corners(low.into(), high.into()), index)
         };
-        Self {
-            model: model.clone(),
-            tree: RTree::bulk_load((0..).zip(model.triangles()).map(leaf).collect()),
-        }
+        self.tree
+            .get_or_init(|| RTree::bulk_load((0..).zip(self.model.triangles()).map(leaf).collect()))
+            .root()
     }
 
     /// The distance from `point`, or `most` if that is less.
     pub fn distance(&self, point: DVec3, most: f64) -> f64 {
         let to_box = |[low, high]: [DVec3; 2]| point.distance(point.clamp(low, high));
-        self.least(self.tree.root(), most, &to_box, &|triangle, _| {
+        self.least(self.root(), most, &to_box, &|triangle, _| {
             triangle.distance(point)
         })
     }
@@ -123,7 +130,7 @@ impl Surface {
                 .chain(triangle.steepest_line(axis))
                 .fold(least, |least, line| to_line(line, least))
         };
-        self.least(self.tree.root(), most, &to_box, &to_triangle)
+        self.least(self.root(), most, &to_box, &to_triangle)
     }
 
     fn least(

@@ -12,6 +12,8 @@ const STRAY: f64 = 0.6;
 /// The next pass takes what it leaves, so it also strays by no more than this share of the stepover; and where no wall is near, by this.
 const STRAY_AT_MOST: f64 = 0.006;
 const STRAY_IN_THE_OPEN: f64 = 0.003;
+/// A move of fewer of the program's last digits is a speck.
+const SPECK: f64 = 6.0;
 const MOST_PIECES: usize = 6;
 /// The most that it turns, radians.
 const MOST_TURN: f64 = 2.5;
@@ -23,6 +25,7 @@ pub(super) fn fused<'a>(
     worth: f64,
     walls: &Boundary,
 ) -> Vec<Timed<'a>> {
+    join_specks(&mut steps, SPECK * recipe.precision.unit);
     // The force on a wall changes too quickly with the heading to allow any lean.
     if recipe.feeds.max_deflection.is_some() {
         return steps;
@@ -55,6 +58,27 @@ pub(super) fn fused<'a>(
         false
     });
     steps
+}
+
+/// Makes one line of each run of moves that are shorter than a `speck`, since rounding could turn those any way.
+fn join_specks(steps: &mut Vec<Timed>, speck: f64) {
+    steps.dedup_by(|step, last| match (step, last) {
+        (
+            Timed::Level {
+                path: next,
+                role: next_role,
+                feed: next_feed,
+            },
+            Timed::Level { path, role, feed },
+        ) if role == next_role && path.length.max(next.length) < speck => {
+            (*path, *feed) = (
+                Segment::line(path.start.at, next.end.at),
+                feed.min(*next_feed),
+            );
+            true
+        }
+        _ => false,
+    });
 }
 
 /// The arc through the ends and the middle of `pieces`, and its feed, if it can stand for them.

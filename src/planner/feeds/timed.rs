@@ -196,7 +196,7 @@ fn cut_spans(
         let section = (width * recipe.radius + scallops) * depth;
         let feed = rule
             .max_removal
-            .map_or(feed, |most| feed.min(ROUNDING_ROOM * most / section));
+            .map_or(feed, |most| feed.min(most / section));
         let as_written = lean.map_or(f64::MAX, |lean| {
             rule.allowed(&sample.contact.widened(lean), depth).0
         });

@@ -11,6 +11,7 @@ const STEADY_SPACING: f64 = 0.6;
 const WARY_SPACING: f64 = 0.08;
 /// Sample spacing elsewhere.
 const SPACING: f64 = 0.2;
+const CLOSE_SPACING: f64 = 0.05;
 const TRACED_SPACING: f64 = 0.03;
 /// The most that the path turns between samples, radians.
 const TURN_SPACING: f64 = 0.3;
@@ -67,6 +68,14 @@ impl Target {
         }
     }
 
+    /// With samples close enough for the peak of the width where the contact passes a corner of the stock.
+    pub fn closely(self) -> Self {
+        Self {
+            spacing: CLOSE_SPACING.min(self.spacing),
+            ..self
+        }
+    }
+
     /// The same loads, with no limit on the angle.
     pub fn unlimited(self) -> Self {
         Self {
@@ -114,11 +123,12 @@ impl Target {
             let loads = [self.load(contacts[0]), self.load(contacts[1])];
             let widths = [contacts[0].width(), contacts[1].width()];
             let (widening, load) = ((widths[0] - widths[1]).abs(), loads[0].max(loads[1]));
-            // A graze opens and closes like a square root, so on a turn its chip peaks between samples.
+            let is_far = |[a, b]: [f64; 2]| (a - b).abs() > LOAD_STEP * a.max(b);
+            // A graze opens and closes like a square root, so on a turn its chip and its width peak between samples.
             let grazes =
                 load > LEAST_LOAD && !(contacts[0].is_from_side() && contacts[1].is_from_side());
             (loads[0] - loads[1]).abs().max(widening / self.width / 2.0) > LOAD_STEP * load
-                || (grazes && widening > LOAD_STEP * widths[0].max(widths[1]))
+                || (grazes && (is_far(widths) || is_far(contacts.map(Contact::angle))))
         }
     }
 }

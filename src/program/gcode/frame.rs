@@ -9,6 +9,7 @@ use crate::setup::Tool;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
+#[derive(Default)]
 pub(crate) struct Written {
     /// Every file, one after another.
     pub text: String,

@@ -127,6 +127,19 @@ impl Meter<'_> {
             let rough = (2.0 * self.grain / most.min(90.0).to_radians().sin()).to_degrees();
             check(FaultKind::Engagement, angle, most + rough, angle, 1.0);
         }
+        if let Some(deepest) = task.limits.slot_depth
+            && is_slot
+            && widest > task.limits.engagement.unwrap_or(90.0)
+        {
+            let depth = reading.mean_depth;
+            check(
+                FaultKind::SlotDepth,
+                depth,
+                MOST_SLOT_DEPTH * deepest + HEIGHT_SLACK,
+                depth,
+                1.0,
+            );
+        }
         if rule.is_some() {
             peaks.load = peaks.load.max(load);
             peaks.chip = peaks.chip.max(chip);
@@ -248,16 +261,6 @@ impl Meter<'_> {
                 FaultKind::RapidInStock,
                 (reading.contact.width() * radius).max(reading.sliver),
                 0.0,
-                place,
-            );
-        }
-        let is_slotting = task.role(reading.block) == Some(Role::Slot)
-            && reading.contact.angle().to_degrees() > task.limits.engagement.unwrap_or(90.0);
-        if let Some(deepest) = task.limits.slot_depth.filter(|_| is_slotting) {
-            faults.check(
-                FaultKind::SlotDepth,
-                reading.mean_depth,
-                MOST_SLOT_DEPTH * deepest + HEIGHT_SLACK,
                 place,
             );
         }
