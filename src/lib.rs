@@ -67,7 +67,7 @@ pub use support::error::Error;
 pub use support::fault::{Fault, FaultKind};
 pub use support::limits;
 pub use support::monitor::{Monitor, Stage};
-pub use support::report::{Measured, OperationFigures, Patch, Report, StockLeft};
+pub use support::report::{Measured, OperationFigures, Patch, Report, StockLeft, SurfaceFinish};
 pub use support::units::Quantity;
 pub use tasks::compare::{Comparison, Contender};
 pub use tasks::inspect::{FlatFigures, ModelInspection};

@@ -115,6 +115,14 @@ impl FeedRule {
         }
     }
 
+    /// The rule for a cut `depth` deep that may remove as much as one that is `nominal` deep.
+    pub fn by_volume(self, nominal: f64, depth: f64) -> Self {
+        Self {
+            load: self.load * nominal / depth.max(1e-6),
+            ..self
+        }
+    }
+
     /// The rule for a cut whose section is `mean_depth` times its width, and which goes `depth` up the tool.
     pub fn at_depth(self, mean_depth: f64, depth: f64) -> Self {
         let Some(nominal) = self.depth else {
@@ -123,9 +131,8 @@ impl FeedRule {
         let nose = self.edge.nose;
         let thinning = nose.lead_at(nominal) / nose.lead_at(depth).max(1e-3);
         Self {
-            load: self.load * nominal / mean_depth.max(1e-6),
             chip: self.chip * thinning,
-            ..self
+            ..self.by_volume(nominal, mean_depth)
         }
     }
 

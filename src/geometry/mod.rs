@@ -14,6 +14,7 @@ mod grid;
 mod medial_axis;
 mod notches;
 mod outlines;
+pub(crate) mod raster;
 pub(crate) mod region;
 mod round;
 mod segment;

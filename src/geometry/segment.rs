@@ -140,6 +140,17 @@ impl Segment {
         }
     }
 
+    /// The arc from `from` through `between` to `to`.
+    pub fn by_three_points(from: Point, between: Point, to: Point) -> Self {
+        // The angle at a point of an arc is the angle between its chord and its tangent.
+        let half_turn =
+            Pose::new(from, (between - from).normalize()).turn_to((to - between).normalize());
+        Self::through(
+            Pose::new(from, (to - from).normalize()).turned(-half_turn),
+            to,
+        )
+    }
+
     /// An arc of any sweep, in equal parts.
     pub fn arcs(start: Pose, curvature: f64, length: f64) -> impl Iterator<Item = Self> {
         let count = (curvature.abs() * length / MAX_SWEEP).ceil().max(1.0);

@@ -11,7 +11,7 @@ use kurbo::Point;
 pub(crate) struct Cut {
     pub feed: f64,
     pub rpm: f64,
-    pub engagement: Engagement,
+    pub engagement: Option<Engagement>,
     pub max_chip: Option<f64>,
 }
 
@@ -30,6 +30,8 @@ pub(crate) struct Levels {
 pub(crate) struct Path {
     pub slot: Option<Slot>,
     pub strategy: Strategy,
+    /// That of rows, from X, degrees.
+    pub pass_angle: Option<f64>,
     pub direction: Direction,
     pub both_ways: bool,
     pub slot_clearing: bool,

@@ -10,7 +10,20 @@ choices! {
         Contour = "contour",
         /// Parallel rows, then a lap of the walls. It cannot hold the engagement.
         Zigzag = "zigzag",
+        /// For a surface: passes that leave the same scallop on every slope. It stands for the default there.
+        Scallop = "scallop",
+        /// For a surface or a face: rows that all run one way, unless both ways is asked for.
+        Parallel = "parallel",
+        /// For a surface: level passes, from the top down.
+        Waterline = "waterline",
+        /// For a surface: one pass along each crease.
+        Pencil = "pencil",
     }
+}
+
+impl Strategy {
+    /// Those that clear a pocket.
+    pub const OF_POCKETS: &[Self] = &[Self::Adaptive, Self::Contour, Self::Zigzag];
 }
 
 choices! {

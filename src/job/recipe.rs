@@ -17,6 +17,8 @@ const HELIX_RADIUS: f64 = 0.95;
 const USUAL_STEPDOWN: f64 = 2.0;
 /// The section of the ridge between two passes of a bull nose, in squares of its corner radius, twice over for safety.
 const RIDGE: f64 = 0.86;
+/// The deepest skim, in tool radii.
+const SKIM: f64 = 0.35;
 /// The finishing pass may take this share of the stepover. Any more, and it would pass the engagement in bends.
 pub(crate) const MOST_ALLOWANCE: f64 = 0.7;
 
@@ -49,10 +51,14 @@ pub(crate) struct Recipe<'a> {
     pub stepdown: f64,
     /// The height of the steps back up each level, if it has any.
     pub step_up: Option<f64>,
+    /// The height of its scallops, if it follows a surface and not levels.
+    pub scallop: Option<f64>,
     /// Whether it clears regions, and does not only follow given lines.
     pub clears: bool,
     /// Whether it cuts at full width in shallow passes.
     pub is_slotted: bool,
+    /// Whether it takes floors to size that are roughed.
+    pub finishes_floors: bool,
     /// Whether the user has asked for pieces to come free.
     pub may_set_free: bool,
     pub tabs: Option<Hold>,
@@ -123,6 +129,19 @@ impl Recipe<'_> {
         MOST_ALLOWANCE * self.radius * (1.0 - engagement.cos())
     }
 
+    /// The heading of rows over `area`, radians.
+    pub fn pass_angle(&self, area: kurbo::Rect) -> f64 {
+        let degrees = self
+            .path
+            .pass_angle
+            .unwrap_or(if area.width() >= area.height() {
+                0.0
+            } else {
+                90.0
+            });
+        ((degrees + 180.0).rem_euclid(360.0) - 180.0).to_radians()
+    }
+
     /// From the top to the floor, mm.
     pub fn height(&self) -> f64 {
         self.top - self.floor
@@ -161,6 +180,11 @@ impl Recipe<'_> {
             .slot_depth
             .unwrap_or(at_nominal_rate.min(self.radius))
             .min(self.deepest_level())
+    }
+
+    /// A layer thinner than this, mm, may be taken off a floor at any width.
+    pub fn deepest_skim(&self) -> f64 {
+        (SKIM * self.radius).min(self.level_depth() / 2.0)
     }
 
     /// How many passes a slot takes through `height`.

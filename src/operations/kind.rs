@@ -9,6 +9,7 @@ use crate::setup::{Machine, Setup, Void, Workpiece};
 use crate::simulator::Target;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
+use crate::support::monitor::Progress;
 use std::any::Any;
 
 pub(crate) trait Kind: Any + Sync {
@@ -17,6 +18,7 @@ pub(crate) trait Kind: Any + Sync {
         &'a self,
         recipe: &'a Recipe,
         stock: InProcess<'a>,
+        _: &Progress,
     ) -> Result<Box<dyn Work + 'a>, Error>;
 
     /// What the check holds it to. The `usual` is to clear all that is drawn, down to the floor.
@@ -71,7 +73,9 @@ impl<'a> Checked<'a> {
         if recipe.has_shallow_slots() {
             recipe.feeds.depth = Some(recipe.level_depth());
         }
-        recipe.slow_for_ridges();
+        if recipe.scallop.is_none() {
+            recipe.slow_for_ridges();
+        }
         Ok(Self {
             operation,
             recipe,

@@ -1,6 +1,7 @@
 //! The list of kinds. To add one, give it a folder, and name it here.
 
-use super::{Kind, Operation, Shop, bore, drill, face, finish, pocket, profile, roughing};
+use super::{Kind, Operation, Shop, bore, drill, face, finish, pocket, profile, roughing, surface};
+use crate::engagement::Engagement;
 use crate::job::Recipe;
 use crate::support::error::Error;
 use kurbo::Vec2;
@@ -21,6 +22,8 @@ choices! {
         Face = "face",
         /// Takes the walls and the floor of a roughed pocket to size.
         Finish = "finish",
+        /// Finishes a model's slopes with a ball or a bull nose.
+        Surface = "surface",
     }
 }
 
@@ -30,6 +33,7 @@ pub(crate) struct OwnSettings {
     pub roughing: roughing::Settings,
     pub profile: profile::Settings,
     pub drill: drill::Settings,
+    pub surface: surface::Settings,
 }
 
 impl OwnSettings {
@@ -46,18 +50,36 @@ impl OwnSettings {
 /// The same by name.
 #[cfg(feature = "files")]
 pub(crate) mod flags {
-    use super::{drill, profile, roughing};
+    use super::{drill, profile, roughing, surface};
     pub(crate) use drill::flags::{AT, PREDRILL, PREDRILL_FEED, PREDRILL_RPM};
     pub(crate) use profile::flags::{TAB_SPACING, TABS};
+    pub(crate) use surface::flags::SCALLOP;
 
     pub(crate) const OF_EACH_KIND: &[&[crate::settings::Declaration]] = &[
         roughing::flags::DECLARATIONS,
         profile::flags::DECLARATIONS,
         drill::flags::DECLARATIONS,
+        surface::flags::DECLARATIONS,
     ];
 }
 
+impl OperationKind {
+    /// That of the nominal cut, where the user has `given` one or none for a tool of this `diameter`.
+    pub(crate) fn engagement(self, given: Option<Engagement>, diameter: f64) -> Engagement {
+        match (self, given) {
+            (Self::Face, None) => Engagement::Stepover(face::STEPOVER * diameter),
+            // The stepover spaces the passes, and says nothing of what the tool can take.
+            (Self::Surface, Some(Engagement::Stepover(_))) => Engagement::default(),
+            _ => given.unwrap_or_default(),
+        }
+    }
+}
+
 impl Operation {
+    pub(super) fn nominal_engagement(&self) -> Engagement {
+        self.kind
+            .engagement(self.cut.engagement, self.tool.diameter)
+    }
     /// Its own type, which has changed the usual `recipe` to suit itself.
     pub(super) fn typed(&self, recipe: &mut Recipe, shop: Shop) -> Result<Box<dyn Kind>, Error> {
         drill::refuse_stray_points(self)?;
@@ -65,17 +87,18 @@ impl Operation {
             (OperationKind::Pocket, Some(model)) => {
                 Box::new(roughing::Roughing::new(model, self, recipe, shop)?)
             }
+            (OperationKind::Surface, _) => Box::new(surface::Surfacing::new(self, recipe, shop)?),
+            (OperationKind::Face, _) => face::new(self, recipe, shop)?,
             (_, Some(_)) => {
                 return Err(Error::parameter(
                     "kind",
-                    "is for drawings; a model is roughed as a pocket",
+                    "is for drawings; a model takes pocket, face or surface",
                 ));
             }
             (OperationKind::Pocket, _) => Box::new(pocket::Pocket::new(self, recipe, shop)?),
             (OperationKind::Profile, _) => Box::new(profile::Profile::new(self, recipe, shop)?),
             (OperationKind::Drill, _) => Box::new(drill::Drilling::new(self, recipe, shop)?),
             (OperationKind::Bore, _) => Box::new(bore::Boring::new(self, recipe, shop)?),
-            (OperationKind::Face, _) => Box::new(face::new(self, recipe, shop)?),
             (OperationKind::Finish, _) => Box::new(finish::new(self, recipe, shop)?),
         })
     }

@@ -13,6 +13,7 @@ mod pocket;
 mod profile;
 mod roughing;
 mod stock;
+mod surface;
 mod usual;
 
 pub use kinds::OperationKind;

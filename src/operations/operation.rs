@@ -102,7 +102,7 @@ impl Operation {
         }
     }
 
-    /// Keeps the tool that roughs a model within `outline`.
+    /// Keeps the tool that cuts a model within `outline`.
     #[must_use]
     pub fn boundary(mut self, outline: impl Into<MultiPolygon>) -> Self {
         self.pocket = Outlines::new(outline);
@@ -131,10 +131,10 @@ impl Operation {
         Ok(self)
     }
 
-    /// The engagement, given as the stepover of a straight cut.
+    /// The engagement, given as the stepover of a straight cut. For a surface it is the spacing of the passes along that.
     #[must_use]
     pub fn stepover(mut self, stepover: f64) -> Self {
-        self.cut.engagement = Engagement::Stepover(stepover);
+        self.cut.engagement = Some(Engagement::Stepover(stepover));
         self
     }
 
@@ -224,10 +224,12 @@ impl Operation {
         /// The thickness of a floor that a profile leaves in place of tabs, from the stock's bottom.
         /// Other kinds leave one only where a piece would come free, by default of 0.5.
         holding.skin: f64;
-        /// The angle of the tool's rim that is in material, from 5 to 150. The default is 60.
-        cut.engagement: f64 => Engagement::Degrees;
+        /// The angle of the tool's rim that is in material, from 5 to 150. The default is 60, and for a face 70 % of the diameter.
+        cut.engagement: f64 => (|degrees| Some(Engagement::Degrees(degrees)));
         /// The shape of the path.
         path.strategy: Strategy;
+        /// The heading of the rows of a face or a surface, from X. The default is the stock's longer side.
+        path.pass_angle: f64 => Some;
         /// Climb or conventional milling.
         path.direction: Direction;
         /// Where it saves time, opens a pocket by slots in shallow passes, and peels outwards from those.

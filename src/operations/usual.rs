@@ -4,7 +4,7 @@ use super::{Operation, OperationKind, Shop};
 use crate::cutting::{Edge, FeedRule};
 use crate::geometry::region;
 use crate::job::{
-    MOST_ALLOWANCE, Recipe, geometric_tolerance, usual_allowance, usual_helix_radius,
+    MOST_ALLOWANCE, Recipe, Strategy, geometric_tolerance, usual_allowance, usual_helix_radius,
     usual_stepdown,
 };
 use crate::setup::{Hand, ToolType};
@@ -46,7 +46,7 @@ impl Operation {
         } = self;
         let (machine, radius) = (shop.machine, tool.diameter / 2.0);
         tool.check()?;
-        let engagement = cut.engagement.radians(tool.diameter)?;
+        let engagement = self.nominal_engagement().radians(tool.diameter)?;
         self.check(engagement)?;
         // The chip stays as it is when the spindle's range changes the speed.
         let rpm = machine.spindle_speed(cut.rpm);
@@ -77,8 +77,10 @@ impl Operation {
             floor: top - levels.depth + levels.floor_stock_to_leave.unwrap_or(0.0),
             stepdown: levels.stepdown.unwrap_or(usual_stepdown(tool)),
             step_up: None,
+            scallop: None,
             clears: true,
             is_slotted: false,
+            finishes_floors: false,
             may_set_free: self.holding.tabs == Some(0),
             tabs: None,
             through: None,
@@ -183,6 +185,18 @@ impl Operation {
             );
             return Err(Error::parameter("tool-type", problem));
         }
+        if tool.point().is_some() {
+            return Err(Error::parameter(
+                "point-angle",
+                "makes this a tapered ball, which only a surface can use",
+            ));
+        }
+        if self.kind != OperationKind::Face && !Strategy::OF_POCKETS.contains(&self.path.strategy) {
+            return Err(Error::parameter(
+                "strategy",
+                format!("{} is for kind surface", self.path.strategy.name()),
+            ));
+        }
         let unit = "mm to plan with this tool, which needs a flat end";
         check_range(
             "corner-radius",
@@ -284,6 +298,7 @@ impl Operation {
                 tool,
                 "mm with this tool, or 0",
             ),
+            ("pass-angle", path.pass_angle, -360.0, 360.0, "degrees"),
             ("lift", Some(path.lift), 0.0, 10.0, "mm"),
             (
                 "previous-tool",

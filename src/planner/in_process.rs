@@ -1,9 +1,11 @@
 //! The planner's one record of what is left: the workpiece, less what the operations so far are sure to take.
 
+use crate::geometry::raster::{Heights, NOTHING};
 use crate::geometry::region::{self, difference, grow, intersection, union};
-use crate::geometry::{Boundary, MultiPolygon, Segment};
+use crate::geometry::{Boundary, MultiPolygon, Segment, flat};
 use crate::job::{Recipe, finest_step};
-use crate::setup::{Void, Workpiece};
+use crate::setup::{Nose, Void, Workpiece};
+use glam::DVec3;
 use kurbo::Point;
 use std::sync::{Arc, OnceLock};
 
@@ -12,13 +14,25 @@ pub(crate) const SAME_FLOOR: f64 = 1e-3;
 /// A move that rises to cross a floor goes this far above it, mm.
 const LIFT: f64 = 0.2;
 /// The holder and a wide shank keep this far from the stock, mm.
-const HOLDER_MARGIN: f64 = 0.3;
+pub(crate) const HOLDER_MARGIN: f64 = 0.3;
 
 #[derive(Clone)]
 pub(crate) struct InProcess<'a> {
     pub workpiece: &'a Workpiece,
     /// From the lowest up.
     floors: Vec<Arc<Floor>>,
+    pub finishes: Vec<Arc<Finish>>,
+}
+
+/// What a rounded tool has done along a surface. Work in levels takes no account of it, and so assumes material.
+pub(crate) struct Finish {
+    pub nose: Nose,
+    /// Close together along its path.
+    pub tips: Vec<DVec3>,
+    /// The most that it leaves where it has been, mm.
+    pub thickest: f64,
+    /// Whether it has been to a place by the surface, which has the given normal.
+    pub has_reached: Box<dyn Fn(DVec3, DVec3) -> bool + Send + Sync>,
 }
 
 struct Floor {
@@ -31,6 +45,7 @@ impl<'a> InProcess<'a> {
         Self {
             workpiece,
             floors: Vec::new(),
+            finishes: Vec::new(),
         }
     }
 
@@ -67,6 +82,7 @@ impl<'a> InProcess<'a> {
         let floors = self.floors.iter().filter(|floor| is_kept(&floor.void));
         Self {
             floors: floors.cloned().collect(),
+            finishes: self.finishes.clone(),
             ..*self
         }
     }
@@ -86,6 +102,38 @@ impl<'a> InProcess<'a> {
     /// The material in `area` that stands above `z`.
     pub fn section(&self, area: &MultiPolygon, z: f64) -> MultiPolygon {
         self.left_of(&self.workpiece.standing(area, z), z)
+    }
+
+    /// The top of the material at each point of `grid`, before any finish.
+    pub fn stairs(&self, grid: &Heights) -> Heights {
+        let Workpiece {
+            top,
+            ref extent,
+            ref mesh,
+            ref voids,
+            ..
+        } = *self.workpiece;
+        let mut heights = Heights::new(grid.rows, grid.columns);
+        match (mesh, extent) {
+            (Some(mesh), _) => heights.raise_to(mesh),
+            (_, Some(extent)) => heights.raise(extent, top),
+            _ => heights.values.fill(top as f32),
+        }
+        for void in self.floors.iter().map(|floor| &floor.void).chain(voids) {
+            heights.lower(&void.region, void.floor.max(NOTHING.into()));
+        }
+        heights
+    }
+
+    /// Whether `place` lies over a floor that has been cut. None there is below `lowest`.
+    pub fn is_over_a_floor(&self, place: DVec3, lowest: f64) -> bool {
+        let first = self
+            .floors
+            .partition_point(|floor| floor.void.floor < lowest - SAME_FLOOR);
+        let mut below = self.floors[first..]
+            .iter()
+            .take_while(|floor| floor.void.floor <= place.z);
+        below.any(|floor| floor.walls().contains(flat(place)))
     }
 
     fn left_of(&self, stock: &MultiPolygon, z: f64) -> MultiPolygon {
@@ -157,11 +205,13 @@ impl<'a> InProcess<'a> {
 }
 
 impl Floor {
+    fn walls(&self) -> &Boundary {
+        self.boundary
+            .get_or_init(|| Boundary::new(&self.void.region))
+    }
     /// How far the tool at `centre` is from its walls; none if it does not fit.
     fn room(&self, centre: Point, recipe: &Recipe) -> Option<f64> {
-        let walls = self
-            .boundary
-            .get_or_init(|| Boundary::new(&self.void.region));
+        let walls = self.walls();
         let room = walls
             .contains(centre)
             .then(|| walls.distance(centre) - recipe.radius);

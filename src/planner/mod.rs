@@ -14,7 +14,7 @@ mod tour;
 pub(crate) mod walls;
 mod work;
 
-pub(crate) use in_process::{InProcess, SAME_FLOOR};
+pub(crate) use in_process::{Finish, HOLDER_MARGIN, InProcess, SAME_FLOOR};
 pub(crate) use tour::tour;
 pub(crate) use work::{Tally, Work};
 

@@ -1,5 +1,6 @@
 //! What every kind of operation gives the job: its moves, and what they leave for the next.
 
+use super::Finish;
 use crate::geometry::{MultiPolygon, region};
 use crate::job::{Recipe, swept};
 use crate::program::toolpath::Section;
@@ -7,11 +8,17 @@ use crate::setup::Void;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::monitor::Progress;
+use std::sync::Arc;
 
 /// An operation, laid out on the material that it finds.
 pub(crate) trait Work: Sync {
     /// What it is sure to take away.
     fn voids(&self) -> Vec<Void>;
+
+    /// The same along a surface.
+    fn finish(&self) -> Option<Arc<Finish>> {
+        None
+    }
 
     /// The progress that planning it will report, mm².
     fn effort(&self) -> f64 {

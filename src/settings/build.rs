@@ -308,7 +308,7 @@ impl Settings {
             Ok(Some(OperationKind::Drill)) => {
                 !self.has(AT) || self.reader().is_ok_and(|reader| reader.chooses())
             }
-            Ok(Some(OperationKind::Face)) => !self.has(STOCK_BOX),
+            Ok(Some(OperationKind::Face)) => !self.has(STOCK_BOX) || self.has(BOUNDARY),
             _ => true,
         }
     }
@@ -329,10 +329,11 @@ impl Settings {
             .or(stand_in)
             .ok_or_else(|| missing(FEED.name))?;
         let rpm = rpm.or(stand_in).ok_or_else(|| missing(RPM.name))?;
-        let operation = Operation::new(region::empty(), tool, depth, feed, rpm)
-            .engagement(engagement)
+        let given = self.given_engagement(&tool)?;
+        let mut operation = Operation::new(region::empty(), tool, depth, feed, rpm)
             .with(self.material()?, Operation::material)
             .with(self.taylor()?, Operation::taylor);
+        operation.cut.engagement = given;
         self.applied(operation)
     }
 

@@ -17,17 +17,21 @@ impl Settings {
         tool.check().map(|()| tool)
     }
 
-    /// In degrees.
+    pub(super) fn given_engagement(&self, tool: &Tool) -> Result<Option<Engagement>, Error> {
+        Ok(match self.get(STEPOVER)? {
+            Some(Width::Length(width)) => Some(Engagement::Stepover(width)),
+            Some(Width::Percent(share)) => {
+                Some(Engagement::Stepover(share * tool.diameter / 100.0))
+            }
+            None => self.get(ENGAGEMENT)?.map(Engagement::Degrees),
+        })
+    }
+
+    /// That of the nominal cut, in degrees.
     pub(super) fn engagement(&self, tool: &Tool) -> Result<f64, Error> {
-        let engagement = match self.get(STEPOVER)? {
-            Some(Width::Length(width)) => Engagement::Stepover(width),
-            Some(Width::Percent(share)) => Engagement::Stepover(share * tool.diameter / 100.0),
-            None => self
-                .get(ENGAGEMENT)?
-                .map(Engagement::Degrees)
-                .unwrap_or_default(),
-        };
-        engagement.degrees(tool.diameter)
+        let kind = self.get(KIND)?.unwrap_or_default();
+        kind.engagement(self.given_engagement(tool)?, tool.diameter)
+            .degrees(tool.diameter)
     }
 
     fn positive<K: Kind<Value = f64>>(&self, setting: Setting<K>) -> Result<Option<f64>, Error> {

@@ -40,6 +40,7 @@ pub(super) const RIVALS: &[(&str, &str)] = &[
     (MATERIAL.name, MC.name),
     (TAYLOR.name, TRIALS.name),
     (TABS.name, TAB_SPACING.name),
+    (SCALLOP.name, STEPOVER.name),
 ];
 
 declare! {
@@ -54,7 +55,7 @@ declare! {
         TOOL_TYPE = "tool-type": OneOf<ToolType>, for [Plan, Verify], sets [Tool::tool_type];
         /// Radius of a bull nose's corner; half the diameter is a ball
         CORNER_RADIUS = "corner-radius": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds], sets [Tool::corner_radius];
-        /// Whole angle of a point [default: 118 for a drill, 90 for a chamfer mill]
+        /// Whole angle of a point; with corner-radius, of a tapered ball [default: 118 for a drill, 90 for a chamfer mill]
         POINT_ANGLE = "point-angle": Angle, for [Plan, Verify], sets [Tool::point_angle];
         /// Diameter of the flat on a point
         TIP_DIAMETER = "tip-diameter": Length, for [Plan, Verify], sets [Tool::tip_diameter];
@@ -94,7 +95,7 @@ declare! {
         SURFACE_SPEED = "surface-speed": Speed, for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Angle of the tool's rim in material, 5 to 150 [default: 60; no limit when verifying]
         ENGAGEMENT = "engagement": Angle, for [Plan, Slot, Compare, Tune, Verify, Feeds];
-        /// Width of a straight cut, in place of engagement
+        /// Width of a straight cut, in place of engagement [default for a face: 70%]; for a surface, in place of scallop
         STEPOVER = "stepover": Stepover, for [Plan, Slot, Compare, Tune, Verify, Feeds];
         /// Thickest chip allowed [default: the nominal cut's]
         MAX_CHIP = "max-chip": Length, for [Plan, Slot, Compare, Tune, Verify, Feeds],
@@ -124,8 +125,10 @@ declare! {
         WIDTH = "width": Length, for [Slot];
         /// The repeating loop [default: constant]
         PATTERN = "pattern": OneOf<SlotPattern>, for [Slot];
-        /// Shape of the path [default: adaptive]
+        /// Shape of the path [default: adaptive; for a surface, scallop]
         STRATEGY = "strategy": OneOf<Strategy>, for [Plan], sets [Operation::strategy];
+        /// Heading of the rows of a face or a surface, from X [default: along the longer side]
+        PASS_ANGLE = "pass-angle": Angle, for [Plan], sets [Operation::pass_angle];
         /// Milling direction [default: climb]
         DIRECTION = "direction": OneOf<Direction>, for [Plan, Slot, Compare, Tune], sets [Operation::direction];
         /// Where it saves time, open a pocket by shallow slots and peel outwards from those
@@ -203,7 +206,7 @@ declare! {
         STOCK_PAINTED = "stock-painted": Switch, for [Plan, Compare, Tune, Verify];
         /// The unit of the stock's own file [default: the one that it names, or else units]
         STOCK_UNITS = "stock-units": OneOf<Unit>, for [Plan, Compare, Tune, Verify];
-        /// Keep the tool that roughs a model within this drawing
+        /// Keep the tool that cuts a model within this drawing
         BOUNDARY = "boundary": Text as "DRAWING", for [Plan, Compare, Tune];
         /// Clear the stock round the drawing, leaving a boss; cut a profile outside it
         OUTSIDE = "outside": Switch, for [Plan, Compare, Tune, Verify], sets [Operation::outside, Verifier::outside];

@@ -87,22 +87,27 @@ kind!(TaylorConstants: Taylor, "cv=..,m=..", Table, taylor);
 
 kind!(DrilledHole: Hole, "X,Y,DIAMETER[,DEPTH]", Numbers, hole);
 
-kind!(Diameters: RangeInclusive<f64>, "A..B", Number, diameters);
+kind!(Diameters: RangeInclusive<f64>, "A..B", Number, |text| range::<Length>(text, f64::MAX, "diameter"));
+kind!(Angles: RangeInclusive<f64>, "A..B", Number, |text| range::<Angle>(text, 90.0, "angle"));
 kind!(Place: Origin, "lower-left|centre|model|X,Y[,Z]", Numbers, origin);
 
-/// Either end may be left out, and one length stands for both.
-fn diameters(text: &str) -> Result<RangeInclusive<f64>, String> {
+/// Either end may be left out, and one figure stands for both.
+fn range<K: Kind<Value = f64>>(
+    text: &str,
+    highest: f64,
+    what: &str,
+) -> Result<RangeInclusive<f64>, String> {
     let (least, most) = text.split_once("..").unwrap_or((text, text));
     let end = |text: &str, open: f64| {
         if text.trim().is_empty() {
             Ok(open)
         } else {
-            Length::parse(text)
+            K::parse(text)
         }
     };
-    let range = end(least, 0.0)?..=end(most, f64::MAX)?;
+    let range = end(least, 0.0)?..=end(most, highest)?;
     if range.is_empty() {
-        Err(format!("`{text}` must have the smaller diameter first"))
+        Err(format!("`{text}` must have the smaller {what} first"))
     } else {
         Ok(range)
     }

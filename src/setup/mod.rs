@@ -1,5 +1,6 @@
 //! What is on the machine, and the machine itself.
 
+mod drop;
 mod fixture;
 mod machine;
 mod models;
@@ -16,9 +17,10 @@ pub use origin::Origin;
 pub use stock::Stock;
 pub use tool::{Hand, Tool, ToolMaterial, ToolType};
 
+pub(crate) use drop::Dropper;
 pub(crate) use fixture::Obstacle;
 pub(crate) use motion::{LOOK_AHEAD, Leg, Motion};
-pub(crate) use nose::Nose;
+pub(crate) use nose::{Lanes, Nose};
 pub(crate) use workpiece::{Void, Workpiece};
 
 use crate::geometry::solid::Up;

@@ -127,6 +127,7 @@ impl Tool {
         /// The radius of an end mill's corner, mm. Half the diameter makes a ball nose.
         corner_radius: f64;
         /// The whole angle of a point, degrees. The default is 118 for a drill and 90 for a chamfer mill.
+        /// It makes an end mill a tapered ball, whose tip has the corner radius and whose widest part the diameter.
         point_angle: f64 => Some;
         /// The diameter of the flat on a point, mm.
         tip_diameter: f64;
@@ -161,22 +162,29 @@ impl Tool {
 
     pub(crate) fn nose(&self) -> Nose {
         let radius = self.diameter / 2.0;
+        let corner = self.corner_radius.min(radius);
         match self.point() {
             None => Nose {
                 radius,
-                flat: (radius - self.corner_radius).max(0.0),
+                flat: radius - corner,
+                corner,
                 slope: None,
             },
             Some(180.0) => Nose {
                 radius,
                 flat: radius,
+                corner: 0.0,
                 slope: None,
             },
-            Some(angle) => Nose {
-                radius,
-                flat: self.tip_diameter / 2.0,
-                slope: Some(libm::tan((90.0 - angle / 2.0).to_radians())),
-            },
+            Some(angle) => {
+                let slope = Some(libm::tan((90.0 - angle / 2.0).to_radians()));
+                Nose {
+                    radius,
+                    flat: self.tip_diameter / 2.0,
+                    corner,
+                    slope,
+                }
+            }
         }
     }
 
@@ -188,7 +196,7 @@ impl Tool {
     /// The whole angle of its point, if it has one.
     pub(crate) fn point(&self) -> Option<f64> {
         match self.tool_type {
-            ToolType::EndMill => None,
+            ToolType::EndMill => self.point_angle,
             ToolType::Drill => self.point_angle.or(Some(118.0)),
             ToolType::Chamfer => self.point_angle.or(Some(90.0)),
         }
@@ -201,6 +209,12 @@ impl Tool {
         let shape = match self.tool_type {
             ToolType::Drill => format!("drill, point {point}"),
             ToolType::Chamfer => format!("chamfer mill, point {point}"),
+            ToolType::EndMill if point > 0.0 => {
+                format!(
+                    "tapered ball, corner {}, point {point}",
+                    size(self.corner_radius)
+                )
+            }
             ToolType::EndMill if self.corner_radius == 0.0 => "flat end mill".to_owned(),
             ToolType::EndMill => format!("end mill, corner {}", size(self.corner_radius)),
         };
@@ -285,7 +299,7 @@ impl Tool {
                 self.diameter / 2.0 + 1e-3,
                 "mm with this tool",
             ),
-            ("point-angle", self.point_angle, 5.0, 180.0, "degrees"),
+            ("point-angle", self.point_angle, 1.0, 180.0, "degrees"),
             (
                 "tip-diameter",
                 Some(self.tip_diameter),
@@ -310,17 +324,19 @@ impl Tool {
                 "mm with this shank",
             ),
         ])?;
-        if self.point().is_some() && self.corner_radius > 0.0 {
+        let is_an_end_mill = self.tool_type == ToolType::EndMill;
+        if !is_an_end_mill && self.corner_radius > 0.0 {
             return Err(Error::parameter(
                 "corner-radius",
                 "is for an end mill, and this tool has a point",
             ));
         }
-        if self.point().is_none() && (self.point_angle.is_some() || self.tip_diameter > 0.0) {
-            return Err(Error::parameter(
-                "tool-type",
-                "must be drill or chamfer for a tool with a point",
-            ));
+        let is_a_tapered_ball = self.corner_radius > 0.0 && self.point_angle < Some(180.0);
+        if is_an_end_mill
+            && (self.tip_diameter > 0.0 || (self.point_angle.is_some() && !is_a_tapered_ball))
+        {
+            let problem = "must be drill or chamfer for a tool with a point; a tapered ball has a corner-radius at its tip";
+            return Err(Error::parameter("tool-type", problem));
         }
         if self.shank_diameter > Some(self.diameter) && self.flute_length.is_none() {
             return Err(Error::parameter(

@@ -1,7 +1,7 @@
 //! The stock before a program and the part that it is to leave, as heights for a picture.
 
 use super::simulation::Scene;
-use super::stock::heights::{Heights, NOTHING};
+use crate::geometry::raster::{Heights, NOTHING};
 use crate::geometry::solid::Model;
 use crate::geometry::{MultiPolygon, region};
 use kurbo::{Point, Rect};
@@ -96,11 +96,7 @@ fn part(scene: &Scene, spared: &[MultiPolygon], before: &Heights) -> Heights {
             || pocket.clone(),
             |spared| region::difference(pocket, spared),
         );
-        for (row, columns) in before.stretches(&cut) {
-            part.row_mut(row)[columns]
-                .iter_mut()
-                .for_each(|height| *height = height.min(floor as f32));
-        }
+        part.lower(&cut, floor);
     }
     scene.part.iter().for_each(|model| part.raise_to(model));
     part.combine(before, f32::min);

@@ -7,6 +7,7 @@ use super::stock::Stock;
 use super::stock::blank;
 use super::stock::remains::Remains;
 use super::sweep::{Reading, sweep};
+use super::verdict::finish;
 use super::verdict::overhead::Surround;
 use super::verdict::pieces::{self, Loose};
 use super::verdict::{against_model, faults, gouge, leftover, reach, surroundings};
@@ -14,7 +15,6 @@ use super::{Fragment, StockModel, Task};
 use crate::cutting::Limit;
 use crate::geometry::solid::Surface;
 use crate::geometry::{MultiPolygon, region};
-use crate::setup::Workpiece;
 use crate::support::error::Error;
 use crate::support::fault::{Fault, FaultKind};
 use crate::support::monitor::Progress;
@@ -29,11 +29,10 @@ pub(crate) struct Simulator {
     stock: Box<dyn Stock>,
     /// The ground that the stock model holds.
     modelled: MultiPolygon,
-    totals: Totals,
+    /// Those of each task.
+    totals: Vec<Totals>,
     /// What has come loose, after each task that has gone through the stock.
     loose: Vec<Loose>,
-    /// That of each task.
-    pub outcomes: Vec<Outcome>,
 }
 
 /// How a program is run.
@@ -54,13 +53,12 @@ impl Simulator {
         progress: &Progress,
         mut observe: impl FnMut(usize, &Reading) + Send,
     ) -> Result<Self, Error> {
-        let (stock, totals) = (blank::empty(tasks, look)?, Totals::default());
+        let stock = blank::empty(tasks, look)?;
         let mut simulator = Self {
             stock,
             modelled: region::empty(),
-            totals,
+            totals: Vec::new(),
             loose: Vec::new(),
-            outcomes: Vec::new(),
         };
         let stairs = if look.model == StockModel::Dexel {
             blank::stairs(tasks)
@@ -78,12 +76,12 @@ impl Simulator {
                 };
             }
             let observe = |reading: &Reading| observe(index, reading);
-            let outcome = if look.judges {
+            let totals = if look.judges {
                 simulator.judge(task, progress, observe)
             } else {
                 simulator.cut(task, progress, observe)
             };
-            simulator.outcomes.push(outcome?);
+            simulator.totals.push(totals?);
         }
         Ok(simulator)
     }
@@ -93,9 +91,9 @@ impl Simulator {
         task: &Task,
         progress: &Progress,
         mut observe: impl FnMut(&Reading),
-    ) -> Result<Outcome, Error> {
+    ) -> Result<Totals, Error> {
         let surround = Surround::new(&self.modelled, task.workpiece);
-        let mut meter = Meter::new(task, &mut self.totals, self.stock.grain());
+        let mut meter = Meter::new(task, self.stock.grain());
         sweep(&mut *self.stock, task, &surround, progress, |reading| {
             meter.record(reading);
             observe(reading);
@@ -108,8 +106,7 @@ impl Simulator {
         task: &Task,
         progress: &Progress,
         observe: impl FnMut(&Reading) + Send,
-    ) -> Result<Outcome, Error> {
-        let first_sample = self.totals.trace.len();
+    ) -> Result<Totals, Error> {
         let by_geometry = || {
             Ok::<_, Error>((
                 gouge::check(task, progress)?,
@@ -117,15 +114,20 @@ impl Simulator {
                 leftover::easy_reach(task),
             ))
         };
-        let (outcome, by_geometry) = rayon::join(|| self.cut(task, progress, observe), by_geometry);
+        let (totals, by_geometry) = rayon::join(|| self.cut(task, progress, observe), by_geometry);
         let (gouges, surroundings, easy) = by_geometry?;
-        let mut outcome = outcome?;
+        let mut totals = totals?;
+        let Totals {
+            outcome,
+            trace,
+            measured,
+            ..
+        } = &mut totals;
         outcome.stick_out = outcome
             .stick_out
             .max(surroundings.stick_out)
             .max(task.tool.flute_length.unwrap_or(0.0));
         let (standing, pitch) = self.missed(task, easy.as_ref());
-        let trace = &self.totals.trace[first_sample..];
         let (missed, mut faults) = leftover::judge(&standing, pitch, task, trace);
         faults.extend(self.loose.iter().flat_map(|loose| loose.cuts_in(trace)));
         if let Some(through) = task.through {
@@ -148,19 +150,16 @@ impl Simulator {
             }
             self.loose.push(loose);
         }
-        let measured = &mut self.totals.measured;
-        measured.gouge_mm = measured.gouge_mm.max(gouges.wall);
-        measured.too_deep_mm = measured.too_deep_mm.max(gouges.floor);
-        measured.missed_mm2 += missed;
-        measured.least_stick_out_mm = measured.least_stick_out_mm.max(outcome.stick_out);
-        self.totals.faults.extend(
+        (measured.gouge_mm, measured.too_deep_mm, measured.missed_mm2) =
+            (gouges.wall, gouges.floor, missed);
+        totals.faults.extend(
             gouges
                 .faults
                 .into_iter()
                 .chain(surroundings.faults)
                 .chain(faults),
         );
-        Ok(outcome)
+        Ok(totals)
     }
 
     /// What `task` has left on its model, or on the `easy` part of its floor, in strips, and their width.
@@ -194,66 +193,52 @@ impl Simulator {
         (missed, self.stock.pitch())
     }
 
-    /// Takes the stock of `pixels`, which have run the same program with the true shape of each tool, and what that alone can tell.
-    pub fn take_shape_from(&mut self, pixels: Self) {
-        for block in pixels
-            .totals
-            .peaks
-            .iter()
-            .filter(|block| block.overload.is_some())
-        {
-            if let Some(known) = self.peaks_of(block.line) {
-                known.load = known.load.max(block.load);
-                known.chip = known.chip.max(block.chip);
-                known.overload = known
-                    .overload
-                    .into_iter()
-                    .chain(block.overload)
-                    .reduce(f64::max);
-            }
-        }
-        let is_of_shape = |kind: FaultKind| {
-            kind.follows_the_feed()
+    /// Takes the stock of `pixels`, which have run the same `tasks` with the true shape of each tool, and what that alone can tell.
+    pub fn take_shape_from(&mut self, pixels: Self, tasks: &[Task]) {
+        let is_of_shape = |fault: &Fault| {
+            fault.kind.follows_the_feed()
                 || matches!(
-                    kind,
+                    fault.kind,
                     FaultKind::RapidInStock | FaultKind::Missed | FaultKind::Removal
                 )
         };
-        self.totals.faults.extend(
-            pixels
-                .totals
-                .faults
-                .into_iter()
-                .filter(|fault| is_of_shape(fault.kind)),
-        );
-        self.totals.measured.missed_mm2 = self
-            .totals
-            .measured
-            .missed_mm2
-            .max(pixels.totals.measured.missed_mm2);
-        self.totals.volume = pixels.totals.volume;
+        for ((own, exact), task) in self.totals.iter_mut().zip(pixels.totals).zip(tasks) {
+            if task.limits.follows_slopes {
+                *own = exact;
+                continue;
+            }
+            for block in exact.peaks.iter().filter(|block| block.overload.is_some()) {
+                if let Some(known) = peaks::of_line(&mut own.peaks, block.line) {
+                    known.load = known.load.max(block.load);
+                    known.chip = known.chip.max(block.chip);
+                    known.overload = known
+                        .overload
+                        .into_iter()
+                        .chain(block.overload)
+                        .reduce(f64::max);
+                }
+            }
+            own.faults
+                .extend(exact.faults.into_iter().filter(is_of_shape));
+            own.measured.missed_mm2 = own.measured.missed_mm2.max(exact.measured.missed_mm2);
+            own.outcome.volume = exact.outcome.volume;
+        }
         self.stock = pixels.stock;
-        self.outcomes
-            .iter_mut()
-            .zip(pixels.outcomes)
-            .for_each(|(own, exact)| own.volume = exact.volume);
     }
 
     /// Those of each line that has been measured, in order.
-    pub fn peaks(&self) -> &[Peaks] {
-        &self.totals.peaks
+    pub fn peaks(&self) -> impl Iterator<Item = &Peaks> {
+        self.totals.iter().flat_map(|own| &own.peaks)
+    }
+
+    pub fn faults(&self) -> impl Iterator<Item = &Fault> {
+        self.totals.iter().flat_map(|own| &own.faults)
     }
 
     /// The lines that are overloaded, if there is no other fault.
     pub fn doubted_lines(&self) -> Vec<usize> {
-        let only_overloads = self
-            .totals
-            .faults
-            .iter()
-            .all(|fault| fault.kind.is_overload());
-        self.totals
-            .peaks
-            .iter()
+        let only_overloads = self.faults().all(|fault| fault.kind.is_overload());
+        self.peaks()
             .filter(|block| only_overloads && block.overload.is_some())
             .map(|block| block.line)
             .collect()
@@ -261,26 +246,18 @@ impl Simulator {
 
     /// Takes the word of a `closer` look, which has measured every doubted line, for the overloads.
     pub fn revise(&mut self, closer: Self) {
-        self.totals.faults = closer
-            .totals
-            .faults
-            .into_iter()
-            .filter(|fault| fault.kind.is_overload())
-            .collect();
-        for block in closer.totals.peaks {
-            if let Some(known) = self.peaks_of(block.line) {
-                *known = block;
+        for (own, closer) in self.totals.iter_mut().zip(closer.totals) {
+            own.faults = closer
+                .faults
+                .into_iter()
+                .filter(|fault| fault.kind.is_overload())
+                .collect();
+            for block in closer.peaks {
+                if let Some(known) = peaks::of_line(&mut own.peaks, block.line) {
+                    *known = block;
+                }
             }
         }
-    }
-
-    fn peaks_of(&mut self, line: usize) -> Option<&mut Peaks> {
-        let index = self
-            .totals
-            .peaks
-            .binary_search_by_key(&line, |known| known.line)
-            .ok()?;
-        self.totals.peaks.get_mut(index)
     }
 
     /// The material in `region` above `floor`, in strips.
@@ -292,28 +269,34 @@ impl Simulator {
         self.stock.pitch()
     }
 
-    /// Those found so far.
-    pub fn faults(&self) -> &[Fault] {
-        &self.totals.faults
-    }
-
     /// Puts the findings in `report` and `scene`, with the stock that stands above a `part`.
     pub fn finish(
         self,
-        workpiece: &Workpiece,
+        tasks: &[Task],
         part: Option<&Surface>,
         report: &mut Report,
         scene: &mut Scene,
     ) -> Vec<Outcome> {
+        let (workpiece, outcomes) = (
+            tasks[0].workpiece,
+            self.totals.iter().map(|own| own.outcome).collect(),
+        );
+        let mut all = Totals::default();
+        self.totals.into_iter().for_each(|own| all.append(own));
         let Totals {
             mut measured,
             trace,
             limit_seconds,
             time,
+            outcome: Outcome { area, volume, .. },
             ..
-        } = self.totals;
+        } = all;
+        measured.finish = part.and_then(|part| finish::measure(part, tasks));
         measured.stock_left = part.map(|part| {
-            let bottom = workpiece.bottom.unwrap_or(part.model.bottom());
+            let bottom = part
+                .model
+                .bottom()
+                .max(workpiece.bottom.unwrap_or(f64::MIN));
             against_model::stock_left(
                 &*self.stock,
                 region::bounds(&self.modelled),
@@ -322,12 +305,10 @@ impl Simulator {
                 &trace,
             )
         });
-        peaks::sum_up(&self.totals.peaks, &mut measured);
-        measured.conventional_pct =
-            100.0 * self.totals.conventional_area / self.totals.area.max(1e-12);
-        let at_full_width = self.totals.slotted + self.totals.ramped;
-        measured.slotted_pct = (self.totals.slotted > 0.0)
-            .then(|| (100.0 * at_full_width / self.totals.volume).min(100.0));
+        peaks::sum_up(&all.peaks, &mut measured);
+        measured.conventional_pct = 100.0 * all.conventional_area / area.max(1e-12);
+        measured.slotted_pct =
+            (all.slotted > 0.0).then(|| (100.0 * (all.slotted + all.ramped) / volume).min(100.0));
         let shares = Limit::NAMES
             .iter()
             .zip(limit_seconds)
@@ -335,8 +316,8 @@ impl Simulator {
         measured.limits_pct = shares
             .map(|(name, seconds)| ((*name).to_owned(), 100.0 * seconds / time))
             .collect();
-        (report.entries, report.removed_mm3) = (self.totals.entries, self.totals.volume);
-        (report.measured, report.faults) = (Some(measured), faults::ranked(self.totals.faults));
+        (report.entries, report.removed_mm3) = (all.entries, volume);
+        (report.measured, report.faults) = (Some(measured), faults::ranked(all.faults));
         // A stock of no known thickness is shown a little thicker than it is cut.
         let lowest = trace
             .iter()
@@ -354,6 +335,6 @@ impl Simulator {
             top: workpiece.top,
             bottom,
         });
-        self.outcomes
+        outcomes
     }
 }

@@ -141,7 +141,8 @@ pub(super) fn sweep(
             let descends = task.blocks[block].rise() < 0.0;
             let in_stock = bite.contact.width() * radius > sliver
                 || (descends && bite.area > 2.0 * sliver * radius);
-            let entry = ramp.is_entry(step.from, at, in_stock, radius)
+            let entry = (!task.limits.follows_slopes
+                && ramp.is_entry(step.from, at, in_stock, radius))
                 || (task.role(block) == Some(Role::Ramp) && bite.area > 0.0);
             let (
                 heading,

@@ -26,6 +26,8 @@ pub(crate) struct Target<'a> {
 
     /// Negative infinity if there is none.
     pub floor: f64,
+    /// The model is finished where no more than this stays on it, mm; none if the finish is not measured.
+    pub finish: Option<f64>,
     /// Stock in the pocket counts as missed if a tool of this radius could reach it; none if any may stay.
     pub reach: Option<f64>,
 }
@@ -74,6 +76,10 @@ pub(crate) struct Limits {
     pub slot_depth: Option<f64>,
     /// Whether the user allows such a cut at any depth, where it keeps the load.
     pub deep_slots: bool,
+    /// That of the nominal cut, mm, where a finishing move that is shallow may be as wide as its volume allows.
+    pub skims_under: Option<f64>,
+    /// Whether its passes go up and down a surface, so that a descent is no entry.
+    pub follows_slopes: bool,
     /// How far from the stock the tool's centre may be below its top, mm.
     pub off_stock: Option<f64>,
 }

@@ -31,6 +31,8 @@ pub const PATH_OVER_TOOL: f64 = 2_000_000.0;
 pub const LEVELS: usize = 1000;
 /// Pixels in the pixel stock.
 pub const PIXELS: usize = 400_000_000;
+/// The points at which a tool is dropped on a surface. They are up to 0.4 of its corner radius apart.
+pub const SURFACE_POINTS: usize = 20_000_000;
 
 pub(crate) fn check_limit(what: &str, value: f64, limit: f64) -> Result<(), Error> {
     match value <= limit {

@@ -98,6 +98,8 @@ pub struct Measured {
     pub missed_mm2: f64,
     /// The stock that stands above the part's model; none without one.
     pub stock_left: Option<StockLeft>,
+    /// The finish on that model; none without a surface operation, or a scallop to verify by.
+    pub finish: Option<SurfaceFinish>,
     /// The peak of radial width times programmed feed, over the nominal cut's.
     pub peak_load: Option<f64>,
     /// The peak chip thickness at the programmed feed, over its limit.
@@ -152,6 +154,26 @@ pub struct StockLeft {
     pub position: [f64; 3],
     /// The line of G-code that passes nearest to it.
     pub line: usize,
+}
+
+/// How much of a model is finished. Only the surface that is open from above counts.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct SurfaceFinish {
+    /// A place is finished with no more than this on it: the scallop, the tolerance and the stock to leave.
+    pub within_mm: f64,
+    /// The surface's area.
+    pub area_mm2: f64,
+    /// The share of it that is finished.
+    pub finished_pct: f64,
+    /// The most stock on a place that a tool of the job could reach; none if all of those are finished.
+    pub thickest_mm: Option<f64>,
+    /// X, Y and Z of that place.
+    pub thickest_at: Option<[f64; 3]>,
+    /// The share that is not finished, and that the shape of no tool of the job can get to.
+    pub unreachable_pct: f64,
+    /// The place in that with the most stock.
+    pub unreachable_at: Option<[f64; 3]>,
 }
 
 /// A patch of stock, seen from above.

@@ -23,6 +23,8 @@ use std::ops::Range;
 pub(crate) const ENGAGEMENT_SLACK: f64 = 2.0;
 /// Stock counts as missed if a tool this many times as large could reach it.
 pub(crate) const EASY_REACH: f64 = 1.1;
+/// A pass over a surface may follow it down this steeply, degrees.
+const STEEPEST_ON_A_SURFACE: f64 = 85.0;
 /// Below the stock's top, the tool's centre stays within this many diameters of it.
 const NEAR_THE_STOCK: f64 = 1.5;
 
@@ -106,12 +108,13 @@ impl<'a> Check<'a> {
     /// Reads the program back and runs it. The verdict goes into the draft's report.
     pub fn judge(&self, draft: &mut Draft) -> Result<(), Error> {
         let shares = Shares::of_text(draft, self.operations.len(), self.workpiece.top)?;
-        let tasks = self.tasks(&shares);
+        let tasks = self.tasks_in_levels(&shares);
         let pitch = Some(QUICK.0 * simulator::smallest_radius(&tasks));
-        let progress = self
-            .job
-            .monitor
-            .begin(Stage::Simulating, draft.report.path_mm);
+        let is_rounded = tasks.iter().any(|task| task.edge.nose.is_rounded());
+        let progress = self.job.monitor.begin(
+            Stage::Simulating,
+            if is_rounded { 2.0 } else { 1.0 } * draft.report.path_mm,
+        );
         let mut simulator = Simulator::run(
             &tasks,
             Look {
@@ -124,20 +127,18 @@ impl<'a> Check<'a> {
         )?;
         self.look_again(&shares, &mut simulator)?;
         // Dexels take a bull nose for a cylinder. So a program that has one runs on pixels as well, for what its corner leaves.
-        if tasks.iter().any(|task| task.edge.nose.is_rounded()) {
-            let look = Look {
-                model: StockModel::Pixel,
-                pitch: None,
-                judges: true,
-            };
-            simulator.take_shape_from(Simulator::run(
-                &self.tasks_in_the_round(&shares),
-                look,
-                &self.job.monitor.unseen(),
-                |_, _| {},
-            )?);
+        if is_rounded {
+            let (look, tasks) = (
+                Look {
+                    model: StockModel::Pixel,
+                    pitch: None,
+                    judges: true,
+                },
+                self.tasks_in_the_round(&shares),
+            );
+            simulator.take_shape_from(Simulator::run(&tasks, look, &progress, |_, _| {})?, &tasks);
         }
-        self.record(simulator, &tasks, draft);
+        self.record(simulator, &self.tasks(&shares), draft);
         Ok(())
     }
 
@@ -147,7 +148,7 @@ impl<'a> Check<'a> {
         if doubted.is_empty() {
             return Ok(());
         }
-        let mut tasks = self.tasks(shares);
+        let mut tasks = self.tasks_in_levels(shares);
         let attention =
             simulator::focus(&shares.blocks, &doubted, simulator::largest_radius(&tasks));
         for (task, range) in tasks.iter_mut().zip(&shares.ranges) {
@@ -167,7 +168,17 @@ impl<'a> Check<'a> {
         Ok(())
     }
 
-    /// They judge only what a cylinder does not show, and their load goes by volume.
+    /// For dexels, which pass over work on a surface, and so assume material.
+    fn tasks_in_levels<'b>(&'b self, shares: &'b Shares) -> Vec<Task<'b>> {
+        let mut tasks = self.tasks(shares);
+        tasks
+            .iter_mut()
+            .filter(|task| task.limits.follows_slopes)
+            .for_each(|task| task.blocks = &[]);
+        tasks
+    }
+
+    /// For pixels. Of work in levels they judge only what a cylinder does not show. Their load goes by volume.
     pub fn tasks_in_the_round<'b>(&'b self, shares: &'b Shares) -> Vec<Task<'b>> {
         let mut tasks = self.tasks(shares);
         for (task, Checked { recipe, .. }) in tasks.iter_mut().zip(self.operations) {
@@ -177,8 +188,14 @@ impl<'a> Check<'a> {
                 ramp_removal: None,
                 ..task.limits
             };
-            task.edge.material = None;
-            task.through = None;
+            if !task.limits.follows_slopes {
+                (task.edge.material, task.through) = (None, None);
+                // The dexels have judged its path.
+                (task.target.model, task.target.others) = (
+                    task.target.model.filter(|_| task.edge.nose.is_rounded()),
+                    &[],
+                );
+            }
             if task.edge.nose.is_rounded() {
                 task.rule = task.rule.map(|rule| FeedRule {
                     depth: Some(recipe.level_depth()),
@@ -256,6 +273,7 @@ impl<'a> Check<'a> {
             holds: &self.holds[index],
             spared: Some(&recipe.spared),
             leave: recipe.leave,
+            finish: None,
             floor: recipe.lowest(),
             reach: Some(
                 if recipe.path.allow_slotting {
@@ -279,10 +297,14 @@ impl<'a> Check<'a> {
         } = draft;
         draft.overloads = simulator
             .peaks()
-            .iter()
             .filter_map(|block| Some((block.line, block.overload?)))
             .collect();
-        let mut peaks = simulator.peaks().iter().peekable();
+        let mut peaks = simulator
+            .peaks()
+            .copied()
+            .collect::<Vec<_>>()
+            .into_iter()
+            .peekable();
         for (section, lines) in toolpath.sections.iter_mut().zip(&written.lines) {
             for (step, &end) in section.moves.iter_mut().zip(&lines[1..]) {
                 let own = std::iter::from_fn(|| peaks.next_if(|block| block.line < end));
@@ -299,7 +321,7 @@ impl<'a> Check<'a> {
         scene.left = drawings
             .flat_map(|recipe| simulator.standing(&recipe.pocket, recipe.floor))
             .collect();
-        let outcomes = simulator.finish(self.workpiece, self.surfaces.last(), report, scene);
+        let outcomes = simulator.finish(tasks, self.surfaces.last(), report, scene);
         let mut economic = Some(0.0);
         report.minimum_time_s = None;
         for (index, (Checked { recipe, .. }, outcome)) in
@@ -334,11 +356,18 @@ impl<'a> Check<'a> {
 
 fn limits(recipe: &Recipe) -> Limits {
     let (mills, deep_slots) = (recipe.tool.mills(), recipe.path.allow_slotting);
+    let steepest = match recipe.scallop {
+        Some(_) => STEEPEST_ON_A_SURFACE,
+        None if mills => recipe.entry.ramp_angle,
+        None => 90.0,
+    };
     Limits {
         engagement: recipe
             .holds_engagement()
             .then(|| recipe.engagement.to_degrees() + ENGAGEMENT_SLACK),
-        steepest: if mills { recipe.entry.ramp_angle } else { 90.0 } + 0.05,
+        steepest: steepest + 0.05,
+        follows_slopes: recipe.scallop.is_some(),
+        skims_under: recipe.finishes_floors.then(|| recipe.level_depth()),
         nominal_cut: true,
         deep_slots,
         ramp_removal: mills.then(|| recipe.removal_rate()),

@@ -34,7 +34,7 @@ pub struct Contender {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Comparison {
-    /// In the order of [`Strategy::ALL`].
+    /// In the order of [`Strategy::OF_POCKETS`].
     pub contenders: Vec<Contender>,
     /// The adaptive strategy with both ways, and with slot clearing, each unless the job has it already.
     pub variants: Vec<Contender>,
@@ -53,7 +53,7 @@ impl Job {
                 .for_each(|operation| operation.path.strategy = strategy);
             (strategy, strategy.name(), job)
         };
-        let mut jobs: Vec<_> = Strategy::ALL.iter().copied().map(by).collect();
+        let mut jobs: Vec<_> = Strategy::OF_POCKETS.iter().copied().map(by).collect();
         let (.., adaptive) = by(Strategy::Adaptive);
         jobs.extend(
             adaptive
@@ -65,7 +65,7 @@ impl Job {
             .map(|(strategy, name, job)| job.contender(*strategy, name))
             .collect();
         let mut contenders = outcomes.into_iter().collect::<Result<Vec<_>, _>>()?;
-        let variants = contenders.split_off(Strategy::ALL.len());
+        let variants = contenders.split_off(Strategy::OF_POCKETS.len());
         Ok(Comparison {
             contenders,
             variants,

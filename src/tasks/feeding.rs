@@ -4,6 +4,7 @@ use super::check::{Check, Shares};
 use super::plan::{Draft, Job};
 use crate::cutting::{FeedRule, Limit};
 use crate::engagement::Contact;
+use crate::job::Recipe;
 use crate::operations::Checked;
 use crate::planner::feeds::{Span, runs, usable_speeds};
 use crate::program::block::{Block, shape_legs};
@@ -105,8 +106,10 @@ impl Seen {
     }
 
     /// The most that a planned feed may be, where the contact is known to a `grain` of the tool's radius.
-    fn tolerated(&self, rule: &FeedRule, grain: f64) -> f64 {
-        if self.entry {
+    ///
+    /// It goes `by_effort` too where the planner has not seen to that.
+    fn tolerated(&self, rule: &FeedRule, grain: f64, by_effort: bool) -> f64 {
+        if self.entry && !by_effort {
             return f64::MAX;
         }
         let (width, mean_depth) = (
@@ -117,7 +120,16 @@ impl Seen {
         let by_removal = rule.max_removal.map_or(f64::MAX, |most| {
             most / (width * rule.edge.radius * mean_depth)
         });
-        by_load.min(by_removal).min(self.by_corner(rule))
+        let feed = by_load
+            .min(by_removal)
+            .min(self.by_corner(rule))
+            .min(rule.fastest);
+        if by_effort && !self.contact.is_air() {
+            rule.within_effort((feed, Limit::Load), &self.contact, self.depth.into())
+                .0
+        } else {
+            feed
+        }
     }
 }
 
@@ -208,7 +220,7 @@ impl Job {
                 section,
                 &by_move,
                 rule,
-                operations[index].recipe.motion,
+                &operations[index].recipe,
                 pixels.strip_width(),
             );
         }
@@ -217,11 +229,21 @@ impl Job {
 }
 
 /// Slows the moves of `section` where they have `seen` more than the plan expected, on pixels of this `pitch`.
-fn fit(section: &mut Section, seen: &[Vec<Seen>], rule: &FeedRule, motion: Motion, pitch: f64) {
+fn fit(section: &mut Section, seen: &[Vec<Seen>], rule: &FeedRule, recipe: &Recipe, pitch: f64) {
     let (blocks, radius) = (section.blocks(), rule.edge.radius);
     let own = |index: usize| blocks[index].feed.unwrap_or(rule.fastest);
-    let allowed = |index: usize, step: &Seen| step.tolerated(rule, pitch / radius).min(own(index));
-    let all = runs_of(&blocks, seen, rule, motion, SHORTEST_MOVE * radius, allowed);
+    let allowed = |index: usize, step: &Seen| {
+        step.tolerated(rule, pitch / radius, recipe.scallop.is_some())
+            .min(own(index))
+    };
+    let all = runs_of(
+        &blocks,
+        seen,
+        rule,
+        recipe.motion,
+        SHORTEST_MOVE * radius,
+        allowed,
+    );
     let mut moves = Vec::with_capacity(blocks.len());
     for (index, (step, mut runs)) in section.moves.iter().zip(all).enumerate() {
         let block = &blocks[index];
@@ -234,7 +256,7 @@ fn fit(section: &mut Section, seen: &[Vec<Seen>], rule: &FeedRule, motion: Motio
             continue;
         }
         // Rounding could make a short part of a slope too steep.
-        if block.rise() != 0.0 {
+        if block.rise() != 0.0 && recipe.scallop.is_none() {
             runs = vec![Run {
                 until: 1.0,
                 feed: runs.iter().map(|run| run.feed).fold(f64::MAX, f64::min),

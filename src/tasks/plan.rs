@@ -301,9 +301,12 @@ impl Job {
         let mut works: Vec<Box<dyn Work>> = Vec::new();
         let mut stock = InProcess::new(workpiece);
         for (index, Checked { recipe, kind, .. }) in operations.iter().enumerate() {
-            stock.remove(works.last().into_iter().flat_map(|last| last.voids()));
+            if let Some(last) = works.last() {
+                stock.remove(last.voids());
+                stock.finishes.extend(last.finish());
+            }
             works.push(
-                kind.lay_out(recipe, stock.within(&recipe.drawn))
+                kind.lay_out(recipe, stock.within(&recipe.drawn), &self.monitor.unseen())
                     .map_err(|error| self.locate(index, error))?,
             );
             self.monitor.check()?;

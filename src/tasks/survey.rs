@@ -49,11 +49,10 @@ impl Job {
                 &recipe.feeds,
             );
             // A later operation that goes as deep answers for its own pocket.
-            for later in operations[index + 1..]
-                .iter()
-                .filter(|later| later.recipe.floor <= recipe.floor + 1e-3)
-            {
-                tally.out_of_reach = region::difference(&tally.out_of_reach, &later.recipe.pocket);
+            for Checked { recipe: later, .. } in &operations[index + 1..] {
+                if later.floor <= recipe.floor + 1e-3 && later.scallop.is_none() {
+                    tally.out_of_reach = region::difference(&tally.out_of_reach, &later.pocket);
+                }
             }
             let (left, least) = (&tally.out_of_reach, 1e-3 * recipe.radius.powi(2));
             report.uncut.extend(

@@ -34,6 +34,7 @@ pub struct Verifier {
     pub(super) depth: Option<f64>,
     pub(super) part_model: Option<Model>,
     pub(super) top: Option<f64>,
+    pub(super) scallop: Option<f64>,
     pub(crate) setup: Setup,
     /// The outline that a drawing gives the stock, within the setup's own.
     pub(crate) stock: Option<Outlines>,
@@ -109,6 +110,8 @@ impl Verifier {
             depth: f64 => Some;
             /// The finished part, which must not be cut. Without a stock, that is the box round it, with Z0 on top.
             part_model: Model => Some;
+        /// Measures the share of that part's surface that is finished to this scallop, mm.
+        scallop: f64 => Some;
             /// The Z that the depth is measured from. The default is the top of the setup's stock, or else 0.
             top: f64 => Some;
             /// Takes the pocket's outline for a boss, which the program clears the stock from.

@@ -154,6 +154,35 @@ fn check(lines: &mut Lines, report: &Report, measured: &Measured) {
             ),
         );
     }
+    if let Some(finish) = measured.finish {
+        let place = |at: [f64; 3]| {
+            let [x, y, z] = at.map(|along| ruler.bare(along));
+            format!("X{x} Y{y} Z{z}")
+        };
+        let mut text = format!(
+            "{:.1} % of the surface is within {}",
+            finish.finished_pct,
+            ruler.figure(finish.within_mm, "mm", 3)
+        );
+        if let Some((thickest, at)) = finish.thickest_mm.zip(finish.thickest_at) {
+            text += &format!(
+                "; up to {} stays, at {}",
+                ruler.figure(thickest, "mm", 3),
+                place(at)
+            );
+        }
+        lines.add("Finish", text);
+        if let Some(at) = finish.unreachable_at {
+            lines.add(
+                "Out of reach",
+                format!(
+                    "{:.1} % of the surface, most deeply at {}",
+                    finish.unreachable_pct,
+                    place(at)
+                ),
+            );
+        }
+    }
     if let Some(share) = measured.slotted_pct {
         lines.add(
             "Removed",

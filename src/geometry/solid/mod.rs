@@ -5,7 +5,7 @@ mod shadow;
 mod surface;
 
 pub(crate) use shadow::{FLATNESS, Flat, Shadows};
-pub(crate) use surface::{Surface, Triangle};
+pub(crate) use surface::{Lines, Surface, Triangle};
 
 use crate::geometry::flat;
 use crate::support::error::Error;
@@ -154,7 +154,7 @@ impl Model {
         (0..self.triangles.len()).map(|index| self.triangle(index))
     }
 
-    fn triangle(&self, index: usize) -> Triangle {
+    pub(crate) fn triangle(&self, index: usize) -> Triangle {
         Triangle(self.triangles[index].map(|corner| self.vertices[corner as usize]))
     }
 

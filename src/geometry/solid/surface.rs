@@ -6,6 +6,7 @@ use glam::DVec3;
 use kurbo::{Point, Vec2};
 use rstar::primitives::{GeomWithData, Rectangle};
 use rstar::{ParentNode, RTree, RTreeNode, RTreeObject};
+use std::ops::Range;
 use std::sync::OnceLock;
 
 /// Each round of a search along an edge leaves 0.618 of it.
@@ -80,20 +81,16 @@ impl Surface {
     }
 
     fn root(&self) -> &ParentNode<Leaf> {
-        let leaf = |(index, triangle): (u32, Triangle)| {
-            let [low, high] = triangle.bounds();
-            Leaf::new(Rectangle::from_corners(low.into(), high.into()), index)
-        };
         self.tree
-            .get_or_init(|| RTree::bulk_load((0..).zip(self.model.triangles()).map(leaf).collect()))
+            .get_or_init(|| tree(self.model.triangles().map(|triangle| triangle.bounds())))
             .root()
     }
 
     /// The distance from `point`, or `most` if that is less.
     pub fn distance(&self, point: DVec3, most: f64) -> f64 {
         let to_box = |[low, high]: [DVec3; 2]| point.distance(point.clamp(low, high));
-        self.least(self.root(), most, &to_box, &|triangle, _| {
-            triangle.distance(point)
+        least(self.root(), f64::MIN..most, &to_box, &|index, _| {
+            self.model.triangle(index).distance(point)
         })
     }
 
@@ -102,64 +99,122 @@ impl Surface {
     /// `distance` takes how far a point is from the upright line through `axis`, and its Z. It is that from a convex
     /// solid of revolution that goes up for ever, and so rises with the first and falls with the second.
     pub fn clearance(&self, axis: Point, most: f64, distance: impl Fn(f64, f64) -> f64) -> f64 {
-        let to_box = |[low, high]: [DVec3; 2]| {
-            let nearest = Point::new(axis.x.clamp(low.x, high.x), axis.y.clamp(low.y, high.y));
-            distance((nearest - axis).hypot2().sqrt(), high.z)
-        };
-        let to_line = |[from, to]: [DVec3; 2], least: f64| {
-            let (start, run) = (flat(from) - axis, flat(to) - flat(from));
-            let off_axis = |share: f64| (start + run * share).hypot2().sqrt();
-            let nearest = (-start.dot(run) / run.hypot2().max(1e-300)).clamp(0.0, 1.0);
-            if distance(off_axis(nearest), from.z.max(to.z)) >= least {
-                return least;
-            }
-            // Further from the axis and lower down, nothing can be nearer.
-            let highest = if from.z == to.z {
-                nearest
-            } else {
-                f64::from(to.z > from.z)
-            };
-            let at = |share: f64| distance(off_axis(share), from.z + (to.z - from.z) * share);
-            least_between(nearest, highest, at).min(least)
-        };
+        let probe = Probe { axis, distance };
         // By symmetry, a nearest point within a triangle lies on its steepest line through the axis.
-        let to_triangle = |triangle: Triangle, least: f64| {
-            triangle
+        let to_triangle = |index: usize, least: f64| {
+            let triangle = self.model.triangle(index);
+            let lines = triangle
                 .sides()
                 .into_iter()
-                .chain(triangle.steepest_line(axis))
-                .fold(least, |least, line| to_line(line, least))
+                .chain(triangle.steepest_line(axis));
+            lines.fold(least, |least, line| probe.to_line(line, least))
         };
-        self.least(self.root(), most, &to_box, &to_triangle)
+        least(
+            self.root(),
+            f64::MIN..most,
+            &|corners| probe.to_box(corners),
+            &to_triangle,
+        )
+    }
+}
+
+/// Lines in space, indexed.
+pub(crate) struct Lines {
+    lines: Vec<[DVec3; 2]>,
+    tree: RTree<Leaf>,
+}
+
+impl Lines {
+    pub fn new(lines: Vec<[DVec3; 2]>) -> Self {
+        Self {
+            tree: tree(lines.iter().map(|&[from, to]| [from.min(to), from.max(to)])),
+            lines,
+        }
     }
 
-    fn least(
+    /// As [`Surface::clearance`], up to the end of `span`. The search ends on finding any that is before its start.
+    pub fn clearance(
         &self,
-        node: &ParentNode<Leaf>,
-        mut least: f64,
-        to_box: &impl Fn([DVec3; 2]) -> f64,
-        to_triangle: &impl Fn(Triangle, f64) -> f64,
+        axis: Point,
+        span: Range<f64>,
+        distance: impl Fn(f64, f64) -> f64,
     ) -> f64 {
-        let bound = |child: &RTreeNode<Leaf>| {
-            to_box([child.envelope().lower(), child.envelope().upper()].map(DVec3::from))
-        };
-        let mut children: smallvec::SmallVec<[_; 8]> = node
-            .children()
-            .iter()
-            .map(|child| (bound(child), child))
-            .collect();
-        children.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (bound, child) in children {
-            least = match child {
-                _ if bound >= least => break,
-                RTreeNode::Leaf(leaf) => {
-                    least.min(to_triangle(self.model.triangle(leaf.data as usize), least))
-                }
-                RTreeNode::Parent(parent) => self.least(parent, least, to_box, to_triangle),
-            };
-        }
-        least
+        let probe = Probe { axis, distance };
+        least(
+            self.tree.root(),
+            span,
+            &|corners| probe.to_box(corners),
+            &|index, least| probe.to_line(self.lines[index], least),
+        )
     }
+}
+
+/// A solid of revolution, by its axis and the distance from it.
+struct Probe<D> {
+    axis: Point,
+    distance: D,
+}
+
+impl<D: Fn(f64, f64) -> f64> Probe<D> {
+    fn to_box(&self, [low, high]: [DVec3; 2]) -> f64 {
+        let nearest = Point::new(
+            self.axis.x.clamp(low.x, high.x),
+            self.axis.y.clamp(low.y, high.y),
+        );
+        (self.distance)((nearest - self.axis).hypot2().sqrt(), high.z)
+    }
+
+    fn to_line(&self, [from, to]: [DVec3; 2], least: f64) -> f64 {
+        let (start, run) = (flat(from) - self.axis, flat(to) - flat(from));
+        let off_axis = |share: f64| (start + run * share).hypot2().sqrt();
+        let nearest = (-start.dot(run) / run.hypot2().max(1e-300)).clamp(0.0, 1.0);
+        if (self.distance)(off_axis(nearest), from.z.max(to.z)) >= least {
+            return least;
+        }
+        // Further from the axis and lower down, nothing can be nearer.
+        let highest = if from.z == to.z {
+            nearest
+        } else {
+            f64::from(to.z > from.z)
+        };
+        least_between(nearest, highest, |share| {
+            (self.distance)(off_axis(share), from.z + (to.z - from.z) * share)
+        })
+        .min(least)
+    }
+}
+
+fn tree(boxes: impl Iterator<Item = [DVec3; 2]>) -> RTree<Leaf> {
+    let leaf = |(index, [low, high]): (u32, [DVec3; 2])| {
+        Leaf::new(Rectangle::from_corners(low.into(), high.into()), index)
+    };
+    RTree::bulk_load((0..).zip(boxes).map(leaf).collect())
+}
+
+/// The least distance to the items under `node`, as far as that lies within `span`.
+fn least(
+    node: &ParentNode<Leaf>,
+    mut span: Range<f64>,
+    to_box: &impl Fn([DVec3; 2]) -> f64,
+    to_item: &impl Fn(usize, f64) -> f64,
+) -> f64 {
+    let bound = |child: &RTreeNode<Leaf>| {
+        to_box([child.envelope().lower(), child.envelope().upper()].map(DVec3::from))
+    };
+    let mut children: smallvec::SmallVec<[_; 8]> = node
+        .children()
+        .iter()
+        .map(|child| (bound(child), child))
+        .collect();
+    children.sort_by(|a, b| a.0.total_cmp(&b.0));
+    for (bound, child) in children {
+        span.end = match child {
+            _ if bound >= span.end || span.is_empty() => break,
+            RTreeNode::Leaf(leaf) => span.end.min(to_item(leaf.data as usize, span.end)),
+            RTreeNode::Parent(parent) => least(parent, span.clone(), to_box, to_item),
+        };
+    }
+    span.end
 }
 
 /// The least of a convex function, by golden sections.

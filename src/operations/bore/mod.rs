@@ -60,6 +60,7 @@ impl Kind for Boring {
         &'a self,
         recipe: &'a Recipe,
         stock: InProcess<'a>,
+        _: &Progress,
     ) -> Result<Box<dyn Work + 'a>, Error> {
         Ok(Box::new(Bores {
             bores: &self.bores,

@@ -100,6 +100,7 @@ impl Kind for Drilling {
         &'a self,
         recipe: &'a Recipe,
         stock: InProcess<'a>,
+        _: &Progress,
     ) -> Result<Box<dyn Work + 'a>, Error> {
         Ok(Box::new(Holes {
             drilling: self,

@@ -14,6 +14,7 @@ use crate::support::error::Error;
 pub(super) fn new(operation: &Operation, recipe: &mut Recipe, shop: Shop) -> Result<Pocket, Error> {
     let previous_floor = std::mem::replace(&mut recipe.floor, recipe.top - operation.levels.depth);
     let pocket = Pocket::new(operation, recipe, shop)?;
+    recipe.finishes_floors = true;
     if pocket.previous_tool.is_none() {
         check_roughed(recipe, shop.earlier)?;
     }

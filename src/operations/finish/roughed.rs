@@ -209,8 +209,7 @@ fn floor(operation: &Operation) -> f64 {
 fn stepover(operation: &Operation) -> f64 {
     let radius = operation.tool.diameter / 2.0;
     operation
-        .cut
-        .engagement
+        .nominal_engagement()
         .radians(2.0 * radius)
         .map_or(radius, |angle| radius * (1.0 - angle.cos()))
 }

@@ -10,6 +10,7 @@ use crate::job::{Recipe, SlotPattern, geometric_tolerance, rounded_centres, swep
 use crate::planner::{InProcess, Work};
 use crate::setup::Void;
 use crate::support::error::Error;
+use crate::support::monitor::Progress;
 use kurbo::Point;
 
 /// A channel under this many diameters is cut as a slot.
@@ -76,6 +77,7 @@ impl Kind for Pocket {
         &'a self,
         recipe: &'a Recipe,
         stock: InProcess<'a>,
+        _: &Progress,
     ) -> Result<Box<dyn Work + 'a>, Error> {
         Ok(Box::new(layout::Layout::new(recipe, stock)?))
     }

@@ -17,6 +17,7 @@ use crate::planner::{InProcess, Work};
 use crate::simulator::Target;
 use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
+use crate::support::monitor::Progress;
 use crate::support::units::Quantity;
 use geo::Area;
 
@@ -25,6 +26,7 @@ impl Kind for Profile {
         &'a self,
         recipe: &'a Recipe,
         stock: InProcess<'a>,
+        _: &Progress,
     ) -> Result<Box<dyn Work + 'a>, Error> {
         Ok(match recipe.is_slotted {
             true => Box::new(slots::Slots::new(self, recipe, stock)?),

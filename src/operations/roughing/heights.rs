@@ -83,17 +83,26 @@ pub(super) fn slicing<'a>(
             .finish_stepdown
             .unwrap_or(recipe.deepest_level())
             .min(flutes);
-        shape.add_tiers(
-            &mut slicing,
-            Leave {
-                walls: 0.0,
-                flats: 0.0,
-                ..rough
-            },
-            stepdown,
-            step,
-            true,
-        );
+        let to_size = Leave {
+            walls: 0.0,
+            flats: 0.0,
+            ..rough
+        };
+        if (HEIGHT_STEP..recipe.deepest_skim() - HEIGHT_STEP).contains(&leave_on_flats) {
+            shape.add_tiers(
+                &mut slicing,
+                Leave {
+                    walls: 0.0,
+                    ..rough
+                },
+                stepdown,
+                step,
+                true,
+            );
+            shape.add_skims(&mut slicing, to_size, leave_on_flats);
+        } else {
+            shape.add_tiers(&mut slicing, to_size, stepdown, step, true);
+        }
     }
     slicing
 }
@@ -147,6 +156,23 @@ impl Shape<'_> {
             }
             slicing.add_tier(top, openings, is_finishing);
             top = floor;
+        }
+    }
+
+    /// Adds a tier for the layer, so `thick`, that is left on each flat.
+    fn add_skims(&self, slicing: &mut Slicing, leave: Leave, thick: f64) {
+        slicing.skims = true;
+        let lowest = rounded_up(self.recipe.floor);
+        for flat in self.flats.iter().rev() {
+            let [floor, top] = [0.0, thick]
+                .map(|layer| rounded_up(flat.z + layer).clamp(lowest, self.workpiece.top));
+            if floor < top {
+                let free = region::intersection(
+                    &self.free_at(floor, leave),
+                    &self.round_the_flats(floor, leave),
+                );
+                slicing.add_tier(top, vec![Opening { floor, free }], true);
+            }
         }
     }
 

@@ -24,6 +24,7 @@ use crate::simulator::{self, ModelTarget, Stairs, Target};
 use crate::support::diagnostic::Diagnostic;
 use crate::support::error::Error;
 use crate::support::limits::check_range;
+use crate::support::monitor::Progress;
 use crate::support::units::Quantity;
 
 /// The default height of the steps up a slope, in tool radii.
@@ -73,6 +74,12 @@ impl Operation {
     }
 }
 
+/// As [`Kind::cut_through`], for work that keeps off `model`.
+pub(super) fn round_the_part(model: &Model, recipe: &Recipe, bottom: f64) -> [MultiPolygon; 2] {
+    let areas = difference(&recipe.drawn, &Shadows::new(model).above(bottom + FLATNESS));
+    [areas.clone(), areas]
+}
+
 pub(super) struct Roughing {
     model: Model,
     /// What roughing leaves on every surface but the flats, mm.
@@ -108,6 +115,7 @@ impl Roughing {
             .stepdown
             .unwrap_or(usual_stepdown(tool).min(tool.diameter));
         recipe.step_up = Some(step);
+        recipe.finishes_floors = operation.finishes();
         recipe.feeds.faster_under = operation.cut.max_chip.map(|_| recipe.level_depth());
         let leave = path.stock_to_leave;
         Ok(Self {
@@ -125,6 +133,7 @@ impl Kind for Roughing {
         &'a self,
         recipe: &'a Recipe,
         stock: InProcess<'a>,
+        _: &Progress,
     ) -> Result<Box<dyn Work + 'a>, Error> {
         Ok(Box::new(heights::slicing(self, recipe, stock)))
     }
@@ -165,10 +174,6 @@ impl Kind for Roughing {
     }
 
     fn cut_through(&self, recipe: &Recipe, bottom: f64) -> [MultiPolygon; 2] {
-        let areas = difference(
-            &recipe.drawn,
-            &Shadows::new(&self.model).above(bottom + FLATNESS),
-        );
-        [areas.clone(), areas]
+        round_the_part(&self.model, recipe, bottom)
     }
 }

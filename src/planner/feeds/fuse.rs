@@ -102,14 +102,10 @@ fn as_one(
     if pieces.len() > MOST_PIECES || lost > worth {
         return None;
     }
-    let (from, to) = (first.start.at, last.end.at);
-    let between = pieces[pieces.len() / 2].0.start.at;
-    // The angle at a point of an arc is the angle between its chord and its tangent.
-    let half_turn =
-        Pose::new(from, (between - from).normalize()).turn_to((to - between).normalize());
-    let arc = Segment::through(
-        Pose::new(from, (to - from).normalize()).turned(-half_turn),
-        to,
+    let arc = Segment::by_three_points(
+        first.start.at,
+        pieces[pieces.len() / 2].0.start.at,
+        last.end.at,
     );
     let poses = |piece: &Segment| [piece.start, piece.middle(), piece.end];
     let leans = |pose: Pose| (arc.heading_at(pose.at) - pose.heading).length() >= LEAN * recipe.aim;
@@ -123,7 +119,7 @@ fn as_one(
             || (stray < STRAY_IN_THE_OPEN * recipe.stepover && is_in_the_open())
     };
     let mut paths = pieces.iter().map(|(piece, _)| piece);
-    let is_close = 2.0 * half_turn.abs() < MOST_TURN
+    let is_close = arc.turn().abs() < MOST_TURN
         && !paths.clone().flat_map(poses).any(leans)
         && paths.all(keeps_near);
     is_close.then_some((arc, feed))

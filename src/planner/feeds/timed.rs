@@ -155,7 +155,12 @@ fn cut_spans(
     band: &Band,
     top: f64,
 ) -> impl Iterator<Item = Span> {
-    let rule = recipe.feeds.by_width(band.level_depth());
+    let rule = match band.is_a_skim && role == Role::Finish {
+        true => recipe
+            .feeds
+            .by_volume(recipe.level_depth(), recipe.deepest_skim()),
+        false => recipe.feeds.by_width(band.level_depth()),
+    };
     let top = if role == Role::Finish {
         top.min(recipe.finish_feed)
     } else {

@@ -143,6 +143,11 @@ impl<'a> Writer<'a> {
         self.push(Shape::Line, to, z, role, Some(self.recipe.feeds.nominal));
     }
 
+    /// A straight move through air at `feed`.
+    pub fn link_to(&mut self, to: DVec3, feed: f64) {
+        self.push(Shape::Line, flat(to), to.z, Role::Link, Some(feed));
+    }
+
     /// The Z at which rapids are clear of the stock and of `fixtures`.
     fn height_over<'f>(&self, fixtures: impl Iterator<Item = &'f Obstacle>) -> f64 {
         let safe_height = self.recipe.safe_z - self.workpiece.top;

@@ -21,6 +21,8 @@ pub(crate) struct Band {
     /// How thick the scallops and slivers may be that the material's outline leaves out, mm.
     pub unseen: f64,
     pub film: Option<Film>,
+    /// Whether it is the thin layer that finishes a floor, which is cut in wide rows.
+    pub is_a_skim: bool,
     /// From the stock's top to the band's, mm.
     above: f64,
 }
@@ -42,6 +44,9 @@ impl Band {
             regions::air(pocket, material, tolerance)
         };
         let band = Self {
+            is_a_skim: recipe.finishes_floors
+                && above > 0.0
+                && heights[0] - heights[heights.len() - 1] < recipe.deepest_skim(),
             heights,
             air: Boundary::new(&air),
             blank: None,

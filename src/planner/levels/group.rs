@@ -26,6 +26,9 @@ const SPIRAL_ROOM: f64 = 1.1;
 /// Another way must be quicker than the plain one by this share, or the gain may be an error of the clock.
 const WORTH_A_CHANGE: f64 = 0.004;
 
+/// The rows that finish a floor are this many radii of the tool's flat apart.
+const SKIM_SPACING: f64 = 1.4;
+
 /// A group and what it is cut out of, as climb milling sees them.
 struct Ground {
     group: Group,
@@ -48,10 +51,12 @@ pub(super) fn plan(
     let band = &*slice.band;
     let repairs = recipe.repairs_of(slice.group.centres(), band.heights[0], band.floor());
     let eased = (repairs > 0).then(|| recipe.eased(repairs));
-    let (ways, recipe) = (
-        Way::after(repairs, recipe),
-        eased.as_ref().unwrap_or(recipe),
-    );
+    let ways = if band.is_a_skim {
+        vec![Way::PLAIN]
+    } else {
+        Way::after(repairs, recipe)
+    };
+    let recipe = eased.as_ref().unwrap_or(recipe);
     let ground = Ground::new(slice, coming_from, recipe);
     let timed = |(index, &way): (usize, &Way)| {
         let mut route = ground.climb(way, band, recipe, progress)?;
@@ -163,12 +168,14 @@ impl Ground {
                     .slot
                     .filter(|slot| slot.pattern != SlotPattern::Constant),
             ) {
+                _ if band.is_a_skim => {
+                    classic::zigzag(&mut tracer, SKIM_SPACING * recipe.tool.nose().flat)?;
+                    part.mark_as_finishing();
+                }
                 (Strategy::Contour, _) => classic::contour(&mut tracer, recipe.stepover)?,
                 (Strategy::Zigzag, _) => classic::zigzag(&mut tracer, recipe.stepover)?,
-                (Strategy::Adaptive, Some(slot)) => {
-                    part = slot::clear(slot, site, stock, recipe, progress)?
-                }
-                (Strategy::Adaptive, None) => {
+                (_, Some(slot)) => part = slot::clear(slot, site, stock, recipe, progress)?,
+                (_, None) => {
                     let depth = band.level_depth();
                     let slots = match way.slots {
                         Some(slope) if self.starts.is_empty() => {

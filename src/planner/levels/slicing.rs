@@ -55,6 +55,8 @@ pub(crate) struct Slicing<'a> {
     holds: Vec<Hold>,
     /// What it would leave empty, if the tool could get everywhere.
     pub wanted: Vec<Opening>,
+    /// Whether the tiers that are being added finish floors.
+    pub skims: bool,
     /// Whether the holder has had to keep away from anything.
     is_held_off: bool,
 }
@@ -80,6 +82,7 @@ impl<'a> Slicing<'a> {
             slices: Vec::new(),
             holds: recipe.holds(),
             wanted: Vec::new(),
+            skims: false,
             is_held_off: false,
         }
     }
@@ -190,6 +193,7 @@ impl<'a> Slicing<'a> {
             tolerance,
             recipe,
         );
+        band.is_a_skim &= self.skims;
         // Below the first tier, the tool can mostly cross over the tier above.
         if top < highest {
             band.crossing = top;

@@ -19,7 +19,7 @@ pub(crate) struct Way {
 }
 
 impl Way {
-    const PLAIN: Self = Self {
+    pub const PLAIN: Self = Self {
         returns: None,
         laps_walls: false,
         slots: None,

@@ -81,7 +81,8 @@ impl Meter<'_> {
         // A plan's word that a move is a slot counts only where the user has asked for slots.
         let has_slots = task.limits.slot_depth.is_some() || task.limits.deep_slots;
         let is_slot = has_slots && task.role(reading.block) == Some(Role::Slot);
-        if std::mem::replace(&mut self.in_slot, is_slot) && !is_slot {
+        let is_wide = is_slot || self.skim(reading).is_some();
+        if std::mem::replace(&mut self.is_wide, is_wide) && !is_wide {
             // A slot's width is judged by its depth, and is no part of the next cut's engagement.
             self.window
                 .iter_mut()
@@ -123,7 +124,9 @@ impl Meter<'_> {
         };
         peaks.widest = peaks.widest.max(widest);
         peaks.angle = peaks.angle.max(angle);
-        if let Some(most) = task.limits.engagement.filter(|_| !is_slot) {
+        if let Some(most) = task.limits.engagement
+            && !is_wide
+        {
             let rough = (2.0 * self.grain / most.min(90.0).to_radians().sin()).to_degrees();
             check(FaultKind::Engagement, angle, most + rough, angle, 1.0);
         }
@@ -170,7 +173,7 @@ impl Meter<'_> {
             most.resultant = most.resultant.max(resultant);
             most.normal = most.normal.max(normal);
             most.deflection = most.deflection.max(deflection);
-            self.outcome.bend = self.outcome.bend.max(deflection);
+            self.totals.outcome.bend = self.totals.outcome.bend.max(deflection);
             most.power = most.power.max(power);
             most.torque = most.power * 60.0 / (std::f64::consts::TAU * rpm);
             let limits = [
@@ -216,7 +219,7 @@ impl Meter<'_> {
 
     pub(super) fn judge_assembly(&mut self, reading: &Reading, place: Place) {
         let (tool, overhead) = (self.task.tool, reading.overhead);
-        self.outcome.stick_out = self.outcome.stick_out.max(overhead.in_holder);
+        self.totals.outcome.stick_out = self.totals.outcome.stick_out.max(overhead.in_holder);
         if let Some(stick_out) = tool
             .stick_out
             .filter(|length| overhead.in_holder > length + HEIGHT_SLACK)
@@ -231,11 +234,12 @@ impl Meter<'_> {
             self.faults
                 .check(FaultKind::Shank, overhead.in_shank, flutes, place);
         }
-        if overhead.beside_shank > self.outcome.rub.map_or(flutes, |rub| rub.height) + HEIGHT_SLACK
+        if overhead.beside_shank
+            > self.totals.outcome.rub.map_or(flutes, |rub| rub.height) + HEIGHT_SLACK
         {
-            self.outcome.rub = Some(Rub {
+            self.totals.outcome.rub = Some(Rub {
                 height: overhead.beside_shank,
-                line: self.outcome.rub.map_or(place.line, |rub| rub.line),
+                line: self.totals.outcome.rub.map_or(place.line, |rub| rub.line),
             });
         }
     }

@@ -23,9 +23,13 @@ const SAMPLE_LENGTH: f64 = 0.6;
 const SAMPLE_TURN: f32 = 0.2;
 const SAMPLE_CHANGE: f32 = 1.5;
 
-/// Sums over all tasks.
+/// The deepest cut that finishes a floor at any width, in tool radii.
+const DEEPEST_SKIM: f64 = 0.5;
+
+/// All that is found in one task, or in several.
 #[derive(Default)]
 pub(super) struct Totals {
+    pub outcome: Outcome,
     pub measured: Measured,
     pub trace: Vec<Sample>,
     pub faults: Vec<Fault>,
@@ -34,19 +38,55 @@ pub(super) struct Totals {
     pub entries: usize,
     pub distance: f64,
     pub time: f64,
-    pub area: f64,
     pub conventional_area: f64,
-    pub volume: f64,
     /// The parts of the volume that planned slots and ramps take.
     pub slotted: f64,
     pub ramped: f64,
     pub limit_seconds: [f64; Limit::NAMES.len()],
 }
 
+impl Totals {
+    /// Adds those of the `next` task. Of its outcome, only the volume and the area count.
+    pub fn append(&mut self, mut next: Self) {
+        let (own, more) = (&mut self.measured, &next.measured);
+        own.gouge_mm = own.gouge_mm.max(more.gouge_mm);
+        own.too_deep_mm = own.too_deep_mm.max(more.too_deep_mm);
+        own.ramp_deg = own.ramp_deg.max(more.ramp_deg);
+        own.peak_removal_cm3_min = own.peak_removal_cm3_min.max(more.peak_removal_cm3_min);
+        own.least_stick_out_mm = own.least_stick_out_mm.max(next.outcome.stick_out);
+        own.missed_mm2 += more.missed_mm2;
+        own.rapid_in_stock_mm += more.rapid_in_stock_mm;
+        own.energy_kj = own
+            .energy_kj
+            .into_iter()
+            .chain(more.energy_kj)
+            .reduce(|a, b| a + b);
+        for sample in &mut next.trace {
+            sample.distance += self.distance as f32;
+            sample.time += self.time as f32;
+        }
+        self.trace.append(&mut next.trace);
+        self.faults.append(&mut next.faults);
+        self.peaks.append(&mut next.peaks);
+        self.entries += next.entries;
+        self.distance += next.distance;
+        self.time += next.time;
+        self.outcome.area += next.outcome.area;
+        self.outcome.volume += next.outcome.volume;
+        self.conventional_area += next.conventional_area;
+        self.slotted += next.slotted;
+        self.ramped += next.ramped;
+        self.limit_seconds
+            .iter_mut()
+            .zip(next.limit_seconds)
+            .for_each(|(own, more)| *own += more);
+    }
+}
+
 /// Meters one task.
 pub(super) struct Meter<'a> {
     task: &'a Task<'a>,
-    totals: &'a mut Totals,
+    totals: Totals,
     /// What the stock model cannot resolve, in tool radii.
     grain: f64,
     /// The last steps, each with its length.
@@ -58,12 +98,11 @@ pub(super) struct Meter<'a> {
     /// The first step of the trace's last sample.
     sample_start: Sample,
     in_entry: bool,
-    in_slot: bool,
+    is_wide: bool,
     /// The highest that a cut has gone up the tool so far, mm.
     deepest: f64,
     /// The ramp so far, since its removal rate was last judged.
     ramp: Removal,
-    outcome: Outcome,
 }
 
 /// What a task asks of its tool.
@@ -94,8 +133,8 @@ pub(crate) struct Rub {
 }
 
 impl<'a> Meter<'a> {
-    pub fn new(task: &'a Task<'a>, totals: &'a mut Totals, grain: f64) -> Self {
-        let (window, faults, sample_start) = Default::default();
+    pub fn new(task: &'a Task<'a>, grain: f64) -> Self {
+        let (totals, window, faults, sample_start) = Default::default();
         Self {
             task,
             totals,
@@ -106,16 +145,15 @@ impl<'a> Meter<'a> {
             faults,
             sample_start,
             in_entry: false,
-            in_slot: false,
+            is_wide: false,
             deepest: 0.0,
             ramp: Removal::default(),
-            outcome: Outcome::default(),
         }
     }
 
-    pub fn finish(self) -> Outcome {
+    pub fn finish(mut self) -> Totals {
         self.totals.faults.extend(self.faults.finish());
-        self.outcome
+        self.totals
     }
 
     pub fn record(&mut self, reading: &Reading) {
@@ -127,11 +165,10 @@ impl<'a> Meter<'a> {
         let (radius, reached) = (task.radius(), 60.0 * reading.speed);
         let (angle, width) = (contact.angle().to_degrees(), contact.width() * radius);
         let effort = self.effort(reading, reached);
-        let totals = &mut *self.totals;
+        let totals = &mut self.totals;
         totals.distance += reading.length;
         totals.time += reading.seconds;
-        totals.volume += reading.volume;
-        self.outcome.volume += reading.volume;
+        totals.outcome.volume += reading.volume;
         match task.role(reading.block) {
             Some(Role::Slot) => totals.slotted += reading.volume,
             Some(Role::Ramp) => totals.ramped += reading.volume,
@@ -141,8 +178,7 @@ impl<'a> Meter<'a> {
         self.in_entry = reading.entry || (self.in_entry && block.rise() < 0.0);
         let climb = contact.is_climb() != task.reversed;
         if !reading.entry {
-            totals.area += width * reading.length;
-            self.outcome.area += width * reading.length;
+            totals.outcome.area += width * reading.length;
             totals.conventional_area += if climb { 0.0 } else { width * reading.length };
         }
         let measured = &mut totals.measured;
@@ -153,7 +189,7 @@ impl<'a> Meter<'a> {
             *measured.energy_kj.get_or_insert(0.0) += effort.power * reading.seconds / 1000.0;
         }
         if width > 0.0 && reached > 0.0 {
-            self.outcome.wear += task
+            totals.outcome.wear += task
                 .edge
                 .life(width, reading.depth, reached)
                 .map_or(0.0, |life| reading.seconds / 60.0 / life);
@@ -227,16 +263,29 @@ impl<'a> Meter<'a> {
         self.last_cut.map(|(.., unit)| unit.times(scale))
     }
 
-    /// Where a plan holds the engagement, only its slots may trade depth for width.
+    /// The nominal depth, if this step is shallow enough to be a skim.
+    fn skim(&self, reading: &Reading) -> Option<f64> {
+        let is_shallow = reading.mean_depth < DEEPEST_SKIM * self.task.radius();
+        if is_shallow && self.task.role(reading.block) == Some(Role::Finish) {
+            self.task.limits.skims_under
+        } else {
+            None
+        }
+    }
+
+    /// Where a plan holds the engagement, only its slots and skims may trade depth for width.
     fn rule(&self, reading: &Reading) -> Option<FeedRule> {
         let task = self.task;
         let goes_by_width = task.limits.engagement.is_some()
             && task
                 .role(reading.block)
                 .is_some_and(|role| role != Role::Slot);
-        task.rule.map(|rule| match goes_by_width {
-            true => rule.by_width(reading.mean_depth),
-            false => rule.at_depth(reading.mean_depth, reading.depth),
+        task.rule.map(|rule| match self.skim(reading) {
+            Some(nominal) if reading.mean_depth < nominal => {
+                rule.by_volume(nominal, reading.mean_depth)
+            }
+            _ if goes_by_width => rule.by_width(reading.mean_depth),
+            _ => rule.at_depth(reading.mean_depth, reading.depth),
         })
     }
 

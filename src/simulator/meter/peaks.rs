@@ -52,3 +52,8 @@ pub(crate) fn sum_up(peaks: &[Peaks], measured: &mut Measured) {
     measured.peak_power_w = highest(|block| block.effort.power);
     measured.peak_torque_nm = highest(|block| block.effort.torque);
 }
+
+pub(crate) fn of_line(peaks: &mut [Peaks], line: usize) -> Option<&mut Peaks> {
+    let index = peaks.binary_search_by_key(&line, |known| known.line).ok()?;
+    peaks.get_mut(index)
+}

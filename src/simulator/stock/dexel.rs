@@ -5,8 +5,8 @@
 
 use super::dexel_line::DexelLine;
 use super::faces::{Faces, Suspects};
-use super::scanline::Scanlines;
 use super::{Bite, Cuttable, Fragment, Stock, Tip};
+use crate::geometry::raster::Scanlines;
 use crate::geometry::{MultiPolygon, Pose, region, rotate};
 use crate::program::block::Block;
 use crate::setup::Nose;

@@ -4,11 +4,9 @@ pub(super) mod blank;
 mod dexel;
 mod dexel_line;
 mod faces;
-pub(super) mod heights;
 mod pixel;
 mod pixel_rows;
 pub(super) mod remains;
-pub(super) mod scanline;
 mod stock_mesh;
 
 use crate::engagement::Contact;

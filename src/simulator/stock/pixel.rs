@@ -1,11 +1,11 @@
 //! Pixel stock: a height for each pixel. The contact is read from the pixels that each step removes.
 
-use super::heights::{Heights, NOTHING};
 use super::pixel_rows::{PixelRows, STRIPS};
-use super::scanline::Scanlines;
 use super::{Bite, Cuttable, Fragment, Stock, Tip};
 use crate::engagement::Contact;
 use crate::geometry::MultiPolygon;
+use crate::geometry::raster::Scanlines;
+use crate::geometry::raster::{Heights, NOTHING};
 use crate::geometry::solid::Model;
 use crate::program::block::Block;
 use crate::setup::{Nose, Workpiece};
@@ -44,11 +44,7 @@ impl PixelStock {
         let bottom = workpiece.bottom.unwrap_or(f64::MIN);
         let halves = [0, 1]
             .map(|first| PixelRows::new(Heights::new(rows.alternate(first), columns), bottom));
-        let nose = Nose {
-            radius: 0.0,
-            flat: 0.0,
-            slope: None,
-        };
+        let nose = Nose::default();
         Ok(Self {
             rows,
             halves,

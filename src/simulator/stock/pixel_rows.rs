@@ -1,9 +1,9 @@
 //! Every other row of the pixel stock, and how a tool of any shape cuts them.
 
-use super::heights::{Heights, NOTHING};
 use super::{Bite, Cuttable, Tip};
 use crate::geometry::Pose;
-use crate::setup::Nose;
+use crate::geometry::raster::{Heights, NOTHING};
+use crate::setup::{Lanes, Nose};
 use kurbo::{Point, Rect, Vec2};
 use std::ops::Range;
 use wide::f32x8;
@@ -24,6 +24,7 @@ pub(crate) struct PixelRows {
     /// The Z of the stock's underside.
     bottom: f32,
     nose: Nose,
+    lanes: Lanes,
     /// The last cut, and how far up the tool it went.
     last: Option<(Tip, f32)>,
 }
@@ -50,23 +51,20 @@ struct Stamp {
 impl PixelRows {
     pub fn new(heights: Heights, bottom: f64) -> Self {
         let cells = heights.columns.count.div_ceil(CELL[0]) * heights.rows.count.div_ceil(CELL[1]);
-        let nose = Nose {
-            radius: 0.0,
-            flat: 0.0,
-            slope: None,
-        };
+        let (nose, lanes) = Default::default();
         Self {
             heights,
             ceilings: vec![f32::MAX; cells],
             bottom: (bottom as f32).max(NOTHING),
             nose,
+            lanes,
             last: None,
         }
     }
 
     /// Also to be called once the heights are raised.
     pub fn load(&mut self, nose: Nose) {
-        self.nose = nose;
+        (self.nose, self.lanes) = (nose, nose.in_lanes());
         self.last = None;
         self.ceilings.fill(f32::MAX);
     }
@@ -80,33 +78,18 @@ impl PixelRows {
             .between(centre.x - half, centre.x + half)
     }
 
-    /// How far above its tip the tool is at places whose distances from its axis have these squares.
-    #[inline]
-    fn rise(&self, squares: f32x8) -> f32x8 {
-        let (flat, corner) = (
-            self.nose.flat as f32,
-            (self.nose.radius - self.nose.flat) as f32,
-        );
-        let out = || (squares.sqrt() - flat).fast_max(f32x8::ZERO);
-        let on_corner =
-            |squares: f32x8| corner - (corner * corner - squares).fast_max(f32x8::ZERO).sqrt();
-        match self.nose.slope {
-            _ if corner == 0.0 => f32x8::ZERO,
-            Some(slope) => out() * slope as f32,
-            None if flat == 0.0 => on_corner(squares),
-            None => on_corner(out() * out()),
-        }
-    }
-
     /// The squares of the chips that a rounded end takes at `heights` above its tip and `aside` of its path, mm.
     ///
     /// A chip's share of the feed is the part of the tool's normal that points along the path.
     #[inline]
     fn chips(&self, heights: f32x8, aside: f32x8) -> f32x8 {
-        let corner = self.nose.height() as f32;
+        let corner = self.lanes.corner;
+        let on_cone = self.lanes.slope.map_or(f32x8::ZERO, |slope| {
+            (heights - corner).fast_max(f32x8::ZERO) / slope
+        });
         let heights = heights.fast_min(f32x8::splat(corner));
         let squares = heights * (2.0 * corner - heights);
-        let across = aside / (squares.sqrt() + self.nose.flat as f32);
+        let across = aside / (squares.sqrt() + self.lanes.flat + on_cone);
         squares * (1.0 - across * across) * corner.powi(-2)
     }
 
@@ -115,7 +98,7 @@ impl PixelRows {
         let places = self.heights.columns;
         let y = self.heights.rows.position(row) - centre.y;
         let square_y = (y * y) as f32;
-        let lowest = self.rise(f32x8::splat(square_y)) + stamp.z + LEVEL;
+        let lowest = self.lanes.rise(f32x8::splat(square_y)) + stamp.z + LEVEL;
         let bottom = f32x8::splat(self.bottom);
         let mut touched = [usize::MAX, 0];
         for column in columns.clone().step_by(8) {
@@ -128,7 +111,7 @@ impl PixelRows {
                 continue;
             }
             let x = lanes * places.pitch as f32 + (places.position(column) - centre.x) as f32;
-            let surface = self.rise(x * x + square_y) + stamp.z;
+            let surface = self.lanes.rise(x * x + square_y) + stamp.z;
             let is_cut = old.simd_gt(surface + LEVEL)
                 & lanes.simd_lt(f32x8::splat((columns.end - column) as f32));
             let new = is_cut.select(surface, old);

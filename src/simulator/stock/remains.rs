@@ -1,7 +1,7 @@
 //! The stock as a program leaves it.
 
 use super::Stock;
-use super::heights::{Heights, NOTHING};
+use crate::geometry::raster::{Heights, NOTHING};
 use crate::geometry::{MultiPolygon, region};
 use kurbo::{Point, Rect};
 use rayon::prelude::*;

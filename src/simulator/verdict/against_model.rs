@@ -1,10 +1,10 @@
 //! Compares the stock that is left with a model of the part.
 
+use crate::geometry::raster::{Heights, NOTHING};
 use crate::geometry::solid::Surface;
 use crate::simulator::Sample;
 use crate::simulator::meter::trace;
 use crate::simulator::stock::Stock;
-use crate::simulator::stock::heights::{Heights, NOTHING};
 use crate::support::report::StockLeft;
 use glam::DVec3;
 use kurbo::Rect;

@@ -2,6 +2,7 @@
 
 pub(super) mod against_model;
 pub(super) mod faults;
+pub(super) mod finish;
 pub(super) mod gouge;
 pub(super) mod leftover;
 pub(super) mod overhead;

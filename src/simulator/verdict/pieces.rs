@@ -1,11 +1,11 @@
 //! Finds the pieces of stock that nothing holds any more.
 
 use super::faults::{Faults, Place};
+use crate::geometry::raster::Scanlines;
 use crate::geometry::{MultiPolygon, Polygon, Pose, Segment, flat, region};
 use crate::job::{CHIP, KEPT_EDGE};
 use crate::setup::Workpiece;
 use crate::simulator::stock::Stock;
-use crate::simulator::stock::scanline::Scanlines;
 use crate::simulator::{Sample, Through};
 use crate::support::fault::{Fault, FaultKind};
 use crate::support::report::Patch;

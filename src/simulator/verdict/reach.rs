@@ -1,9 +1,9 @@
 //! Where a tool can get to on a model, from the mesh alone, on a grid of heights.
 
+use crate::geometry::raster::{Heights, NOTHING, points_on};
 use crate::geometry::region;
 use crate::geometry::solid::Model;
 use crate::simulator::stock::Stock;
-use crate::simulator::stock::heights::{Heights, NOTHING, points_on};
 use crate::simulator::{Fragment, Stairs, Task};
 use kurbo::{Point, Rect};
 use rayon::prelude::*;
@@ -53,8 +53,7 @@ pub(crate) fn missed(
         heights.raise_to(mesh);
         heights
     });
-    let mut standing = solid.clone();
-    let count = standing.count();
+    let count = solid.count();
     let height_at = |index: usize| {
         let glam::DVec3 { x, y, z } = stock.sample(solid.place(index));
         if solid.place(index).distance((x, y).into()) < stock.pitch() {
@@ -63,10 +62,7 @@ pub(crate) fn missed(
             NOTHING
         }
     };
-    standing.values[..count]
-        .par_iter_mut()
-        .enumerate()
-        .for_each(|(index, height)| *height = height_at(index));
+    let mut standing = solid.with(height_at);
     let frame = region::rectangle(bounds.inflate(2.0 * pitch, 2.0 * pitch));
     let beyond = region::difference(&frame, pocket);
     standing.raise(
@@ -96,16 +92,11 @@ pub(crate) fn missed(
         .for_each(|tip| *tip = (*tip + leave as f32).max(floor));
     for (length, radius) in wider {
         // A ridge that falls between the points stops a holder all the same.
-        let mut ridges = standing.clone();
-        ridges.values[..count]
-            .par_iter_mut()
-            .enumerate()
-            .for_each(|(index, height)| {
-                *height = height.max(
-                    stock.highest_in(Rect::from_center_size(solid.place(index), (pitch, pitch)))
-                        as f32,
-                );
-            });
+        let ridges = standing.with(|index| {
+            standing.values[index].max(
+                stock.highest_in(Rect::from_center_size(solid.place(index), (pitch, pitch))) as f32,
+            )
+        });
         let overhead = ridges.spread(
             radius + HOLDER_SLACK + leave + reach - task.radius() + 2.0 * pitch,
             f32::max,

@@ -1,11 +1,13 @@
 //! A height for each point of a grid, and the ways to fill one.
 
-use super::scanline::Scanlines;
+mod scanline;
+
 use crate::geometry::solid::{Model, Triangle};
 use crate::geometry::{MultiPolygon, flat, region};
 use glam::DVec3;
 use kurbo::{Point, Rect};
 use rayon::prelude::*;
+pub(crate) use scanline::Scanlines;
 use std::ops::Range;
 
 /// The height where there is nothing.
@@ -87,6 +89,48 @@ impl Heights {
                 .iter_mut()
                 .for_each(|height| *height = height.max(to as f32));
         }
+    }
+
+    pub fn lower(&mut self, region: &MultiPolygon, to: f64) {
+        for (row, columns) in self.stretches(region) {
+            self.row_mut(row)[columns]
+                .iter_mut()
+                .for_each(|height| *height = height.min(to as f32));
+        }
+    }
+
+    /// The least and the most of the four points round `place`.
+    pub fn round(&self, place: Point) -> [f64; 2] {
+        let first =
+            |lines: Scanlines, at: f64| lines.nearest(at - lines.pitch / 2.0).min(lines.count - 2);
+        let index = first(self.rows, place.y) * self.columns.count + first(self.columns, place.x);
+        let [a, b, c, d] = [0, 1, self.columns.count, self.columns.count + 1]
+            .map(|offset| self.values[index + offset]);
+        [a.min(b).min(c.min(d)).into(), a.max(b).max(c.max(d)).into()]
+    }
+
+    /// The same grid, with the values that `value` gives for each index.
+    pub fn with(&self, value: impl Fn(usize) -> f32 + Sync) -> Self {
+        let mut other = Self::new(self.rows, self.columns);
+        other.values[..self.count()]
+            .par_iter_mut()
+            .enumerate()
+            .for_each(|(index, own)| *own = value(index));
+        other
+    }
+
+    /// Each value mixed with its eight neighbours. The outermost stay as they are.
+    pub fn blurred(&self) -> Self {
+        let along = |grid: &Self, step: usize| {
+            grid.with(|index| match index >= step && index + step < grid.count() {
+                true => {
+                    (grid.values[index - step] + grid.values[index + step]) / 4.0
+                        + grid.values[index] / 2.0
+                }
+                false => grid.values[index],
+            })
+        };
+        along(&along(self, 1), self.columns.count)
     }
 
     /// Raises each point to the top of `model` there.
