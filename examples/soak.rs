@@ -1,6 +1,6 @@
 //! Plans many random pockets and has the simulator judge each.
 //!
-//!     cargo run --release --example soak -- plain|shop|mixed|solid|plate|job FIRST_SEED COUNT [FOLDER]
+//!     cargo run --release --example soak -- plain|shop|mixed|solid|surface|plate|job FIRST_SEED COUNT [FOLDER]
 //!
 //! With a folder, each pocket is saved there as WKT, with its program and its picture. A job is saved with its files.
 
@@ -48,7 +48,8 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
     let [kind, first, count, folder @ ..] = &arguments[..] else {
         return Err(
-            "give plain, shop, mixed, solid, plate or job, the first seed and a count".into(),
+            "give plain, shop, mixed, solid, surface, plate or job, the first seed and a count"
+                .into(),
         );
     };
     folder.iter().try_for_each(std::fs::create_dir_all)?;
@@ -82,12 +83,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
 /// The job of this kind and seed, its label and its pocket.
 fn draw(kind: &str, seed: u64) -> (Job, String, MultiPolygon) {
-    if kind == "solid" || kind == "plate" {
-        let Part { job, label } = if kind == "solid" {
-            Part::solid(seed)
-        } else {
-            Part::plate(seed)
-        };
+    let part = match kind {
+        "solid" => Some(Part::solid(seed)),
+        "surface" => Some(Part::surface(seed)),
+        "plate" => Some(Part::plate(seed)),
+        _ => None,
+    };
+    if let Some(Part { job, label }) = part {
         return (job, label, MultiPolygon::new(Vec::new()));
     }
     if kind == "mixed" {

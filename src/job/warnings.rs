@@ -51,6 +51,7 @@ impl Recipe<'_> {
             ));
         }
         if let Some((skin, bottom)) = self.skin.as_ref().zip(self.through)
+            && self.scallop.is_none()
             && let Some(at) = skin.region.interior_point()
         {
             let thickness = Quantity::length("skin", skin.top - bottom).to(3);

@@ -41,12 +41,28 @@ pub(super) fn hold(all: &mut [Checked], workpiece: &Workpiece) {
     }
     let mut underside = Underside::new(all, workpiece, bottom);
     let mut thickness = SKIN.min(SKIN_SHARE * (workpiece.top - bottom));
+    let mut highest_tab = bottom;
     for one in all {
+        highest_tab = one
+            .recipe
+            .tabs
+            .as_ref()
+            .map_or(highest_tab, |tabs| tabs.top.max(highest_tab));
         if one.operation.holding.skin > 0.0 {
             thickness = one.operation.holding.skin;
         }
         one.recipe.through = goes_through(one).then_some(bottom);
         let Checked { recipe, kind, .. } = one;
+        let top = ((bottom + thickness) * 1e3).round() / 1e3;
+        // A surface's passes may part the waste anywhere, and would take tabs for stock. So they stay above both.
+        if recipe.scallop.is_some() && !recipe.may_set_free {
+            recipe.skin = Some(Hold {
+                region: recipe.drawn.clone(),
+                top: top.max(highest_tab),
+                shade: 0.0,
+            });
+            continue;
+        }
         if recipe.through.is_none() || !recipe.tool.mills() {
             continue;
         }
@@ -63,7 +79,6 @@ pub(super) fn hold(all: &mut [Checked], workpiece: &Workpiece) {
         }
         let skin = underside.cut(areas, &removed, neck);
         if !skin.0.is_empty() {
-            let top = ((bottom + thickness) * 1e3).round() / 1e3;
             recipe.skin = Some(Hold {
                 region: skin,
                 top,

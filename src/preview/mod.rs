@@ -87,6 +87,7 @@ impl Simulation {
         let mut levels = None;
         if scene.is_solid {
             top = relief::height_map(&mut sheet, self, top);
+            top = relief::finish_map(&mut sheet, self, top);
             levels = relief::levels(&mut sheet, scene, scale, top);
         }
         let space = Rect::new(20.0, top, WIDTH - 20.0, top + 640.0);
@@ -105,6 +106,11 @@ impl Simulation {
     /// One self-contained page that plays the program.
     pub fn html(&self, preview: &Preview) -> String {
         html::page(&self.page_data(preview))
+    }
+
+    /// The stock that shows as finished in a picture, mm. The simulator's steps add scallops of their own.
+    fn finished_within(&self) -> Option<f64> {
+        Some(self.report.measured.as_ref()?.finish?.within_mm + 0.005)
     }
 
     fn headline(&self) -> String {

@@ -22,6 +22,8 @@ impl Simulation {
     #[doc(hidden)]
     pub fn page_data(&self, preview: &Preview) -> String {
         let scene = &self.scene;
+        let within = self.finished_within();
+        let before = Ground::of(scene, scene.bounds(), within.map(|within| 32.0 * within));
         let least_stick_out = self
             .report
             .measured
@@ -33,7 +35,8 @@ impl Simulation {
             "top": scene.top,
             "inches": self.report.units == Units::Inches,
             "engagement": if scene.engagement > 0.0 { scene.engagement } else { 180.0 },
-            "ground": ground(&Ground::of(scene, scene.bounds())),
+            "ground": ground(&before),
+            "finish": before.on_part.zip(within).map(|(all, within)| runs(&all.iter().map(|&own| doublings(own, within)).collect::<Vec<_>>())),
             "fixtures": scene.fixtures.iter().zip(&scene.fixture_tops).map(fixture).collect::<Value>(),
             "tools": scene.tools.iter().map(|(_, own)| tool(own, least_stick_out)).collect::<Value>(),
             "marks": self.marks(),
@@ -141,6 +144,7 @@ fn tool(tool: &Tool, least_stick_out: f64) -> Value {
     json!({
         "radius": nose.radius,
         "flat": nose.flat,
+        "corner": nose.corner,
         "slope": nose.slope,
         "flutes": tool.flute_length.unwrap_or(0.6 * stick_out).max(nose.height()),
         "shank": tool.shank_radius(),
@@ -159,6 +163,15 @@ fn ground(ground: &Ground) -> Value {
         "before": runs(&ground.before),
         "part": ground.part.iter().flatten().map(|heights| runs(heights)).collect::<Value>(),
     })
+}
+
+/// How often the finish must be doubled to reach a `thickness` of stock; -1 where there is no part.
+fn doublings(thickness: f32, within: f64) -> f32 {
+    if thickness < 0.0 {
+        -1.0
+    } else {
+        (thickness / within as f32).log2().ceil().max(0.0)
+    }
 }
 
 /// The scale, and then each change in whole steps with how often it repeats.

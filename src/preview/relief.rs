@@ -3,11 +3,12 @@
 use super::map::{self, ColourScale};
 use super::sheet::{ALARM, INK, Outline, Sheet, View, WIDTH};
 use crate::geometry::flat;
-use crate::simulator::Relief;
+use crate::geometry::raster::Heights;
 use crate::simulator::Sample;
 use crate::simulator::simulation::{Scene, Simulation};
 use crate::support::units::Units;
 use kurbo::{Point, Rect};
+use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
 /// Points of the height map along its longer side.
@@ -15,6 +16,10 @@ const POINTS: usize = 360;
 const SHADES: usize = 32;
 /// The colours of the lowest stock and of the highest.
 const COLOURS: [[f64; 3]; 2] = [[38.0, 58.0, 92.0], [244.0, 232.0, 200.0]];
+/// Finished, and then each up to twice as thick as the last.
+const FINISH_COLOURS: [&str; 6] = [
+    "#8fd0a4", "#f7e58a", "#f6c560", "#eda03e", "#d9742b", "#9c4a1e",
+];
 /// Levels share a picture where there are more than this many.
 const MOST_PICTURES: usize = 12;
 const COLUMNS: usize = 3;
@@ -44,12 +49,19 @@ pub(super) fn height_map(sheet: &mut Sheet, simulation: &Simulation, top: f64) -
         scene.bounds(),
         Rect::new(20.0, top, WIDTH - 20.0, top + 520.0),
     );
-    for (shade, outline) in shaded_rows(&relief, scene.top, &view)
-        .into_iter()
-        .enumerate()
-    {
-        sheet.bars(outline, &colour(shade), relief.pitch * view.zoom + 0.7);
-    }
+    let range = (scene.top as f32 - relief.bottom).max(1e-3);
+    let shade = |height: f32| {
+        (height > relief.bottom).then(|| {
+            (((height - relief.bottom) / range * SHADES as f32).round() as usize).min(SHADES)
+        })
+    };
+    let grid = Grid {
+        origin: relief.origin,
+        pitch: relief.pitch,
+        columns: relief.columns,
+        values: &relief.heights,
+    };
+    grid.paint(sheet, &view, shade, colour);
     scene
         .fixtures
         .iter()
@@ -89,27 +101,96 @@ pub(super) fn height_map(sheet: &mut Sheet, simulation: &Simulation, top: f64) -
     key + 40.0
 }
 
-/// For each shade, the stretches of each row that have it.
-fn shaded_rows(relief: &Relief, top: f64, view: &View) -> Vec<Outline> {
-    let range = (top as f32 - relief.bottom).max(1e-3);
-    let shade = |height: &f32| {
-        (*height > relief.bottom).then(|| {
-            (((height - relief.bottom) / range * SHADES as f32).round() as usize).min(SHADES)
-        })
+/// Draws the part, coloured by the stock on it, if its finish was measured. Returns where the page goes on below.
+pub(super) fn finish_map(sheet: &mut Sheet, simulation: &Simulation, top: f64) -> f64 {
+    let scene = &simulation.scene;
+    let (Some(within), Some(part), Some(remains)) =
+        (simulation.finished_within(), &scene.part, &scene.remains)
+    else {
+        return top;
     };
-    let mut outlines: Vec<Outline> = (0..=SHADES).map(|_| Outline::default()).collect();
-    for (row, heights) in relief.heights.chunks_exact(relief.columns).enumerate() {
-        let place = |column: f64| {
-            view.place(relief.origin + (column * relief.pitch, row as f64 * relief.pitch))
-        };
-        let mut column = -0.5;
-        for run in heights.chunk_by(|a, b| shade(a) == shade(b)) {
-            let end = column + run.len() as f64;
-            shade(&run[0]).inspect(|&shade| outlines[shade].line(place(column), place(end + 0.2)));
-            column = end;
+    let bounds = part.footprint();
+    let most = within * 2f64.powi(FINISH_COLOURS.len() as i32 - 2);
+    let stock = remains.on_part(
+        part,
+        &Heights::over(bounds, bounds.size().max_side() / POINTS as f64),
+        1.01 * most,
+    );
+    let view = View::fit(
+        scene.bounds(),
+        Rect::new(20.0, top, WIDTH - 20.0, top + 520.0),
+    );
+    let shade = |thickness: f32| {
+        (thickness >= 0.0).then(|| (f64::from(thickness) / within).log2().ceil().max(0.0) as usize)
+    };
+    let grid = Grid {
+        origin: stock.place(0),
+        pitch: stock.rows.pitch,
+        columns: stock.columns.count,
+        values: &stock.values,
+    };
+    grid.paint(sheet, &view, shade, |shade| {
+        FINISH_COLOURS[shade].to_owned()
+    });
+    let (key, units) = (view.bottom() + 14.0, simulation.report.units);
+    sheet.text(
+        Point::new(20.0, key + 10.0),
+        &format!("stock on the part, {}", units.name()),
+    );
+    for (shade, colour) in (0..).zip(FINISH_COLOURS) {
+        let (x, limit) = (170.0 + 56.0 * f64::from(shade), within * 2f64.powi(shade));
+        sheet.block(Rect::new(x, key, x + 56.0, key + 11.0), colour);
+        if limit <= most {
+            let label = (limit / units.millimetres() * 1e4).round() / 1e4;
+            sheet.aligned(
+                Point::new(x + 56.0, key + 26.0),
+                &label.to_string(),
+                "middle",
+                INK,
+            );
         }
     }
-    outlines
+    key + 40.0
+}
+
+/// Values row after row, from the least Y.
+struct Grid<'a> {
+    origin: Point,
+    pitch: f64,
+    columns: usize,
+    values: &'a [f32],
+}
+
+impl Grid<'_> {
+    /// Draws the stretches of each row that have one `shade`.
+    fn paint(
+        &self,
+        sheet: &mut Sheet,
+        view: &View,
+        shade: impl Fn(f32) -> Option<usize>,
+        colour: impl Fn(usize) -> String,
+    ) {
+        let mut outlines: BTreeMap<usize, Outline> = BTreeMap::new();
+        for (row, values) in self.values.chunks_exact(self.columns).enumerate() {
+            let place = |column: f64| {
+                view.place(self.origin + (column * self.pitch, row as f64 * self.pitch))
+            };
+            let mut column = -0.5;
+            for run in values.chunk_by(|&a, &b| shade(a) == shade(b)) {
+                let end = column + run.len() as f64;
+                if let Some(shade) = shade(run[0]) {
+                    outlines
+                        .entry(shade)
+                        .or_default()
+                        .line(place(column), place(end + 0.2));
+                }
+                column = end;
+            }
+        }
+        for (shade, outline) in outlines {
+            sheet.bars(outline, &colour(shade), self.pitch * view.zoom + 0.7);
+        }
+    }
 }
 
 /// Draws the path level by level, from the top down. Returns the last picture's view.

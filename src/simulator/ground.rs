@@ -19,11 +19,13 @@ pub(crate) struct Ground {
     pub before: Vec<f32>,
     /// The lowest that the stock may be left, and the highest; none where nothing says what the part is.
     pub part: Option<[Vec<f32>; 2]>,
+    /// How thick the stock is on the part at the end, where that is asked for; negative where there is no part.
+    pub on_part: Option<Vec<f32>>,
 }
 
 impl Ground {
-    /// `cut` holds all that the tool reaches.
-    pub fn of(scene: &Scene, cut: Rect) -> Self {
+    /// `cut` holds all that the tool reaches. The stock on the part is told up to the `thickest`, if that is given.
+    pub fn of(scene: &Scene, cut: Rect, thickest: Option<f64>) -> Self {
         let margin = cut.size().max_side() / 20.0;
         let extent = scene.extent.clone().unwrap_or_else(|| {
             let air = scene
@@ -49,7 +51,20 @@ impl Ground {
         let bottom = scene.bottom.unwrap_or(lowest - (scene.top - lowest) / 2.0);
         let part = (scene.part.is_some() || !scene.floors.is_empty())
             .then(|| [&[], &scene.spared[..]].map(|spared| part(scene, spared, &before)));
-        Self::new(&before, part.as_ref(), bottom)
+        let on_part = || {
+            Some(
+                scene
+                    .remains
+                    .as_ref()?
+                    .on_part(scene.part.as_ref()?, &before, thickest?)
+                    .values[..before.count()]
+                    .to_vec(),
+            )
+        };
+        Self {
+            on_part: on_part(),
+            ..Self::new(&before, part.as_ref(), bottom)
+        }
     }
 
     pub fn of_model(model: &Model) -> Self {
@@ -71,6 +86,7 @@ impl Ground {
             columns: before.columns.count,
             bottom,
             before: settled(before),
+            on_part: None,
             part: part.map(|both| both.each_ref().map(settled)),
         }
     }

@@ -20,8 +20,6 @@ pub(crate) use meter::trace::{Sample, csv};
 pub(crate) use run::{Look, Outcome, Simulator};
 pub(crate) use stock::Fragment;
 pub(crate) use stock::blank::{largest_radius, smallest_radius};
-#[cfg(feature = "preview")]
-pub(crate) use stock::remains::Relief;
 pub(crate) use sweep::Reading;
 pub(crate) use task::{Attention, Limits, ModelTarget, Stairs, Target, Task, Through};
 pub(crate) use verdict::faults::ranked;

@@ -22,6 +22,9 @@ const SHORTEST_MOVE: f64 = 0.1;
 /// A planned feed stands up to this many times the nominal load, which is within what pixels can tell.
 const LOAD_ROOM: f64 = 1.03;
 
+/// A change of feed moves the simulator's steps, which then read a chip differently by up to this share.
+const CHIP_READ: f32 = 0.93;
+
 /// What the tool met on one step.
 #[derive(Clone)]
 pub(super) struct Seen {
@@ -32,8 +35,7 @@ pub(super) struct Seen {
     depth: f32,
     mean_depth: f32,
     rounded_chip: Option<f32>,
-    /// Whether anything at all came off.
-    touches: bool,
+    volume: f32,
     entry: bool,
 }
 
@@ -66,7 +68,7 @@ impl Seen {
             depth: reading.depth as f32,
             mean_depth: reading.mean_depth as f32,
             rounded_chip: reading.rounded_chip,
-            touches: reading.volume > 0.0,
+            volume: reading.volume as f32,
             entry: reading.entry,
         }
     }
@@ -92,7 +94,7 @@ impl Seen {
             .min(by_load)
             .min(by_corner);
         // A rounded tool may be taking a finishing cut too light to be measured.
-        if self.touches && self.chips.is_air() && !rule.edge.nose.is_flat() {
+        if self.volume > 0.0 && self.chips.is_air() && !rule.edge.nose.is_flat() {
             feed.min(own)
         } else {
             feed
@@ -105,11 +107,24 @@ impl Seen {
         })
     }
 
-    /// The most that a planned feed may be, where the contact is known to a `grain` of the tool's radius.
-    ///
-    /// It goes `by_effort` too where the planner has not seen to that.
-    fn tolerated(&self, rule: &FeedRule, grain: f64, by_effort: bool) -> f64 {
-        if self.entry && !by_effort {
+    /// The same on a surface, where the tool's end may cut as it goes down, and no contact ahead tells of that.
+    fn on_a_surface(&self, rule: &FeedRule) -> f64 {
+        let rounded_chip = self.rounded_chip.map(|chip| (chip / CHIP_READ).min(1.0));
+        let nominal = rule.load * rule.edge.radius * rule.depth.unwrap_or(f64::MAX);
+        let by_volume = nominal.min(rule.max_removal.unwrap_or(f64::MAX))
+            * f64::from(self.length / self.volume);
+        Self {
+            entry: false,
+            rounded_chip,
+            ..*self
+        }
+        .allowed(rule, f64::MAX)
+        .min(by_volume)
+    }
+
+    /// The most that a feed may be that was planned for a level, where the contact is known to a `grain` of the tool's radius.
+    fn tolerated(&self, rule: &FeedRule, grain: f64) -> f64 {
+        if self.entry {
             return f64::MAX;
         }
         let (width, mean_depth) = (
@@ -120,16 +135,7 @@ impl Seen {
         let by_removal = rule.max_removal.map_or(f64::MAX, |most| {
             most / (width * rule.edge.radius * mean_depth)
         });
-        let feed = by_load
-            .min(by_removal)
-            .min(self.by_corner(rule))
-            .min(rule.fastest);
-        if by_effort && !self.contact.is_air() {
-            rule.within_effort((feed, Limit::Load), &self.contact, self.depth.into())
-                .0
-        } else {
-            feed
-        }
+        by_load.min(by_removal).min(self.by_corner(rule))
     }
 }
 
@@ -232,9 +238,14 @@ impl Job {
 fn fit(section: &mut Section, seen: &[Vec<Seen>], rule: &FeedRule, recipe: &Recipe, pitch: f64) {
     let (blocks, radius) = (section.blocks(), rule.edge.radius);
     let own = |index: usize| blocks[index].feed.unwrap_or(rule.fastest);
-    let allowed = |index: usize, step: &Seen| {
-        step.tolerated(rule, pitch / radius, recipe.scallop.is_some())
+    let allowed = |index: usize, step: &Seen| match recipe.scallop {
+        None => step.tolerated(rule, pitch / radius).min(own(index)),
+        // On a surface the planner has given no thought to the load, and only the feed of the finish holds.
+        Some(_) if step.volume > 0.0 => step
+            .on_a_surface(rule)
             .min(own(index))
+            .min(rule.nominal.max(recipe.finish_feed)),
+        Some(_) => own(index),
     };
     let all = runs_of(
         &blocks,

@@ -24,6 +24,11 @@ impl Part {
         Self::drawn(seed, Draw::solid)
     }
 
+    /// A solid that is finished by one or two rounded tools.
+    pub fn surface(seed: u64) -> Self {
+        Self::drawn(seed, Draw::surface)
+    }
+
     pub fn plate(seed: u64) -> Self {
         Self::drawn(seed, Draw::plate)
     }
@@ -181,6 +186,98 @@ impl Draw {
             );
         }
         self.finish(job.setup(setup))
+    }
+
+    fn surface(&mut self) -> Job {
+        let size = [self.length(2.5, 5.0), self.length(2.0, 4.0)];
+        let depth = self.length(0.5, 1.6);
+        let solid = model(&self.shape(size, depth));
+        let aluminium = Material::named("aluminium").unwrap();
+        let on =
+            |tool: Tool| Operation::model(solid.clone(), tool, 1200.0, 12000.0).material(aluminium);
+        let mut operations = Vec::new();
+        let has_margin = self.has("margin", 0.3);
+        if has_margin && self.has("face", 0.5) {
+            operations.push(on(Tool::new(2.0 * self.tool).flutes(3)).kind(OperationKind::Face));
+        }
+        if !self.has("raw stock", 0.2) {
+            let roughing = on(self.mill(self.tool)).stock_to_leave(self.length(0.01, 0.06));
+            operations.push(roughing.finish(self.has("flats finished", 0.5)));
+        }
+        let scallop = self.length(0.002, 0.01);
+        for share in if self.has("smaller ball", 0.25) {
+            &[1.0, 0.5][..]
+        } else {
+            &[1.0]
+        } {
+            let tool = self.rounded(share * self.tool);
+            operations
+                .push(self.pattern(on(tool).kind(OperationKind::Surface).scallop(scallop), size));
+        }
+        let mut setup = Setup::new().stock_margin(if has_margin {
+            self.length(0.05, 0.5)
+        } else {
+            0.0
+        });
+        if self.has("fixture", 0.15) {
+            let clamp = rectangle(-self.tool, 0.0, 1.3 * self.tool, self.tool);
+            setup = setup
+                .fixture(Fixture::new(clamp, self.dice.pick(&[-0.5 * depth, 5.0])).clearance(0.5));
+        }
+        let first = Job::new(operations.remove(0));
+        self.finish(operations.into_iter().fold(first, Job::then).setup(setup))
+    }
+
+    fn rounded(&mut self, diameter: f64) -> Tool {
+        let mut tool = Tool::new(diameter).flutes(2).corner_radius(diameter / 2.0);
+        if self.has("rounded corner", 0.2) {
+            tool = tool.corner_radius(self.dice.between(0.15, 0.4) * diameter);
+        } else if self.has("taper", 0.15) {
+            tool = tool
+                .corner_radius(0.2 * diameter)
+                .point_angle(self.dice.between(8.0, 30.0));
+        }
+        if self.has("holder", 0.15) {
+            tool = tool
+                .stick_out(1.3 * diameter)
+                .holder_diameter(2.0 * diameter);
+        }
+        if self.has("short flutes", 0.15) {
+            tool.flute_length(1.2 * diameter)
+        } else {
+            tool
+        }
+    }
+
+    /// Options that a surface may have.
+    fn pattern(&mut self, mut operation: Operation, size: [f64; 2]) -> Operation {
+        if self.has("parallel", 0.2) {
+            operation = operation
+                .strategy(Strategy::Parallel)
+                .pass_angle(self.dice.between(-90.0, 90.0));
+        } else if self.has("waterline", 0.12) {
+            operation = operation.strategy(Strategy::Waterline).slopes(30.0..=90.0);
+        } else if self.has("pencil", 0.08) {
+            operation = operation.strategy(Strategy::Pencil);
+        } else if self.has("slopes", 0.1) {
+            operation = operation.slopes(0.0..=50.0);
+        }
+        if self.has("semi-finish", 0.15) {
+            operation = operation
+                .stock_to_leave(self.length(0.002, 0.01))
+                .tolerance(self.length(0.001, 0.005));
+        }
+        if self.has("boundary", 0.1) {
+            operation = operation.boundary(disc(size[0] / 2.0, size[1] / 2.0, size[1] / 2.0));
+        }
+        let direction = if self.has("conventional", 0.15) {
+            Direction::Conventional
+        } else {
+            Direction::Climb
+        };
+        operation
+            .direction(direction)
+            .both_ways(self.has("both ways", 0.2))
     }
 
     /// Options that any milling may have.

@@ -34,4 +34,5 @@ mod shop;
 #[path = "../common/solids.rs"]
 mod solids;
 mod support;
+mod surfaces;
 mod verifying;

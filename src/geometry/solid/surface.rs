@@ -9,8 +9,8 @@ use rstar::{ParentNode, RTree, RTreeNode, RTreeObject};
 use std::ops::Range;
 use std::sync::OnceLock;
 
-/// Each round of a search along an edge leaves 0.618 of it.
-const SEARCH_ROUNDS: usize = 28;
+/// A search along an edge ends within this of the nearest point, mm.
+const RESOLUTION: f64 = 2e-5;
 
 type Leaf = GeomWithData<Rectangle<[f64; 3]>, u32>;
 
@@ -177,10 +177,8 @@ impl<D: Fn(f64, f64) -> f64> Probe<D> {
         } else {
             f64::from(to.z > from.z)
         };
-        least_between(nearest, highest, |share| {
-            (self.distance)(off_axis(share), from.z + (to.z - from.z) * share)
-        })
-        .min(least)
+        let at = |share: f64| (self.distance)(off_axis(share), from.z + (to.z - from.z) * share);
+        least_between(nearest, highest, at, from.distance(to), least)
     }
 }
 
@@ -217,16 +215,22 @@ fn least(
     span.end
 }
 
-/// The least of a convex function, by golden sections.
-fn least_between(mut from: f64, mut to: f64, value: impl Fn(f64) -> f64) -> f64 {
+/// The least of a convex function, by golden sections, or `most` if that is less. It changes no faster than `pace`.
+fn least_between(
+    mut from: f64,
+    mut to: f64,
+    value: impl Fn(f64) -> f64,
+    pace: f64,
+    most: f64,
+) -> f64 {
     const GOLDEN: f64 = 0.618_033_988_749_895;
-    let at_ends = value(from).min(value(to));
+    let at_ends = value(from).min(value(to)).min(most);
     if from == to {
         return at_ends;
     }
     let mut best = from + GOLDEN * (to - from);
     let mut least = value(best);
-    for _ in 0..SEARCH_ROUNDS {
+    while pace * (best - from).abs() > RESOLUTION.max(least - at_ends) {
         let trial = from + GOLDEN * (best - from);
         let found = value(trial);
         if found < least {

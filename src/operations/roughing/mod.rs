@@ -74,12 +74,6 @@ impl Operation {
     }
 }
 
-/// As [`Kind::cut_through`], for work that keeps off `model`.
-pub(super) fn round_the_part(model: &Model, recipe: &Recipe, bottom: f64) -> [MultiPolygon; 2] {
-    let areas = difference(&recipe.drawn, &Shadows::new(model).above(bottom + FLATNESS));
-    [areas.clone(), areas]
-}
-
 pub(super) struct Roughing {
     model: Model,
     /// What roughing leaves on every surface but the flats, mm.
@@ -174,6 +168,10 @@ impl Kind for Roughing {
     }
 
     fn cut_through(&self, recipe: &Recipe, bottom: f64) -> [MultiPolygon; 2] {
-        round_the_part(&self.model, recipe, bottom)
+        let areas = difference(
+            &recipe.drawn,
+            &Shadows::new(&self.model).above(bottom + FLATNESS),
+        );
+        [areas.clone(), areas]
     }
 }

@@ -367,10 +367,8 @@ impl<'a> Linker<'a> {
 
     /// The Z from which the tool is clear of the stock at `axis`, with room for what lies between the field's points.
     fn clear_height(&self, axis: Point) -> f64 {
-        let pitch = self.field.pitch();
-        self.standing
-            .resting(self.field.nose.grown(0.75 * pitch), axis)
-            + 0.75 * pitch
+        let room = 1.1 * self.field.pitch();
+        self.standing.resting(self.field.nose.grown(room), axis) + room
     }
 
     fn entry(&self, pass: &Pass, locations: Locations) -> Entry {

@@ -120,18 +120,26 @@ impl Locations<'_> {
             settling != Settling::Outwards && length * from.hollow_to(&to) > 2.0 * self.tolerance;
         let is_a_cliff =
             settling == Settling::Upright && flat(from.tip).distance(flat(to.tip)) < self.grain();
-        if (length <= self.longest && !bridges) || is_a_cliff || length.is_nan() {
+        if (length <= self.longest && !bridges)
+            || (length < 8.0 * self.grain() && settling != Settling::Upright)
+            || is_a_cliff
+            || length.is_nan()
+        {
             return fine.push(to);
         }
         let between = from.lerp(to, 0.5);
+        let across = |way: DVec3| way.reject_from(to.tip - from.tip);
         let middle = match settling {
             Settling::Upright => Some(self.at(flat(between.tip))),
-            Settling::Level => {
-                self.settled(between, between.normal.with_z(0.0), length / 2.0, true)
-            }
+            Settling::Level => self.settled(
+                between,
+                across(between.normal.with_z(0.0)),
+                length / 2.0,
+                true,
+            ),
             _ => self.settled(
                 between,
-                between.normal,
+                across(between.normal),
                 length / 2.0,
                 settling == Settling::Nearest,
             ),
@@ -151,7 +159,7 @@ impl Locations<'_> {
         reach: f64,
         may_sink: bool,
     ) -> Option<Location> {
-        let way = way.normalize_or(DVec3::Z);
+        let way = way.normalize_or_zero();
         let is_clear = |along: f64| self.is_clear(location.tip + way * along);
         let starts_clear = is_clear(0.0);
         if starts_clear && !may_sink {

@@ -19,10 +19,8 @@ mod steep;
 
 pub(crate) use settings::*;
 
-use super::roughing::round_the_part;
 use super::{Kind, Operation, Shop};
 use crate::engagement::Engagement;
-use crate::geometry::MultiPolygon;
 use crate::geometry::solid::Model;
 use crate::job::{Recipe, Strategy};
 use crate::planner::{Finish, InProcess, Tally, Work};
@@ -214,10 +212,6 @@ impl Kind for Surfacing {
             finish: Some(self.leave + self.scallop + self.tolerance),
             ..usual
         }
-    }
-
-    fn cut_through(&self, recipe: &Recipe, bottom: f64) -> [MultiPolygon; 2] {
-        round_the_part(&self.model, recipe, bottom)
     }
 }
 

@@ -97,7 +97,7 @@ impl Pass {
 }
 
 pub(super) fn is_a_plunge(from: &Location, to: &Location) -> bool {
-    from.tip.z - to.tip.z > STEEPEST_DESCENT * from.tip.distance(to.tip) + 1e-3
+    from.tip.z - to.tip.z > (STEEPEST_DESCENT * from.tip.distance(to.tip)).max(5e-4)
 }
 
 /// The runs that are `wanted`, joined over gaps of up to `gap`.

@@ -16,7 +16,7 @@ const MARKUP = `
   </div>
   <div class="key">
     <span><i class="engagement"></i> 0 to <span id="nominal"></span>°</span><span><i class="wider"></i> wider</span><span><i class="entry"></i> ramp</span>
-    <span><i class="left"></i> stock left</span><span><i class="gouge"></i> gouge</span>
+    <span id="finished" hidden><i class="finished"></i> finished</span><span><i class="left"></i> stock left</span><span><i class="gouge"></i> gouge</span>
   </div>
 </div>
 <ol id="marks" aria-label="Faults and warnings"></ol>

@@ -16,6 +16,9 @@ const SHADERS = {
     `uniform sampler2D heights;
     // The part's lowest and highest near each point.
     uniform sampler2D part;
+    // How often the finish must be doubled to reach the stock on each point at the end, and whether to show that.
+    uniform sampler2D finish;
+    uniform bool showsFinish;
     // X and Y of the first point, the pitch, and whether to compare with the part.
     uniform vec4 grid;
     // The stock's bottom and top.
@@ -39,6 +42,9 @@ const SHADERS = {
       colour = mix(vec3(0.93, 0.94, 0.96), vec3(0.74, 0.77, 0.81), thickness / (range.y - range.x));
       vec2 near = texelFetch(part, cell, 0).rg;
       if (grid.w > 0.0 && z > near.y + 0.05) colour = mix(vec3(0.97, 0.86, 0.52), vec3(0.93, 0.62, 0.18), min((z - near.y) / 2.0, 1.0));
+      float doublings = showsFinish ? texelFetch(finish, cell, 0).r : -1.0;
+      if (doublings == 0.0) colour = vec3(0.56, 0.82, 0.64);
+      if (doublings > 0.0) colour = mix(vec3(0.97, 0.9, 0.54), vec3(0.75, 0.38, 0.14), (doublings - 1.0) / 4.0);
       if (grid.w > 0.0 && z < near.x - 0.05) colour = vec3(0.92, 0.13, 0.18);
       colour = lit(colour, normal);
       gl_Position = view * vec4(grid.xy + grid.z * vec2(cell), z, 1);

@@ -13,7 +13,8 @@ class Stage {
     this.gl = gl;
     this.stockProgram = this.link(SHADERS.stock);
     this.shapeProgram = this.link(SHADERS.shape);
-    this.textures = [gl.createTexture(), gl.createTexture()];
+    this.textures = [gl.createTexture(), gl.createTexture(), gl.createTexture()];
+    this.hasFinish = false;
     this.cells = this.mesh();
     this.path = this.mesh();
     this.fixtures = this.mesh();
@@ -66,6 +67,8 @@ class Stage {
     this.fill(this.fixtures, data.fixtures.flatMap((fixture) => Shapes.fixture(fixture, bottom)));
     this.upload(1, Stage.extremes(part.map((runs) => unpackHeights(runs, columns * rows)), data.ground), data.ground);
 
+    this.hasFinish = data.finish !== null;
+    this.upload(2, unpackHeights(data.finish ?? [], columns * rows), data.ground);
     // One strip for each row, with the index that restarts a strip between them.
     const strips = new Uint32Array((rows - 1) * (2 * columns + 1)).fill(0xffffffff);
     for (let row = 0, place = 0; row + 1 < rows; row++, place++) {
@@ -109,7 +112,7 @@ class Stage {
   }
 
   /**
-   * @param {number} unit 0 for the heights, 1 for the part's pairs
+   * @param {number} unit 0 for the heights, 1 for the part's pairs, 2 for the finish
    * @param {Float32Array} values
    * @param {Ground} ground
    */
@@ -119,7 +122,7 @@ class Stage {
     gl.bindTexture(gl.TEXTURE_2D, this.textures[unit]);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MIN_FILTER, gl.NEAREST);
     gl.texParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAG_FILTER, gl.NEAREST);
-    gl.texImage2D(gl.TEXTURE_2D, 0, [gl.R32F, gl.RG32F][unit], columns, rows, 0, [gl.RED, gl.RG][unit], gl.FLOAT, values);
+    gl.texImage2D(gl.TEXTURE_2D, 0, unit === 1 ? gl.RG32F : gl.R32F, columns, rows, 0, unit === 1 ? gl.RG : gl.RED, gl.FLOAT, values);
   }
 
   /**
@@ -143,6 +146,8 @@ class Stage {
     const { origin, pitch, bottom, part } = stock.ground;
     const uniform = this.use(this.stockProgram, camera);
     gl.uniform1i(uniform("part"), 1);
+    gl.uniform1i(uniform("finish"), 2);
+    gl.uniform1i(uniform("showsFinish"), Number(layers.left && this.hasFinish && moment.index === stock.trace.length - 1));
     gl.uniform4f(uniform("grid"), origin[0], origin[1], pitch, Number(layers.left && part.length > 0));
     gl.uniform2f(uniform("range"), bottom, stock.top);
     [0, 1, 2].forEach((attribute) => gl.disableVertexAttribArray(attribute));

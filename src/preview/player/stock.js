@@ -127,8 +127,9 @@ class Stock {
    * @param {number} distance from its axis, mm, beyond its flat
    * @returns {number} how far above the tip its end is there
    */
-  static noseHeight({ radius, flat, slope }, distance) {
-    const [corner, out] = [radius - flat, Math.min(distance, radius) - flat];
-    return slope === null ? corner - Math.sqrt(Math.max(corner * corner - out * out, 0)) : out * slope;
+  static noseHeight({ radius, flat, corner, slope }, distance) {
+    const out = Math.min(distance, radius) - flat;
+    const onCorner = Math.min(out, slope === null ? corner : (corner * slope) / Math.hypot(slope, 1));
+    return corner - Math.sqrt(Math.max(corner * corner - onCorner * onCorner, 0)) + (out - onCorner) * (slope ?? 0);
   }
 }

@@ -3,10 +3,10 @@
 /**
  * @typedef {"x" | "y" | "z" | "time" | "line" | "tool" | "heading" | "right" | "left" | "engagement" | "cuts" | "feed" | "force" | "deflection"} Figure
  * @typedef {{ text: string, told: unknown, isFault: boolean, at: number[] | null, sample: number | null }} Mark
- * @typedef {{ radius: number, flat: number, slope: number | null, flutes: number, shank: number, stickOut: number, holder: number }} Tool
+ * @typedef {{ radius: number, flat: number, corner: number, slope: number | null, flutes: number, shank: number, stickOut: number, holder: number }} Tool
  * @typedef {{ origin: number[], pitch: number, columns: number, rows: number, bottom: number, before: number[], part: number[][] }} Ground
  * @typedef {{ rings: number[][], triangles: number[], top: number }} Fixture
- * @typedef {{ title: string, headline: string, top: number, inches: boolean, engagement: number, ground: Ground, fixtures: Fixture[],
+ * @typedef {{ title: string, headline: string, top: number, inches: boolean, engagement: number, ground: Ground, finish: number[] | null, fixtures: Fixture[],
  *   tools: Tool[], marks: Mark[], gcode: string, trace: Record<Figure, number[]> }} Data
  * @typedef {{ index: number, x: number, y: number, z: number }} Moment
  */

@@ -70,6 +70,10 @@ fn cutter(tool: &Tool, units: Units) -> String {
         [tool.diameter, tool.corner_radius, tool.nose().height()].map(size);
     match tool.point() {
         None => format!("CUTTER/{diameter},{corner}"),
+        Some(angle) if corner > 0.0 => format!(
+            "CUTTER/{diameter},{corner},0,{corner},0,{},{height}",
+            angle / 2.0
+        ),
         Some(angle) => format!(
             "CUTTER/{diameter},0,{},{height},{},0",
             diameter / 2.0,

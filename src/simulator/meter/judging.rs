@@ -123,7 +123,9 @@ impl Meter<'_> {
             }
         };
         peaks.widest = peaks.widest.max(widest);
-        peaks.angle = peaks.angle.max(angle);
+        peaks.angle = peaks
+            .angle
+            .max(if is_wide && !is_slot { 0.0 } else { angle });
         if let Some(most) = task.limits.engagement
             && !is_wide
         {

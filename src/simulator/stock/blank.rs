@@ -34,11 +34,7 @@ pub(crate) fn largest_radius(tasks: &[Task]) -> f64 {
 /// With room for the ground of all `tasks`, and no material yet.
 pub(crate) fn empty(tasks: &[Task], look: Look) -> Result<Box<dyn Stock>, Error> {
     let (radius, largest) = (smallest_radius(tasks), largest_radius(tasks));
-    let bounds = tasks
-        .iter()
-        .map(|task| region::bounds(task.ground))
-        .reduce(|all, more| all.union(more))
-        .unwrap_or_default();
+    let bounds = bounds(tasks);
     check_ranges([(
         "resolution",
         look.pitch,
@@ -62,6 +58,14 @@ pub(crate) fn empty(tasks: &[Task], look: Look) -> Result<Box<dyn Stock>, Error>
             Box::new(PixelStock::new(bounds, pitch, tasks[0].workpiece)?)
         }
     })
+}
+
+fn bounds(tasks: &[Task]) -> Rect {
+    tasks
+        .iter()
+        .map(|task| region::bounds(task.ground))
+        .reduce(|all, more| all.union(more))
+        .unwrap_or_default()
 }
 
 fn pixel_pitch(bounds: Rect, tasks: &[Task]) -> f64 {

@@ -100,6 +100,12 @@ impl PixelRows {
         let square_y = (y * y) as f32;
         let lowest = self.lanes.rise(f32x8::splat(square_y)) + stamp.z + LEVEL;
         let bottom = f32x8::splat(self.bottom);
+        let Lanes { radius, corner, .. } = self.lanes;
+        let (is_a_ball, middle, within) = (
+            corner == radius,
+            stamp.z + radius + LEVEL,
+            radius * radius - square_y,
+        );
         let mut touched = [usize::MAX, 0];
         for column in columns.clone().step_by(8) {
             let index = row * places.count + column;
@@ -107,10 +113,15 @@ impl PixelRows {
                 break;
             };
             let old = f32x8::from(old);
-            if old.simd_gt(lowest).none() {
+            let x = lanes * places.pitch as f32 + (places.position(column) - centre.x) as f32;
+            // Most of what lies under a ball is clear of it, which needs no root to tell.
+            let misses = || {
+                let below = (middle - old).fast_max(f32x8::ZERO);
+                (x * x + below * below).simd_lt(f32x8::splat(within)).none()
+            };
+            if old.simd_gt(lowest).none() || (is_a_ball && misses()) {
                 continue;
             }
-            let x = lanes * places.pitch as f32 + (places.position(column) - centre.x) as f32;
             let surface = self.lanes.rise(x * x + square_y) + stamp.z;
             let is_cut = old.simd_gt(surface + LEVEL)
                 & lanes.simd_lt(f32x8::splat((columns.end - column) as f32));
@@ -179,6 +190,41 @@ impl PixelRows {
     }
 }
 
+/// The half of the plane in which a tool can cut lower than it did on its last step.
+#[derive(Clone, Copy)]
+struct Ahead {
+    from: Point,
+    heading: Vec2,
+}
+
+impl Ahead {
+    /// None for a flat end, whose last disc is known exactly, or if it may cut all over.
+    fn of(last: Tip, tip: Tip, nose: Nose) -> Option<Self> {
+        let (way, drop) = (tip.pose.at - last.pose.at, (last.z - tip.z).max(0.0));
+        if nose.is_flat() || way == Vec2::ZERO || (drop > 0.0 && nose.corner < nose.radius) {
+            return None;
+        }
+        // Going down, a ball cuts behind its axis as far as where its way is a tangent.
+        let (heading, length) = (way.normalize(), (way.hypot2() + drop * drop).sqrt());
+        Some(Self {
+            from: tip.pose.at - heading * (length / 2.0 + nose.radius * drop / length),
+            heading,
+        })
+    }
+
+    #[inline]
+    fn clip(self, chord: Range<usize>, grid: &Heights, row: usize) -> Range<usize> {
+        let x =
+            self.from.x - (grid.rows.position(row) - self.from.y) * self.heading.y / self.heading.x;
+        let ahead = if self.heading.x.is_sign_positive() {
+            grid.columns.between(x, f64::MAX)
+        } else {
+            grid.columns.between(f64::MIN, x)
+        };
+        chord.start.max(ahead.start)..chord.end.min(ahead.end)
+    }
+}
+
 impl Stamp {
     /// Notes contact along a row, between two offsets from the centre, if there `is_any`.
     #[inline]
@@ -229,12 +275,16 @@ impl Cuttable for PixelRows {
             strips: 0,
         };
         let done = last.filter(|last| last.z <= tip.z && nose.is_flat());
+        let fresh = last.and_then(|last| Ahead::of(last, tip, nose));
         for row in self
             .heights
             .rows
             .between(centre.y - nose.radius, centre.y + nose.radius)
         {
-            let chord = self.chord(centre, nose.radius, row);
+            let mut chord = self.chord(centre, nose.radius, row);
+            if let Some(fresh) = fresh {
+                chord = fresh.clip(chord, &self.heights, row);
+            }
             let done = done.map_or(0..0, |last| self.chord(last.pose.at, nose.radius, row));
             let parts = [
                 chord.start..chord.end.min(done.start),

@@ -92,6 +92,26 @@ impl Remains {
     }
 }
 
+#[cfg(feature = "preview")]
+impl Remains {
+    /// How thick the stock is on `part`, up to `most`, under each point of `grid`; negative where there is no part.
+    pub fn on_part(
+        &self,
+        part: &crate::geometry::solid::Model,
+        grid: &Heights,
+        most: f64,
+    ) -> Heights {
+        let mut cover = Heights::new(grid.rows, grid.columns);
+        cover.raise_to(part);
+        let surface = crate::geometry::solid::Surface::new(part);
+        grid.with(|index| match self.stock.sample(grid.place(index)) {
+            _ if cover.values[index] == NOTHING => -1.0,
+            top if top.z < self.bottom => most as f32,
+            top => surface.distance(top, most) as f32,
+        })
+    }
+}
+
 impl std::fmt::Debug for Remains {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         formatter.debug_struct("Remains").finish_non_exhaustive()
