@@ -12,7 +12,7 @@ mod solids;
 
 use pocketmill::drawing::Reader;
 use pocketmill::geometry::MultiPolygon;
-use pocketmill::{Job, Monitor, Operation, Setup, Tool, Verifier};
+use pocketmill::{Job, Monitor, Operation, OperationKind, Setup, Tool, Verifier};
 use std::process::Command;
 use std::time::{Duration, Instant};
 
@@ -71,7 +71,7 @@ fn measure(case: &str, size: u32) -> f64 {
     });
     let drawing = sheet(250 * size);
     let hills = |x: f64, y: f64| 4.0 * (x / 9.0).sin() * (y / 7.0).cos();
-    let mesh = (case == "triangles").then(|| {
+    let mesh = ["triangles", "surface"].contains(&case).then(|| {
         solids::stl(&solids::terrain(
             [80.0, 60.0],
             (50_000.0 * f64::from(size)).sqrt() as usize,
@@ -81,15 +81,16 @@ fn measure(case: &str, size: u32) -> f64 {
     let run = |_| {
         let started = Instant::now();
         match &program {
-            None if case == "triangles" => {
+            None if mesh.is_some() => {
                 let model = Reader::new().read_model(mesh.as_ref().unwrap()).unwrap();
+                let on = |tool: Tool| Operation::model(model.clone(), tool, 1200.0, 12000.0);
+                let ball = (case == "surface")
+                    .then(|| on(Tool::new(6.0).corner_radius(3.0)).kind(OperationKind::Surface));
                 drop(
-                    Job::new(
-                        Operation::model(model, Tool::new(6.0), 1200.0, 12000.0)
-                            .stock_to_leave(0.3),
-                    )
-                    .plan()
-                    .unwrap(),
+                    ball.into_iter()
+                        .fold(Job::new(on(Tool::new(6.0)).stock_to_leave(0.3)), Job::then)
+                        .plan()
+                        .unwrap(),
                 );
             }
             None if case == "outlines" => {
@@ -156,6 +157,7 @@ fn main() {
         "program",
         "outlines",
         "triangles",
+        "surface",
     ] {
         let [small, large] = ["1", "10"].map(|size| {
             let output = Command::new(std::env::current_exe().unwrap())

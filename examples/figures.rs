@@ -1,12 +1,12 @@
-//! Makes the manual's pictures in `docs/images`, and prints its tables of slots, stock models, models and machines.
+//! Makes the manual's pictures in `docs/images`, and prints its tables of slots, stock models, models, surfaces and machines.
 
 use pocketmill::drawing::Reader;
 use pocketmill::engagement::{Surface, engagement_for_stepover};
 use pocketmill::geometry::{MultiPolygon, Polygon};
 use pocketmill::settings::{Purpose, Settings, Source};
 use pocketmill::{
-    Cornering, Error, Job, Machine, Operation, Preview, Report, Setup, SlotPattern, Stock,
-    StockModel, Strategy, Tool, Verifier,
+    Cornering, Error, Job, Machine, Operation, OperationKind, Preview, Report, Setup, SlotPattern,
+    Stock, StockModel, Strategy, Tool, Verifier,
 };
 use std::time::Instant;
 
@@ -34,6 +34,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     );
     let plate =
         Settings::new(Purpose::Plan).job(&Source::File("pockets/motor-plate.toml".into()))?;
+    let finished = Settings::new(Purpose::Plan).job(&Source::File("pockets/mould.toml".into()))?;
     for (name, picture) in [
         (
             "mould",
@@ -41,6 +42,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
                 .plan()?
                 .svg(&Preview::new()),
         ),
+        ("mould-finished", finished.plan()?.svg(&Preview::new())),
         ("plate", plate.plan()?.svg(&Preview::new())),
         ("bracket", bracket.plan()?.svg(&Preview::new())),
         ("strategies", bracket.compare()?.svg(&Preview::new())),
@@ -63,6 +65,7 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     slots()?;
     stock_models()?;
     models()?;
+    surfaces()?;
     Ok(machines()?)
 }
 
@@ -145,6 +148,45 @@ fn stock_models() -> Result<(), Error> {
                 started.elapsed().as_secs_f64()
             );
         }
+    }
+    Ok(())
+}
+
+fn surfaces() -> Result<(), Error> {
+    println!(
+        "\n| Pattern | Run time | Finished | Blocks | Planning, with the check |\n|---|--:|--:|--:|--:|"
+    );
+    let model = Reader::new().open_model("pockets/mould.stl")?;
+    let on = |tool: Tool| Operation::model(model.clone(), tool, 1200.0, 12000.0);
+    let (roughing, ball) = (
+        on(Tool::new(6.0)).stock_to_leave(0.3).finish(true),
+        on(Tool::new(6.0).corner_radius(3.0)),
+    );
+    for strategy in [
+        Strategy::Scallop,
+        Strategy::Parallel,
+        Strategy::Zigzag,
+        Strategy::Waterline,
+        Strategy::Pencil,
+    ] {
+        let started = Instant::now();
+        let plan = Job::new(roughing.clone())
+            .then(ball.clone().kind(OperationKind::Surface).strategy(strategy))
+            .plan()?;
+        let (report, seconds) = (plan.report(), started.elapsed().as_secs_f64());
+        let finish = report
+            .measured
+            .as_ref()
+            .and_then(|measured| measured.finish.as_ref());
+        let (time, finished) = (
+            report.operations[1].time_s,
+            finish.map_or(f64::NAN, |finish| finish.finished_pct),
+        );
+        println!(
+            "| {} | {time:.0} s | {finished:.1} % | {} | {seconds:.1} s |",
+            strategy.name(),
+            report.blocks
+        );
     }
     Ok(())
 }

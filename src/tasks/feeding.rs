@@ -139,13 +139,25 @@ impl Seen {
     }
 }
 
-/// The runs of each of `blocks`, none of them under `shortest` mm, at the feed that is `allowed` on each step that was `seen`.
+/// How blocks are parted into runs.
+#[derive(Clone, Copy)]
+pub(super) struct Parting {
+    /// mm.
+    pub shortest: f64,
+    /// Whether the load may come all at once, as that of a stair does.
+    pub is_abrupt: bool,
+}
+
+/// The runs of each of `blocks`, at the feed that is `allowed` on each step that was `seen`.
 pub(super) fn runs_of(
     blocks: &[Block],
     seen: &[Vec<Seen>],
     rule: &FeedRule,
     motion: Motion,
-    shortest: f64,
+    Parting {
+        shortest,
+        is_abrupt,
+    }: Parting,
     allowed: impl Fn(usize, &Seen) -> f64,
 ) -> Vec<Vec<Run>> {
     let mut spans = Vec::new();
@@ -156,7 +168,13 @@ pub(super) fn runs_of(
             usable: 60.0 * if index == 0 { leg.entry } else { leg.top },
         }));
     }
-    guard_edges(&mut spans, motion);
+    guard_edges(&mut spans, |slow, length| {
+        if is_abrupt {
+            slow
+        } else {
+            60.0 * motion.speed_after(slow / 60.0, length)
+        }
+    });
     usable_speeds(&mut spans, motion);
     let mut rest = &spans[..];
     let mut all = Vec::new();
@@ -247,14 +265,11 @@ fn fit(section: &mut Section, seen: &[Vec<Seen>], rule: &FeedRule, recipe: &Reci
             .min(rule.nominal.max(recipe.finish_feed)),
         Some(_) => own(index),
     };
-    let all = runs_of(
-        &blocks,
-        seen,
-        rule,
-        recipe.motion,
-        SHORTEST_MOVE * radius,
-        allowed,
-    );
+    let parting = Parting {
+        shortest: SHORTEST_MOVE * radius,
+        is_abrupt: recipe.scallop.is_some(),
+    };
+    let all = runs_of(&blocks, seen, rule, recipe.motion, parting, allowed);
     let mut moves = Vec::with_capacity(blocks.len());
     for (index, (step, mut runs)) in section.moves.iter().zip(all).enumerate() {
         let block = &blocks[index];
@@ -312,17 +327,15 @@ fn merged_runs(block: &Block, spans: &[Span], rule: &FeedRule, shortest: f64) ->
     merged
 }
 
-/// Material may begin or end anywhere between two steps, so the steps beside a slow one are slowed too.
-/// That costs no time: they get the feed that the machine could reach from it.
-fn guard_edges(spans: &mut [Span], motion: Motion) {
+/// Material may begin or end anywhere between two steps, so the steps beside a slow one are slowed too:
+/// to what is `reached` from its feed over their length. That costs no time if it is all that the machine can reach.
+fn guard_edges(spans: &mut [Span], reached: impl Fn(f64, f64) -> f64) {
     let own: Vec<f64> = spans.iter().map(|span| span.allowed).collect();
     for (index, span) in spans.iter_mut().enumerate() {
         let slowest = own[index.saturating_sub(1)..own.len().min(index + 2)]
             .iter()
             .copied()
             .fold(f64::MAX, f64::min);
-        span.allowed = span
-            .allowed
-            .min(60.0 * motion.speed_after(slowest / 60.0, span.length));
+        span.allowed = span.allowed.min(reached(slowest, span.length));
     }
 }

@@ -148,7 +148,17 @@ impl ThirdParty<'_> {
                 .feed
                 .map_or(rule.fastest, |own| step.allowed(rule, own).min(most[index]))
         };
-        let mut all = feeding::runs_of(blocks, seen, rule, self.motion(), SHORTEST_PART, allowed);
+        let mut all = feeding::runs_of(
+            blocks,
+            seen,
+            rule,
+            self.motion(),
+            feeding::Parting {
+                shortest: SHORTEST_PART,
+                is_abrupt: false,
+            },
+            allowed,
+        );
         for ((runs, block), modes) in all.iter_mut().zip(blocks).zip(modes) {
             if block.feed.is_none() || modes.in_cycle {
                 *runs = as_it_is(block);

@@ -251,6 +251,6 @@ fn a_coarse_last_digit_lowers_the_aim_and_says_so() {
         let job = Job::new(operation).post(Post::new(Controller::Fanuc).units(Units::Inches));
         job.plan().unwrap().report().warnings.join("\n")
     };
-    assert_says(&warnings(1.0), "aims at an engagement of 52.");
+    assert_says(&warnings(1.0), "aims at an engagement of 50.");
     assert_eq!(warnings(6.35), "");
 }

@@ -68,7 +68,17 @@ export interface Report {
   skipped: Patch[];
   /** The stock that stands above the part's model. */
   stock_left?: { volume_mm3: number; thickest_mm: number; position: [number, number, number] } | null;
-faults: Fault[];
+/** How much of a model's surface is finished, if the job has a surface or the check is given a scallop. */
+  finish?: {
+    within_mm: number;
+    area_mm2: number;
+    finished_pct: number;
+    thickest_mm: number | null;
+    thickest_at: [number, number, number] | null;
+    unreachable_pct: number;
+    unreachable_at: [number, number, number] | null;
+  } | null;
+  faults: Fault[];
   warnings: string[];
   /** The warnings and then the faults. */
   diagnostics: Diagnostic[];

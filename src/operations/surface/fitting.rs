@@ -8,14 +8,19 @@ const MOST_TURN: f64 = 2.5;
 /// An arc that bulges by fewer tolerances than this is no better than a line.
 const LEAST_BULGE: f64 = 1.5;
 
-/// Each move as it is seen from above, and the Z of its end.
-pub(super) fn moves(points: &[DVec3], tolerance: f64) -> Vec<(Segment, f64)> {
+/// The end of each move, and its arc as that is seen from above, if it is not straight.
+pub(super) fn moves(points: &[DVec3], tolerance: f64) -> Vec<(DVec3, Option<Segment>)> {
     let (mut moves, mut rest) = (Vec::new(), points);
-    while let [from, to, ..] = *rest {
+    while rest.len() > 1 {
         let attempt = |last: usize| {
-            line(&rest[..=last], tolerance).or_else(|| arc(&rest[..=last], tolerance))
+            let part = &rest[..=last];
+            if is_straight(part, tolerance) {
+                Some(None)
+            } else {
+                arc(part, tolerance).map(Some)
+            }
         };
-        let mut best = (1, Segment::line(flat(from), flat(to)));
+        let mut best = (1, None);
         // It doubles until it fails, and then halves what is in doubt.
         let mut failed = rest.len();
         while best.0 + 1 < failed {
@@ -29,29 +34,30 @@ pub(super) fn moves(points: &[DVec3], tolerance: f64) -> Vec<(Segment, f64)> {
                 None => failed = last,
             }
         }
-        moves.push((best.1, rest[best.0].z));
+        moves.push((rest[best.0], best.1));
         rest = &rest[best.0..];
     }
     moves
 }
 
-fn line(points: &[DVec3], tolerance: f64) -> Option<Segment> {
+fn is_straight(points: &[DVec3], tolerance: f64) -> bool {
     let (from, to) = (points[0], points[points.len() - 1]);
     let way = to - from;
     let is_near = |&point: &DVec3| {
         let share = ((point - from).dot(way) / way.length_squared()).clamp(0.0, 1.0);
         point.distance_squared(from + way * share) <= tolerance * tolerance
     };
-    points
-        .iter()
-        .all(is_near)
-        .then(|| Segment::line(flat(from), flat(to)))
+    points.iter().all(is_near)
 }
 
 /// Through the ends and the middle, with Z changing evenly.
 fn arc(points: &[DVec3], tolerance: f64) -> Option<Segment> {
     let (first, last) = (points[0], points[points.len() - 1]);
-    let arc = Segment::by_three_points(flat(first), flat(points[points.len() / 2]), flat(last));
+    let [from, by, to] = [first, points[points.len() / 2], last].map(flat);
+    if (by - from).cross(to - from).abs() < tolerance * tolerance {
+        return None;
+    }
+    let arc = Segment::by_three_points(from, by, to);
     let is_worth_it = arc.turn().abs() < MOST_TURN
         && (arc.turn() * arc.length).abs() / 8.0 > LEAST_BULGE * tolerance;
     let is_near = |point: DVec3| {

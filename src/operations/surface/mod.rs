@@ -16,6 +16,7 @@ mod patterns;
 mod settings;
 mod standing;
 mod steep;
+mod ways;
 
 pub(crate) use settings::*;
 

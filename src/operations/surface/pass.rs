@@ -1,6 +1,7 @@
 //! One stroke of the tool along the surface.
 
 use super::locations::Location;
+use glam::DVec3;
 use std::ops::Range;
 
 /// No move goes down more steeply than this, as a sine: 80°. The tool's tip would be drilling.
@@ -130,4 +131,21 @@ pub(super) fn levels(span: Range<f64>, density: &[f64]) -> Vec<f64> {
         };
     }
     levels
+}
+
+pub(super) fn tips(locations: &[Location]) -> Vec<DVec3> {
+    locations.iter().map(|location| location.tip).collect()
+}
+
+/// That from the first of `locations` to the first that is `far` from it.
+pub(super) fn heading<'a>(mut locations: impl Iterator<Item = &'a Location>, far: f64) -> DVec3 {
+    let from = locations.next().map_or(DVec3::ZERO, |first| first.tip);
+    let mut way = DVec3::ZERO;
+    for location in locations {
+        way = location.tip - from;
+        if way.length() > far {
+            break;
+        }
+    }
+    way.normalize_or_zero()
 }

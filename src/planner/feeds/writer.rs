@@ -143,9 +143,9 @@ impl<'a> Writer<'a> {
         self.push(Shape::Line, to, z, role, Some(self.recipe.feeds.nominal));
     }
 
-    /// A straight move through air at `feed`.
-    pub fn link_to(&mut self, to: DVec3, feed: f64) {
-        self.push(Shape::Line, flat(to), to.z, Role::Link, Some(feed));
+    /// A straight move at `feed`.
+    pub fn line(&mut self, to: DVec3, role: Role, feed: f64) {
+        self.push(Shape::Line, flat(to), to.z, role, Some(feed));
     }
 
     /// The Z at which rapids are clear of the stock and of `fixtures`.

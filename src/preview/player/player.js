@@ -83,7 +83,8 @@ class Player {
     this.stage?.show(data, trace);
     this.scrubber.max = String(trace.duration);
     this.part("nominal").textContent = data.engagement.toFixed(0);
-    this.list(data.marks, trace);
+    this.part("finished").hidden = data.finish === null;
+this.list(data.marks, trace);
     this.resize();
     if (isNew) this.camera.fit(box);
     this.play(false);

@@ -20,11 +20,12 @@ impl Described {
     pub fn tool(self, unit: f64) -> Tool {
         let unit = self.unit.unwrap_or(unit);
         let tool = Tool::new(self.diameter * unit).tool_type(self.tool_type);
-        match self.point {
-            _ if self.tool_type == ToolType::EndMill => tool.corner_radius(self.corner * unit),
-            Some(angle) => tool.point_angle(angle),
-            None => tool,
-        }
+        let tool = if self.tool_type == ToolType::EndMill {
+            tool.corner_radius(self.corner * unit)
+        } else {
+            tool
+        };
+        self.point.into_iter().fold(tool, Tool::point_angle)
     }
 }
 
@@ -83,8 +84,10 @@ fn ours(text: &str) -> Option<Described> {
     let (unit, rest) = rest.split_once(' ')?;
     let shape = rest
         .split(" - ")
-        .next()
-        .filter(|shape| shape.contains("mill") || shape.contains("drill"))?;
+        .next()?
+        .replace("tapered ball,", "end mill,");
+    let shape =
+        Some(&shape[..]).filter(|shape| shape.contains("mill") || shape.contains("drill"))?;
     Some(Described {
         number: None,
         diameter: diameter.parse().ok()?,
@@ -131,7 +134,7 @@ fn numbered(text: &str) -> Option<Described> {
         number: Some(number as u32),
         diameter,
         corner: corner.unwrap_or(0.0),
-        point,
+        point: point.filter(|_| tool_type != ToolType::EndMill),
         tool_type,
         unit: None,
     })
