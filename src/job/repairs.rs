@@ -28,6 +28,14 @@ impl Recipe<'_> {
         self.repairs.push(repair);
     }
 
+    /// Where a check has found a fault that no lighter cut would mend on a surface.
+    pub fn places_hit(&self) -> impl Iterator<Item = Point> {
+        self.repairs
+            .iter()
+            .filter(|repair| repair.z.is_none())
+            .map(|repair| repair.at)
+    }
+
     /// How many checks have failed the region of `centres`, between `top` and `floor`.
     pub fn repairs_of(&self, centres: &MultiPolygon, top: f64, floor: f64) -> usize {
         let region = std::cell::LazyCell::new(|| Boundary::new(centres));

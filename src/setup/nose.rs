@@ -16,6 +16,13 @@ pub(crate) struct Nose {
 }
 
 impl Nose {
+    pub fn cylinder(radius: f64) -> Self {
+        Self {
+            radius,
+            flat: radius,
+            ..Self::default()
+        }
+    }
     pub fn is_flat(&self) -> bool {
         self.flat == self.radius
     }

@@ -25,6 +25,9 @@ const LOAD_ROOM: f64 = 1.03;
 /// A change of feed moves the simulator's steps, which then read a chip differently by up to this share.
 const CHIP_READ: f32 = 0.93;
 
+/// Force is judged on dexels, which read the depth of a ball's cut as up to this many times what pixels do.
+const DEPTH_READ: f64 = 1.08;
+
 /// What the tool met on one step.
 #[derive(Clone)]
 pub(super) struct Seen {
@@ -113,13 +116,19 @@ impl Seen {
         let nominal = rule.load * rule.edge.radius * rule.depth.unwrap_or(f64::MAX);
         let by_volume = nominal.min(rule.max_removal.unwrap_or(f64::MAX))
             * f64::from(self.length / self.volume);
-        Self {
+        let feed = Self {
             entry: false,
             rounded_chip,
             ..*self
         }
         .allowed(rule, f64::MAX)
-        .min(by_volume)
+        .min(by_volume);
+        rule.within_effort(
+            (feed, Limit::Load),
+            &self.contact,
+            f64::from(self.depth) * DEPTH_READ,
+        )
+        .0
     }
 
     /// The most that a feed may be that was planned for a level, where the contact is known to a `grain` of the tool's radius.

@@ -27,16 +27,20 @@ impl Job {
             let unchecked = draft.report.clone();
             let check = Check::new(self, operations, workpiece);
             check.judge(&mut draft)?;
-            if !draft.report.is_clean()
-                && draft
-                    .report
-                    .faults
-                    .iter()
-                    .all(|fault| fault.kind.follows_the_feed())
-            {
+            // A change of feed moves the simulator's steps, which may then find another peak.
+            for _ in 0..ROUNDS {
+                if draft.report.is_clean()
+                    || !draft
+                        .report
+                        .faults
+                        .iter()
+                        .all(|fault| fault.kind.follows_the_feed())
+                {
+                    break;
+                }
                 repaired.extend(draft.report.worst_faults().cloned());
                 slowing::slow_down(&mut draft.toolpath, &draft.written.lines, &draft.overloads);
-                draft.report = unchecked;
+                draft.report = unchecked.clone();
                 self.write(&mut draft, operations);
                 check.judge(&mut draft)?;
             }

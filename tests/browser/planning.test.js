@@ -148,6 +148,18 @@ test("a model's extents are shown, and the stock that stays on it", async (conte
   assert.match(await status("passed"), /\d mm³ of stock stays, up to [\d.]+ mm thick at X/);
 });
 
+test("a model's surface is finished from its card", async (context) => {
+  const { page, open, fill, status } = await visit(context);
+  await open(sample("mould.stl"));
+  await fill({ ...CUT, tool: 12 });
+  await status("passed");
+  assert.ok(await page.isHidden("#finished"));
+  await page.click("#add-operation");
+  await page.selectOption(`${card(2)} [name=kind]`, "surface");
+  await fill({ tool: 12, "corner-radius": 6, scallop: 0.05 }, card(2));
+  await page.waitForSelector("#finished", { timeout: 60_000 });
+});
+
 test("messages name the form's fields, in its units", async (context) => {
   const { page, face, fill, status } = await onThePlate(context);
   await page.selectOption("#units", "inch");

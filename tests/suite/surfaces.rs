@@ -8,7 +8,7 @@ use pocketmill::{Strategy, *};
 use proptest::prelude::*;
 
 /// Seeds that have found a fault.
-const FINDS: &[u64] = &[4, 15, 22, 34, 36, 114, 200];
+const FINDS: &[u64] = &[4, 15, 22, 34, 36, 114, 200, 1124, 1331];
 
 fn ball(diameter: f64) -> Tool {
     Tool::new(diameter).corner_radius(diameter / 2.0)
@@ -259,6 +259,18 @@ fn what_a_holder_or_a_clamp_keeps_the_tool_from_is_told() {
             .plan()
             .unwrap()
     ));
+}
+
+#[test]
+fn a_wall_deeper_than_the_flutes_is_finished_from_the_top_down() {
+    let solid = step();
+    let [long, short] =
+        [10.0, 2.5].map(|flutes| finished(&solid, surface(&solid, ball(3.0).flute_length(flutes))));
+    assert_near(
+        finish_of(&short).finished_pct,
+        finish_of(&long).finished_pct,
+        1.0,
+    );
 }
 
 #[test]

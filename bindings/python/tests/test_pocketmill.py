@@ -85,3 +85,10 @@ def test_a_model_is_roughed_and_a_plate_is_drilled():
     holes = pocketmill.plan(OUTLINE, **CUT, kind="drill", tool_type="drill", at=[(5, 5), (9, 20)])
     assert [move.to[:2] for move in holes.moves if move.role == "drill"] == [(5, 5), (9, 20)]
     assert "6 mm drill" in holes.sheet()
+
+
+
+def test_a_surface_is_finished_and_measured():
+    plan = pocketmill.plan(PYRAMID, kind="surface", tool=6, corner_radius=3, scallop=0.05, feed=1200, rpm=12000)
+    assert plan.report["finish"]["within_mm"] == pytest.approx(0.055)
+    assert plan.report["finish"]["finished_pct"] > 60

@@ -15,6 +15,7 @@ use crate::support::monitor::Progress;
 use glam::{DVec3, Vec3};
 use rayon::prelude::*;
 use std::ops::RangeInclusive;
+use std::sync::OnceLock;
 
 /// Points are half the spacing of the passes apart, within this range of corner radii.
 const PITCH: (f64, f64) = (1.0 / 20.0, 1.0 / 5.0);
@@ -32,6 +33,8 @@ pub(super) struct Field<'a> {
     pub stock: &'a InProcess<'a>,
     pub nose: Nose,
     dropper: Dropper,
+    /// For a shank with some room round it.
+    shank: OnceLock<Dropper>,
     /// Those of the tip.
     pub heights: Heights,
     pub nodes: Vec<Node>,
@@ -66,6 +69,7 @@ impl<'a> Field<'a> {
             stock,
             nose,
             dropper,
+            shank: OnceLock::new(),
             least: grid.clone(),
             heights: grid,
             nodes: Vec::new(),
@@ -148,6 +152,15 @@ impl<'a> Field<'a> {
         !tip.is_nan() && tip.z >= self.lowest(flat(tip))
     }
 
+    /// Whether the model stands beside the shank, higher than this `point` of its axis.
+    pub fn has_a_wall_above(&self, point: DVec3) -> bool {
+        let radius = self.nose.radius + self.surfacing.standoff() + 1.5 * self.pitch();
+        let shank = self
+            .shank
+            .get_or_init(|| Dropper::new(&self.surfacing.model, Nose::cylinder(radius)));
+        shank.land(flat(point), point.z - self.pitch()).is_some()
+    }
+
     pub fn lowest(&self, axis: kurbo::Point) -> f64 {
         self.least.round(axis)[1]
     }
@@ -214,6 +227,11 @@ impl<'a> Field<'a> {
                 );
                 least.raise(&berth, fixture.ceiling() - height + 0.01);
             }
+        }
+        for at in recipe.places_hit() {
+            let square =
+                kurbo::Rect::from_center_size(at, (recipe.tool.diameter, recipe.tool.diameter));
+            least.raise(&region::rectangle(square), workpiece.top);
         }
         for (height, radius) in parts_in_the_way(recipe, self.stock) {
             let mut heights = self.standing().heights;

@@ -77,7 +77,6 @@ pub(super) fn of<'a>(
             Passes {
                 all: dropped(zone.lines(), locations),
                 reach: 1.5 * spacing,
-                go_down: true,
             },
         ));
         progress.advance(0.0)?;

@@ -4,7 +4,7 @@ use super::field::Field;
 use super::fitting;
 use super::locations::{CHORD_SHARE, Location, Locations};
 use super::order::Order;
-use super::pass::{Pass, Passes, heading, is_a_plunge, tips};
+use super::pass::{Pass, Passes, heading, is_a_plunge, runs, tips};
 use super::standing::Standing;
 use super::ways::{LIFT, SLANT, Ways};
 use crate::geometry::flat;
@@ -19,6 +19,9 @@ use glam::DVec3;
 use kurbo::Point;
 use rayon::prelude::*;
 
+/// Stock along a wall may taper out, too thin for the field to show, over this many tool radii.
+const WEDGE: f64 = 1.5;
+
 pub(super) struct Linker<'a> {
     field: &'a Field<'a>,
     writer: Writer<'a>,
@@ -28,8 +31,8 @@ pub(super) struct Linker<'a> {
     /// The last location of the last pass, and its heading there.
     end: Option<(Location, DVec3)>,
     tips: Vec<DVec3>,
-    /// The length of pass that the shank has had to leave, mm, and a place on it.
-    held_off: Option<(f64, Point)>,
+    /// The locations that it has had to leave, which are about a pitch apart.
+    held_off: Vec<Point>,
 }
 
 fn length(points: &[DVec3]) -> f64 {
@@ -37,6 +40,38 @@ fn length(points: &[DVec3]) -> f64 {
         .windows(2)
         .map(|pair| pair[0].distance(pair[1]))
         .sum()
+}
+
+/// The parts of `pass` between its plunges and the places where it `is_barred`, and those places.
+///
+/// It stops `short` mm before each.
+fn without(
+    mut pass: Pass,
+    short: f64,
+    is_barred: impl Fn(DVec3) -> bool,
+) -> (Vec<Pass>, Vec<Point>) {
+    let (is_reversible, mut lost) = (pass.is_reversible, Vec::new());
+    let barred: Vec<bool> = pass
+        .locations
+        .iter()
+        .map(|at| !at.tip.is_nan() && is_barred(at.tip))
+        .collect();
+    let (tips, count) = (&tips(&pass.locations), barred.len());
+    for run in runs(&barred, 0) {
+        let near = |end: usize| move |&index: &usize| tips[index].distance(tips[end]) < short;
+        let before = (0..run.start).rev().take_while(near(run.start));
+        for index in before
+            .chain((run.end..count).take_while(near(run.end - 1)))
+            .chain(run)
+        {
+            lost.push(flat(tips[index]));
+            pass.locations[index] = Location::BREAK;
+        }
+    }
+    let is_broken = |a: &Location, b: &Location| {
+        (a.tip + b.tip).is_nan() || is_a_plunge(a, b) || (is_reversible && is_a_plunge(b, a))
+    };
+    (pass.parted(is_broken), lost)
 }
 
 impl<'a> Linker<'a> {
@@ -49,7 +84,7 @@ impl<'a> Linker<'a> {
             volume: 0.0,
             end: None,
             tips: Vec::new(),
-            held_off: None,
+            held_off: Vec::new(),
         };
         linker.volume = -linker.removed();
         linker
@@ -86,14 +121,13 @@ impl<'a> Linker<'a> {
                 && (tip.z..f32::MAX.into()).contains(&field.lowest(flat(tip)))
         };
         let left: Vec<usize> = (0..field.nodes.len()).filter(is_left).collect();
-        let area = left.len() as f64 * field.pitch().powi(2)
-            + self
-                .held_off
-                .map_or(0.0, |(length, _)| length * field.surfacing.spacing);
+        let area = (left.len() as f64 * field.pitch()
+            + self.held_off.len() as f64 * field.surfacing.spacing)
+            * field.pitch();
         let at = left
             .get(left.len() / 2)
             .map(|&index| field.heights.place(index))
-            .or(self.held_off.map(|(_, at)| at))?;
+            .or(self.held_off.first().copied())?;
         let area = Quantity::new("area", area.max(1.0), "mm²").to(0);
         Some(say!(
             "held_off",
@@ -128,60 +162,48 @@ impl<'a> Linker<'a> {
         } else {
             recipe.feeds.nominal
         };
-        let reach = passes.reach;
-        let mut order = Order::new(self.allowed(passes), reach);
-        while let Some(mut pass) = order.next(self.end.map_or(DVec3::ZERO, |(end, _)| end.tip)) {
-            let Some(mut points) = self.get_onto(&mut pass, locations, role, feed) else {
-                continue;
-            };
-            points.extend(tips(&pass.locations[1..]));
-            self.follow(&points, role, feed);
-            let last = pass.locations[pass.locations.len() - 1];
-            self.end = Some((
-                last,
-                -heading(pass.locations.iter().rev(), locations.longest),
-            ));
+        let mut order = Order::new(self.allowed(passes.all), passes.reach);
+        while let Some(whole) = order.next(self.end.map_or(DVec3::ZERO, |(end, _)| end.tip)) {
+            // Only now is it known what the passes above have left beside the shank.
+            let ways = self.ways();
+            let (parts, lost) = without(whole, WEDGE * self.field.nose.radius, |tip| {
+                !ways.clears_the_shank(tip)
+            });
+            self.held_off.extend(lost);
+            let pitch = self.field.pitch();
+            for mut pass in parts.into_iter().filter(|pass| pass.length() > pitch) {
+                let Some(mut points) = self.get_onto(&mut pass, locations, role, feed) else {
+                    continue;
+                };
+                points.extend(tips(&pass.locations[1..]));
+                self.follow(&points, role, feed);
+                let last = pass.locations[pass.locations.len() - 1];
+                self.end = Some((
+                    last,
+                    -heading(pass.locations.iter().rev(), locations.longest),
+                ));
+            }
             progress.advance(0.0)?;
         }
         Ok(())
     }
 
-    /// The parts of `passes` that every part of the tool can take, each the way that it is to be cut.
-    fn allowed(&mut self, Passes { all, go_down, .. }: Passes) -> Vec<Pass> {
-        let (field, recipe, ways) = (self.field, self.field.recipe, self.ways());
-        let is_too_short = |tip: DVec3| !ways.clears_the_shank(tip, go_down);
+    /// The parts of `passes` that the holder, the fixtures and the boundary allow, each the way that it is to be cut.
+    fn allowed(&mut self, passes: Vec<Pass>) -> Vec<Pass> {
+        let (field, path) = (self.field, self.field.recipe.path);
         let parts = |mut pass: Pass| {
-            if recipe.path.direction == Direction::Conventional {
+            if path.direction == Direction::Conventional {
                 pass.locations.reverse();
             }
-            pass.is_reversible |= recipe.path.both_ways;
-            let (is_reversible, mut lost) = (pass.is_reversible, None);
-            for location in &mut pass.locations {
-                let is_held_off = field.allows(location.tip) && is_too_short(location.tip);
-                if is_held_off
-                    || field.lowest(flat(location.tip)) < f32::MAX.into()
-                        && !field.allows(location.tip)
-                        && !location.tip.is_nan()
-                {
-                    lost.get_or_insert((0.0, flat(location.tip))).0 += field.pitch();
-                }
-                if is_held_off || !field.allows(location.tip) {
-                    *location = Location::BREAK;
-                }
-            }
-            let is_broken = |a: &Location, b: &Location| {
-                (a.tip + b.tip).is_nan()
-                    || is_a_plunge(a, b)
-                    || (is_reversible && is_a_plunge(b, a))
-            };
-            (pass.parted(is_broken), lost)
+            pass.is_reversible |= path.both_ways;
+            without(pass, 0.0, |tip| !field.allows(tip))
         };
-        let (parts, lost): (Vec<_>, Vec<_>) = all.into_par_iter().map(parts).unzip();
-        self.held_off = self
-            .held_off
-            .into_iter()
-            .chain(lost.into_iter().flatten())
-            .reduce(|all, more| (all.0 + more.0, all.1));
+        let (parts, lost): (Vec<_>, Vec<_>) = passes.into_par_iter().map(parts).unzip();
+        self.held_off.extend(
+            lost.into_iter()
+                .flatten()
+                .filter(|&at| field.lowest(at) < f32::MAX.into()),
+        );
         parts
             .into_iter()
             .flatten()

@@ -23,8 +23,6 @@ pub(super) struct Passes {
     pub all: Vec<Pass>,
     /// Two are beside each other within this, seen from above, mm.
     pub reach: f64,
-    /// Whether each comes under the last, which has cleared the way for the shank.
-    pub go_down: bool,
 }
 
 impl Pass {

@@ -27,11 +27,7 @@ const ON_A_FLAT: f64 = 1.4;
 /// In the order of cutting.
 pub(super) fn of(field: &Field, progress: &Progress) -> Result<Vec<Passes>, Error> {
     let reach = 1.5 * field.surfacing.spacing;
-    let shallow = |all: Vec<Pass>| Passes {
-        all,
-        reach,
-        go_down: false,
-    };
+    let shallow = |all: Vec<Pass>| Passes { all, reach };
     let all = match field.recipe.path.strategy {
         Strategy::Parallel | Strategy::Zigzag => vec![shallow(rows(field))],
         Strategy::Waterline => {

@@ -189,7 +189,6 @@ impl<'a> Profiles<'a> {
         Passes {
             all: lines.into_par_iter().flat_map_iter(passes).collect(),
             reach: field.nose.radius,
-            go_down: true,
         }
     }
 

@@ -37,31 +37,23 @@ pub(super) struct Ways<'a> {
 
 impl Ways<'_> {
     /// Whether the stock round the tool at `tip` stands no higher than its flutes.
-    ///
-    /// Under a pass that `has_gone_before`, there is room for the shank unless that stands out from a taper.
-    pub fn clears_the_shank(&self, tip: DVec3, has_gone_before: bool) -> bool {
-        let (nose, flutes) = (
-            self.field.nose,
-            self.field.recipe.tool.flute_length.unwrap_or(f64::MAX),
-        );
-        let stands_out = flutes < nose.height();
-        let radius = nose.radius
-            + if stands_out {
-                self.field.pitch()
-            } else {
-                -SKIN
-            };
-        let (shank, top) = (
-            Nose {
-                radius,
-                flat: radius,
-                ..Nose::default()
-            },
-            tip.z + flutes,
-        );
-        (has_gone_before && !stands_out)
-            || top >= self.field.stock.workpiece.top
-            || self.standing.resting(shank, flat(tip)) <= top
+    pub fn clears_the_shank(&self, tip: DVec3) -> bool {
+        let Field {
+            nose,
+            recipe,
+            stock,
+            ..
+        } = self.field;
+        let flutes = recipe.tool.flute_length.unwrap_or(f64::MAX);
+        let is_clear = |radius: f64| {
+            self.standing.resting(Nose::cylinder(radius), flat(tip)) <= tip.z + flutes
+        };
+        // A corner of the stock may lie between the field's points. Only along a wall that the flutes have cut is none expected.
+        let slides =
+            || flutes >= nose.height() && self.field.has_a_wall_above(tip + DVec3::Z * flutes);
+        tip.z + flutes >= stock.workpiece.top
+            || is_clear(nose.radius + self.field.pitch())
+            || (is_clear(nose.radius - SKIN) && slides())
     }
 
     /// The way along the surface from `end` to `pass`, if there is one. A closed pass is then begun further on.
@@ -100,7 +92,7 @@ impl Ways<'_> {
         (way.windows(2).all(is_sound)
             && way
                 .iter()
-                .all(|location| self.clears_the_shank(location.tip, false)))
+                .all(|location| self.clears_the_shank(location.tip)))
         .then(|| tips(&way))
     }
 
@@ -158,6 +150,9 @@ impl Ways<'_> {
             ..*nose
         };
         !lead.windows(2).any(|pair| is_a_plunge(&pair[0], &pair[1]))
+            && lead
+                .iter()
+                .all(|location| self.clears_the_shank(location.tip))
             && lead.iter().all(|&Location { tip, .. }| {
                 self.standing.resting(body, flat(tip)) < tip.z + surfacing.deepest / 2.0
             })
