@@ -87,7 +87,6 @@ def test_a_model_is_roughed_and_a_plate_is_drilled():
     assert "6 mm drill" in holes.sheet()
 
 
-
 def test_a_surface_is_finished_and_measured():
     plan = pocketmill.plan(PYRAMID, kind="surface", tool=6, corner_radius=3, scallop=0.05, feed=1200, rpm=12000)
     assert plan.report["finish"]["within_mm"] == pytest.approx(0.055)
