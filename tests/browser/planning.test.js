@@ -156,7 +156,7 @@ test("a model's surface is finished from its card", async (context) => {
   assert.ok(await page.isHidden("#finished"));
   await page.click("#add-operation");
   await page.selectOption(`${card(2)} [name=kind]`, "surface");
-  await fill({ tool: 12, "corner-radius": 6, scallop: 0.05 }, card(2));
+  await fill({ tool: 12, "corner-radius": 6, scallop: 0.05, feed: 1200, rpm: 12000 }, card(2));
   await page.waitForSelector("#finished", { timeout: 60_000 });
 });
 

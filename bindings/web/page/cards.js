@@ -18,7 +18,7 @@ const NOT_OWN = ["pick", "units", "scale", "dpi", "up"];
  * @returns {string[]} the settings that its kind most needs
  */
 function shortNames({ values }, isModel) {
-  if (isModel) return ["kind", ...(values.kind === "surface" ? ["tool", "corner-radius", "scallop"] : ["depth", "step-up"])];
+  if (isModel) return ["kind", ...(values.kind === "surface" ? ["tool", "corner-radius", "scallop", "feed", "rpm"] : ["depth", "step-up"])];
   return ["kind", "depth", ...({ drill: ["tool", "peck", "feed", "rpm"], profile: ["tabs", "tab-height"] }[values.kind] ?? [])];
 }
 
