@@ -170,12 +170,7 @@ impl Tool {
                 corner,
                 slope: None,
             },
-            Some(180.0) => Nose {
-                radius,
-                flat: radius,
-                corner: 0.0,
-                slope: None,
-            },
+            Some(180.0) => Nose::cylinder(radius),
             Some(angle) => {
                 let slope = Some(libm::tan((90.0 - angle / 2.0).to_radians()));
                 Nose {

@@ -25,7 +25,7 @@ const LOAD_ROOM: f64 = 1.03;
 /// A change of feed moves the simulator's steps, which then read a chip differently by up to this share.
 const CHIP_READ: f32 = 0.93;
 
-/// Force is judged on dexels, which read the depth of a ball's cut as up to this many times what pixels do.
+/// For the same reason, a cut on a surface is taken to be this many times as deep for its force.
 const DEPTH_READ: f64 = 1.08;
 
 /// What the tool met on one step.
@@ -199,7 +199,7 @@ pub(super) fn runs_of(
 }
 
 impl Job {
-    /// The planner's stock has upright faces, so the feeds of a bull nose follow the contact that the simulator finds.
+    /// The planner's stock has upright faces, so the feeds of a rounded tool follow the contact that the simulator finds.
     ///
     /// Returns whether there is one.
     pub(super) fn fit_feeds(

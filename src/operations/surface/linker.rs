@@ -76,18 +76,16 @@ fn without(
 
 impl<'a> Linker<'a> {
     pub fn new(field: &'a Field<'a>) -> Self {
-        let writer = Writer::new(field.recipe, field.stock.clone());
-        let mut linker = Self {
+        let standing = field.standing();
+        Self {
             field,
-            writer,
-            standing: field.standing(),
-            volume: 0.0,
+            writer: Writer::new(field.recipe, field.stock.clone()),
+            volume: standing.volume_above(field.recipe.floor),
+            standing,
             end: None,
             tips: Vec::new(),
             held_off: Vec::new(),
-        };
-        linker.volume = -linker.removed();
-        linker
+        }
     }
 
     pub fn standing(&self) -> &Standing {
@@ -103,13 +101,7 @@ impl<'a> Linker<'a> {
 
     /// So far, mm³.
     pub fn removed(&self) -> f64 {
-        let heights = self
-            .standing
-            .heights
-            .values
-            .iter()
-            .map(|&height| (f64::from(height) - self.field.recipe.floor).max(0.0));
-        self.volume - heights.sum::<f64>() * self.field.pitch().powi(2)
+        self.volume - self.standing.volume_above(self.field.recipe.floor)
     }
 
     /// Tells of the surface that is left because the holder, the shank or a fixture is in the way.

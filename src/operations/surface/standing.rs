@@ -12,6 +12,16 @@ pub(super) struct Standing {
 }
 
 impl Standing {
+    /// mm³.
+    pub fn volume_above(&self, floor: f64) -> f64 {
+        let heights = self
+            .heights
+            .values
+            .iter()
+            .map(|&height| (f64::from(height) - floor).max(0.0));
+        heights.sum::<f64>() * self.heights.rows.pitch.powi(2)
+    }
+
     /// Takes away what `nose` sweeps along `tips`.
     pub fn cut(&mut self, nose: Nose, tips: impl IntoIterator<Item = DVec3>) {
         let Heights { rows, columns, .. } = self.heights;
